@@ -1,0 +1,146 @@
+//! An image: a language, and what to do with texts in it.
+
+use std::path::Path;
+
+use bincode::{Decode, Encode};
+
+use crate::Error;
+use crate::alphabet::{Alphabet, Letters};
+use crate::container::{Container, FileKind, SectionId, SectionKind};
+use crate::lexicon::Lexicon;
+use crate::network::Network;
+
+/// The image's last section, which says what the others are for.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
+pub struct Metadata {
+    pub language: Language,
+    pub program: Program,
+}
+
+/// How text becomes tokens with readings. Its sections come first in an image, so `--lang` copies them as they are.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
+pub struct Language {
+    /// What messages call it: the name of its folder or of its first dictionary.
+    pub name: String,
+    /// Equal for two languages that prepare every text alike: a hash of their settings and sections.
+    pub fingerprint: u64,
+    /// How many sections belong to the language.
+    pub section_count: u32,
+    /// `None` stands for Unicode's letters and case.
+    pub letters: Option<Letters>,
+    pub char_by_char: bool,
+    /// The rules of `Norm.txt`.
+    pub norm: Vec<(String, String)>,
+    pub sentence: Option<SectionId>,
+    pub replace: Option<SectionId>,
+    /// In the order of application: by priority, then as given. `Reading::dictionary` indexes this.
+    pub dictionaries: Vec<Dictionary>,
+    /// The entries of all `dictionaries` that are not graphs.
+    pub lexicon: Option<SectionId>,
+    /// The entries that morphological mode looks up.
+    pub morphological: Option<SectionId>,
+}
+
+impl Language {
+    pub fn alphabet(&self) -> Alphabet {
+        Alphabet::new(self.letters.as_ref(), self.char_by_char)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Dictionary {
+    pub name: String,
+    pub priority: Priority,
+    pub graph: Option<DictionaryGraph>,
+}
+
+/// A word that one dictionary knows is hidden from those of a later level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
+pub enum Priority {
+    /// The name ends in `-`.
+    High,
+    Normal,
+    /// The name ends in `+`.
+    Low,
+}
+
+/// A graph used as a dictionary, with the switches of its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct DictionaryGraph {
+    pub network: SectionId,
+    /// `r`: the output replaces the text instead of being merged with it.
+    pub replace: bool,
+    /// `l`, `s` or `a`
+    pub matches: Selection,
+    pub export: Export,
+}
+
+/// Which of the matches that contain each other are kept.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Encode, Decode)]
+pub enum Selection {
+    #[default]
+    Longest,
+    Shortest,
+    All,
+}
+
+/// When morphological mode may see what a dictionary graph found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+pub enum Export {
+    Never,
+    /// `b`: once all dictionaries are applied.
+    Afterwards,
+    /// `z`: at once, so later dictionary graphs see it too.
+    AtOnce,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
+pub enum Program {
+    /// A language image.
+    #[default]
+    None,
+    /// A graph, to be located in texts.
+    Graph { network: SectionId },
+}
+
+/// An image whose checksums and cross-references have been checked.
+pub struct Image {
+    container: Container,
+    metadata: Metadata,
+}
+
+impl Image {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        Self::new(Container::open(path, FileKind::Image)?)
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Self::new(Container::from_bytes(bytes, FileKind::Image)?)
+    }
+
+    fn new(container: Container) -> Result<Self, Error> {
+        let image = Self { metadata: container.metadata()?, container };
+        for (id, entry) in (0..).zip(image.container.table()) {
+            if entry.kind == SectionKind::Network as u64 {
+                image.network(SectionId(id))?.validate()?;
+            }
+        }
+        Ok(image)
+    }
+
+    pub fn container(&self) -> &Container {
+        &self.container
+    }
+
+    pub fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    pub fn network(&self, id: SectionId) -> Result<Network<'_>, Error> {
+        Network::new(self.container.section(id, SectionKind::Network)?)
+    }
+
+    pub fn lexicon(&self, id: SectionId) -> Result<Lexicon<'_>, Error> {
+        Lexicon::new(self.container.section(id, SectionKind::Lexicon)?)
+    }
+}

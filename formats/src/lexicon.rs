@@ -1,0 +1,346 @@
+//! All the dictionaries of a language, merged: an automaton from forms to their readings.
+//!
+//! A lemma is stored as an edit of its form, so that words which inflect alike share one list of readings, and so
+//! their endings in the automaton. A Bloom filter over the token prefixes of compound words keeps the search for them
+//! away from the automaton almost everywhere in a text.
+
+use bytemuck::{Pod, Zeroable};
+use fst::raw::{Fst, Node, Output};
+use rustc_hash::FxHashMap;
+
+use crate::Error;
+use crate::alphabet::Alphabet;
+use crate::dela::{Codes, Entry};
+use crate::section::{ArrayReader, ArrayWriter, Rows};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+pub struct Reading {
+    /// The rank of the dictionary that gave it, in the order of application.
+    pub dictionary: u16,
+    /// The lemma is the form less this many bytes, plus the ending.
+    strip: u16,
+    ending: u32,
+    /// See [`Lexicon::codes`].
+    pub codes: u32,
+}
+
+/// The longest form that a lexicon takes, in bytes.
+pub const MAX_FORM_LEN: usize = u16::MAX as usize;
+
+/// A hash of the tokens of a compound word read so far, blind to case and spaces.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Prefix(u64);
+
+impl Prefix {
+    /// What [`Self::then`] needs to know of a token.
+    pub fn key(token: &str, alphabet: &Alphabet) -> u32 {
+        token
+            .chars()
+            .fold(0x811c_9dc5, |hash, c| (hash.rotate_left(5) ^ alphabet.fold(c) as u32).wrapping_mul(0x9e37_79b1))
+    }
+
+    #[inline]
+    pub fn then(self, key: u32) -> Self {
+        let product = u128::from(self.0 ^ u64::from(key) ^ 0x2d35_8dcc_aa6c_78a5) * 0x8bb8_4b93_962e_acc9;
+        Self(product as u64 ^ (product >> 64) as u64)
+    }
+
+    #[inline]
+    fn word(self, words: usize) -> usize {
+        (((self.0 >> 36) * words as u64) >> 28) as usize
+    }
+
+    /// Three bits that say "a compound ends here", or three others that say "one goes on".
+    #[inline]
+    fn bits(self, complete: bool) -> u64 {
+        let hash = if complete { self.0 } else { self.0 >> 18 };
+        1 << (hash & 63) | 1 << (hash >> 6 & 63) | 1 << (hash >> 12 & 63)
+    }
+}
+
+/// What the filter says of a [`Prefix`]. Either answer may be a false yes, never a false no.
+#[derive(Clone, Copy, Debug)]
+pub struct Outlook {
+    pub complete: bool,
+    pub continues: bool,
+}
+
+#[derive(Default)]
+struct Strings {
+    ids: FxHashMap<Box<str>, u32>,
+}
+
+impl Strings {
+    fn id(&mut self, text: &str) -> u32 {
+        self.ids.get(text).copied().unwrap_or_else(|| {
+            let id = self.ids.len() as u32;
+            self.ids.insert(text.into(), id);
+            id
+        })
+    }
+
+    fn in_order(&self) -> Vec<&str> {
+        let mut texts = vec![""; self.ids.len()];
+        self.ids.iter().for_each(|(text, &id)| texts[id as usize] = text);
+        texts
+    }
+}
+
+/// Collects entries in any order.
+#[derive(Default)]
+pub struct LexiconBuilder {
+    forms: String,
+    /// The place of a form in `forms`, and one of its readings.
+    entries: Vec<(usize, u16, Reading)>,
+    endings: Strings,
+    codes: Strings,
+}
+
+/// An entry that was not added, because its form is empty or longer than [`MAX_FORM_LEN`].
+#[derive(Debug, thiserror::Error)]
+#[error("a form must have from 1 to {MAX_FORM_LEN} bytes")]
+pub struct BadForm;
+
+impl LexiconBuilder {
+    pub fn add(&mut self, entry: &Entry, dictionary: u16) -> Result<(), BadForm> {
+        let len = u16::try_from(entry.form.len()).ok().filter(|&len| len > 0).ok_or(BadForm)?;
+        let shared = entry.form.chars().zip(entry.lemma.chars()).take_while(|(a, b)| a == b);
+        let shared: usize = shared.map(|(c, _)| c.len_utf8()).sum();
+        let reading = Reading {
+            dictionary,
+            strip: len - shared as u16,
+            ending: self.endings.id(&entry.lemma[shared..]),
+            codes: self.codes.id(&entry.codes),
+        };
+        if !self.forms.ends_with(&*entry.form) {
+            self.forms.push_str(&entry.form);
+        }
+        self.entries.push((self.forms.len() - entry.form.len(), len, reading));
+        Ok(())
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// The content of a lexicon section.
+    pub fn to_bytes(&mut self, alphabet: &Alphabet) -> Vec<u8> {
+        let form = |entry: &(usize, u16, Reading)| &self.forms[entry.0..entry.0 + usize::from(entry.1)];
+        self.entries.sort_by(|a, b| form(a).cmp(form(b)));
+        let mut automaton = fst::MapBuilder::memory();
+        let mut list_ids: FxHashMap<Vec<Reading>, u64> = FxHashMap::default();
+        let (mut lists, mut list, mut prefixes) = (Vec::new(), Vec::new(), Vec::new());
+        for group in self.entries.chunk_by(|a, b| form(a) == form(b)) {
+            list.clear();
+            list.extend(group.iter().map(|entry| entry.2));
+            list.sort_unstable();
+            list.dedup();
+            let id = list_ids.get(&list).copied().unwrap_or_else(|| {
+                lists.push(list.clone());
+                list_ids.insert(list.clone(), lists.len() as u64 - 1);
+                lists.len() as u64 - 1
+            });
+            automaton.insert(form(&group[0]), id).expect("forms are sorted and distinct");
+            push_prefixes(form(&group[0]), alphabet, &mut prefixes);
+        }
+        prefixes.sort_unstable();
+        prefixes.dedup();
+        let mut filter = vec![0u64; prefixes.len().div_ceil(4)];
+        let words = filter.len();
+        for (prefix, complete) in prefixes {
+            filter[prefix.word(words)] |= prefix.bits(complete);
+        }
+        let codes = self.codes.in_order();
+        let mut names: Vec<_> = codes.iter().flat_map(|codes| Codes::new(codes).semantic()).collect();
+        names.sort_unstable();
+        names.dedup();
+
+        let mut out = ArrayWriter::default();
+        out.array(&automaton.into_inner().expect("writing to memory cannot fail"));
+        out.rows::<Reading>(&lists);
+        out.rows(self.endings.in_order().into_iter().map(str::as_bytes));
+        out.rows(codes.iter().map(|codes| codes.as_bytes()));
+        out.rows(names.iter().map(|name| name.as_bytes()));
+        out.array(&filter);
+        out.finish()
+    }
+}
+
+fn push_prefixes(form: &str, alphabet: &Alphabet, prefixes: &mut Vec<(Prefix, bool)>) {
+    let mut tokens = alphabet.tokens(form).filter(|&token| token != " ").peekable();
+    let (mut prefix, mut count) = (Prefix::default(), 0);
+    while let Some(token) = tokens.next() {
+        let last = tokens.peek().is_none();
+        count += 1;
+        if count > 1 || !last {
+            prefix = prefix.then(Prefix::key(token, alphabet));
+            prefixes.push((prefix, last));
+        }
+    }
+}
+
+/// A lexicon, read where it is mapped.
+#[derive(Clone)]
+pub struct Lexicon<'a> {
+    forms: Fst<&'a [u8]>,
+    lists: Rows<'a, Reading>,
+    endings: Rows<'a, u8>,
+    codes: Rows<'a, u8>,
+    names: Rows<'a, u8>,
+    filter: &'a [u64],
+}
+
+/// A dictionary form that matches the start of a text.
+pub struct Hit<'h, 'a> {
+    /// How many bytes of the text it covers.
+    pub len: usize,
+    /// As the dictionary spells it.
+    pub form: &'h str,
+    pub readings: &'a [Reading],
+}
+
+impl<'a> Lexicon<'a> {
+    pub fn new(section: &'a [u8]) -> Result<Self, Error> {
+        let mut arrays = ArrayReader(section);
+        Ok(Self {
+            forms: Fst::new(arrays.array()?).map_err(|_| Error::damaged("a dictionary cannot be read"))?,
+            lists: arrays.rows()?,
+            endings: arrays.rows()?,
+            codes: arrays.rows()?,
+            names: arrays.rows()?,
+            filter: arrays.array()?,
+        })
+    }
+
+    pub fn form_count(&self) -> usize {
+        self.forms.len()
+    }
+
+    /// The codes that [`Reading::codes`] numbers, as [`Entry::codes`] has them.
+    pub fn codes(&self, id: u32) -> &'a str {
+        self.codes.text(id)
+    }
+
+    pub fn codes_count(&self) -> usize {
+        self.codes.len()
+    }
+
+    /// Appends the lemma of `reading`, which belongs to `form`, to `out`.
+    pub fn write_lemma(&self, form: &str, reading: &Reading, out: &mut String) {
+        out.push_str(form.get(..form.len().saturating_sub(reading.strip.into())).unwrap_or(""));
+        out.push_str(self.endings.text(reading.ending));
+    }
+
+    /// Every grammatical and semantic code in use, sorted.
+    pub fn code_names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let names = self.names;
+        (0..names.len() as u32).map(move |index| names.text(index))
+    }
+
+    pub fn has_code(&self, name: &str) -> bool {
+        let (mut low, mut high) = (0, self.names.len() as u32);
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.names.get(middle).cmp(name.as_bytes()) {
+                std::cmp::Ordering::Less => low = middle + 1,
+                std::cmp::Ordering::Equal => return true,
+                std::cmp::Ordering::Greater => high = middle,
+            }
+        }
+        false
+    }
+
+    #[inline]
+    pub fn outlook(&self, prefix: Prefix) -> Outlook {
+        let word = self.filter.get(prefix.word(self.filter.len())).copied().unwrap_or(0);
+        let holds = |bits: u64| word & bits == bits;
+        Outlook { complete: holds(prefix.bits(true)), continues: holds(prefix.bits(false)) }
+    }
+
+    /// Visits every form that matches a prefix of `text` under the case rule. `form` saves an allocation.
+    ///
+    /// Returns whether a longer form might match if the text went on.
+    pub fn prefixes(
+        &self,
+        text: &str,
+        alphabet: &Alphabet,
+        form: &mut String,
+        mut visit: impl FnMut(Hit<'_, 'a>),
+    ) -> bool {
+        let mut goes_on = false;
+        // Branches left for later: the node and output reached, the lengths of text and form before, and the letter.
+        let mut branches = Vec::new();
+        let (mut place, mut len) = (Some((self.forms.root(), Output::zero())), 0);
+        form.clear();
+        loop {
+            while let Some((node, output)) = place {
+                if node.is_final() {
+                    let readings = self.lists.get(output.cat(node.final_output()).value() as u32);
+                    visit(Hit { len, form, readings });
+                }
+                let Some(c) = text[len..].chars().next() else {
+                    goes_on |= !node.is_empty();
+                    break;
+                };
+                len += c.len_utf8();
+                alphabet.for_each_small(c, |small| {
+                    branches.extend(self.step(node, output, small).map(|next| (next, len, form.len(), small)));
+                });
+                place = self.step(node, output, c);
+                form.push(c);
+            }
+            let Some((next, text_len, form_len, c)) = branches.pop() else { return goes_on };
+            (place, len) = (Some(next), text_len);
+            form.truncate(form_len);
+            form.push(c);
+        }
+    }
+
+    #[inline]
+    fn step<'f>(&'f self, mut node: Node<'f>, mut output: Output, c: char) -> Option<(Node<'f>, Output)> {
+        for &byte in c.encode_utf8(&mut [0; 4]).as_bytes() {
+            let transition = node.transition(node.find_input(byte)?);
+            (node, output) = (self.forms.node(transition.addr), output.cat(transition.out));
+        }
+        Some((node, output))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn look_up_follows_the_case_rule_and_rebuilds_lemmas() {
+        let alphabet = Alphabet::new(None, false);
+        let mut builder = LexiconBuilder::default();
+        for line in ["peter,.V", "Peter,.N", "pets,pet.N:p", "pet,.N:s", "pet shop,.N:s", "pet,.N:s"] {
+            builder.add(&Entry::parse(line).unwrap(), 0).unwrap();
+        }
+        let bytes = builder.to_bytes(&alphabet);
+        let lexicon = Lexicon::new(&bytes).unwrap();
+        let found = |text| {
+            let mut lines = Vec::new();
+            lexicon.prefixes(text, &alphabet, &mut String::new(), |hit| {
+                for reading in hit.readings {
+                    let mut lemma = String::new();
+                    lexicon.write_lemma(hit.form, reading, &mut lemma);
+                    lines.push(format!("{},{lemma}.{}", hit.form, lexicon.codes(reading.codes)));
+                }
+            });
+            lines.sort();
+            lines
+        };
+        assert_eq!(found("peter"), ["pet,pet.N:s", "peter,peter.V"]);
+        assert_eq!(found("PETER"), ["Peter,Peter.N", "pet,pet.N:s", "peter,peter.V"]);
+        assert_eq!(found("Pets"), ["pet,pet.N:s", "pets,pet.N:p"]);
+        let pet = Prefix::default().then(Prefix::key("PET", &alphabet));
+        assert!(lexicon.outlook(pet).continues && lexicon.outlook(pet.then(Prefix::key("Shop", &alphabet))).complete);
+        assert!(lexicon.has_code("V") && !lexicon.has_code("p"));
+    }
+}

@@ -1,0 +1,19 @@
+//! What `grammarc` writes and `grammar-run` reads: the image, and the types that both sides share.
+//!
+//! This crate is the contract between the two programs, not an interface for others: use `grammarc` or `grammar-run`.
+//! The file layout is described in `docs/image-format.md`.
+
+pub mod alphabet;
+pub mod container;
+pub mod dela;
+pub mod encoding;
+mod error;
+pub mod filter;
+pub mod image;
+pub mod label;
+pub mod lexicon;
+pub mod network;
+pub mod output;
+pub mod section;
+
+pub use error::Error;

@@ -1,0 +1,437 @@
+//! A network of transducers that call each other: the compiled form of a grammar.
+//!
+//! States of all graphs share one numbering. Graph 0 is the main one. A state's arcs are sorted by input, which puts
+//! those that read no token first, and lets the others be found by binary search.
+
+use std::collections::BTreeMap;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::Error;
+use crate::alphabet::Alphabet;
+use crate::label::{Label, Test};
+use crate::output::Op;
+use crate::section::{ArrayReader, ArrayWriter, Rows, decode, encode};
+
+pub type StateId = u32;
+pub type GraphId = u32;
+pub type LabelId = u32;
+/// 0 is the empty output.
+pub type OutputId = u32;
+
+/// What an arc reads, or checks without reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Input {
+    /// Nothing: the arc is there for its output.
+    Epsilon,
+    /// `#`
+    NoSpace,
+    /// `" "`, outside morphological mode
+    Space,
+    /// `{^}`
+    TextStart,
+    /// `{$}`
+    TextEnd,
+    /// `$*`
+    LeftContext,
+    Call(GraphId),
+    /// `$< … $>`: a call of a graph made of the zone. That graph and all that it calls have [`Graph::LETTERS`].
+    Letters(GraphId),
+    /// `$[ … $]`: the graph made of the context must match here.
+    Ahead(GraphId),
+    /// `$![ … $]`
+    NotAhead(GraphId),
+    /// `<NB>`, which reads a whole run of digit tokens.
+    Number(LabelId),
+    Label(LabelId),
+}
+
+const PAYLOAD_BITS: u32 = 28;
+
+impl Input {
+    /// The form that arcs store; it sorts like `Input` itself.
+    #[inline]
+    pub const fn pack(self) -> u32 {
+        let (kind, payload) = match self {
+            Self::Epsilon => (0, 0),
+            Self::NoSpace => (1, 0),
+            Self::Space => (2, 0),
+            Self::TextStart => (3, 0),
+            Self::TextEnd => (4, 0),
+            Self::LeftContext => (5, 0),
+            Self::Call(graph) => (6, graph),
+            Self::Letters(graph) => (7, graph),
+            Self::Ahead(graph) => (8, graph),
+            Self::NotAhead(graph) => (9, graph),
+            Self::Number(label) => (14, label),
+            Self::Label(label) => (15, label),
+        };
+        kind << PAYLOAD_BITS | payload
+    }
+
+    #[inline]
+    pub const fn unpack(packed: u32) -> Self {
+        let payload = packed & ((1 << PAYLOAD_BITS) - 1);
+        match packed >> PAYLOAD_BITS {
+            0 => Self::Epsilon,
+            1 => Self::NoSpace,
+            2 => Self::Space,
+            3 => Self::TextStart,
+            4 => Self::TextEnd,
+            5 => Self::LeftContext,
+            6 => Self::Call(payload),
+            7 => Self::Letters(payload),
+            8 => Self::Ahead(payload),
+            9 => Self::NotAhead(payload),
+            14 => Self::Number(payload),
+            _ => Self::Label(payload),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+pub struct Arc {
+    /// A packed [`Input`].
+    pub input: u32,
+    pub output: OutputId,
+    pub target: StateId,
+}
+
+impl Arc {
+    pub fn new(input: Input, output: OutputId, target: StateId) -> Self {
+        Self { input: input.pack(), output, target }
+    }
+
+    #[inline]
+    pub fn input(&self) -> Input {
+        Input::unpack(self.input)
+    }
+
+    /// Whether the arc has a label, and so reads text itself.
+    #[inline]
+    pub fn reads(&self) -> bool {
+        self.input >= Input::Number(0).pack()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Graph {
+    pub start: StateId,
+    pub flags: u32,
+}
+
+impl Graph {
+    /// The graph is read character by character: morphological mode.
+    pub const LETTERS: u32 = 1;
+    /// The graph, or one that it calls, uses a variable or a left context.
+    pub const STATEFUL: u32 = 2;
+}
+
+const FINAL: u8 = 1;
+const NULLABLE: u8 = 2;
+
+/// A network under construction.
+#[derive(Clone, Debug, Default)]
+pub struct NetworkData {
+    pub graphs: Vec<GraphData>,
+    pub labels: Vec<Label>,
+    /// The first must be empty.
+    pub outputs: Vec<Vec<Op>>,
+    pub variables: Vec<String>,
+}
+
+/// One graph, whose states are numbered from 0, the start. There is at least that one.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct GraphData {
+    pub name: String,
+    /// See [`Graph::LETTERS`].
+    pub letters: bool,
+    pub finals: Vec<bool>,
+    /// For each state, the end of its arcs in `arcs`.
+    pub arc_ends: Vec<u32>,
+    pub arcs: Vec<Arc>,
+}
+
+impl GraphData {
+    pub fn arcs_of(&self, state: StateId) -> &[Arc] {
+        let start = state.checked_sub(1).map_or(0, |before| self.arc_ends[before as usize]);
+        &self.arcs[start as usize..self.arc_ends[state as usize] as usize]
+    }
+}
+
+/// The keys under which a network lists its labels, so that a word is tested against few of them.
+#[derive(Clone, Copy, Debug)]
+pub enum Key<'a> {
+    /// Literals, by their folded text.
+    Literal(&'a str),
+    /// Masks that have a lemma or a lone name.
+    Lemma(&'a str),
+    /// Other masks, by their first code; and masks that have a lone name.
+    Code(&'a str),
+    /// Labels that must always be tried.
+    Other,
+}
+
+impl Key<'_> {
+    fn write(self, alphabet: &Alphabet, out: &mut String) {
+        out.clear();
+        match self {
+            Self::Literal(text) => out.extend(std::iter::once('w').chain(text.chars().map(|c| alphabet.fold(c)))),
+            Self::Lemma(lemma) => out.extend(["l", lemma]),
+            Self::Code(code) => out.extend(["c", code]),
+            Self::Other => out.push('*'),
+        }
+    }
+
+    fn of(label: &Label) -> Vec<Key<'_>> {
+        match &label.test {
+            Test::Literal { text, .. } => vec![Key::Literal(text)],
+            Test::Mask { mask, negated: false } => match (&mask.lemma, &mask.name, mask.required.first()) {
+                (Some(lemma), ..) => vec![Key::Lemma(lemma)],
+                (_, Some(name), _) => vec![Key::Lemma(name), Key::Code(name)],
+                (.., Some(code)) => vec![Key::Code(code)],
+                _ => vec![Key::Other],
+            },
+            _ => vec![Key::Other],
+        }
+    }
+}
+
+impl NetworkData {
+    /// The content of a network section.
+    pub fn to_bytes(&self, alphabet: &Alphabet) -> Vec<u8> {
+        let stateful = self.stateful_graphs();
+        let (mut graphs, mut flags, mut ends, mut arcs) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (graph, stateful) in self.graphs.iter().zip(stateful) {
+            let start = flags.len() as StateId;
+            let graph_flags = (u32::from(graph.letters) * Graph::LETTERS) | (u32::from(stateful) * Graph::STATEFUL);
+            graphs.push(Graph { start, flags: graph_flags });
+            for (state, &is_final) in graph.finals.iter().enumerate() {
+                let first = arcs.len();
+                arcs.extend(graph.arcs_of(state as u32).iter().map(|arc| Arc { target: arc.target + start, ..*arc }));
+                arcs[first..].sort_unstable();
+                ends.push(arcs.len() as u32);
+                flags.push(if is_final { FINAL } else { 0 });
+            }
+        }
+        mark_nullable(&graphs, &ends, &arcs, &mut flags);
+        let index = self.label_index(alphabet);
+        let keys = fst::Map::from_iter(index.keys().zip(0..)).expect("keys come sorted from a B-tree");
+
+        let mut out = ArrayWriter::default();
+        out.array(&graphs);
+        out.array(&flags);
+        out.array(&ends);
+        out.array(&arcs);
+        out.rows(self.labels.iter().map(encode));
+        out.rows(self.outputs.iter().map(encode));
+        out.rows(self.variables.iter().map(String::as_bytes));
+        out.rows(self.graphs.iter().map(|graph| graph.name.as_bytes()));
+        out.array(keys.as_fst().as_bytes());
+        out.rows::<LabelId>(index.values());
+        out.finish()
+    }
+
+    /// Lists the labels of token-mode graphs; morphological mode tests its labels one by one.
+    fn label_index(&self, alphabet: &Alphabet) -> BTreeMap<String, Vec<LabelId>> {
+        let mut used = vec![false; self.labels.len()];
+        for arc in self.graphs.iter().filter(|graph| !graph.letters).flat_map(|graph| &graph.arcs) {
+            if let Input::Label(label) | Input::Number(label) = arc.input() {
+                used[label as usize] = true;
+            }
+        }
+        let mut index: BTreeMap<String, Vec<LabelId>> = BTreeMap::new();
+        for (id, label) in self.labels.iter().enumerate().filter(|&(id, _)| used[id]) {
+            for key in Key::of(label) {
+                let mut text = String::new();
+                key.write(alphabet, &mut text);
+                index.entry(text).or_default().push(id as LabelId);
+            }
+        }
+        index
+    }
+
+    fn stateful_graphs(&self) -> Vec<bool> {
+        let plain = |ops: &Vec<Op>| ops.iter().all(|op| matches!(op, Op::Text(_) | Op::Weight(_)));
+        let plain: Vec<bool> = self.outputs.iter().map(plain).collect();
+        let mut callers = vec![Vec::new(); self.graphs.len()];
+        let mut pending = Vec::new();
+        for (id, graph) in self.graphs.iter().enumerate() {
+            for arc in &graph.arcs {
+                if let Input::Call(g) | Input::Letters(g) | Input::Ahead(g) | Input::NotAhead(g) = arc.input()
+                    && callers[g as usize].last() != Some(&id)
+                {
+                    callers[g as usize].push(id);
+                }
+                if !plain[arc.output as usize] || arc.input() == Input::LeftContext {
+                    pending.push(id);
+                }
+            }
+        }
+        let mut stateful = vec![false; self.graphs.len()];
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut stateful[id], true) {
+                pending.extend(&callers[id]);
+            }
+        }
+        stateful
+    }
+}
+
+/// Marks the states from which the end of their graph may be reached without reading a label.
+fn mark_nullable(graphs: &[Graph], ends: &[u32], arcs: &[Arc], flags: &mut [u8]) {
+    let callee = |arc: &Arc| match arc.input() {
+        Input::Call(graph) | Input::Letters(graph) => graphs[graph as usize].start,
+        _ => arc.target,
+    };
+    // (a state that an arc depends on, the arc, its source)
+    let mut waiting = Vec::new();
+    let mut first = 0;
+    for (source, &end) in ends.iter().enumerate() {
+        for index in (first..end).take_while(|&index| !arcs[index as usize].reads()) {
+            let arc = &arcs[index as usize];
+            waiting.extend([arc.target, callee(arc)].map(|needed| (needed, index, source as StateId)));
+        }
+        first = end;
+    }
+    waiting.sort_unstable();
+    let mut pending: Vec<StateId> = (0..flags.len() as u32).filter(|&s| flags[s as usize] & FINAL != 0).collect();
+    while let Some(state) = pending.pop() {
+        if flags[state as usize] & NULLABLE != 0 {
+            continue;
+        }
+        flags[state as usize] |= NULLABLE;
+        let from = waiting.partition_point(|entry| entry.0 < state);
+        for &(_, index, source) in waiting[from..].iter().take_while(|entry| entry.0 == state) {
+            let arc = &arcs[index as usize];
+            if flags[arc.target as usize] & flags[callee(arc) as usize] & NULLABLE != 0 {
+                pending.push(source);
+            }
+        }
+    }
+}
+
+/// A network, read where it is mapped.
+#[derive(Clone)]
+pub struct Network<'a> {
+    graphs: &'a [Graph],
+    flags: &'a [u8],
+    arcs: Rows<'a, Arc>,
+    labels: Rows<'a, u8>,
+    outputs: Rows<'a, u8>,
+    variables: Rows<'a, u8>,
+    names: Rows<'a, u8>,
+    keys: fst::Map<&'a [u8]>,
+    keyed: Rows<'a, LabelId>,
+}
+
+impl<'a> Network<'a> {
+    pub fn new(section: &'a [u8]) -> Result<Self, Error> {
+        let mut arrays = ArrayReader(section);
+        Ok(Self {
+            graphs: arrays.array()?,
+            flags: arrays.array()?,
+            arcs: arrays.rows()?,
+            labels: arrays.rows()?,
+            outputs: arrays.rows()?,
+            variables: arrays.rows()?,
+            names: arrays.rows()?,
+            keys: fst::Map::new(arrays.array()?).map_err(|_| Error::damaged("a label index cannot be read"))?,
+            keyed: arrays.rows()?,
+        })
+    }
+
+    /// Checks that every number in the arrays names something, in one pass and with no allocation.
+    pub fn validate(&self) -> Result<(), Error> {
+        let within = |id: u32, len: usize| (id as usize) < len;
+        let sound = |arc: &Arc| {
+            let input = match arc.input() {
+                Input::Call(g) | Input::Letters(g) | Input::Ahead(g) | Input::NotAhead(g) => {
+                    within(g, self.graphs.len())
+                }
+                Input::Label(label) | Input::Number(label) => within(label, self.labels.len()),
+                _ => true,
+            };
+            input && within(arc.target, self.flags.len()) && within(arc.output, self.outputs.len())
+        };
+        let holds = !self.graphs.is_empty()
+            && self.graphs.iter().all(|graph| within(graph.start, self.flags.len()))
+            && self.arcs.items().iter().all(sound)
+            && self.keyed.items().iter().all(|&label| within(label, self.labels.len()));
+        holds.then_some(()).ok_or_else(|| Error::damaged("a transition leads outside its network"))
+    }
+
+    pub fn graphs(&self) -> &'a [Graph] {
+        self.graphs
+    }
+
+    #[inline]
+    pub fn graph(&self, graph: GraphId) -> Graph {
+        self.graphs[graph as usize]
+    }
+
+    pub fn graph_name(&self, graph: GraphId) -> &'a str {
+        self.names.text(graph)
+    }
+
+    /// The graph that owns `state`.
+    pub fn graph_of(&self, state: StateId) -> GraphId {
+        self.graphs.partition_point(|graph| graph.start <= state).saturating_sub(1) as GraphId
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.flags.len()
+    }
+
+    #[inline]
+    pub fn is_final(&self, state: StateId) -> bool {
+        self.flags[state as usize] & FINAL != 0
+    }
+
+    /// Whether the graph may end from here without reading a label. Spaces, contexts and tests are assumed to pass.
+    #[inline]
+    pub fn is_nullable(&self, state: StateId) -> bool {
+        self.flags[state as usize] & NULLABLE != 0
+    }
+
+    #[inline]
+    pub fn arcs(&self, state: StateId) -> &'a [Arc] {
+        self.arcs.get(state)
+    }
+
+    pub fn all_arcs(&self) -> &'a [Arc] {
+        self.arcs.items()
+    }
+
+    pub fn label_count(&self) -> usize {
+        self.labels.len()
+    }
+
+    pub fn label(&self, label: LabelId) -> Result<Label, Error> {
+        decode(self.labels.get(label))
+    }
+
+    pub fn output_count(&self) -> usize {
+        self.outputs.len()
+    }
+
+    pub fn output(&self, output: OutputId) -> Result<Vec<Op>, Error> {
+        decode(self.outputs.get(output))
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.variables.len()
+    }
+
+    pub fn variable_name(&self, variable: u32) -> &'a str {
+        self.variables.text(variable)
+    }
+
+    /// The labels listed under `key`. `scratch` saves an allocation.
+    pub fn labels_under(&self, key: Key, alphabet: &Alphabet, scratch: &mut String) -> &'a [LabelId] {
+        key.write(alphabet, scratch);
+        self.keys.get(scratch.as_bytes()).map_or(&[], |row| self.keyed.get(row as u32))
+    }
+}
