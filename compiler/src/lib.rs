@@ -1,1 +1,5 @@
 //! The compiler.
+
+pub mod diagnostic;
+pub mod graph;
+mod read;

@@ -1,0 +1,3 @@
+//! One reader for each source format.
+
+pub(crate) mod text;
