@@ -1,0 +1,236 @@
+//! The library's entry point: name the sources, get an image.
+
+use std::io::{self, Cursor, Write};
+use std::path::{Path, PathBuf};
+
+use grammarc_formats::container::{self, FileKind, SectionKind, Writer};
+use grammarc_formats::encoding::Encoding;
+use grammarc_formats::image::{Image, Metadata, Program};
+
+use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
+use crate::graph::{self, Purpose, Source};
+use crate::language::{self, Sections, Sources};
+use crate::read::folder;
+use crate::settings::Settings;
+
+#[derive(Clone, Debug)]
+enum Grammar {
+    File(PathBuf),
+    Pattern(String),
+}
+
+/// The sources and options of one image. Each method matches a flag of `grammarc build`.
+///
+/// With no grammar, the result is a language image. With no language, letters and case are Unicode's.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Builder {
+    grammar: Option<Grammar>,
+    language: Option<PathBuf>,
+    sources: Sources,
+    settings: Settings,
+    strict: bool,
+}
+
+/// A finished image, and the warnings that building it gave.
+#[derive(Clone, Debug)]
+pub struct Built {
+    bytes: Vec<u8>,
+    warnings: Diagnostics,
+}
+
+impl std::error::Error for Diagnostics {}
+
+impl Built {
+    /// The content of the image file.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// Creates or replaces the file at `path`. After an error or a kill, the file is as it was.
+    ///
+    /// One of the image's own source files is never replaced, and neither is a folder or a device.
+    pub fn write(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        let path = path.as_ref();
+        if let Ok(target) = path.canonicalize() {
+            if !target.is_file() {
+                return Err(io::Error::other("it is not a regular file"));
+            }
+            if self.warnings.files_read().iter().any(|(file, _)| file.canonicalize().is_ok_and(|file| file == target)) {
+                return Err(io::Error::other("it is one of the sources"));
+            }
+        }
+        container::replace_file(path, |out| out.write_all(&self.bytes))
+    }
+}
+
+impl Builder {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The main graph, a `.grf` or `.fst2` file.
+    pub fn grammar(mut self, path: impl Into<PathBuf>) -> Self {
+        self.grammar = Some(Grammar::File(path.into()));
+        self
+    }
+
+    /// A Unitex regular expression, in place of a main graph.
+    pub fn pattern(mut self, expression: impl Into<String>) -> Self {
+        self.grammar = Some(Grammar::Pattern(expression.into()));
+        self
+    }
+
+    /// An image or a Unitex language folder to start from. Other files replace its own; dictionaries are added.
+    pub fn language(mut self, path: impl Into<PathBuf>) -> Self {
+        self.language = Some(path.into());
+        self
+    }
+
+    /// An `Alphabet.txt`.
+    pub fn alphabet(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sources.alphabet = Some(path.into());
+        self
+    }
+
+    /// A `Norm.txt`.
+    pub fn norm(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sources.norm = Some(path.into());
+        self
+    }
+
+    /// The graph that marks the ends of sentences.
+    pub fn sentence(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sources.sentence = Some(path.into());
+        self
+    }
+
+    /// The graph that rewrites the text once sentences are marked.
+    pub fn replace(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sources.replace = Some(path.into());
+        self
+    }
+
+    /// Adds a `.dic`, `.bin` or `.bin2` file, or a dictionary graph. A name that ends in `-` or `+` sets the priority.
+    pub fn dictionary(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sources.dictionaries.push(path.into());
+        self
+    }
+
+    /// Adds a `.dic`, `.bin` or `.bin2` file for morphological mode.
+    pub fn morphological_dictionary(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sources.morphological.push(path.into());
+        self
+    }
+
+    /// Makes each letter a token, as Thai and Chinese need.
+    pub fn char_by_char(mut self, yes: bool) -> Self {
+        self.sources.char_by_char = yes;
+        self
+    }
+
+    /// The root of `::name` calls.
+    pub fn repository(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.settings.repository = Some(folder.into());
+        self
+    }
+
+    /// The root of the calls that start with `:$name:`.
+    pub fn named_repository(mut self, name: impl Into<String>, folder: impl Into<PathBuf>) -> Self {
+        self.settings.named_repositories.insert(name.into(), folder.into());
+        self
+    }
+
+    /// Reads `<A-z3>` as `<A~z3>`, as Unitex did before version 2.1.
+    pub fn minus_negation(mut self, yes: bool) -> Self {
+        self.settings.minus_negation = yes;
+        self
+    }
+
+    /// The encoding of source files that have no byte-order mark. By default it is detected.
+    pub fn encoding(mut self, encoding: &'static Encoding) -> Self {
+        self.settings.encoding = Some(encoding);
+        self
+    }
+
+    /// Makes every warning an error.
+    pub fn strict(mut self, yes: bool) -> Self {
+        self.strict = yes;
+        self
+    }
+
+    /// Compiles the sources. The same sources give the same bytes, wherever they are.
+    ///
+    /// # Errors
+    ///
+    /// Every error found, with the warnings.
+    pub fn build(&self) -> Result<Built, Diagnostics> {
+        let mut diagnostics = Diagnostics::default();
+        let bytes = self.compile(&mut diagnostics).unwrap_or_else(|error| {
+            let error = Diagnostic::error(format!("cannot use the language: {error}"));
+            diagnostics.push(Diagnostic { file: self.language.clone(), ..error });
+            None
+        });
+        if self.strict && diagnostics.iter().next().is_some() {
+            let mut errors = Diagnostics::default();
+            diagnostics.iter().for_each(|said| errors.push(Diagnostic { severity: Severity::Error, ..said.clone() }));
+            return Err(errors);
+        }
+        match bytes {
+            Some(bytes) if !diagnostics.has_errors() => Ok(Built { bytes, warnings: diagnostics }),
+            _ => Err(diagnostics),
+        }
+    }
+
+    /// `Err` is a fault of the language image; `None` comes with an error in `diagnostics`.
+    fn compile(&self, diagnostics: &mut Diagnostics) -> Result<Option<Vec<u8>>, grammarc_formats::Error> {
+        let (mut sources, mut settings) = (self.sources.clone(), self.settings.clone());
+        let (mut base, mut name) = (None, None);
+        for root in settings.repository.iter().chain(settings.named_repositories.values()) {
+            if !root.is_dir() {
+                diagnostics.push(Diagnostic::error("the repository is not a folder").in_file(root));
+            }
+        }
+        match &self.language {
+            Some(path) if path.is_dir() => {
+                let folder = folder::read(path, settings.encoding, diagnostics);
+                sources = sources.over(folder.sources);
+                settings.repository = settings.repository.or(folder.repository);
+                name = Some(folder.name);
+            }
+            Some(path) => base = Some(Image::open(path)?),
+            None => {}
+        }
+        let Some((mut language, mut sections)) = language::compile(&sources, base.as_ref(), &settings, diagnostics)?
+        else {
+            return Ok(None);
+        };
+        language.name = name.unwrap_or(language.name);
+        let source = match &self.grammar {
+            None => return Ok(Some(assemble(&sections, &Metadata { language, program: Program::None }))),
+            Some(Grammar::File(path)) => Source::File(path),
+            Some(Grammar::Pattern(expression)) => Source::Pattern(expression),
+        };
+        let alphabet = language.alphabet();
+        let network = graph::compile(source, &settings.graph_options(&alphabet, Purpose::Locate), diagnostics);
+        Ok(network.map(|network| {
+            let network = sections.add(SectionKind::Network, network.to_bytes(&alphabet));
+            assemble(&sections, &Metadata { language, program: Program::Graph { network } })
+        }))
+    }
+}
+
+fn assemble(sections: &Sections, metadata: &Metadata) -> Vec<u8> {
+    let write = || {
+        let mut writer = Writer::new(Cursor::new(Vec::new()), FileKind::Image)?;
+        for (kind, content) in &sections.0 {
+            writer.add(*kind, content)?;
+        }
+        writer.finish(metadata)
+    };
+    write().expect("writing to memory cannot fail").into_inner()
+}

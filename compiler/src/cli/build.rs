@@ -1,0 +1,119 @@
+//! `grammarc build`
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, ValueEnum};
+use grammarc::{Builder, Diagnostic, Encoding};
+
+use super::report;
+
+const LANGUAGE: &str = "Language";
+const READING: &str = "Reading sources";
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The main graph (.grf or .fst2); without one, the result is a language image for --lang
+    source: Option<PathBuf>,
+    /// A Unitex regular expression, instead of SOURCE
+    #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true)]
+    pattern: Option<String>,
+    /// The image to write
+    #[arg(short, long, value_name = "IMAGE")]
+    output: PathBuf,
+
+    /// A language image or a Unitex language folder; the flags below replace its files and add to its dictionaries
+    #[arg(long, value_name = "IMAGE|FOLDER", help_heading = LANGUAGE)]
+    lang: Option<PathBuf>,
+    /// Alphabet.txt; without one, letters and case are Unicode's
+    #[arg(long, value_name = "FILE", help_heading = LANGUAGE)]
+    alphabet: Option<PathBuf>,
+    /// Norm.txt: replacements made before anything else
+    #[arg(long, value_name = "FILE", help_heading = LANGUAGE)]
+    norm: Option<PathBuf>,
+    /// The graph that marks the ends of sentences
+    #[arg(long, value_name = "GRAPH", help_heading = LANGUAGE)]
+    sentence: Option<PathBuf>,
+    /// The graph that rewrites the text once sentences are marked
+    #[arg(long, value_name = "GRAPH", help_heading = LANGUAGE)]
+    replace: Option<PathBuf>,
+    /// A .dic, a .bin or a dictionary graph; a name that ends in - has high priority, in + low (repeatable)
+    #[arg(long, value_name = "FILE", help_heading = LANGUAGE)]
+    dict: Vec<PathBuf>,
+    /// A .dic or a .bin for morphological mode (repeatable)
+    #[arg(long, value_name = "FILE", help_heading = LANGUAGE)]
+    morpho_dict: Vec<PathBuf>,
+    /// Make each letter a token, as Thai and Chinese need
+    #[arg(long, help_heading = LANGUAGE)]
+    char_by_char: bool,
+
+    /// The root of :: calls, or with NAME= of :$NAME: calls (repeatable)
+    #[arg(long, value_name = "[NAME=]DIR", help_heading = READING)]
+    repository: Vec<PathBuf>,
+    /// The sign that excludes a code in a lexical mask
+    #[arg(long, value_name = "SIGN", default_value = "tilde", help_heading = READING)]
+    negation: Negation,
+    /// The encoding of sources that have no byte-order mark, such as windows-1252 [default: detected]
+    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = READING)]
+    encoding: Option<&'static Encoding>,
+    /// Make every warning an error
+    #[arg(long, help_heading = READING)]
+    strict: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Negation {
+    /// `<A~z3>`
+    Tilde,
+    /// `<A-z3>`, as before Unitex 2.1
+    Minus,
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or("try utf-8, utf-16le, windows-1252 or iso-8859-2")
+}
+
+/// A folder that exists is taken as it is, even with `=` in its path.
+fn add_repository(builder: Builder, value: PathBuf) -> Builder {
+    match value.to_str().and_then(|text| text.split_once('=')) {
+        Some((name, folder)) if !value.is_dir() => builder.named_repository(name, Path::new(folder)),
+        _ => builder.repository(value),
+    }
+}
+
+impl Arguments {
+    pub fn run(self) -> ExitCode {
+        let output = self.output.clone();
+        let built = match self.builder().build() {
+            Ok(built) => built,
+            Err(diagnostics) => {
+                report(diagnostics);
+                return ExitCode::FAILURE;
+            }
+        };
+        report(built.warnings());
+        if let Err(cause) = built.write(&output) {
+            report(format_args!("{}\n", Diagnostic::error(format!("cannot write the image: {cause}")).in_file(output)));
+            return ExitCode::FAILURE;
+        }
+        ExitCode::SUCCESS
+    }
+
+    fn builder(self) -> Builder {
+        let mut builder = Builder::new()
+            .char_by_char(self.char_by_char)
+            .minus_negation(self.negation == Negation::Minus)
+            .strict(self.strict);
+        builder = self.source.into_iter().fold(builder, Builder::grammar);
+        builder = self.pattern.into_iter().fold(builder, Builder::pattern);
+        builder = self.lang.into_iter().fold(builder, Builder::language);
+        builder = self.alphabet.into_iter().fold(builder, Builder::alphabet);
+        builder = self.norm.into_iter().fold(builder, Builder::norm);
+        builder = self.sentence.into_iter().fold(builder, Builder::sentence);
+        builder = self.replace.into_iter().fold(builder, Builder::replace);
+        builder = self.dict.into_iter().fold(builder, Builder::dictionary);
+        builder = self.morpho_dict.into_iter().fold(builder, Builder::morphological_dictionary);
+        builder = self.repository.into_iter().fold(builder, add_repository);
+        self.encoding.into_iter().fold(builder, Builder::encoding)
+    }
+}

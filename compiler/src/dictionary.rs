@@ -1,0 +1,122 @@
+//! Dictionary files: what their names say, and how their entries get into a lexicon.
+
+use std::path::Path;
+
+use fst::Streamer;
+use grammarc_formats::Error;
+use grammarc_formats::dela::Entry;
+use grammarc_formats::encoding::Encoding;
+use grammarc_formats::image::{Export, Priority, Selection};
+use grammarc_formats::lexicon::{Lexicon, LexiconBuilder, Reading};
+use grammarc_formats::section::ArrayReader;
+
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::read::{bin, delaf, text};
+
+/// What the end of a dictionary graph's name asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Switches {
+    pub replace: bool,
+    pub export: Export,
+    pub matches: Selection,
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub(crate) fn is_graph(path: &Path) -> bool {
+    matches!(&*extension(path), "grf" | "fst2")
+}
+
+pub(crate) fn priority(path: &Path) -> Priority {
+    match path.file_stem().unwrap_or_default().as_encoded_bytes().last() {
+        Some(b'-') => Priority::High,
+        Some(b'+') => Priority::Low,
+        _ => Priority::Normal,
+    }
+}
+
+/// Reads `name-XYZ`, before any priority mark: `X` is `r` or `m`, `Y` is `b` or `z`, `Z` is `a`, `l` or `s`, and each
+/// may be absent. Any other ending is only part of the name.
+pub(crate) fn switches(path: &Path) -> Switches {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    let stem = stem.strip_suffix(['-', '+']).unwrap_or(&stem);
+    let mut letters = stem.rsplit_once('-').map_or("", |(_, letters)| letters).chars().peekable();
+    let mut taken = ["rm", "bz", "als"].map(|choices| letters.next_if(|&c| choices.contains(c)));
+    if letters.next().is_some() {
+        taken = [None; 3];
+    }
+    let export = match taken[1] {
+        Some('b') => Export::Afterwards,
+        Some(_) => Export::AtOnce,
+        None => Export::Never,
+    };
+    let matches = match taken[2] {
+        Some('a') => Selection::All,
+        Some('s') => Selection::Shortest,
+        _ => Selection::Longest,
+    };
+    Switches { replace: taken[0] == Some('r'), export, matches }
+}
+
+/// Adds the entries of the file at `path`, as those of the dictionary of this `rank`.
+pub(crate) fn add_file(
+    lexicon: &mut LexiconBuilder,
+    path: &Path,
+    rank: u16,
+    encoding: Option<&'static Encoding>,
+    diagnostics: &mut Diagnostics,
+) {
+    let add = |entry: &Entry| lexicon.add(entry, rank);
+    match &*extension(path) {
+        "bin" | "bin2" => drop(bin::read(path, encoding, diagnostics, add)),
+        "dic" => {
+            if let Some(text) = text::read_text(path, encoding, diagnostics) {
+                delaf::parse(&text, path, diagnostics, add);
+            }
+        }
+        _ => {
+            let hint = "give a DELAF (.dic) or a compressed dictionary (.bin, .bin2); --dict also takes .grf and .fst2";
+            diagnostics.push(Diagnostic::error("not the extension of a dictionary").in_file(path).with_hint(hint));
+        }
+    }
+}
+
+/// Adds the entries of a compiled lexicon. `ranks` gives the new rank of each of its dictionaries.
+pub(crate) fn add_section(lexicon: &mut LexiconBuilder, section: &[u8], ranks: &[u16]) -> Result<(), Error> {
+    let damaged = || Error::damaged("a dictionary cannot be read");
+    let compiled = Lexicon::new(section)?;
+    let mut arrays = ArrayReader(section);
+    let forms = fst::Map::new(arrays.array::<u8>()?).map_err(|_| damaged())?;
+    let lists = arrays.rows::<Reading>()?;
+    let (mut stream, mut lemma) = (forms.stream(), String::new());
+    while let Some((form, list)) = stream.next() {
+        let form = std::str::from_utf8(form).map_err(|_| damaged())?;
+        for reading in lists.get(list as u32) {
+            lemma.clear();
+            compiled.write_lemma(form, reading, &mut lemma);
+            let entry =
+                Entry { form: form.into(), lemma: (&lemma).into(), codes: compiled.codes(reading.codes).into() };
+            let rank = ranks.get(usize::from(reading.dictionary)).ok_or_else(damaged)?;
+            lexicon.add(&entry, *rank).map_err(|_| damaged())?;
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_carry_priority_and_switches() {
+        let read = |name| (priority(Path::new(name)), switches(Path::new(name)));
+        let plain = Switches { replace: false, export: Export::Never, matches: Selection::Longest };
+        assert_eq!(read("a-r/NPr+.grf"), (Priority::Low, plain));
+        assert_eq!(read("McAdam-r-.fst2"), (Priority::High, Switches { replace: true, ..plain }));
+        assert_eq!(read("x-MZs.grf").1, Switches { export: Export::AtOnce, matches: Selection::Shortest, ..plain });
+        assert_eq!(read("x-ba+.grf").1, Switches { export: Export::Afterwards, matches: Selection::All, ..plain });
+        assert_eq!(read("Dnum-roman.grf"), (Priority::Normal, plain));
+    }
+}

@@ -1,0 +1,224 @@
+//! Compiles a language: alphabet, normalization, preprocessing graphs and dictionaries, maybe on top of an image.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use grammarc_formats::Error;
+use grammarc_formats::alphabet::Alphabet;
+use grammarc_formats::container::{SectionId, SectionKind};
+use grammarc_formats::image::{Dictionary, DictionaryGraph, Image, Language};
+use grammarc_formats::lexicon::LexiconBuilder;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::dictionary::{self, Switches};
+use crate::graph::{self, Purpose, Source};
+use crate::read::{alphabet, norm, text};
+use crate::settings::Settings;
+
+/// The files of a language.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sources {
+    pub alphabet: Option<PathBuf>,
+    pub norm: Option<PathBuf>,
+    pub sentence: Option<PathBuf>,
+    pub replace: Option<PathBuf>,
+    pub dictionaries: Vec<PathBuf>,
+    pub morphological: Vec<PathBuf>,
+    pub char_by_char: bool,
+}
+
+impl Sources {
+    /// Single files replace those of `base`; dictionaries come after its own.
+    pub fn over(self, base: Self) -> Self {
+        Self {
+            alphabet: self.alphabet.or(base.alphabet),
+            norm: self.norm.or(base.norm),
+            sentence: self.sentence.or(base.sentence),
+            replace: self.replace.or(base.replace),
+            dictionaries: [base.dictionaries, self.dictionaries].concat(),
+            morphological: [base.morphological, self.morphological].concat(),
+            char_by_char: self.char_by_char || base.char_by_char,
+        }
+    }
+}
+
+/// The sections of an image, in order. Those that come from another image are borrowed.
+#[derive(Default)]
+pub(crate) struct Sections<'a>(pub Vec<(SectionKind, Cow<'a, [u8]>)>);
+
+impl<'a> Sections<'a> {
+    /// Equal contents share a section: one dictionary often serves for words and for morphological mode.
+    pub fn add(&mut self, kind: SectionKind, content: impl Into<Cow<'a, [u8]>>) -> SectionId {
+        let section = (kind, content.into());
+        let rank = self.0.iter().position(|known| *known == section).unwrap_or_else(|| {
+            self.0.push(section);
+            self.0.len() - 1
+        });
+        SectionId(rank as u32)
+    }
+}
+
+/// Compiles `sources` on top of the language of `base`. What they do not touch is copied as it is.
+///
+/// Faults of the sources go to `diagnostics`, and leave the result incomplete. `Err` is a fault of `base`, and `None`
+/// means that there is no alphabet to go on with.
+pub(crate) fn compile<'a>(
+    sources: &Sources,
+    base: Option<&'a Image>,
+    settings: &Settings,
+    diagnostics: &mut Diagnostics,
+) -> Result<Option<(Language, Sections<'a>)>, Error> {
+    let fresh = || Language { norm: norm::defaults(), ..Language::default() };
+    let mut language = base.map_or_else(fresh, |image| image.metadata().language.clone());
+    if set_alphabet(&mut language, sources, settings, diagnostics).is_none() {
+        return Ok(None);
+    }
+    if let Some(path) = &sources.norm
+        && let Some(text) = text::read_text(path, settings.encoding, diagnostics)
+    {
+        language.norm = norm::parse(&text, path, diagnostics);
+    }
+    let alphabet = language.alphabet();
+    let mut compiler = Compiler { base, alphabet: &alphabet, settings, diagnostics, sections: Sections::default() };
+    language.sentence = compiler.preprocessing(sources.sentence.as_deref(), language.sentence)?;
+    language.replace = compiler.preprocessing(sources.replace.as_deref(), language.replace)?;
+    compiler.dictionaries(&mut language, &sources.dictionaries)?;
+    let morphological: Vec<_> = sources.morphological.iter().map(|path| (path.as_path(), 0)).collect();
+    language.morphological = compiler.lexicon(language.morphological, &[0], &morphological)?;
+
+    let sections = compiler.sections;
+    language.section_count = sections.0.len() as u32;
+    language.fingerprint = fingerprint(&language, &sections);
+    if language.name.is_empty() {
+        language.name = sources.dictionaries.first().map(|path| stem(path)).unwrap_or_default();
+    }
+    Ok(Some((language, sections)))
+}
+
+fn set_alphabet(
+    language: &mut Language,
+    sources: &Sources,
+    settings: &Settings,
+    diagnostics: &mut Diagnostics,
+) -> Option<()> {
+    let before = (language.letters.clone(), language.char_by_char);
+    if let Some(path) = &sources.alphabet {
+        let text = text::read_text(path, settings.encoding, diagnostics)?;
+        language.letters = Some(alphabet::parse(&text, path, diagnostics)?);
+    }
+    language.char_by_char |= sources.char_by_char;
+    if language.section_count > 0 && (&before.0, before.1) != (&language.letters, language.char_by_char) {
+        let flag = if before.0 == language.letters { "--char-by-char" } else { "--alphabet" };
+        let message = format!("{flag} cannot change a language image: its graphs and dictionaries depend on it");
+        diagnostics.push(Diagnostic::error(message).with_hint("build the language again from its sources"));
+        return None;
+    }
+    Some(())
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into()
+}
+
+/// Names have no effect on a text, so they are left out.
+fn fingerprint(language: &Language, sections: &Sections) -> u64 {
+    let mut nameless = Language { name: String::new(), fingerprint: 0, ..language.clone() };
+    nameless.dictionaries.iter_mut().for_each(|dictionary| dictionary.name.clear());
+    let mut hasher = Xxh3::new();
+    hasher.update(&grammarc_formats::section::encode(&nameless));
+    sections.0.iter().for_each(|(_, content)| hasher.update(&xxh3_64(content).to_le_bytes()));
+    hasher.digest()
+}
+
+struct Compiler<'a, 'c> {
+    base: Option<&'a Image>,
+    alphabet: &'c Alphabet,
+    settings: &'c Settings,
+    diagnostics: &'c mut Diagnostics,
+    sections: Sections<'a>,
+}
+
+/// Where a dictionary comes from.
+enum Origin<'p> {
+    /// The base image, where it has this rank.
+    Base(usize),
+    File(&'p Path),
+}
+
+impl<'a> Compiler<'a, '_> {
+    fn inherited(&self, id: Option<SectionId>, kind: SectionKind) -> Result<Option<&'a [u8]>, Error> {
+        self.base.zip(id).map(|(image, id)| image.container().section(id, kind)).transpose()
+    }
+
+    fn copy(&mut self, id: Option<SectionId>, kind: SectionKind) -> Result<Option<SectionId>, Error> {
+        Ok(self.inherited(id, kind)?.map(|content| self.sections.add(kind, content)))
+    }
+
+    fn graph(&mut self, path: &Path, purpose: Purpose) -> Option<SectionId> {
+        let options = self.settings.graph_options(self.alphabet, purpose);
+        let network = graph::compile(Source::File(path), &options, self.diagnostics)?;
+        Some(self.sections.add(SectionKind::Network, network.to_bytes(self.alphabet)))
+    }
+
+    fn preprocessing(&mut self, path: Option<&Path>, old: Option<SectionId>) -> Result<Option<SectionId>, Error> {
+        match path {
+            Some(path) => Ok(self.graph(path, Purpose::Preprocess)),
+            None => self.copy(old, SectionKind::Network),
+        }
+    }
+
+    fn dictionaries(&mut self, language: &mut Language, paths: &[PathBuf]) -> Result<(), Error> {
+        let mut ranks = vec![0; language.dictionaries.len()];
+        let mut all: Vec<_> = language.dictionaries.drain(..).zip((0..).map(Origin::Base)).collect();
+        all.extend(paths.iter().map(|path| {
+            (Dictionary { name: stem(path), priority: dictionary::priority(path), graph: None }, Origin::File(path))
+        }));
+        if all.len() > usize::from(u16::MAX) {
+            self.diagnostics.push(Diagnostic::error(format!("a language has at most {} dictionaries", u16::MAX)));
+            return Ok(());
+        }
+        all.sort_by_key(|(dictionary, _)| dictionary.priority);
+        let mut files = Vec::new();
+        for ((mut dictionary, origin), rank) in all.into_iter().zip(0..) {
+            match origin {
+                Origin::Base(old) => {
+                    ranks[old] = rank;
+                    let network = self.copy(dictionary.graph.map(|graph| graph.network), SectionKind::Network)?;
+                    dictionary.graph =
+                        dictionary.graph.zip(network).map(|(graph, network)| DictionaryGraph { network, ..graph });
+                }
+                Origin::File(path) if dictionary::is_graph(path) => {
+                    let Switches { replace, export, matches } = dictionary::switches(path);
+                    let network = self.graph(path, Purpose::Locate);
+                    dictionary.graph = network.map(|network| DictionaryGraph { network, replace, matches, export });
+                }
+                Origin::File(path) => files.push((path, rank)),
+            }
+            language.dictionaries.push(dictionary);
+        }
+        language.lexicon = self.lexicon(language.lexicon, &ranks, &files)?;
+        Ok(())
+    }
+
+    /// Merges the base's lexicon `old`, whose dictionaries now have these `ranks`, with `files`.
+    fn lexicon(
+        &mut self,
+        old: Option<SectionId>,
+        ranks: &[u16],
+        files: &[(&Path, u16)],
+    ) -> Result<Option<SectionId>, Error> {
+        if files.is_empty() && (old.is_none() || ranks.iter().zip(0..).all(|(&new, old)| new == old)) {
+            return self.copy(old, SectionKind::Lexicon);
+        }
+        let mut lexicon = LexiconBuilder::default();
+        if let Some(section) = self.inherited(old, SectionKind::Lexicon)? {
+            dictionary::add_section(&mut lexicon, section, ranks)?;
+        }
+        for &(path, rank) in files {
+            dictionary::add_file(&mut lexicon, path, rank, self.settings.encoding, self.diagnostics);
+        }
+        let sound = !self.diagnostics.has_errors();
+        Ok(sound.then(|| self.sections.add(SectionKind::Lexicon, lexicon.to_bytes(self.alphabet))))
+    }
+}

@@ -1,0 +1,150 @@
+//! A Unitex language folder: which of its files make up the language.
+
+use std::path::{Path, PathBuf};
+
+use grammarc_formats::encoding::{self, Encoding};
+
+use super::text;
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::language::Sources;
+
+/// What a folder says.
+#[derive(Debug, Default)]
+pub(crate) struct Folder {
+    pub name: String,
+    pub sources: Sources,
+    pub repository: Option<PathBuf>,
+}
+
+pub(crate) fn read(root: &Path, encoding: Option<&'static Encoding>, diagnostics: &mut Diagnostics) -> Folder {
+    let file = |name: &str| name.split('/').try_fold(root.to_owned(), |path, part| existing(&path.join(part)));
+    // Unitex compiles a preprocessing graph anew for each text, so the .fst2 beside it may be stale.
+    let graph =
+        |name| ["grf", "fst2"].iter().find_map(|end| file(&format!("Graphs/Preprocessing/{name}/{name}.{end}")));
+    let mut folder = Folder {
+        name: root.canonicalize().ok().and_then(|path| Some(path.file_name()?.to_str()?.into())).unwrap_or_default(),
+        sources: Sources {
+            alphabet: file("Alphabet.txt"),
+            norm: file("Norm.txt"),
+            sentence: graph("Sentence"),
+            replace: graph("Replace"),
+            ..Sources::default()
+        },
+        repository: None,
+    };
+    if folder.sources.alphabet.is_none() {
+        let error = Diagnostic::error("not a Unitex language folder: it has no Alphabet.txt").in_file(root);
+        diagnostics.push(error.with_hint("give the folder of one language, such as `unitex/English`"));
+        return folder;
+    }
+    let dela = file("Dela").unwrap_or_else(|| root.join("Dela"));
+    for list in ["system_dic.def", "user_dic.def"].into_iter().filter_map(file) {
+        let names = text::read_text(&list, encoding, diagnostics).unwrap_or_default();
+        for (name, line) in names.lines().map(str::trim).zip(1..).filter(|(name, _)| !name.is_empty()) {
+            add_dictionary(&mut folder.sources.dictionaries, &dela, name, (&list, line), diagnostics);
+        }
+    }
+    if let Some(config) = file("Config") {
+        folder.configure(&config, &dela, diagnostics);
+    }
+    for (name, feature) in [("jamoTable.txt", KOREAN), ("arabic_typo_rules.txt", ARABIC)] {
+        if let Some(path) = file(name) {
+            diagnostics.push(unsupported(feature).in_file(path));
+        }
+    }
+    folder
+}
+
+const KOREAN: &str = "matching Korean syllables by their Jamo";
+const ARABIC: &str = "matching by Arabic typographic rules, such as omitted vowels,";
+
+fn unsupported(feature: &str) -> Diagnostic {
+    Diagnostic::warning(format!("{feature} is not supported; words match only as they are written"))
+}
+
+impl Folder {
+    fn configure(&mut self, path: &Path, dela: &Path, diagnostics: &mut Diagnostics) {
+        let Some(bytes) = text::read_bytes(path, diagnostics) else { return };
+        // Java writes this file in Latin-1, whatever the encoding of the user's own files.
+        let text = encoding::decode(&bytes, None).map_or_else(|_| String::from_utf8_lossy(&bytes).into(), |ok| ok.0);
+        for (line, number) in text.lines().zip(1..) {
+            let Some((key, value)) = line.split_once('=') else { continue };
+            let at = |diagnostic: Diagnostic| diagnostic.in_file(path).at_line(number);
+            match (unescape_property(key).trim(), unescape_property(value).trim()) {
+                ("CHAR BY CHAR", "true") => self.sources.char_by_char = true,
+                ("KOREAN", "true") => diagnostics.push(at(unsupported(KOREAN))),
+                ("ARABIC", "true") => diagnostics.push(at(unsupported(ARABIC))),
+                ("MORPHOLOGICAL USE OF SPACE", "true") => {
+                    diagnostics.push(at(Diagnostic::warning("matches that start on a space are not supported")));
+                }
+                ("PACKAGE PATH", value) if !value.is_empty() => {
+                    self.repository = Some(path.with_file_name(value)).filter(|folder| folder.is_dir());
+                }
+                ("MORPHOLOGICAL DICTIONARY", names) => {
+                    for name in names.split(';').filter(|name| !name.is_empty()) {
+                        add_dictionary(&mut self.sources.morphological, dela, name, (path, number), diagnostics);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Removes the escapes of a Java properties file.
+fn unescape_property(text: &str) -> String {
+    let (mut out, mut chars) = (String::new(), text.chars());
+    while let Some(c) = chars.next() {
+        out.extend(match if c == '\\' { chars.next() } else { None } {
+            Some('u') => {
+                u32::from_str_radix(&chars.by_ref().take(4).collect::<String>(), 16).ok().and_then(char::from_u32)
+            }
+            protected => protected.or(Some(c)),
+        });
+    }
+    out
+}
+
+/// Adds the dictionary that a line of a list names, or else the source that it is compiled from.
+fn add_dictionary(
+    found: &mut Vec<PathBuf>,
+    dela: &Path,
+    name: &str,
+    (list, line): (&Path, usize),
+    diagnostics: &mut Diagnostics,
+) {
+    let written = PathBuf::from(name.replace('\\', "/"));
+    let source = if written.extension().is_some_and(|end| end.eq_ignore_ascii_case("fst2")) { "grf" } else { "dic" };
+    // A full path is often that of another machine, and a copied folder must use its own files: `Dela` comes first.
+    let local = dela.join(written.file_name().unwrap_or_default());
+    let places = if written.is_absolute() { [local, written] } else { [dela.join(written), local] };
+    match places.iter().find_map(|path| existing(path).or_else(|| existing(&path.with_extension(source)))) {
+        Some(path) if found.contains(&path) => {}
+        Some(path) => found.push(path),
+        None => {
+            let warning = Diagnostic::warning(format!("the dictionary `{name}` is missing, and is left out"));
+            let hint = format!("put it in {}, or name the right file with --dict or --morpho-dict", dela.display());
+            diagnostics.push(warning.in_file(list).at_line(line).with_hint(hint));
+        }
+    }
+}
+
+/// `path` if it exists, or else the file beside it whose name differs only by case, as Windows would find it.
+pub(super) fn existing(path: &Path) -> Option<PathBuf> {
+    if path.exists() {
+        return Some(path.to_owned());
+    }
+    let wanted = path.file_name()?.to_string_lossy().to_lowercase();
+    let names = path.with_file_name(".").read_dir().ok()?.flatten().map(|entry| entry.file_name());
+    names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| path.with_file_name(name))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn java_escapes() {
+        assert_eq!(unescape_property(r"D\:\\Fran\u00e7ais\ 1"), r"D:\Français 1");
+    }
+}

@@ -1,0 +1,93 @@
+//! `Norm.txt`: replacements made in a text before anything else, as `input`, a tab, `output`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use crate::diagnostic::{Diagnostic, Diagnostics};
+
+/// Braces that delimit no lexical tag become brackets, unless the file has a rule of its own for them.
+const DEFAULTS: [(&str, &str); 2] = [("{", "["), ("}", "]")];
+
+/// The rules of a language that has no `Norm.txt`.
+pub(crate) fn defaults() -> Vec<(String, String)> {
+    DEFAULTS.iter().map(|&(input, output)| (input.into(), output.into())).collect()
+}
+
+/// All the rules in force with this file, sorted by input. Of two rules for one input, the first holds.
+pub(crate) fn parse(text: &str, path: &Path, diagnostics: &mut Diagnostics) -> Vec<(String, String)> {
+    let mut rules = BTreeMap::new();
+    let (mut rest, mut number) = (text, 1);
+    while !rest.is_empty() {
+        let (input, output, len) = first_rule(rest);
+        let line = rest[..len].trim_end_matches('\n');
+        let mut skip = |cause: &str| {
+            let warning = Diagnostic::warning(format!("{cause}; the rule is skipped"));
+            diagnostics.push(warning.in_file(path).at_line(number).with_text(line));
+        };
+        match output {
+            None if line.trim_matches(' ').is_empty() => {}
+            None => skip("no tab between the input and the output"),
+            Some(_) if input.is_empty() => skip("the input is empty"),
+            Some(output) => {
+                if *rules.entry(input).or_insert_with(|| output.clone()) != output {
+                    skip("an earlier rule has the same input");
+                }
+            }
+        }
+        number += rest[..len].matches('\n').count();
+        rest = &rest[len..];
+    }
+    for (input, output) in defaults() {
+        rules.entry(input).or_insert(output);
+    }
+    rules.into_iter().collect()
+}
+
+/// The input, the output and the length of the rule that starts `text`.
+///
+/// A backslash protects any character, a tab or a line end too. `\n` is a line end, but `\t` is the letter.
+fn first_rule(text: &str) -> (String, Option<String>, usize) {
+    let (mut input, mut output) = (String::new(), None);
+    let mut chars = text.chars();
+    while let Some(c) = chars.next() {
+        let c = match c {
+            '\n' => break,
+            '\t' if output.is_none() => {
+                output = Some(String::new());
+                continue;
+            }
+            '\\' => chars.next().map_or(c, |protected| if protected == 'n' { '\n' } else { protected }),
+            _ => c,
+        };
+        output.as_mut().unwrap_or(&mut input).push(c);
+    }
+    (input, output, text.len() - chars.as_str().len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str) -> (Vec<String>, String) {
+        let mut diagnostics = Diagnostics::default();
+        let rules = parse(text, Path::new("N.txt"), &mut diagnostics);
+        (rules.iter().map(|(input, output)| format!("{input}>{output}")).collect(), diagnostics.to_string())
+    }
+
+    #[test]
+    fn defaults_stay_unless_overridden() {
+        assert_eq!(read("a\t\n\n{\t("), (vec!["a>".into(), "{>(".into(), "}>]".into()], String::new()));
+    }
+
+    #[test]
+    fn escapes() {
+        assert_eq!(read("1\\\n2\t\\n\\t\\\\\na\\\tb\tx\ty").0[..2], ["1\n2>\nt\\", "a\tb>x\ty"]);
+    }
+
+    #[test]
+    fn skipped_rules_have_their_line() {
+        let (rules, said) = read("a\\\n\tx\nb\n\ty\na\\n\tz\n");
+        assert_eq!(rules, ["a\n>x", "{>[", "}>]"]);
+        assert!(["N.txt:3", "N.txt:4", "N.txt:5"].iter().all(|place| said.contains(place)), "{said}");
+    }
+}
