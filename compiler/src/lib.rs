@@ -15,6 +15,7 @@ pub mod diagnostic;
 mod dictionary;
 pub mod graph;
 mod language;
+mod optimize;
 mod read;
 mod settings;
 

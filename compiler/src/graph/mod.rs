@@ -1,5 +1,11 @@
 //! From a graph source to an optimized network.
 
+mod draft;
+mod loops;
+mod lower;
+mod regions;
+mod resolve;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -7,7 +13,9 @@ use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::encoding::Encoding;
 use grammarc_formats::network::NetworkData;
 
+use self::lower::Lowering;
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::optimize::{TooLarge, optimize};
 
 /// What a grammar is compiled from.
 #[derive(Clone, Copy, Debug)]
@@ -53,6 +61,34 @@ impl<'a> Options<'a> {
 /// Compiles a grammar and all that it calls. `None` comes with at least one error in `diagnostics`, which also
 /// records the files that were read.
 pub fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics) -> Option<NetworkData> {
-    diagnostics.push(Diagnostic::error(format!("cannot compile {source:?} for {:?} yet", options.purpose)));
-    None
+    let errors = diagnostics.error_count();
+    let folder = if let Source::File(path) = source { path.parent() } else { None };
+    let mut lowering = Lowering::new(options, folder.unwrap_or(Path::new("")), diagnostics);
+    match source {
+        Source::File(path) => lowering.add_file(path.to_owned()),
+        Source::Pattern(text) => lowering.add_pattern(text),
+    };
+    let (drafts, tables) = lowering.finish();
+    let (network, origins) = regions::separate(&drafts, tables, diagnostics);
+    loops::check(&network, &origins, &drafts, diagnostics);
+    if diagnostics.error_count() > errors {
+        return None;
+    }
+    match optimize(network) {
+        Ok(network) => {
+            let main = &network.graphs[0];
+            if !main.finals.contains(&true) {
+                let warning = Diagnostic::warning("the grammar matches nothing: no path reaches its final box");
+                diagnostics.push(warning.in_file(&drafts[0].file));
+            }
+            Some(network)
+        }
+        Err(TooLarge(graph)) => {
+            let error = Diagnostic::error("the graph grows too large when its empty boxes are removed")
+                .in_file(&drafts[origins[graph].draft as usize].file)
+                .with_hint("narrow its intervals, or move its runs of optional boxes to subgraphs");
+            diagnostics.push(error);
+            None
+        }
+    }
 }

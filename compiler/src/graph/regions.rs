@@ -1,0 +1,208 @@
+//! Turns drafts into a network, in which each context and each morphological zone is a graph of its own.
+
+use grammarc_formats::label::{Label, Meta, Test};
+use grammarc_formats::network::{Arc, GraphData, GraphId, Input, NetworkData, OutputId, StateId};
+use grammarc_formats::output::Op;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::draft::{Draft, Edge, Step, Table, Tables};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::read::boxes::Region;
+
+const NESTING_LIMIT: usize = 100;
+
+/// Where the arcs of a graph come from.
+pub(super) struct Origin {
+    pub draft: GraphId,
+    /// The site of each arc.
+    pub sites: Vec<u32>,
+}
+
+/// The part of a draft that makes one graph.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Part {
+    draft: GraphId,
+    start: StateId,
+    goal: Goal,
+    letters: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Goal {
+    Final,
+    /// Any `$]`. As in Unitex, once one is reached the search goes on after all of them.
+    Context,
+    /// A `$>` that leads to this state.
+    Zone(StateId),
+}
+
+/// The first draft is the main graph. The network still has plain epsilon arcs.
+pub(super) fn separate(drafts: &[Draft], tables: Tables, diagnostics: &mut Diagnostics) -> (NetworkData, Vec<Origin>) {
+    let mut separator = Separator { drafts, tables, diagnostics, parts: Table::new(), exits: FxHashMap::default() };
+    separator.parts.add(Part { draft: 0, start: 0, goal: Goal::Final, letters: false });
+    let (mut graphs, mut origins) = (Vec::new(), Vec::new());
+    while let Some(&part) = separator.parts.values.get(graphs.len()) {
+        let (graph, sites) = separator.build(part);
+        graphs.push(graph);
+        origins.push(Origin { draft: part.draft, sites });
+    }
+    let Tables { labels, outputs, variables } = separator.tables;
+    (NetworkData { graphs, labels: labels.values, outputs: outputs.values, variables: variables.values }, origins)
+}
+
+struct Separator<'a> {
+    drafts: &'a [Draft],
+    tables: Tables,
+    diagnostics: &'a mut Diagnostics,
+    parts: Table<Part>,
+    /// The states after a region, by its draft, its first state and whether it is a zone. `None` during the search.
+    exits: FxHashMap<(GraphId, StateId, bool), Option<Vec<StateId>>>,
+}
+
+impl Separator<'_> {
+    fn build(&mut self, part: Part) -> (GraphData, Vec<u32>) {
+        /// Stands for the state after the closing mark of a region.
+        const END: StateId = StateId::MAX;
+        let draft = &self.drafts[part.draft as usize];
+        let mut graph = GraphData { name: draft.name.clone(), letters: part.letters, ..GraphData::default() };
+        let (mut states, mut sites, mut arcs) = (Table::new(), Vec::new(), Vec::new());
+        states.add(part.start);
+        while let Some(&number) = states.values.get(graph.finals.len()) {
+            let state = draft.states.get(number as usize);
+            for edge in state.iter().flat_map(|state| &state.edges) {
+                match (edge.step, part.goal) {
+                    (Step::CloseContext, Goal::Context) => arcs.push((Input::Epsilon, 0, END)),
+                    (Step::CloseLetters, Goal::Zone(exit)) if exit == edge.target => {
+                        arcs.push((Input::Epsilon, 0, END))
+                    }
+                    (Step::CloseLetters, Goal::Zone(_)) => {}
+                    (Step::CloseContext | Step::CloseLetters, _) => {
+                        self.dead_end(part.draft, edge, "it closes nothing")
+                    }
+                    (Step::Open(region), _) => self.enter(part, region, edge, &mut arcs),
+                    (Step::Plain(input), _) => {
+                        arcs.extend(self.plain(part, input, edge).map(|(input, output)| (input, output, edge.target)));
+                    }
+                }
+                graph.arcs.extend(arcs.drain(..).map(|(input, output, to)| Arc::new(input, output, states.add(to))));
+                sites.resize(graph.arcs.len(), edge.site);
+            }
+            graph.finals.push(state.is_none_or(|state| state.is_final && part.goal == Goal::Final));
+            graph.arc_ends.push(graph.arcs.len() as u32);
+        }
+        (graph, sites)
+    }
+
+    fn enter(&mut self, part: Part, region: Region, edge: &Edge, arcs: &mut Vec<(Input, OutputId, StateId)>) {
+        if part.letters {
+            return self.dead_end(part.draft, edge, "morphological mode allows no context and no second `$<`");
+        }
+        for exit in self.exits(part.draft, region, edge, 0) {
+            let (goal, input): (_, fn(GraphId) -> Input) = match region {
+                Region::Ahead => (Goal::Context, Input::Ahead),
+                Region::NotAhead => (Goal::Context, Input::NotAhead),
+                Region::Letters => (Goal::Zone(exit), Input::Letters),
+            };
+            let inner = Part { start: edge.target, goal, letters: region == Region::Letters, ..part };
+            arcs.push((input(self.parts.add(inner)), 0, exit));
+        }
+    }
+
+    /// The states that follow the marks which close the region that `opening` starts.
+    fn exits(&mut self, draft: GraphId, region: Region, opening: &Edge, depth: usize) -> Vec<StateId> {
+        let is_zone = region == Region::Letters;
+        let key = (draft, opening.target, is_zone);
+        let source = &self.drafts[draft as usize];
+        match self.exits.get(&key) {
+            Some(Some(exits)) => return exits.clone(),
+            Some(None) => {
+                self.dead_end(draft, opening, "a path comes back to it before it is closed");
+                return Vec::new();
+            }
+            None if depth == NESTING_LIMIT => {
+                let error = Diagnostic::error(format!("contexts are nested more than {NESTING_LIMIT} deep"));
+                self.diagnostics.push(source.blame(opening.site, error));
+                return Vec::new();
+            }
+            None => self.exits.insert(key, None),
+        };
+        let (closing, mark) = if is_zone { (Step::CloseLetters, "$>") } else { (Step::CloseContext, "$]") };
+        let (mut exits, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![opening.target]);
+        while let Some(number) = pending.pop() {
+            if !seen.insert(number) {
+                continue;
+            }
+            let state = &source.states[number as usize];
+            if state.is_final {
+                let message = format!("a path from this box ends with no `{mark}`, and never matches");
+                self.diagnostics.push(source.blame(opening.site, Diagnostic::warning(message)));
+            }
+            for edge in &state.edges {
+                match edge.step {
+                    Step::Plain(_) => pending.push(edge.target),
+                    Step::Open(inner) if !is_zone => pending.extend(self.exits(draft, inner, edge, depth + 1)),
+                    Step::Open(_) => {
+                        self.dead_end(draft, edge, "morphological mode allows no context and no second `$<`");
+                    }
+                    step if step == closing => exits.push(edge.target),
+                    _ => self.dead_end(draft, edge, "it closes nothing"),
+                }
+            }
+        }
+        exits.sort_unstable();
+        exits.dedup();
+        self.exits.insert(key, Some(exits.clone()));
+        exits
+    }
+
+    fn plain(&mut self, part: Part, input: Input, edge: &Edge) -> Option<(Input, OutputId)> {
+        let input = match input {
+            Input::Call(draft) => Input::Call(self.parts.add(Part { draft, start: 0, goal: Goal::Final, ..part })),
+            _ if !part.letters => input,
+            // Nothing skips a space in morphological mode, so there is none to forbid.
+            Input::NoSpace => Input::Epsilon,
+            Input::Space => {
+                Input::Label(self.tables.labels.add(Test::Literal { text: " ".into(), exact_case: false }.into()))
+            }
+            Input::Label(label) | Input::Number(label) => return self.letter_label(part, label, edge),
+            Input::LeftContext => {
+                self.dead_end(part.draft, edge, "morphological mode allows no left context");
+                return None;
+            }
+            _ => input,
+        };
+        Some((input, edge.output))
+    }
+
+    fn letter_label(&mut self, part: Part, mut id: u32, edge: &Edge) -> Option<(Input, OutputId)> {
+        let (label, mut output) = (self.tables.labels.get(id), edge.output);
+        match label.test {
+            Test::Meta { meta: Meta::Word, negated } => {
+                let letter = Label { test: Test::Meta { meta: Meta::Letter, negated }, filter: label.filter.clone() };
+                id = self.tables.labels.add(letter);
+            }
+            Test::Meta {
+                meta: Meta::First | Meta::Number | Meta::SimpleDic | Meta::CompoundDic | Meta::TagDic,
+                ..
+            } => {
+                let reason = "morphological mode has no <FIRST>, <NB>, <SDIC>, <CDIC> or <TDIC>";
+                self.dead_end(part.draft, edge, reason);
+                return None;
+            }
+            // Only an output that is nothing but `$x$` keeps the entry: `$x$s` writes a variable.
+            Test::Mask { .. } | Test::Meta { meta: Meta::Dic, .. } => {
+                if let [Op::Value(variable)] = self.tables.outputs.get(output)[..] {
+                    output = self.tables.outputs.add(vec![Op::SetEntry(variable)]);
+                }
+            }
+            _ => {}
+        }
+        Some((Input::Label(id), output))
+    }
+
+    /// Unitex compiles these faults and stops only if a text leads to them, so they must not fail a build.
+    fn dead_end(&mut self, draft: GraphId, edge: &Edge, reason: &str) {
+        let warning = Diagnostic::warning(format!("a path through this box never matches: {reason}"));
+        self.diagnostics.push(self.drafts[draft as usize].blame(edge.site, warning));
+    }
+}
