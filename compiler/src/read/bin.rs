@@ -27,7 +27,7 @@ enum Fault {
     Overrun(usize),
     #[error("the dictionary is damaged: the state at byte {0} leads back to itself")]
     Cycle(usize),
-    #[error("the dictionary is damaged, or has more than {MAX_FORMS} forms")]
+    #[error("the dictionary has more than {MAX_FORMS} forms, which is more than an image can list")]
     TooMany,
     #[error("the dictionary is damaged: a form is empty, too long or not valid UTF-16")]
     Form,
@@ -207,10 +207,12 @@ impl<'a> Automaton<'a> {
     ) -> Result<(), Fault> {
         let (mut units, mut output) = (Vec::new(), Vec::new());
         let (mut form, mut lemma) = (String::new(), String::new());
-        // Each state of the current path, with the length of the output that leads to it.
-        let mut stack = vec![(self.state(self.start)?, 0)];
-        while let Some((state, output_len)) = stack.last_mut() {
-            output.truncate(*output_len);
+        // Each state of the current path, with the part of `output` written since the last final state: a line of
+        // codes starts afresh after each of those.
+        let mut stack = vec![(self.state(self.start)?, 0..0)];
+        while let Some((state, written)) = stack.last_mut() {
+            let mut line_start = written.start;
+            output.truncate(written.end);
             let Some((unit, target)) = self.follow(state, &mut output)? else {
                 stack.pop();
                 units.pop();
@@ -225,7 +227,8 @@ impl<'a> Automaton<'a> {
                 for c in char::decode_utf16(units.iter().copied()) {
                     form.push(c.map_err(|_| Fault::Form)?);
                 }
-                let spelled = self.has_outputs.then(|| inf::parse_line(&String::from_utf16_lossy(&output)));
+                let line = &output[std::mem::replace(&mut line_start, output.len())..];
+                let spelled = self.has_outputs.then(|| inf::parse_line(&String::from_utf16_lossy(line)));
                 let readings = spelled.as_ref().map_or(lists.get(index), Option::as_ref);
                 for reading in readings.ok_or_else(|| Fault::Codes(form.clone()))? {
                     lemma.clear();
@@ -234,7 +237,7 @@ impl<'a> Automaton<'a> {
                     add(&entry).map_err(|BadForm| Fault::Form)?;
                 }
             }
-            stack.push((target, output.len()));
+            stack.push((target, line_start..output.len()));
         }
         Ok(())
     }
@@ -249,8 +252,8 @@ mod tests {
     const CLASSIC: &[u8] = b"\0\0\0\x1a\x80\x01\0a\0\0\x0b\0\x01\0\0\0\0s\0\0\x15\0\0\0\0\x01";
     /// `é` and `és`
     const NEWER: &[u8] = b"\x01\x01\x03\x03\x03\0\0\0\x0f\x01\x01\x03\0s\x09\x02\x89\x07\x0b";
-    /// `ab` and `ac`
-    const BIN2: &[u8] = b"\x02\x02\x03\x03\x03\0\0\0\x15\x01\x04b\x13N\0c\x13V:W\0\x02a\x151.\0";
+    /// `a`, `ab` and `ac`
+    const BIN2: &[u8] = b"\x02\x02\x03\x03\x03\0\0\0\x19\x01\x05b\x131.N\0c\x131.V:W\0\x02a\x15.A\0";
 
     fn entries(bytes: &[u8]) -> Result<Vec<String>, Fault> {
         let mut lines = Vec::new();
@@ -265,7 +268,7 @@ mod tests {
     fn every_layout() {
         assert_eq!(entries(CLASSIC).unwrap(), ["a,a.N:s", "a,a.V", "as,a.N:p"]);
         assert_eq!(entries(NEWER).unwrap(), ["é,é.N:s", "é,é.V", "és,é.N:p"]);
-        assert_eq!(entries(BIN2).unwrap(), ["ab,a.N", "ac,a.V:W"]);
+        assert_eq!(entries(BIN2).unwrap(), ["a,a.A", "ab,a.N", "ac,a.V:W"]);
     }
 
     #[test]
