@@ -38,6 +38,8 @@ pub(super) struct Edge {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
     Plain(Input),
+    /// No path takes it, but it still links the marks around it: a negative context that holds one always passes.
+    Never,
     Open(Region),
     CloseContext,
     CloseLetters,

@@ -134,7 +134,7 @@ impl<'a> Lowering<'a> {
         for symbols in content.lines {
             let mut output = output;
             let steps = symbols.into_iter().map(|symbol| self.step(symbol, std::mem::take(&mut output), draft, site));
-            lines.extend(steps.collect::<Result<Option<Line>, String>>()?);
+            lines.push(steps.collect::<Result<Line, String>>()?);
         }
         let copies = content.interval.map_or(0, |interval| interval.max.unwrap_or(interval.min)) as usize;
         if copies.saturating_mul(lines.iter().map(Vec::len).sum::<usize>().max(1)) > UNFOLDING_LIMIT {
@@ -155,10 +155,10 @@ impl<'a> Lowering<'a> {
                 for &(reference, target) in &state.transitions {
                     let site = draft.sites.len() as u32;
                     let at = |line, text| Site { place: Place::Line { line, column: None }, text };
-                    let step = match reference {
+                    let (step, output) = match reference {
                         Reference::Graph(called) => {
                             draft.sites.push(at(line + 2 + from, format!(":{}", fst2.graphs[called].name)));
-                            Some((Step::Plain(Input::Call(ids[called])), 0))
+                            (Step::Plain(Input::Call(ids[called])), 0)
                         }
                         Reference::Tag(number) => {
                             let tag = &fst2.tags[number];
@@ -167,9 +167,7 @@ impl<'a> Lowering<'a> {
                             *steps[number].get_or_insert_with(|| self.read_tag(tag, &draft, site))
                         }
                     };
-                    if let Some((step, output)) = step {
-                        draft.add_edge(from as StateId, Edge { step, output, target, site });
-                    }
+                    draft.add_edge(from as StateId, Edge { step, output, target, site });
                 }
             }
             line += graph.states.len() + 2;
@@ -177,28 +175,30 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn read_tag(&mut self, tag: &fst2::Tag, draft: &Draft, site: u32) -> Option<(Step, OutputId)> {
+    fn read_tag(&mut self, tag: &fst2::Tag, draft: &Draft, site: u32) -> (Step, OutputId) {
         let step = boxes::parse_label(tag.input, tag.exact_case, &self.dialect).and_then(|symbol| {
             let output = self.output(tag.output, draft, site)?;
             self.step(symbol, output, draft, site)
         });
-        step.map_err(|message| self.diagnostics.push(draft.blame(site, Diagnostic::error(message)))).ok()?
+        step.unwrap_or_else(|message| {
+            self.diagnostics.push(draft.blame(site, Diagnostic::error(message)));
+            (Step::Never, 0)
+        })
     }
 
     fn output(&mut self, text: &str, draft: &Draft, site: u32) -> Result<OutputId, String> {
-        let output = output::parse(text, &mut |name| self.tables.variables.add(name.into()))?;
+        let output = output::parse(text, &self.dialect, &mut |name| self.tables.variables.add(name.into()))?;
         output.warnings.into_iter().for_each(|message| self.warn(draft, site, message));
         Ok(self.tables.outputs.add(output.ops))
     }
 
-    /// `None` is a step that no path can take, for a reason given in a warning.
     fn step(
         &mut self,
         symbol: Symbol,
         mut output: OutputId,
         draft: &Draft,
         site: u32,
-    ) -> Result<Option<(Step, OutputId)>, String> {
+    ) -> Result<(Step, OutputId), String> {
         let step = match symbol {
             Symbol::Empty => EPSILON,
             Symbol::NoSpace => Step::Plain(Input::NoSpace),
@@ -212,15 +212,14 @@ impl<'a> Lowering<'a> {
             Symbol::Read(label) => Step::Plain(self.label(label)?),
             Symbol::Never(reason) => {
                 self.warn(draft, site, format!("this never matches: {reason}"));
-                return Ok(None);
+                Step::Never
             }
             Symbol::Call(call) => {
                 if std::mem::take(&mut output) != 0 {
                     let warning = Diagnostic::warning(format!("the output is ignored on the call `:{call}`"));
                     self.diagnostics.push(draft.blame(site, warning.with_hint("put it on an `<E>` box before")));
                 }
-                let Some(called) = self.call(&call, draft, site) else { return Ok(None) };
-                Step::Plain(Input::Call(called))
+                self.call(&call, draft, site).map_or(Step::Never, |called| Step::Plain(Input::Call(called)))
             }
             Symbol::Variable { name, of_output, opens } => {
                 let op = match (of_output, opens) {
@@ -233,7 +232,7 @@ impl<'a> Lowering<'a> {
                 EPSILON
             }
         };
-        Ok(Some((step, output)))
+        Ok((step, output))
     }
 
     fn label(&mut self, label: Label) -> Result<Input, String> {

@@ -75,7 +75,7 @@ impl Separator<'_> {
                     (Step::CloseLetters, Goal::Zone(exit)) if exit == edge.target => {
                         arcs.push((Input::Epsilon, 0, END))
                     }
-                    (Step::CloseLetters, Goal::Zone(_)) => {}
+                    (Step::CloseLetters, Goal::Zone(_)) | (Step::Never, _) => {}
                     (Step::CloseContext | Step::CloseLetters, _) => {
                         self.dead_end(part.draft, edge, "it closes nothing")
                     }
@@ -139,7 +139,7 @@ impl Separator<'_> {
             }
             for edge in &state.edges {
                 match edge.step {
-                    Step::Plain(_) => pending.push(edge.target),
+                    Step::Plain(_) | Step::Never => pending.push(edge.target),
                     Step::Open(inner) if !is_zone => pending.extend(self.exits(draft, inner, edge, depth + 1)),
                     Step::Open(_) => {
                         self.dead_end(draft, edge, "morphological mode allows no context and no second `$<`");

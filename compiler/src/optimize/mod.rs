@@ -5,6 +5,8 @@ mod determinize;
 mod inline;
 mod minimize;
 pub(crate) mod reach;
+#[cfg(test)]
+mod tests;
 mod trim;
 
 use grammarc_formats::network::{Arc, GraphData, GraphId, NetworkData, StateId};

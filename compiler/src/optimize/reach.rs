@@ -32,8 +32,7 @@ pub(crate) fn rename_graph(arc: &mut Arc, renamed: &[GraphId]) {
 
 /// Each (caller, callee) pair, once for every arc.
 pub(crate) fn references(graphs: &[GraphData]) -> impl Iterator<Item = (usize, usize)> {
-    let of = |(id, graph): (usize, &GraphData)| graph.arcs.iter().filter_map(referenced).map(|to| (id, to)).collect();
-    graphs.iter().enumerate().flat_map::<Vec<_>, _>(of)
+    graphs.iter().enumerate().flat_map(|(id, graph)| graph.arcs.iter().filter_map(referenced).map(move |to| (id, to)))
 }
 
 /// Groups the graphs that refer to each other. A group comes after all those that it refers to.
@@ -48,7 +47,7 @@ pub(crate) fn components(nodes: usize, edges: impl Iterator<Item = (usize, usize
         graph.add_node(());
     }
     graph.extend_with_edges(edges.map(|(from, to)| (from as u32, to as u32)));
-    // Unlike this crate's Tarjan, its Kosaraju does not recurse, so a long chain cannot overflow the stack.
+    // Unlike `tarjan_scc`, this does not recurse, so a long chain cannot overflow the stack.
     let groups = petgraph::algo::kosaraju_scc(&graph);
     groups.into_iter().map(|group| group.into_iter().map(NodeIndex::index).collect()).collect()
 }

@@ -45,7 +45,7 @@ pub(crate) struct Tag<'a> {
     pub output: &'a str,
 }
 
-pub(crate) fn parse(text: &str) -> Result<Fst2<'_>, Diagnostic> {
+pub(crate) fn parse(text: &str) -> Result<Fst2<'_>, Box<Diagnostic>> {
     let (graphs, tags) = finish(file(text)).map_err(|fault| fault.locate(text))?;
     let mut line = 1;
     for graph in &graphs {
@@ -59,7 +59,9 @@ pub(crate) fn parse(text: &str) -> Result<Fst2<'_>, Diagnostic> {
                     _ if target as usize >= graph.states.len() => format!("state {target}"),
                     _ => continue,
                 };
-                return Err(Diagnostic::error(format!("a transition names {missing}, which is absent")).at_line(line));
+                return Err(Diagnostic::error(format!("a transition names {missing}, which is absent"))
+                    .at_line(line)
+                    .into());
             }
         }
         line += 1;

@@ -29,8 +29,8 @@ pub(crate) struct GrfBox {
     pub next: Vec<usize>,
 }
 
-pub(crate) fn parse(text: &str) -> Result<Grf, Diagnostic> {
-    finish(graph(text)).map_err(|fault| fault.locate(text))
+pub(crate) fn parse(text: &str) -> Result<Grf, Box<Diagnostic>> {
+    Ok(finish(graph(text)).map_err(|fault| fault.locate(text))?)
 }
 
 fn graph(input: &str) -> Parsed<'_, Grf> {

@@ -5,10 +5,11 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{is_not, tag, take_till, take_while, take_while1};
 use nom::character::complete::{char, u32};
-use nom::combinator::{opt, recognize, value};
+use nom::combinator::{cond, opt, recognize, value};
 use nom::multi::many0;
 use nom::sequence::{delimited, preceded};
 
+use super::boxes::Dialect;
 use super::syntax::{Fault, Parsed, expect, fail, finish};
 
 /// The start of a comparison, its relation, and whether it is negated.
@@ -40,9 +41,13 @@ enum Piece<'a> {
 ///
 /// Unitex takes a malformed reference for a variable that is not set, and leaves it to the policy on variable errors.
 /// So does this, with a warning, by naming a variable that no box can set.
-pub(crate) fn parse(text: &str, variable: &mut impl FnMut(&str) -> Variable) -> Result<Output, String> {
+pub(crate) fn parse(
+    text: &str,
+    dialect: &Dialect,
+    variable: &mut impl FnMut(&str) -> Variable,
+) -> Result<Output, String> {
     let mut output = Output::default();
-    for piece in finish(many0(piece).parse(text)).map_err(Fault::message)? {
+    for piece in finish(many0(|input| piece(input, dialect)).parse(text)).map_err(Fault::message)? {
         let op = match piece {
             Piece::Text(text) => {
                 if let Some(Op::Text(before)) = output.ops.last_mut() {
@@ -71,12 +76,13 @@ pub(crate) fn parse(text: &str, variable: &mut impl FnMut(&str) -> Variable) -> 
     Ok(output)
 }
 
-fn piece(input: &str) -> Parsed<'_, Piece<'_>> {
+fn piece<'a>(input: &'a str, dialect: &Dialect) -> Parsed<'a, Piece<'a>> {
     if input.starts_with("$@") {
         return fail(input, "Lua extensions (`$@name()$`) are not supported");
     }
     let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
-    let field = || opt(preceded(char('.'), take_till(|c| c == '$')));
+    // Preprocessing has no fields: there `{$1.ADV}` still writes `.ADV}`.
+    let field = || cond(!dialect.preprocessing, opt(preceded(char('.'), take_till(|c| c == '$')))).map(Option::flatten);
     let weight = expect("a weight is a whole number from 0, written as in `${2}$`", (u32, tag("}$")));
     alt((
         is_not("$").map(Piece::Text),

@@ -16,7 +16,7 @@ use crate::diagnostic::Diagnostic;
 const NESTING_LIMIT: usize = 200;
 
 /// The `x` of each box is the column of its term, from 1.
-pub(crate) fn parse(pattern: &str) -> Result<Grf, Diagnostic> {
+pub(crate) fn parse(pattern: &str) -> Result<Grf, Box<Diagnostic>> {
     let mut builder = Builder { pattern, boxes: Vec::new() };
     builder.add("<E>", pattern);
     builder.add("", pattern);
