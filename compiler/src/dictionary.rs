@@ -2,13 +2,10 @@
 
 use std::path::Path;
 
-use fst::Streamer;
-use grammarc_formats::Error;
-use grammarc_formats::dela::Entry;
+use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::encoding::Encoding;
 use grammarc_formats::image::{Export, Priority, Selection};
-use grammarc_formats::lexicon::{Lexicon, LexiconBuilder, Reading};
-use grammarc_formats::section::ArrayReader;
+use grammarc_formats::lexicon::LexiconBuilder;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::read::{bin, delaf, text};
@@ -65,15 +62,15 @@ pub(crate) fn add_file(
     lexicon: &mut LexiconBuilder,
     path: &Path,
     rank: u16,
+    alphabet: &Alphabet,
     encoding: Option<&'static Encoding>,
     diagnostics: &mut Diagnostics,
 ) {
-    let add = |entry: &Entry| lexicon.add(entry, rank);
     match &*extension(path) {
-        "bin" | "bin2" => drop(bin::read(path, encoding, diagnostics, add)),
+        "bin" | "bin2" => drop(bin::read(lexicon, path, rank, alphabet, encoding, diagnostics)),
         "dic" => {
             if let Some(text) = text::read_text(path, encoding, diagnostics) {
-                delaf::parse(&text, path, diagnostics, add);
+                delaf::parse(&text, path, diagnostics, |entry| lexicon.add(entry, rank));
             }
         }
         _ => {
@@ -81,28 +78,6 @@ pub(crate) fn add_file(
             diagnostics.push(Diagnostic::error("not the extension of a dictionary").in_file(path).with_hint(hint));
         }
     }
-}
-
-/// Adds the entries of a compiled lexicon. `ranks` gives the new rank of each of its dictionaries.
-pub(crate) fn add_section(lexicon: &mut LexiconBuilder, section: &[u8], ranks: &[u16]) -> Result<(), Error> {
-    let damaged = || Error::damaged("a dictionary cannot be read");
-    let compiled = Lexicon::new(section)?;
-    let mut arrays = ArrayReader(section);
-    let forms = fst::Map::new(arrays.array::<u8>()?).map_err(|_| damaged())?;
-    let lists = arrays.rows::<Reading>()?;
-    let (mut stream, mut lemma) = (forms.stream(), String::new());
-    while let Some((form, list)) = stream.next() {
-        let form = std::str::from_utf8(form).map_err(|_| damaged())?;
-        for reading in lists.get(list as u32) {
-            lemma.clear();
-            compiled.write_lemma(form, reading, &mut lemma);
-            let entry =
-                Entry { form: form.into(), lemma: (&lemma).into(), codes: compiled.codes(reading.codes).into() };
-            let rank = ranks.get(usize::from(reading.dictionary)).ok_or_else(damaged)?;
-            lexicon.add(&entry, *rank).map_err(|_| damaged())?;
-        }
-    }
-    Ok(())
 }
 
 #[cfg(test)]

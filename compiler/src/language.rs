@@ -7,7 +7,7 @@ use grammarc_formats::Error;
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::container::{SectionId, SectionKind};
 use grammarc_formats::image::{Dictionary, DictionaryGraph, Image, Language};
-use grammarc_formats::lexicon::LexiconBuilder;
+use grammarc_formats::lexicon::{Lexicon, LexiconBuilder};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -211,12 +211,13 @@ impl<'a> Compiler<'a, '_> {
         if files.is_empty() && (old.is_none() || ranks.iter().zip(0..).all(|(&new, old)| new == old)) {
             return self.copy(old, SectionKind::Lexicon);
         }
-        let mut lexicon = LexiconBuilder::default();
-        if let Some(section) = self.inherited(old, SectionKind::Lexicon)? {
-            dictionary::add_section(&mut lexicon, section, ranks)?;
-        }
+        let rank = |old: u16| ranks.get(usize::from(old)).copied().unwrap_or(old);
+        let mut lexicon = match self.inherited(old, SectionKind::Lexicon)? {
+            Some(section) => LexiconBuilder::from_lexicon(&Lexicon::new(section)?, rank)?,
+            None => LexiconBuilder::default(),
+        };
         for &(path, rank) in files {
-            dictionary::add_file(&mut lexicon, path, rank, self.settings.encoding, self.diagnostics);
+            dictionary::add_file(&mut lexicon, path, rank, self.alphabet, self.settings.encoding, self.diagnostics);
         }
         let sound = !self.diagnostics.has_errors();
         Ok(sound.then(|| self.sections.add(SectionKind::Lexicon, lexicon.to_bytes(self.alphabet))))

@@ -5,6 +5,7 @@
 //! away from the automaton almost everywhere in a text.
 
 use bytemuck::{Pod, Zeroable};
+use fst::Streamer;
 use fst::raw::{Fst, Node, Output};
 use rustc_hash::FxHashMap;
 
@@ -12,13 +13,14 @@ use crate::Error;
 use crate::alphabet::Alphabet;
 use crate::dela::{Codes, Entry};
 use crate::section::{ArrayReader, ArrayWriter, Rows};
+use crate::word_automata::{WordAutomata, WordAutomataBuilder, WordState};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]
 pub struct Reading {
     /// The rank of the dictionary that gave it, in the order of application.
     pub dictionary: u16,
-    /// The lemma is the form less this many bytes, plus the ending.
+    /// The lemma is the form less this many characters, plus the ending.
     strip: u16,
     ending: u32,
     /// See [`Lexicon::codes`].
@@ -38,6 +40,18 @@ impl Prefix {
         token
             .chars()
             .fold(0x811c_9dc5, |hash, c| (hash.rotate_left(5) ^ alphabet.fold(c) as u32).wrapping_mul(0x9e37_79b1))
+    }
+
+    /// The prefixes of a compound word, each with whether it is the whole of it. A simple word has none.
+    pub fn all(form: &str, alphabet: &Alphabet) -> impl Iterator<Item = (Self, bool)> {
+        let mut tokens = alphabet.tokens(form).filter(|&token| token != " ").peekable();
+        let mut prefix = None;
+        std::iter::from_fn(move || {
+            let token = tokens.next()?;
+            let last = tokens.peek().is_none();
+            let before = if last { prefix? } else { prefix.unwrap_or_default() };
+            Some((*prefix.insert(Self::then(before, Self::key(token, alphabet))), last))
+        })
     }
 
     #[inline]
@@ -95,6 +109,7 @@ pub struct LexiconBuilder {
     entries: Vec<(usize, u16, Reading)>,
     endings: Strings,
     codes: Strings,
+    automata: WordAutomataBuilder,
 }
 
 /// An entry that was not added, because its form is empty or longer than [`MAX_FORM_LEN`].
@@ -107,17 +122,43 @@ impl LexiconBuilder {
         let len = u16::try_from(entry.form.len()).ok().filter(|&len| len > 0).ok_or(BadForm)?;
         let shared = entry.form.chars().zip(entry.lemma.chars()).take_while(|(a, b)| a == b);
         let shared: usize = shared.map(|(c, _)| c.len_utf8()).sum();
-        let reading = Reading {
-            dictionary,
-            strip: len - shared as u16,
-            ending: self.endings.id(&entry.lemma[shared..]),
-            codes: self.codes.id(&entry.codes),
-        };
+        let strip = entry.form[shared..].chars().count() as u16;
+        let reading = self.reading(dictionary, strip, &entry.lemma[shared..], &entry.codes);
         if !self.forms.ends_with(&*entry.form) {
             self.forms.push_str(&entry.form);
         }
         self.entries.push((self.forms.len() - entry.form.len(), len, reading));
         Ok(())
+    }
+
+    /// A reading whose lemma is the form less `strip` characters, plus `ending`.
+    pub fn reading(&mut self, dictionary: u16, strip: u16, ending: &str, codes: &str) -> Reading {
+        Reading { dictionary, strip, ending: self.endings.id(ending), codes: self.codes.id(codes) }
+    }
+
+    /// Adds all the forms of an automaton without listing them. Each must be a single token.
+    pub fn add_automaton(&mut self, states: Vec<WordState>) {
+        self.automata.add(states);
+    }
+
+    /// Starts from the entries of `lexicon`. `rank` gives the new rank of each of its dictionaries.
+    pub fn from_lexicon(lexicon: &Lexicon, rank: impl Fn(u16) -> u16) -> Result<Self, Error> {
+        let (mut builder, mut automata) = (Self::default(), WordAutomataBuilder::default());
+        let copy = |builder: &mut Self, old: &Reading| {
+            builder.reading(rank(old.dictionary), old.strip, lexicon.endings.text(old.ending), lexicon.codes(old.codes))
+        };
+        let mut forms = lexicon.forms.stream();
+        while let Some((form, list)) = forms.next() {
+            let form = std::str::from_utf8(form).ok().zip(u16::try_from(form.len()).ok());
+            let (form, len) = form.ok_or_else(|| Error::damaged("a dictionary cannot be read"))?;
+            for old in lexicon.lists.get(list.value() as u32) {
+                let reading = copy(&mut builder, old);
+                builder.entries.push((builder.forms.len(), len, reading));
+            }
+            builder.forms.push_str(form);
+        }
+        automata.copy(&lexicon.automata, |old| copy(&mut builder, old));
+        Ok(Self { automata, ..builder })
     }
 
     pub fn len(&self) -> usize {
@@ -146,7 +187,7 @@ impl LexiconBuilder {
                 lists.len() as u64 - 1
             });
             automaton.insert(form(&group[0]), id).expect("forms are sorted and distinct");
-            push_prefixes(form(&group[0]), alphabet, &mut prefixes);
+            prefixes.extend(Prefix::all(form(&group[0]), alphabet));
         }
         prefixes.sort_unstable();
         prefixes.dedup();
@@ -167,20 +208,8 @@ impl LexiconBuilder {
         out.rows(codes.iter().map(|codes| codes.as_bytes()));
         out.rows(names.iter().map(|name| name.as_bytes()));
         out.array(&filter);
+        self.automata.write(&mut out);
         out.finish()
-    }
-}
-
-fn push_prefixes(form: &str, alphabet: &Alphabet, prefixes: &mut Vec<(Prefix, bool)>) {
-    let mut tokens = alphabet.tokens(form).filter(|&token| token != " ").peekable();
-    let (mut prefix, mut count) = (Prefix::default(), 0);
-    while let Some(token) = tokens.next() {
-        let last = tokens.peek().is_none();
-        count += 1;
-        if count > 1 || !last {
-            prefix = prefix.then(Prefix::key(token, alphabet));
-            prefixes.push((prefix, last));
-        }
     }
 }
 
@@ -193,6 +222,7 @@ pub struct Lexicon<'a> {
     codes: Rows<'a, u8>,
     names: Rows<'a, u8>,
     filter: &'a [u64],
+    automata: WordAutomata<'a>,
 }
 
 /// A dictionary form that matches the start of a text.
@@ -214,6 +244,7 @@ impl<'a> Lexicon<'a> {
             codes: arrays.rows()?,
             names: arrays.rows()?,
             filter: arrays.array()?,
+            automata: WordAutomata::new(&mut arrays)?,
         })
     }
 
@@ -232,7 +263,9 @@ impl<'a> Lexicon<'a> {
 
     /// Appends the lemma of `reading`, which belongs to `form`, to `out`.
     pub fn write_lemma(&self, form: &str, reading: &Reading, out: &mut String) {
-        out.push_str(form.get(..form.len().saturating_sub(reading.strip.into())).unwrap_or(""));
+        let mut stem = form.chars();
+        stem.by_ref().rev().take(reading.strip.into()).for_each(drop);
+        out.push_str(stem.as_str());
         out.push_str(self.endings.text(reading.ending));
     }
 
@@ -272,7 +305,7 @@ impl<'a> Lexicon<'a> {
         form: &mut String,
         mut visit: impl FnMut(Hit<'_, 'a>),
     ) -> bool {
-        let mut goes_on = false;
+        let mut goes_on = self.automata.prefixes(text, alphabet, form, &mut visit);
         // Branches left for later: the node and output reached, the lengths of text and form before, and the letter.
         let mut branches = Vec::new();
         let (mut place, mut len) = (Some((self.forms.root(), Output::zero())), 0);

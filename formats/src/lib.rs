@@ -15,5 +15,6 @@ pub mod lexicon;
 pub mod network;
 pub mod output;
 pub mod section;
+pub mod word_automata;
 
 pub use error::Error;

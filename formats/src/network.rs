@@ -429,6 +429,12 @@ impl<'a> Network<'a> {
         self.variables.text(variable)
     }
 
+    /// Whether any label is listed by a lemma or a code.
+    pub fn has_masks(&self) -> bool {
+        let root = self.keys.as_fst().root();
+        root.find_input(b'l').is_some() || root.find_input(b'c').is_some()
+    }
+
     /// The labels listed under `key`. `scratch` saves an allocation.
     pub fn labels_under(&self, key: Key, alphabet: &Alphabet, scratch: &mut String) -> &'a [LabelId] {
         key.write(alphabet, scratch);

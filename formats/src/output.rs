@@ -69,6 +69,6 @@ pub enum Relation {
     Equal,
     /// `EQUALcC`
     EqualIgnoringCase,
-    /// `SUBSTR`: the variable's value occurs in the operand.
+    /// `SUBSTR`: the operand occurs in the variable's value.
     Substring,
 }

@@ -1,1 +1,24 @@
-//! The runtime.
+//! Applies an image made by `grammarc build` to texts.
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod corpus;
+mod dictionary_graphs;
+mod engine;
+mod error;
+mod grammar;
+mod interner;
+mod language;
+mod prepare;
+#[cfg(feature = "cli")]
+mod print;
+mod text;
+mod verbs;
+mod worker;
+
+pub use corpus::schedule::Reading;
+pub use engine::{OnVariableError, Outputs};
+pub use error::{Error, ErrorKind};
+pub use grammar::{Grammar, Match};
+pub use verbs::locate::{Matches, Search};

@@ -7,15 +7,21 @@
 
 use std::path::Path;
 
+use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::dela::Entry;
 use grammarc_formats::encoding::Encoding;
-use grammarc_formats::lexicon::{BadForm, MAX_FORM_LEN};
+use grammarc_formats::lexicon::{BadForm, LexiconBuilder, MAX_FORM_LEN};
+use grammarc_formats::word_automata::WordState;
+use rustc_hash::FxHashMap;
 
 use super::{folder, inf, text};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 
 /// A small automaton can hold more forms than any memory.
 const MAX_FORMS: u32 = 100_000_000;
+/// Past this many forms, a dictionary of simple words stays an automaton: it is one more place to look in, but it takes
+/// no time to build.
+const MANY_FORMS: u32 = 5_000_000;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 enum Fault {
@@ -27,7 +33,7 @@ enum Fault {
     Overrun(usize),
     #[error("the dictionary is damaged: the state at byte {0} leads back to itself")]
     Cycle(usize),
-    #[error("the dictionary has more than {MAX_FORMS} forms, which is more than an image can list")]
+    #[error("the dictionary has more than {MAX_FORMS} forms; that is possible only for a .bin of simple words")]
     TooMany,
     #[error("the dictionary is damaged: a form is empty, too long or not valid UTF-16")]
     Form,
@@ -35,12 +41,14 @@ enum Fault {
     Codes(String),
 }
 
-/// Gives each entry of the dictionary at `path` to `add`.
+/// Adds the entries of the file at `path`, as those of the dictionary of this `rank`.
 pub(crate) fn read(
+    lexicon: &mut LexiconBuilder,
     path: &Path,
+    rank: u16,
+    alphabet: &Alphabet,
     encoding: Option<&'static Encoding>,
     diagnostics: &mut Diagnostics,
-    add: impl FnMut(&Entry) -> Result<(), BadForm>,
 ) -> Option<()> {
     let bytes = text::read_bytes(path, diagnostics)?;
     let report = |fault: Fault| Diagnostic::error(fault.to_string()).in_file(path);
@@ -53,7 +61,13 @@ pub(crate) fn read(
             .map_err(|(line, cause)| diagnostics.push(Diagnostic::error(cause).in_file(&inf).at_line(line)))
             .ok()?;
     }
-    automaton.entries(&lists, add).map_err(|fault| diagnostics.push(report(fault))).ok()
+    if automaton.forms > MANY_FORMS
+        && let Some(states) = automaton.word_states(&lists, lexicon, rank, alphabet)
+    {
+        lexicon.add_automaton(states);
+        return Some(());
+    }
+    automaton.entries(&lists, |entry| lexicon.add(entry, rank)).map_err(|fault| diagnostics.push(report(fault))).ok()
 }
 
 /// How a number is stored.
@@ -81,6 +95,8 @@ struct Automaton<'a> {
     characters: Coding,
     offsets: Coding,
     start: usize,
+    /// Dead ends count as forms, and counting stops just past `MAX_FORMS`.
+    forms: u32,
 }
 
 /// A state, and how far its transitions have been read.
@@ -107,7 +123,16 @@ impl<'a> Automaton<'a> {
                     return Err(Fault::Truncated { expected, found: bytes.len() });
                 }
                 let (indexes, characters, offsets) = (BigEndian(3), BigEndian(2), BigEndian(3));
-                Self { bytes, has_outputs: false, states: StateCoding::Classic, indexes, characters, offsets, start: 4 }
+                Self {
+                    bytes,
+                    has_outputs: false,
+                    states: StateCoding::Classic,
+                    indexes,
+                    characters,
+                    offsets,
+                    start: 4,
+                    forms: 0,
+                }
             }
             [kind @ (1 | 2), states @ 0..=2, indexes, characters, offsets, a, b, c, d, ..] => Self {
                 bytes,
@@ -117,11 +142,11 @@ impl<'a> Automaton<'a> {
                 characters: coding(characters)?,
                 offsets: coding(offsets)?,
                 start: u32::from_be_bytes([a, b, c, d]) as usize,
+                forms: 0,
             },
             _ => return Err(Fault::Foreign),
         };
-        automaton.check()?;
-        Ok(automaton)
+        Ok(Self { forms: automaton.count_forms()?, ..automaton })
     }
 
     fn number(&self, coding: Coding, at: &mut usize) -> Result<usize, Fault> {
@@ -170,8 +195,8 @@ impl<'a> Automaton<'a> {
         Ok(Some((unit, self.state(target)?)))
     }
 
-    /// Visits each state once, to be sure that listing all paths will end, and soon.
-    fn check(&self) -> Result<(), Fault> {
+    /// Visits each state once, and so finds any cycle or offset out of bounds.
+    fn count_forms(&self) -> Result<u32, Fault> {
         const OPEN: u32 = u32::MAX;
         let mut stack = vec![(self.state(self.start)?, 0)];
         // For the state at each offset, how many paths lead to a final state or a dead end; 0 if not visited yet.
@@ -194,10 +219,44 @@ impl<'a> Automaton<'a> {
                 }
             };
             if let Some((_, count)) = stack.last_mut() {
-                *count = Some(*count + found).filter(|&sum| sum <= MAX_FORMS).ok_or(Fault::TooMany)?;
+                *count = (*count + found).min(MAX_FORMS + 1);
             }
         }
-        Ok(())
+        Ok(paths[self.start])
+    }
+
+    /// The automaton itself, if each form is one token, and each lemma one edit of the end of its form.
+    fn word_states(
+        &self,
+        lists: &[Vec<inf::Reading>],
+        lexicon: &mut LexiconBuilder,
+        rank: u16,
+        alphabet: &Alphabet,
+    ) -> Option<Vec<WordState>> {
+        if self.has_outputs || alphabet.char_by_char() {
+            return None;
+        }
+        let (mut offsets, mut ids) = (vec![self.start], FxHashMap::default());
+        let mut states = Vec::new();
+        while let Some(&offset) = offsets.get(states.len()) {
+            let (mut state, mut kept) = (self.state(offset).ok()?, WordState::default());
+            while let Some((unit, target)) = self.follow(&mut state, &mut Vec::new()).ok()? {
+                let letter = char::from_u32(unit.into()).filter(|&c| alphabet.is_letter(c) && c != '-')?;
+                let id = ids.entry(target.offset).or_insert_with(|| {
+                    offsets.push(target.offset);
+                    offsets.len() as u32 - 1
+                });
+                kept.arcs.push((letter, *id));
+            }
+            if let Some(index) = state.index {
+                for reading in lists.get(index)? {
+                    let (strip, ending) = reading.word_edit()?;
+                    kept.readings.push(lexicon.reading(rank, strip, ending, &reading.codes));
+                }
+            }
+            states.push(kept);
+        }
+        Some(states)
     }
 
     fn entries(
@@ -205,6 +264,9 @@ impl<'a> Automaton<'a> {
         lists: &[Vec<inf::Reading>],
         mut add: impl FnMut(&Entry) -> Result<(), BadForm>,
     ) -> Result<(), Fault> {
+        if self.forms > MAX_FORMS {
+            return Err(Fault::TooMany);
+        }
         let (mut units, mut output) = (Vec::new(), Vec::new());
         let (mut form, mut lemma) = (String::new(), String::new());
         // Each state of the current path, with the part of `output` written since the last final state: a line of
@@ -282,7 +344,7 @@ mod tests {
     }
 
     #[test]
-    fn a_tiny_automaton_of_countless_forms_is_refused() {
+    fn a_tiny_automaton_of_countless_forms_is_never_listed() {
         let mut bytes = vec![1, 1, 3, 3, 0, 0, 0, 0, 9];
         for _ in 0..60 {
             let [high, low] = (bytes.len() as u16 + 7).to_be_bytes();

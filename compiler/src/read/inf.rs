@@ -83,6 +83,19 @@ impl Reading {
         Some(Self { lemma, codes: codes.into() })
     }
 
+    /// For a form with no space or hyphen: how many UTF-16 units to remove, and what to append, if the recipe is such.
+    pub fn word_edit(&self) -> Option<(u16, &str)> {
+        let edit = match &self.lemma {
+            Lemma::Same => return Some((0, "")),
+            Lemma::Whole(edit) => edit,
+            Lemma::Units(steps) => match &steps[..] {
+                [Step::Edit(edit)] => edit,
+                _ => return None,
+            },
+        };
+        Some((edit.strip.try_into().ok()?, &edit.ending))
+    }
+
     /// Appends the lemma of `form` to `out`; `None` if this reading cannot belong to that form.
     pub fn write_lemma(&self, mut form: &str, out: &mut String) -> Option<()> {
         let steps = match &self.lemma {

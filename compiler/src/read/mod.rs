@@ -1,16 +1,16 @@
 //! One reader for each source format.
 
-pub(crate) mod text;
 pub(crate) mod alphabet;
 pub(crate) mod bin;
+pub(crate) mod boxes;
 pub(crate) mod delaf;
 pub(crate) mod folder;
-mod inf;
-pub(crate) mod norm;
-pub(crate) mod boxes;
 pub(crate) mod fst2;
 pub(crate) mod grf;
+mod inf;
 pub(crate) mod mask;
+pub(crate) mod norm;
 pub(crate) mod output;
 pub(crate) mod pattern;
 pub(crate) mod syntax;
+pub(crate) mod text;

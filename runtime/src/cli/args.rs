@@ -1,0 +1,110 @@
+//! The command line of `grammar-run`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use encoding_rs::Encoding;
+
+use crate::print::matches::Format;
+use crate::verbs::words::WordKind;
+use crate::{Matches, OnVariableError, Outputs, Search};
+
+/// Applies an image made by `grammarc build` to texts.
+///
+/// `grammar-run IMAGE TEXT`, with no verb, does what the image is for.
+#[derive(Parser)]
+#[command(name = "grammar-run", version, arg_required_else_help = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub verb: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find the matches of a grammar
+    Locate(LocateArgs),
+    /// Print the preprocessed text with the grammar's outputs applied
+    Rewrite(RewriteArgs),
+    /// List the dictionary entries or the unknown words of a text
+    Words(WordsArgs),
+    /// Print the text after normalization, sentence splitting and replacement
+    Preprocess(Common),
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// An image made by `grammarc build`
+    pub image: PathBuf,
+    /// Files or folders; standard input if there is none, or for `-`
+    #[arg(value_name = "TEXT")]
+    pub texts: Vec<PathBuf>,
+    /// Write the results here instead of to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// How many threads to use [default: one for each processor]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// The encoding of texts that have no byte-order mark [default: detected]
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+    /// The size of the pieces that threads take; it never changes a result
+    #[arg(long, value_name = "BYTES", hide = true)]
+    pub chunk_size: Option<usize>,
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(name.as_bytes())
+        .ok_or("unknown encoding; try utf-8, utf-16le, windows-1252 or koi8-r")
+}
+
+#[derive(Args)]
+pub struct SearchArgs {
+    /// Which of the matches that contain each other are kept
+    #[arg(long = "match", value_enum, default_value_t)]
+    matches: Matches,
+    /// What becomes of the grammar's outputs [default: ignore for locate, merge for rewrite]
+    #[arg(long, value_enum)]
+    outputs: Option<Outputs>,
+    /// What to do when an output names a variable that has no value
+    #[arg(long, value_enum, default_value_t)]
+    on_variable_error: OnVariableError,
+}
+
+impl SearchArgs {
+    pub fn search(&self, outputs: Outputs) -> Search {
+        Search {
+            matches: self.matches,
+            outputs: self.outputs.unwrap_or(outputs),
+            on_variable_error: self.on_variable_error,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct LocateArgs {
+    #[command(flatten)]
+    pub common: Common,
+    #[command(flatten)]
+    pub search: SearchArgs,
+    #[arg(long, value_enum, default_value = "kwic")]
+    pub format: Format,
+    /// How many characters of context to show on each side
+    #[arg(long, value_name = "N", default_value_t = 40)]
+    pub context: u16,
+}
+
+#[derive(Args)]
+pub struct RewriteArgs {
+    #[command(flatten)]
+    pub common: Common,
+    #[command(flatten)]
+    pub search: SearchArgs,
+}
+
+#[derive(Args)]
+pub struct WordsArgs {
+    #[command(flatten)]
+    pub common: Common,
+    #[arg(long, value_enum, default_value_t)]
+    pub kind: WordKind,
+}

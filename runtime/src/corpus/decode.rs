@@ -1,0 +1,116 @@
+//! Reads a document as a series of chunks of UTF-8, whatever its encoding.
+
+use std::io::Read;
+
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
+use grammarc_formats::encoding::{Malformed, detect};
+
+use super::input::Opened;
+use super::offsets::{Offset, source_len};
+use crate::{Error, ErrorKind};
+
+/// Files are read in pieces of this size whatever the size of chunks, so that detection does not depend on that.
+const READ_LEN: usize = 1 << 18;
+
+pub struct Chunk {
+    pub text: String,
+    /// Where it starts in the file.
+    pub start: Offset,
+    pub encoding: &'static Encoding,
+    /// Whether the encoding was guessed in this chunk, which the user should be told.
+    pub guessed: bool,
+}
+
+pub struct Chunks {
+    reader: Box<dyn Read + Send>,
+    declared: Option<&'static Encoding>,
+    /// `None` while all has been ASCII, which tells nothing.
+    decoder: Option<Decoder>,
+    guessed: bool,
+    raw: Vec<u8>,
+    raw_offset: u64,
+    exhausted: bool,
+    decoded: String,
+    /// How much of `decoded` was given out.
+    given: usize,
+    next: Offset,
+}
+
+impl Chunks {
+    pub fn new(opened: Opened, declared: Option<&'static Encoding>) -> Self {
+        Self {
+            reader: opened.reader,
+            declared,
+            decoder: opened.decoded.then(|| UTF_8.new_decoder_without_bom_handling()),
+            guessed: false,
+            raw: Vec::new(),
+            raw_offset: 0,
+            exhausted: false,
+            decoded: String::new(),
+            given: 0,
+            next: Offset::default(),
+        }
+    }
+
+    /// The next chunk, of about `len` bytes, and whether it is the last. An empty document has one chunk.
+    pub fn next(&mut self, len: usize) -> Result<(Chunk, bool), Error> {
+        while self.given == self.decoded.len() && !self.exhausted {
+            self.refill()?;
+        }
+        let end = self.decoded.ceil_char_boundary(self.given.saturating_add(len.max(1)));
+        let text = if self.given == 0 && end == self.decoded.len() {
+            std::mem::take(&mut self.decoded)
+        } else {
+            self.decoded[std::mem::replace(&mut self.given, end)..end].to_owned()
+        };
+        let encoding = self.decoder.as_ref().map_or(UTF_8, Decoder::encoding);
+        let start = self.next;
+        let last = self.exhausted && self.given == self.decoded.len();
+        if !last {
+            self.next = start + source_len(&text, encoding);
+        }
+        Ok((Chunk { text, start, encoding, guessed: std::mem::take(&mut self.guessed) }, last))
+    }
+
+    fn read(&mut self, len: usize) -> Result<(), Error> {
+        if !self.exhausted {
+            self.raw.reserve(if self.raw_offset == 0 { 1 << 14 } else { len });
+            self.exhausted = self.reader.by_ref().take(len as u64).read_to_end(&mut self.raw)? < len;
+        }
+        Ok(())
+    }
+
+    fn refill(&mut self) -> Result<(), Error> {
+        self.raw.clear();
+        self.read(READ_LEN)?;
+        let mut mark_len = 0;
+        let telling = |raw: &[u8]| !raw.is_ascii() || memchr::memchr(0, raw).is_some();
+        if self.decoder.is_none() && (self.declared.is_some() || telling(&self.raw)) {
+            // The first telling byte may be the last one read.
+            self.read(READ_LEN / 4)?;
+            let cut =
+                self.raw.iter().rposition(u8::is_ascii).filter(|_| !self.exhausted).map_or(self.raw.len(), |at| at + 1);
+            let mut detected = detect(&self.raw[..cut], self.declared);
+            if self.raw_offset != 0 && !detected.guessed {
+                detected = grammarc_formats::encoding::Detected { encoding: UTF_8, mark_len: 0, guessed: false };
+            }
+            (mark_len, self.guessed) = (detected.mark_len, detected.guessed);
+            self.next.byte += mark_len as u64;
+            self.decoder = Some(detected.encoding.new_decoder_without_bom_handling());
+        }
+        let mut ascii = UTF_8.new_decoder_without_bom_handling();
+        let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
+        let body = &self.raw[mark_len..];
+        self.given = 0;
+        self.decoded.clear();
+        self.decoded.reserve(decoder.max_utf8_buffer_length_without_replacement(body.len()).unwrap_or(0));
+        if let (DecoderResult::Malformed(bad, after), read) =
+            decoder.decode_to_string_without_replacement(body, &mut self.decoded, self.exhausted)
+        {
+            let offset = (self.raw_offset + (mark_len + read) as u64).saturating_sub(u64::from(bad + after));
+            return Err(Error::new(ErrorKind::Text, Malformed { encoding: decoder.encoding(), offset }.to_string()));
+        }
+        self.raw_offset += self.raw.len() as u64;
+        Ok(())
+    }
+}

@@ -1,0 +1,82 @@
+//! The documents of a corpus.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::PathBuf;
+
+use crate::Error;
+
+/// Where text comes from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Input {
+    /// A file, or a folder: all files below it that are not hidden, in the order of their names.
+    Path(PathBuf),
+    Stdin,
+    Text {
+        name: String,
+        text: String,
+    },
+}
+
+/// A document that is open.
+pub struct Opened {
+    pub name: String,
+    pub reader: Box<dyn Read + Send>,
+    /// Whether it is known to be UTF-8 with no mark to remove.
+    pub decoded: bool,
+}
+
+/// Opens the documents of some inputs one after the other; folders are listed only when they are reached.
+pub struct Documents {
+    /// The next comes last.
+    pending: Vec<Input>,
+}
+
+impl Documents {
+    pub fn new(mut inputs: Vec<Input>) -> Self {
+        inputs.reverse();
+        Self { pending: inputs }
+    }
+
+    fn open(&mut self, path: &PathBuf) -> io::Result<Option<Opened>> {
+        if !path.is_dir() {
+            return Ok(Some(Opened {
+                name: path.display().to_string(),
+                reader: Box::new(File::open(path)?),
+                decoded: false,
+            }));
+        }
+        let mut paths = Vec::new();
+        for entry in path.read_dir()? {
+            let entry = entry?;
+            // A link to a folder may lead back to where it is.
+            let linked_folder = entry.file_type()?.is_symlink() && entry.path().is_dir();
+            if !entry.file_name().as_encoded_bytes().starts_with(b".") && !linked_folder {
+                paths.push(entry.path());
+            }
+        }
+        paths.sort_unstable_by(|a, b| b.as_os_str().cmp(a.as_os_str()));
+        self.pending.extend(paths.into_iter().map(Input::Path));
+        Ok(None)
+    }
+}
+
+impl Iterator for Documents {
+    type Item = Result<Opened, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let opened = match self.pending.pop()? {
+                Input::Path(path) => self.open(&path).map_err(|cause| Error::from(cause).in_file(path.display())),
+                Input::Stdin => Ok(Some(Opened { name: "-".into(), reader: Box::new(io::stdin()), decoded: false })),
+                Input::Text { name, text } => {
+                    Ok(Some(Opened { name, reader: Box::new(io::Cursor::new(text)), decoded: true }))
+                }
+            };
+            if let Some(opened) = opened.transpose() {
+                return Some(opened);
+            }
+        }
+    }
+}

@@ -1,0 +1,297 @@
+//! Shares chunks among threads, so that results never depend on their number or on where chunks fall.
+//!
+//! Work on a chunk is a pure function of the text from its start on, and of the [`Seam`] that the chunk before leaves.
+//! A thread that lacks that seam guesses it from the last few words before its chunk. It checks the guess once the
+//! true seam is known, and starts again if it was wrong. Results are delivered in the order of the corpus.
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use encoding_rs::Encoding;
+
+use super::decode::{Chunk, Chunks};
+use super::input::{Documents, Input};
+use super::offsets::Locator;
+use crate::error::Halt;
+use crate::prepare::{Seam, Window};
+use crate::verbs::{Place, Totals, Verb};
+use crate::worker::Worker;
+use crate::{Error, ErrorKind};
+
+/// How many bytes before a chunk its seam is guessed from, and how many after it are read at first.
+const MARGIN: usize = 1024;
+/// Places in a window are 32-bit numbers.
+const MAX_WINDOW: usize = 2 << 30;
+
+/// How a corpus is read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reading {
+    /// 0 is one for each processor.
+    pub threads: usize,
+    /// The size of the pieces that threads take, in bytes. It never changes a result.
+    pub chunk_size: usize,
+    /// The encoding of files that have no byte-order mark; `None` detects it.
+    pub encoding: Option<&'static Encoding>,
+}
+
+impl Default for Reading {
+    fn default() -> Self {
+        Self { threads: 0, chunk_size: 1 << 19, encoding: None }
+    }
+}
+
+pub enum Event<T> {
+    Done(T),
+    /// Something that the user should know.
+    Note(String),
+    /// The rest of a document is lost; the run goes on.
+    Failed(Error),
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct Document {
+    name: String,
+    chunks: Mutex<Chunks>,
+    chunk_size: usize,
+}
+
+/// A chunk, in a list that is read as far as any thread needs, and freed as threads leave it.
+struct Block {
+    document: Arc<Document>,
+    chunk: Chunk,
+    /// The end of the chunk before; `None` at the start of the document.
+    before: Option<String>,
+    last: bool,
+    next: OnceLock<Result<Arc<Block>, Error>>,
+    /// What the chunk before leaves; `None` if that failed.
+    entry: OnceLock<Option<(Seam, Totals)>>,
+}
+
+impl Block {
+    fn read(document: &Arc<Document>, before: Option<String>) -> Result<Arc<Self>, Error> {
+        let (chunk, last) =
+            lock(&document.chunks).next(document.chunk_size).map_err(|error| error.in_file(&document.name))?;
+        let entry =
+            if before.is_none() { OnceLock::from(Some((Seam::start(), Totals::default()))) } else { OnceLock::new() };
+        Ok(Arc::new(Self { document: document.clone(), chunk, before, last, next: OnceLock::new(), entry }))
+    }
+
+    fn next(&self) -> Option<&Result<Arc<Self>, Error>> {
+        let text = &self.chunk.text;
+        let tail = || text[text.floor_char_boundary(text.len().saturating_sub(MARGIN))..].to_owned();
+        (!self.last).then(|| self.next.get_or_init(|| Self::read(&self.document, Some(tail()))))
+    }
+
+    /// Appends at least `len` bytes from this chunk on, and tells whether that reached the end of the document.
+    fn copy(&self, mut len: usize, out: &mut String) -> Result<bool, Error> {
+        let mut block = self;
+        loop {
+            let text = &block.chunk.text;
+            out.push_str(&text[..text.ceil_char_boundary(len)]);
+            if out.len() > MAX_WINDOW {
+                return Err(Error::limit(
+                    "this image needs more than 2 GB of the document at once; split it into several files",
+                ));
+            }
+            if len < text.len() {
+                return Ok(false);
+            }
+            len -= text.len();
+            match block.next() {
+                Some(next) => block = next.as_ref().map_err(Error::clone)?,
+                None => return Ok(true),
+            }
+        }
+    }
+}
+
+impl Drop for Block {
+    /// A long list must not be freed by recursion.
+    fn drop(&mut self) {
+        let mut next = self.next.take();
+        while let Some(Ok(block)) = next {
+            next = Arc::into_inner(block).and_then(|mut block| block.next.take());
+        }
+    }
+}
+
+/// Hands out blocks in order.
+struct Feed {
+    documents: Documents,
+    current: Option<Arc<Block>>,
+    given: u64,
+    whole: bool,
+}
+
+impl Feed {
+    fn take(&mut self, reading: &Reading) -> Option<(u64, Result<Arc<Block>, Error>)> {
+        // A block that cannot be read is reported by the one before it, which looks ahead.
+        let next = self.current.take().and_then(|block| block.next()?.as_ref().ok().cloned());
+        let block = match next {
+            Some(block) => Ok(block),
+            None => self.documents.next()?.and_then(|opened| {
+                let name = opened.name.clone();
+                let chunks = Mutex::new(Chunks::new(opened, reading.encoding));
+                Block::read(&Arc::new(Document { name, chunks, chunk_size: reading.chunk_size }), None)
+            }),
+        };
+        self.current = block.as_ref().ok().filter(|_| !self.whole).cloned();
+        self.given += 1;
+        Some((self.given - 1, block))
+    }
+}
+
+/// Puts results back in order.
+struct Outbox<T, S> {
+    waiting: BTreeMap<u64, Vec<Event<T>>>,
+    delivered: u64,
+    sink: S,
+    stopped: Option<Error>,
+}
+
+/// Runs the workers that `make` creates over `inputs`. An error from `sink` stops the run.
+pub fn run<'m, V: Verb<'m>>(
+    inputs: Vec<Input>,
+    reading: &Reading,
+    make: impl Fn() -> Result<Worker<'m, V>, Error> + Sync,
+    sink: impl FnMut(Event<V::Output>) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
+    let first = make()?;
+    let threads = match reading.threads {
+        0 => std::thread::available_parallelism().map_or(1, usize::from),
+        threads => threads,
+    };
+    let feed = Mutex::new(Feed {
+        documents: Documents::new(inputs),
+        current: None,
+        given: 0,
+        whole: first.needs_whole_documents(),
+    });
+    let outbox = Mutex::new(Outbox { waiting: BTreeMap::new(), delivered: 0, sink, stopped: None });
+    let progress = Condvar::new();
+    let work = |mut worker: Option<Worker<'m, V>>| {
+        let mut window = String::new();
+        while let Some((rank, block)) = { lock(&feed).take(reading) } {
+            let mut events = Vec::new();
+            let done = block.and_then(|block| {
+                let attempt = catch_unwind(AssertUnwindSafe(|| {
+                    let mut ready = worker.take().filter(|worker| !worker.is_heavy()).map_or_else(&make, Ok)?;
+                    process(&block, &mut ready, &mut window, &mut events)?;
+                    worker = Some(ready);
+                    Ok(())
+                }));
+                if let Some(Ok(next)) = block.next.get().or_else(|| block.next()) {
+                    next.entry.get_or_init(|| None);
+                }
+                let damaged =
+                    |_| Err(Error::new(ErrorKind::Image, "the image is damaged, or this program has a fault"));
+                attempt.unwrap_or_else(damaged).map_err(|error: Error| error.in_file(&block.document.name))
+            });
+            events.extend(done.err().map(Event::Failed));
+            let mut guard = lock(&outbox);
+            let Outbox { waiting, delivered, sink, stopped } = &mut *guard;
+            waiting.insert(rank, events);
+            while let Some(events) = waiting.remove(delivered) {
+                *delivered += 1;
+                if stopped.is_none() {
+                    *stopped = events.into_iter().try_for_each(&mut *sink).err();
+                }
+            }
+            if threads > 1 {
+                progress.notify_all();
+            }
+            let backlog = |outbox: &mut Outbox<_, _>| outbox.waiting.len() > 16 * threads && outbox.stopped.is_none();
+            if progress.wait_while(guard, backlog).unwrap_or_else(PoisonError::into_inner).stopped.is_some() {
+                break;
+            }
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..threads {
+            // With fewer threads than asked for, the others do the work.
+            let _ = std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, || work(None));
+        }
+        work(Some(first));
+    });
+    lock(&outbox).stopped.take().map_or(Ok(()), Err)
+}
+
+fn process<'m, V: Verb<'m>>(
+    block: &Block,
+    worker: &mut Worker<'m, V>,
+    window: &mut String,
+    events: &mut Vec<Event<V::Output>>,
+) -> Result<(), Error> {
+    let early = match (block.entry.get(), &block.before) {
+        (None, Some(before)) => guess(block, before, worker, window),
+        _ => None,
+    };
+    let early = early.map(|guess| (scan(block, &guess, worker, window), guess));
+    let Some((entry, totals)) = block.entry.wait() else { return Ok(()) };
+    let exit = match early {
+        Some((exit, guess)) if guess == *entry => exit?,
+        _ => scan(block, entry, worker, window)?,
+    };
+    let whole = worker.needs_whole_documents();
+    if let Some(Ok(next)) = block.next().filter(|_| !whole) {
+        next.entry.get_or_init(|| Some((exit, *totals + worker.counted())));
+    }
+    let name = &block.document.name;
+    let mut encoding = block.chunk.encoding;
+    // Text before the chunk in which an encoding is found is ASCII, so that encoding serves the whole window.
+    let read = std::iter::successors(Some(block), |block| block.next.get()?.as_deref().ok());
+    for (index, Block { chunk, .. }) in read.enumerate() {
+        encoding = chunk.encoding;
+        if chunk.guessed && (whole || index == 0) {
+            events
+                .push(Event::Note(format!("{name}: not Unicode; read as {} (--encoding sets this)", encoding.name())));
+        }
+    }
+    let locator = Locator::new(window, block.chunk.start, encoding);
+    let mut place =
+        Place { document: name, first: block.before.is_none(), totals: *totals, locator, notes: Vec::new() };
+    let output = worker.finish(&mut place)?;
+    events.extend(place.notes.into_iter().map(|note| Event::Note(format!("{name}: {note}"))));
+    events.push(Event::Done(output));
+    Ok(())
+}
+
+/// Works on a block, with as much of the following text as that takes.
+fn scan<'m, V: Verb<'m>>(
+    block: &Block,
+    entry: &Seam,
+    worker: &mut Worker<'m, V>,
+    window: &mut String,
+) -> Result<Seam, Error> {
+    let own = if worker.needs_whole_documents() { MAX_WINDOW } else { block.chunk.text.len() };
+    let mut margin = MARGIN.min(own).max(1) + entry.overhang();
+    loop {
+        window.clear();
+        let ends_document = block.copy(own + margin, window)?;
+        let last = block.last || own == MAX_WINDOW;
+        match worker.scan(&Window { text: window, own, ends_document, last }, entry) {
+            Ok(exit) => return Ok(exit),
+            Err(Halt::Failed(error)) => return Err(error),
+            Err(Halt::NeedMore) => margin *= 4,
+        }
+    }
+}
+
+fn guess<'m, V: Verb<'m>>(
+    block: &Block,
+    before: &str,
+    worker: &mut Worker<'m, V>,
+    window: &mut String,
+) -> Option<Seam> {
+    [MARGIN, 16 * MARGIN].into_iter().find_map(|margin| {
+        window.clear();
+        window.push_str(before);
+        let ends_document = block.copy(margin, window).ok()?;
+        worker.scan(&Window { text: window, own: before.len(), ends_document, last: false }, &Seam::default()).ok()
+    })
+}

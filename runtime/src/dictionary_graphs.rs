@@ -1,0 +1,115 @@
+//! Applies the graphs that serve as dictionaries. What one finds holds for the whole document.
+
+use grammarc_formats::dela::{self, Entry};
+use grammarc_formats::image::{DictionaryGraph, Export};
+use rustc_hash::FxHashSet;
+
+use crate::Error;
+use crate::engine::search::{Matcher, Words};
+use crate::engine::select::Selected;
+use crate::engine::{Dialect, OnVariableError, Outputs, Settings};
+use crate::error::Halt;
+use crate::text::Text;
+use crate::text::compounds::Compounds;
+use crate::text::found::{Found, FoundEntry};
+use crate::text::lookup::Lookup;
+
+/// A sequence of tags that a morphological dictionary graph adds to the text automaton, over tokens `start..end`.
+pub struct TagPath {
+    pub start: u32,
+    pub end: u32,
+    pub tags: String,
+}
+
+pub struct DictionaryGraphs<'m> {
+    graphs: Vec<(u16, DictionaryGraph, Matcher<'m>)>,
+    text: Text,
+    pub paths: Vec<TagPath>,
+    /// Outputs that were no entries, for the user.
+    pub notes: Vec<String>,
+}
+
+impl<'m> DictionaryGraphs<'m> {
+    pub fn new(lookup: &Lookup<'m>) -> Result<Self, Error> {
+        let mut graphs = Vec::new();
+        for (rank, dictionary) in (0..).zip(lookup.language.dictionaries) {
+            if let Some(graph) = dictionary.graph {
+                let outputs = if graph.replace { Outputs::Replace } else { Outputs::Merge };
+                let settings = Settings {
+                    dialect: Dialect::Tokens,
+                    outputs,
+                    on_variable_error: OnVariableError::Ignore,
+                    variables: false,
+                };
+                graphs.push((
+                    rank,
+                    graph,
+                    Matcher::new(lookup.language.image.network(graph.network)?, settings, graph.matches, lookup)?,
+                ));
+            }
+        }
+        Ok(Self { graphs, text: Text::default(), paths: Vec::new(), notes: Vec::new() })
+    }
+
+    /// Leaves in `words` the entries found in `document`, which must be whole and hold no fork.
+    pub fn apply(&mut self, document: &Text, words: &mut Words<'m>, compounds: &mut Compounds) -> Result<(), Halt> {
+        if self.graphs.is_empty() {
+            return Ok(());
+        }
+        let (alphabet, dictionaries) = (words.lookup.language.alphabet, words.lookup.language.dictionaries);
+        let (mut selected, mut line, mut deferred) = (Selected::default(), String::new(), Vec::new());
+        self.paths.clear();
+        self.notes.clear();
+        words.lookup.revise(0, |found, exported| (*found, *exported) = (Found::default(), Found::default()));
+        for (rank, graph, matcher) in &mut self.graphs {
+            let dictionary = &dictionaries[usize::from(*rank)];
+            words.lookup.revise(*rank, |_, _| {});
+            self.text.clone_from(document);
+            if matcher.needs_readings() {
+                compounds.mark(&mut self.text, &mut words.vocabulary, &mut words.lookup)?;
+            }
+            selected.find(matcher, &self.text, words, 0, 0)?;
+            let (mut seen, mut entries, mut invalid) = (FxHashSet::default(), Vec::new(), Vec::new());
+            for &hit in &selected.hits {
+                line.clear();
+                matcher.write(hit, &self.text, &words.vocabulary, &mut line);
+                if let Some(tags) = line.strip_prefix('/') {
+                    self.paths.push(TagPath { start: hit.start, end: hit.end, tags: tags.to_owned() });
+                } else if !seen.contains(&line) && seen.insert(line.clone()) {
+                    match Entry::parse(dela::split_once(&line, b'/').map_or(&line, |(entry, _comment)| entry)) {
+                        Ok(entry)
+                            if words
+                                .lookup
+                                .priority_of(&entry.form)
+                                .is_some_and(|known| known < dictionary.priority) => {}
+                        Ok(entry) => entries.push(FoundEntry {
+                            entry: entry.into_owned(),
+                            line: line.clone(),
+                            dictionary: *rank,
+                        }),
+                        Err(cause) => invalid.push(format!("\"{line}\" ({cause})")),
+                    }
+                }
+            }
+            if let Some(first) = invalid.first() {
+                let (name, count) = (&dictionary.name, invalid.len());
+                self.notes
+                    .push(format!("dictionary graph {name}: {count} of its outputs are no entries, such as {first}"));
+            }
+            words.lookup.revise(*rank, |found, exported| {
+                for entry in entries {
+                    match graph.export {
+                        Export::AtOnce => exported.add(entry.clone(), alphabet),
+                        Export::Afterwards => deferred.push(entry.clone()),
+                        Export::Never => {}
+                    }
+                    found.add(entry, alphabet);
+                }
+            });
+        }
+        words
+            .lookup
+            .revise(u16::MAX, |_, exported| deferred.into_iter().for_each(|entry| exported.add(entry, alphabet)));
+        Ok(())
+    }
+}

@@ -1,0 +1,251 @@
+//! Reduces each unit to a class: the labels of a network that it satisfies. Units that a grammar cannot tell apart
+//! share a class, and all later work.
+
+use std::rc::Rc;
+
+use grammarc_formats::dela::Codes;
+use grammarc_formats::label::Test;
+use grammarc_formats::network::{Graph, GraphId, Input, Key, LabelId, Network};
+
+use super::Dialect;
+use super::labels::{Label, Labels, Subject};
+use super::letters::Zones;
+use crate::Error;
+use crate::interner::Interner;
+use crate::text::lookup::{CodesId, Lookup};
+use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
+
+/// A sorted set of packed [`Input`]s: labels, and the morphological zones that may start here. 0 is the empty set.
+pub type SetId = u32;
+pub type ClassId = u32;
+
+/// The class of the end of the document, where nothing can be read.
+pub const END: ClassId = 0;
+pub const SPACE: ClassId = 1;
+pub const UNKNOWN: ClassId = u32::MAX;
+
+/// A way to read `len` tokens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Move {
+    pub len: u32,
+    pub set: SetId,
+}
+
+pub struct Classes<'m> {
+    network: Network<'m>,
+    dialect: Dialect,
+    pub labels: Labels<'m>,
+    zones: Zones,
+    /// The labels that no index finds.
+    others: Vec<(LabelId, Rc<Label>)>,
+    has_masks: bool,
+    needs_readings: bool,
+    of_unit: Vec<ClassId>,
+    moves: Interner<Move>,
+    /// For each class, the union of its moves' sets.
+    firsts: Vec<SetId>,
+    sets: Interner<u32>,
+    /// For each string of codes, the masks that it satisfies by itself, whatever the form and the lemma.
+    by_codes: Vec<SetId>,
+    set: Vec<u32>,
+    key: String,
+}
+
+impl<'m> Classes<'m> {
+    pub fn new(network: Network<'m>, dialect: Dialect, lookup: &Lookup<'m>) -> Result<Self, Error> {
+        let language = &lookup.language;
+        let mut labels = Labels::new(network.clone());
+        let mut key = String::new();
+        let others = network.labels_under(Key::Other, language.alphabet, &mut key);
+        let others =
+            others.iter().map(|&id| Ok((id, labels.get(id, language)?.clone()))).collect::<Result<Vec<_>, Error>>()?;
+        let has_masks = network.has_masks();
+        let mut moves = Interner::with_empty();
+        moves.intern(&[Move { len: 0, set: 0 }]);
+        let has_zones = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
+        Ok(Self {
+            zones: if has_zones { Zones::new(&network, &mut labels, language)? } else { Zones::default() },
+            needs_readings: has_masks || others.iter().any(|(_, label)| label.needs_readings()),
+            network,
+            dialect,
+            labels,
+            others,
+            has_masks,
+            of_unit: Vec::new(),
+            moves,
+            firsts: vec![0, 0],
+            sets: Interner::with_empty(),
+            by_codes: Vec::new(),
+            set: Vec::new(),
+            key,
+        })
+    }
+
+    /// Whether compound words can matter to the network.
+    pub fn needs_readings(&self) -> bool {
+        self.needs_readings
+    }
+
+    /// Forgets the class of each unit, after their readings changed.
+    pub fn forget_units(&mut self) {
+        self.of_unit.clear();
+    }
+
+    /// Makes room for the units that the vocabulary has gained.
+    pub fn extend(&mut self, vocabulary: &Vocabulary) {
+        self.of_unit.resize(vocabulary.len(), UNKNOWN);
+    }
+
+    pub fn weight(&self) -> usize {
+        self.moves.weight() + self.sets.weight()
+    }
+
+    #[inline]
+    pub fn of(&mut self, unit: UnitId, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Result<ClassId, Error> {
+        match self.of_unit[unit as usize] {
+            UNKNOWN => self.compute(unit, vocabulary, lookup),
+            class => Ok(class),
+        }
+    }
+
+    /// What can be read at a position of this class. The first move reads the token itself.
+    #[inline]
+    pub fn moves(&self, class: ClassId) -> &[Move] {
+        self.moves.get(class)
+    }
+
+    #[inline]
+    pub fn firsts(&self, class: ClassId) -> SetId {
+        self.firsts[class as usize]
+    }
+
+    #[inline]
+    pub fn set(&self, set: SetId) -> &[u32] {
+        self.sets.get(set)
+    }
+
+    /// Whether the class is that of a digit, for a network that has `<NB>`.
+    pub fn is_digit(&self, class: ClassId) -> bool {
+        let numbers = Input::Number(0).pack()..Input::Label(0).pack();
+        self.moves(class).first().is_some_and(|own| self.set(own.set).iter().any(|input| numbers.contains(input)))
+    }
+
+    #[cold]
+    fn compute(&mut self, unit: UnitId, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Result<ClassId, Error> {
+        let kind = vocabulary.kind(unit);
+        let class = if kind == Kind::Space || (kind == Kind::Newline && self.dialect != Dialect::Preprocessing) {
+            SPACE
+        } else if vocabulary.edges(unit).is_empty() {
+            let set = self.satisfied(unit, vocabulary, lookup)?;
+            self.class(&[Move { len: 1, set }])
+        } else {
+            let mut moves = Vec::new();
+            for edge in vocabulary.edges(unit) {
+                let class = self.of(edge.unit, vocabulary, lookup)?;
+                let set = self.moves(class)[0].set;
+                if set != 0 || moves.is_empty() {
+                    moves.push(Move { len: edge.len, set });
+                }
+            }
+            self.class(&moves)
+        };
+        self.of_unit[unit as usize] = class;
+        Ok(class)
+    }
+
+    fn class(&mut self, moves: &[Move]) -> ClassId {
+        let class = self.moves.intern(moves);
+        if class as usize == self.firsts.len() {
+            self.set.clear();
+            self.set.extend(moves.iter().flat_map(|step| self.sets.get(step.set)));
+            let firsts = self.intern_set();
+            self.firsts.push(firsts);
+        }
+        class
+    }
+
+    fn intern_set(&mut self) -> SetId {
+        self.set.sort_unstable();
+        self.set.dedup();
+        self.sets.intern(&self.set)
+    }
+
+    /// The labels that read `unit`, which is no fork.
+    fn satisfied(&mut self, unit: UnitId, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Result<SetId, Error> {
+        let kind = vocabulary.kind(unit);
+        if matches!(kind, Kind::Stop | Kind::Gap) || (kind == Kind::Tag && self.dialect == Dialect::Preprocessing) {
+            return Ok(0);
+        }
+        let looked_up = kind == Kind::Tag || (self.needs_readings && self.dialect != Dialect::Preprocessing);
+        let range = if looked_up { lookup.look_up(unit, vocabulary) } else { 0..0 };
+        let lookup = &*lookup;
+        let (language, readings) = (&lookup.language, lookup.readings(range));
+        let text = match readings.first() {
+            Some(reading) if kind == Kind::Tag => lookup.form(reading),
+            _ if kind == Kind::Newline => "\n",
+            _ => vocabulary.text(unit),
+        };
+        let subject = Subject { kind, text, readings, lookup };
+        if self.has_masks {
+            readings.iter().try_for_each(|reading| self.learn_codes(reading.codes, lookup))?;
+        }
+
+        self.set.clear();
+        let mut candidates = |key: Key| {
+            for &id in self.network.labels_under(key, language.alphabet, &mut self.key) {
+                if self.labels.get(id, language)?.accepts(&subject, self.dialect) {
+                    self.set.push(Input::Label(id).pack());
+                }
+            }
+            Ok::<(), Error>(())
+        };
+        candidates(Key::Literal(text))?;
+        if self.has_masks {
+            for (index, reading) in readings.iter().enumerate() {
+                let lemma = lookup.lemma(reading);
+                if index == 0 || lookup.lemma(&readings[index - 1]) != lemma {
+                    candidates(Key::Lemma(lemma))?;
+                }
+            }
+            for reading in readings {
+                for &id in self.sets.get(self.by_codes[reading.codes as usize]) {
+                    let label = self.labels.get(id, language)?;
+                    let by_codes_alone = matches!(&label.test, Test::Mask { mask, .. } if mask.form.is_none());
+                    if if by_codes_alone { label.passes_filter(text) } else { label.accepts(&subject, self.dialect) } {
+                        self.set.push(Input::Label(id).pack());
+                    }
+                }
+            }
+        }
+        for (id, label) in &self.others {
+            if label.accepts(&subject, self.dialect) {
+                self.set.push(if label.is_number() { Input::Number(*id) } else { Input::Label(*id) }.pack());
+            }
+        }
+        if kind != Kind::Compound {
+            let set = &mut self.set;
+            self.zones.starting(vocabulary.text(unit), lookup, |zone: GraphId| set.push(Input::Letters(zone).pack()));
+        }
+        Ok(self.intern_set())
+    }
+
+    fn learn_codes(&mut self, id: CodesId, lookup: &Lookup) -> Result<(), Error> {
+        if self.by_codes.len() <= id as usize {
+            self.by_codes.resize(id as usize + 1, UNKNOWN);
+        }
+        if self.by_codes[id as usize] == UNKNOWN {
+            let (language, codes) = (&lookup.language, Codes::new(lookup.codes(id)));
+            self.set.clear();
+            for code in codes.semantic() {
+                for &label in self.network.labels_under(Key::Code(&code), language.alphabet, &mut self.key) {
+                    if matches!(&self.labels.get(label, language)?.test, Test::Mask { mask, .. } if mask.accepts_codes(codes))
+                    {
+                        self.set.push(label);
+                    }
+                }
+            }
+            self.by_codes[id as usize] = self.intern_set();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,210 @@
+//! A deterministic automaton over classes, built as the text asks for it. It may accept too much, never too little.
+//!
+//! It takes contexts and tests as passed. It gives up, and leaves the position to the exact engine, at a
+//! morphological zone, on the way out of a recursion, and where one of its states would be too large.
+
+use grammarc_formats::network::{Input, Network, StateId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::classes::{ClassId, Classes, SPACE};
+use super::guide::{Guide, for_each_match};
+use crate::interner::Interner;
+
+/// A state's number, shifted left over the flags below. 0 is a transition not yet built.
+pub type Step = u32;
+
+/// A match may end after the token just read.
+pub const ACCEPTS: Step = 1;
+/// No more tokens need be read. With [`UNBOUNDED`], because the automaton gave up.
+pub const STOPS: Step = 2;
+/// A match may end anywhere from here on.
+pub const UNBOUNDED: Step = 4;
+const FLAG_BITS: u32 = 3;
+pub const START: Step = 1 << FLAG_BITS;
+pub const DEAD: Step = STOPS;
+const GIVE_UP: Step = ACCEPTS | STOPS | UNBOUNDED;
+
+/// Classes met first are the frequent ones; their transitions are in a table, the others in a map.
+const DENSE: usize = 64;
+const MAX_THREADS: usize = 4096;
+const MAX_EFFORT: usize = 1 << 16;
+
+/// A stack of return states. 0 is the empty one, and 1 one whose content was forgotten.
+type Stack = u32;
+const FORGOTTEN: Stack = 1;
+
+/// `wait` of a thread that is inside `<NB>`.
+const IN_NUMBER: u32 = u32::MAX;
+
+/// One path through the network.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Thread {
+    state: StateId,
+    stack: Stack,
+    /// How many tokens of a compound word are still to pass.
+    wait: u32,
+    /// Whether a space was just passed, which `#` forbids and `" "` needs.
+    spaced: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Frame {
+    resume: StateId,
+    below: Stack,
+    /// Whether every graph on the stack may end at once.
+    nullable: bool,
+}
+
+pub struct Dfa<'m> {
+    network: Network<'m>,
+    states: Interner<Thread>,
+    dense: Vec<Step>,
+    sparse: FxHashMap<(u32, ClassId), Step>,
+    frames: Vec<Frame>,
+    stacks: FxHashMap<(StateId, Stack), Stack>,
+    pending: Vec<Thread>,
+    seen: FxHashSet<Thread>,
+    next: Vec<Thread>,
+}
+
+impl<'m> Dfa<'m> {
+    pub fn new(network: Network<'m>) -> Self {
+        let mut states = Interner::with_empty();
+        states.intern(&[Thread { state: network.graph(0).start, stack: 0, wait: 0, spaced: false }]);
+        Self {
+            network,
+            states,
+            dense: vec![0; 2 * DENSE],
+            sparse: FxHashMap::default(),
+            frames: vec![Frame { resume: 0, below: 0, nullable: true }; 2],
+            stacks: FxHashMap::default(),
+            pending: Vec::new(),
+            seen: FxHashSet::default(),
+            next: Vec::new(),
+        }
+    }
+
+    pub fn weight(&self) -> usize {
+        self.states.weight() + self.dense.len() * 4 + self.sparse.len() * 24 + self.frames.len() * 36
+    }
+
+    #[inline]
+    pub fn step(&mut self, from: Step, class: ClassId, classes: &Classes, guide: &mut Guide<'m>) -> Step {
+        let state = from >> FLAG_BITS;
+        let known = if (class as usize) < DENSE {
+            self.dense[state as usize * DENSE + class as usize]
+        } else {
+            self.sparse.get(&(state, class)).copied().unwrap_or(0)
+        };
+        if known != 0 { known } else { self.build(state, class, classes, guide) }
+    }
+
+    #[cold]
+    fn build(&mut self, state: u32, class: ClassId, classes: &Classes, guide: &mut Guide<'m>) -> Step {
+        let step = self.successor(state, class, classes, guide).unwrap_or(GIVE_UP);
+        if (class as usize) < DENSE {
+            self.dense[state as usize * DENSE + class as usize] = step;
+        } else {
+            self.sparse.insert((state, class), step);
+        }
+        step
+    }
+
+    /// `None` gives up.
+    fn successor(&mut self, state: u32, class: ClassId, classes: &Classes, guide: &mut Guide<'m>) -> Option<Step> {
+        self.next.clear();
+        self.pending.clear();
+        self.seen.clear();
+        self.seen.shrink_to(256);
+        let mut accepts = false;
+        for &thread in self.states.get(state) {
+            match thread.wait {
+                IN_NUMBER if classes.is_digit(class) => self.next.push(thread),
+                0 | IN_NUMBER => {
+                    let thread = Thread { wait: 0, spaced: thread.spaced || class == SPACE, ..thread };
+                    self.next.extend((class == SPACE).then_some(thread));
+                    self.pending.push(thread);
+                }
+                wait => self.next.push(Thread { wait: wait - 1, ..thread }),
+            }
+        }
+        let firsts = classes.firsts(class);
+        while let Some(thread) = self.pending.pop() {
+            if !self.seen.insert(thread) {
+                continue;
+            }
+            if self.seen.len() > MAX_EFFORT {
+                return None;
+            }
+            if self.network.is_final(thread.state) {
+                let Frame { resume, below, .. } = self.frames[thread.stack as usize];
+                match thread.stack {
+                    0 => accepts |= class == SPACE && !thread.spaced,
+                    FORGOTTEN => return None,
+                    _ => self.pending.push(Thread { state: resume, stack: below, ..thread }),
+                }
+            }
+            for index in guide.unlabelled(thread.state, firsts, classes.set(firsts)) {
+                let arc = guide.arc(index);
+                let onward = Thread { state: arc.target, ..thread };
+                match arc.input() {
+                    Input::NoSpace if thread.spaced => {}
+                    Input::Space if !thread.spaced => {}
+                    Input::Space | Input::LeftContext => self.pending.push(Thread { spaced: false, ..onward }),
+                    Input::Letters(_) => return None,
+                    Input::Call(graph) => {
+                        let stack = self.push(arc.target, thread.stack);
+                        self.pending.push(Thread { state: self.network.graph(graph).start, stack, ..thread });
+                    }
+                    _ => self.pending.push(onward),
+                }
+            }
+            for step in classes.moves(class).iter().filter(|step| step.set != 0) {
+                for_each_match(self.network.arcs(thread.state), classes.set(step.set), |arc| {
+                    let wait = if let Input::Number(_) = arc.input() { IN_NUMBER } else { step.len - 1 };
+                    self.next.extend(arc.reads().then_some(Thread {
+                        state: arc.target,
+                        stack: thread.stack,
+                        wait,
+                        spaced: false,
+                    }));
+                });
+            }
+        }
+        self.next.sort_unstable();
+        self.next.dedup();
+        let ends = |thread: &Thread| {
+            matches!(thread.wait, 0 | IN_NUMBER)
+                && !thread.spaced
+                && self.network.is_nullable(thread.state)
+                && self.frames[thread.stack as usize].nullable
+        };
+        let accepts = Step::from(accepts || self.next.iter().any(ends));
+        match self.next.len() {
+            0 => Some(STOPS | accepts),
+            1..=MAX_THREADS => {
+                let state = self.states.intern(&self.next);
+                self.dense.resize(self.states.len() * DENSE, 0);
+                Some(state << FLAG_BITS | accepts)
+            }
+            _ => None,
+        }
+    }
+
+    /// A call from a place that is on the stack already forgets what lies below, which keeps stacks finite.
+    fn push(&mut self, resume: StateId, mut below: Stack) -> Stack {
+        let mut stack = below;
+        while stack > FORGOTTEN {
+            if self.frames[stack as usize].resume == resume {
+                below = FORGOTTEN;
+                break;
+            }
+            stack = self.frames[stack as usize].below;
+        }
+        *self.stacks.entry((resume, below)).or_insert_with(|| {
+            let nullable = self.network.is_nullable(resume) && self.frames[below as usize].nullable;
+            self.frames.push(Frame { resume, below, nullable });
+            self.frames.len() as Stack - 1
+        })
+    }
+}

@@ -1,0 +1,433 @@
+//! Finds the matches of a network in a text, position after position.
+
+use std::ops::Range;
+
+use grammarc_formats::image::Selection;
+use grammarc_formats::network::Network;
+
+use super::chart::Chart;
+use super::classes::{END, SPACE};
+use super::dfa::{ACCEPTS, DEAD, Dfa, START, STOPS, Step, UNBOUNDED};
+use super::memo::{Known, MAX_KEY, Table};
+use super::templates::{Extractor, Template, Templates};
+use super::variables::Piece;
+use super::{Dialect, Outputs, Pos, Scope, Settings, write_between};
+use crate::Error;
+use crate::error::Halt;
+use crate::text::Text;
+use crate::text::lookup::Lookup;
+use crate::text::splice::Replacement;
+use crate::text::vocabulary::{UnitId, Vocabulary};
+
+/// Each cache of a matcher is emptied when it passes this many bytes.
+const CACHE_LIMIT: usize = 16 << 20;
+
+/// Whether a match may start at a unit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Opening {
+    No,
+    Maybe,
+    Unknown,
+}
+
+/// A match: tokens `start..end` of a text, and how to write its output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hit {
+    pub start: u32,
+    pub end: u32,
+    /// Where the attempt began, which is before `start` if there is a left context.
+    pub origin: u32,
+    template: u32,
+}
+
+/// The words that a worker has met, and their readings.
+pub struct Words<'m> {
+    pub vocabulary: Vocabulary,
+    pub lookup: Lookup<'m>,
+}
+
+pub struct Matcher<'m> {
+    settings: Settings,
+    selection: Selection,
+    chart: Chart<'m>,
+    dfa: Dfa<'m>,
+    extractor: Extractor,
+    templates: Templates,
+    by_classes: Table,
+    by_units: Table,
+    openings: Vec<Opening>,
+    /// Whether a preprocessing graph may insert text without reading any.
+    inserts: bool,
+    generation: u32,
+    key: Vec<u32>,
+    /// For long scans: the state in which an earlier one passed each position, and where that one's matches may end.
+    trail: Vec<(Step, u32)>,
+}
+
+impl<'m> Matcher<'m> {
+    pub fn new(
+        network: Network<'m>,
+        settings: Settings,
+        selection: Selection,
+        lookup: &Lookup<'m>,
+    ) -> Result<Self, Error> {
+        Ok(Self {
+            settings,
+            selection,
+            inserts: settings.dialect == Dialect::Preprocessing && network.is_nullable(network.graph(0).start),
+            chart: Chart::new(network.clone(), settings, lookup)?,
+            dfa: Dfa::new(network),
+            extractor: Extractor::default(),
+            templates: Templates::default(),
+            by_classes: Table::default(),
+            by_units: Table::default(),
+            openings: Vec::new(),
+            generation: lookup.generation,
+            key: Vec::new(),
+            trail: Vec::new(),
+        })
+    }
+
+    pub fn needs_readings(&self) -> bool {
+        self.chart.classes.needs_readings()
+    }
+
+    pub fn selection(&self) -> Selection {
+        self.selection
+    }
+
+    /// Roughly the memory that only a new matcher would give back, in bytes.
+    pub fn weight(&self) -> usize {
+        self.chart.classes.weight() + self.chart.variables.strings.weight()
+    }
+
+    /// Must come before the search of each text. The hits of earlier texts no longer hold.
+    pub fn begin(&mut self, words: &Words) {
+        let revised = std::mem::replace(&mut self.generation, words.lookup.generation) != words.lookup.generation;
+        if revised {
+            self.chart.classes.forget_units();
+            self.openings.clear();
+        }
+        if revised || self.templates.weight() + self.by_classes.weight() + self.by_units.weight() > CACHE_LIMIT {
+            (self.templates, self.by_classes, self.by_units) = Default::default();
+        }
+        self.trail.clear();
+        self.notice(&words.vocabulary);
+    }
+
+    /// Must follow any growth of the vocabulary that the text has seen.
+    fn notice(&mut self, vocabulary: &Vocabulary) {
+        self.chart.classes.extend(vocabulary);
+        self.openings.resize(vocabulary.len(), Opening::Unknown);
+    }
+
+    /// Appends the matches that begin at the first position of `range` that has any, and returns that position.
+    ///
+    /// Matches that end at or before `covered` may be left out. If the text runs out before a position is decided,
+    /// the error comes with that position.
+    #[inline]
+    pub fn next(
+        &mut self,
+        text: &Text,
+        range: Range<usize>,
+        covered: u32,
+        words: &mut Words<'m>,
+        hits: &mut Vec<Hit>,
+    ) -> Result<Option<usize>, (usize, Halt)> {
+        let units = &text.units[..range.end.min(text.len())];
+        let mut at = range.start;
+        while let Some(rest) = units.get(at..)
+            && let Some(skipped) = rest.iter().position(|&unit| self.openings[unit as usize] != Opening::No)
+        {
+            at += skipped;
+            if self.attempt(text, at, covered, words, hits).map_err(|halt| (at, halt))? {
+                return Ok(Some(at));
+            }
+            at += 1;
+        }
+        let at = text.len();
+        if self.inserts && text.ends_document && range.contains(&at) {
+            self.key.clear();
+            self.key.push(END);
+            return Ok(self.exact(text, at, words, hits).map_err(|halt| (at, halt))?.then_some(at));
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    fn attempt(
+        &mut self,
+        text: &Text,
+        origin: usize,
+        covered: u32,
+        words: &mut Words<'m>,
+        hits: &mut Vec<Hit>,
+    ) -> Result<bool, Halt> {
+        let Chart { classes, guide, .. } = &mut self.chart;
+        let unit = text.units[origin];
+        if self.openings[unit as usize] == Opening::Unknown {
+            let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
+            let opens = class != SPACE && (self.inserts || self.dfa.step(START, class, classes, guide) != DEAD);
+            self.openings[unit as usize] = if opens { Opening::Maybe } else { Opening::No };
+            self.trim();
+            if !opens {
+                return Ok(false);
+            }
+        }
+        let bound = self.scan(text, origin, words)?;
+        if bound <= covered && !self.inserts {
+            return Ok(false);
+        }
+        self.exact(text, origin, words, hits)
+    }
+
+    fn trim(&mut self) {
+        self.chart.guide.trim(CACHE_LIMIT);
+        if self.dfa.weight() > CACHE_LIMIT {
+            self.dfa = Dfa::new(self.chart.network.clone());
+            self.trail.clear();
+        }
+    }
+
+    /// Runs the automaton from `origin`, and leaves the classes that it read in `key`.
+    ///
+    /// Returns a position after which no match ends, or 0 if there is none.
+    #[inline]
+    fn scan(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<u32, Halt> {
+        let Chart { classes, guide, .. } = &mut self.chart;
+        let (mut state, mut bound) = (START, 0);
+        let built = self.dfa.weight();
+        self.key.clear();
+        for (at, &unit) in (origin as u32 + 1..).zip(text.units[origin..].iter().take(MAX_KEY)) {
+            let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
+            self.key.push(class);
+            state = self.dfa.step(state, class, classes, guide);
+            if state & ACCEPTS != 0 {
+                bound = at;
+            }
+            if state & STOPS != 0 {
+                if self.dfa.weight() != built {
+                    self.trim();
+                }
+                return Ok(if state & UNBOUNDED != 0 { u32::MAX } else { bound });
+            }
+        }
+        let later = self.scan_far(text, origin + self.key.len(), state, words)?;
+        self.key.push(END);
+        self.trim();
+        Ok(bound.max(later))
+    }
+
+    /// Goes on with a long scan. One that falls into step with an earlier one takes its answer, so that a loop on
+    /// `<TOKEN>` costs the length of the text and not its square.
+    #[cold]
+    fn scan_far(&mut self, text: &Text, from: usize, mut state: Step, words: &mut Words<'m>) -> Result<u32, Halt> {
+        let Chart { classes, guide, .. } = &mut self.chart;
+        let (mut at, mut bound) = (from, 0);
+        if from < text.len() {
+            self.trail.resize(text.len(), (0, 0));
+        }
+        let outcome = loop {
+            let Some(&unit) = text.units.get(at) else {
+                // A zone that reads nothing, or a recursion, may still end here.
+                let unsure = self.dfa.step(state, END, classes, guide) & UNBOUNDED != 0;
+                break if text.ends_document { Ok(if unsure { u32::MAX } else { bound }) } else { Err(Halt::NeedMore) };
+            };
+            if self.trail[at].0 == state {
+                break Ok(bound.max(self.trail[at].1));
+            }
+            self.trail[at].0 = state;
+            state = self.dfa.step(state, classes.of(unit, &words.vocabulary, &mut words.lookup)?, classes, guide);
+            at += 1;
+            if state & ACCEPTS != 0 {
+                bound = at as u32;
+            }
+            if state & UNBOUNDED != 0 || self.dfa.weight() > 2 * CACHE_LIMIT {
+                break Ok(u32::MAX);
+            }
+            if state & STOPS != 0 {
+                break Ok(bound);
+            }
+        };
+        for (position, passed) in (from as u32..).zip(self.trail.get_mut(from..at).unwrap_or(&mut [])) {
+            match outcome {
+                Ok(bound) => passed.1 = if bound > position { bound } else { 0 },
+                Err(_) => passed.0 = 0,
+            }
+        }
+        outcome
+    }
+
+    /// Makes `key` the classes or units of `len` tokens. False if the text that is known has fewer.
+    fn extend_key(
+        &mut self,
+        len: u32,
+        by_units: bool,
+        rest: &[UnitId],
+        text: &Text,
+        words: &mut Words<'m>,
+    ) -> Result<bool, Error> {
+        for index in self.key.len()..len as usize {
+            self.key.push(match rest.get(index) {
+                Some(&unit) if by_units => unit,
+                Some(&unit) => self.chart.classes.of(unit, &words.vocabulary, &mut words.lookup)?,
+                None if !text.ends_document => return Ok(false),
+                None if by_units => UnitId::MAX,
+                None => END,
+            });
+        }
+        Ok(true)
+    }
+
+    /// Gets the matches at `origin` from the memo, or else from the exact engine.
+    #[inline]
+    fn exact(&mut self, text: &Text, origin: usize, words: &mut Words<'m>, hits: &mut Vec<Hit>) -> Result<bool, Halt> {
+        let rest = &text.units[origin..];
+        let starts_document = text.starts_document && origin == 0;
+        let (mut keyed, mut by_units) = (!starts_document && self.key.len() <= MAX_KEY, false);
+        let found = loop {
+            let table = if by_units { &self.by_units } else { &self.by_classes };
+            let len = match table.get(&self.key).filter(|_| keyed) {
+                Some(Known::Matches(found)) => break found,
+                Some(Known::Longer(len)) => len,
+                Some(Known::ByUnits) => {
+                    by_units = true;
+                    std::mem::take(&mut self.key).len() as u32
+                }
+                None => break self.compute(text, origin, keyed, by_units, words)?,
+            };
+            keyed = self.extend_key(len, by_units, rest, text, words)?;
+        };
+        let origin = origin as u32;
+        for template in found.clone() {
+            let Template { start, end, .. } = self.templates.all[template as usize];
+            hits.push(Hit { start: origin + start, end: origin + end, origin, template });
+        }
+        Ok(!found.is_empty())
+    }
+
+    #[inline(never)]
+    fn compute(
+        &mut self,
+        text: &Text,
+        origin: usize,
+        keyed: bool,
+        mut by_units: bool,
+        words: &mut Words<'m>,
+    ) -> Result<Range<u32>, Halt> {
+        let rest = &text.units[origin..];
+        let ends = (text.starts_document && origin == 0, text.ends_document);
+        let mut scope = Scope::new(rest, ends, &words.vocabulary, &mut words.lookup);
+        let first = self.templates.all.len() as u32;
+        let done = self.chart.fill(&mut scope).and_then(|()| {
+            self.extractor.extract(&mut self.chart, self.settings, self.selection, &mut scope, &mut self.templates)
+        });
+        let Scope { seen, literal, .. } = scope;
+        if let Err(Halt::Failed(error)) = done {
+            let mut near = String::new();
+            words.vocabulary.write(&rest[..rest.len().min(12)], &mut near);
+            return Err(error.within(format_args!("at \"{}\"", near.chars().take(60).collect::<String>())).into());
+        }
+        done?;
+        let found = first..self.templates.all.len() as u32;
+        // Past its limit the memo takes no more, until `begin` empties it.
+        if keyed && seen as usize <= MAX_KEY && self.by_classes.weight() + self.by_units.weight() <= CACHE_LIMIT {
+            if literal && !by_units {
+                self.by_classes.set(&self.key, Known::ByUnits);
+                by_units = true;
+                let len = self.key.len() as u32;
+                self.key.clear();
+                self.extend_key(len, true, rest, text, words)?;
+            }
+            let table = if by_units { &mut self.by_units } else { &mut self.by_classes };
+            if seen as usize > self.key.len() {
+                table.set(&self.key, Known::Longer(seen));
+                self.extend_key(seen, by_units, rest, text, words)?;
+            }
+            let table = if by_units { &mut self.by_units } else { &mut self.by_classes };
+            table.set(&self.key, Known::Matches(found.clone()));
+        }
+        Ok(found)
+    }
+
+    /// Appends the output of a match: its text with the insertions, or those alone, as the settings say.
+    #[inline]
+    pub fn write(&self, hit: Hit, text: &Text, vocabulary: &Vocabulary, out: &mut String) {
+        let units = &text.units[hit.origin as usize..];
+        self.walk(hit, |part| match part {
+            Part::Read(from, to) | Part::Copy(from, to) => write_between(units, from, to, vocabulary, out),
+            Part::Text(text) => out.push_str(text),
+        });
+    }
+
+    /// The same, with a record of the tokens that stay in place. Preprocessing graphs keep line ends.
+    pub fn replacement(&self, hit: Hit, text: &Text, vocabulary: &Vocabulary, out: &mut Replacement) {
+        let units = &text.units[hit.origin as usize..];
+        let spelled = self.settings.dialect == Dialect::Preprocessing;
+        out.clear();
+        self.walk(hit, |part| match part {
+            Part::Text(text) => out.text.push_str(text),
+            Part::Read(from, to) | Part::Copy(from, to) => {
+                for token in from.token..to.token + u32::from(to.byte != 0) {
+                    let start = out.text.len();
+                    let (from, to) = (from.max(Pos::before(token)), to.min(Pos::before(token + 1)));
+                    if spelled && from.byte | to.byte == 0 {
+                        out.text.push_str(vocabulary.spelling(units[token as usize]));
+                    } else {
+                        write_between(units, from, to, vocabulary, &mut out.text);
+                    }
+                    if text.tracked && matches!(part, Part::Read(..)) {
+                        out.kept.push((start..out.text.len(), (hit.origin + token) as usize));
+                    }
+                }
+            }
+        });
+    }
+
+    #[inline]
+    fn walk<'s>(&'s self, hit: Hit, mut visit: impl FnMut(Part<'s>)) {
+        let template = &self.templates.all[hit.template as usize];
+        let merges = self.settings.outputs != Outputs::Replace;
+        let mut at = Pos::before(template.start);
+        for &piece in self.templates.pieces_of(template) {
+            match piece {
+                Piece::Text(id) => visit(Part::Text(self.chart.variables.string(id))),
+                Piece::Copy(from, to) => visit(Part::Copy(from, to)),
+                Piece::At(place) if merges && place > at => visit(Part::Read(std::mem::replace(&mut at, place), place)),
+                Piece::At(_) | Piece::Restart => {}
+            }
+        }
+        if merges {
+            visit(Part::Read(at, Pos::before(template.end)));
+        }
+    }
+
+    /// The names and values of the variables that a match set.
+    pub fn variables(&self, hit: Hit, text: &Text, vocabulary: &Vocabulary) -> Vec<(&'m str, String)> {
+        let Range { start, end } = self.templates.all[hit.template as usize].values;
+        let spell = |pieces: &[Piece]| {
+            let mut value = String::new();
+            for &piece in pieces {
+                match piece {
+                    Piece::Text(id) => value.push_str(self.chart.variables.string(id)),
+                    Piece::Copy(from, to) => {
+                        write_between(&text.units[hit.origin as usize..], from, to, vocabulary, &mut value)
+                    }
+                    Piece::At(_) | Piece::Restart => {}
+                }
+            }
+            value
+        };
+        let values = &self.templates.values[start as usize..end as usize];
+        values.iter().map(|(variable, pieces)| (self.chart.network.variable_name(*variable), spell(pieces))).collect()
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Part<'s> {
+    /// The match's own text, in place.
+    Read(Pos, Pos),
+    /// The value of a variable.
+    Copy(Pos, Pos),
+    Text(&'s str),
+}

@@ -1,0 +1,101 @@
+use std::fmt;
+
+/// Why a run failed: the cause, and the file and place where they are known.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    file: Option<String>,
+    message: String,
+}
+
+/// What is at fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file cannot be read or written.
+    Io,
+    /// The reader of the results went away.
+    Closed,
+    /// An image or an index is foreign, newer, truncated or damaged.
+    Image,
+    /// A text cannot be decoded.
+    Text,
+    /// The image cannot do what was asked of it, or its grammar failed on a text.
+    Grammar,
+    /// A stated limit was passed.
+    Limit,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, file: None, message: message.into() }))
+    }
+
+    pub(crate) fn grammar(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Grammar, message)
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, message)
+    }
+
+    /// Names the file, unless one is named already.
+    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+
+    /// Puts `context` before the message.
+    pub(crate) fn within(mut self, context: impl fmt::Display) -> Self {
+        self.0.message = format!("{context}: {}", self.0.message);
+        self
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0.file {
+            Some(file) => write!(f, "{file}: {}", self.0.message),
+            None => f.write_str(&self.0.message),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<std::io::Error> for Error {
+    fn from(cause: std::io::Error) -> Self {
+        let closed = cause.kind() == std::io::ErrorKind::BrokenPipe;
+        Self::new(if closed { ErrorKind::Closed } else { ErrorKind::Io }, cause.to_string())
+    }
+}
+
+impl From<grammarc_formats::Error> for Error {
+    fn from(cause: grammarc_formats::Error) -> Self {
+        match cause {
+            grammarc_formats::Error::Io(cause) => cause.into(),
+            cause => Self::new(ErrorKind::Image, cause.to_string()),
+        }
+    }
+}
+
+/// Why work on a stretch of text stopped.
+#[derive(Debug)]
+pub(crate) enum Halt {
+    /// The answer depends on text beyond the stretch.
+    NeedMore,
+    Failed(Error),
+}
+
+impl<E: Into<Error>> From<E> for Halt {
+    fn from(cause: E) -> Self {
+        Self::Failed(cause.into())
+    }
+}

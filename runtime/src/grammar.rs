@@ -1,0 +1,158 @@
+//! An open image, and what can be asked of it.
+
+use std::ops::Range;
+use std::path::Path;
+
+use grammarc_formats::image::{Image, Program};
+use grammarc_formats::network::{Input as ArcInput, Network};
+
+use crate::Error;
+use crate::corpus::input::Input;
+use crate::corpus::schedule::{self, Event, Reading};
+use crate::language::{Language, Tables};
+use crate::text::lookup::Lookup;
+use crate::verbs::Verb;
+use crate::verbs::locate::{Found, Locate, Report, Search, Wants};
+use crate::verbs::rewrite::Rewrite;
+use crate::worker::Worker;
+
+/// An image made by `grammarc build`, mapped and checked. It never changes, so threads can share it.
+pub struct Grammar {
+    name: String,
+    image: Image,
+    tables: Tables,
+}
+
+/// One match of a grammar.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Match {
+    /// Its place in the original text, in bytes.
+    pub bytes: Range<usize>,
+    /// The same in characters.
+    pub chars: Range<usize>,
+    /// The matched text, as preprocessing left it.
+    pub text: String,
+    /// What the grammar wrote; if outputs are ignored, the text.
+    pub output: String,
+    /// The names and values of the variables that were set.
+    pub variables: Vec<(String, String)>,
+}
+
+struct Collect;
+
+impl Report for Collect {
+    type Output = Vec<Match>;
+
+    fn wants(&self) -> Wants {
+        Wants { offsets: true, variables: true, context: 0 }
+    }
+
+    fn add(&mut self, found: &mut Found, out: &mut Vec<Match>) {
+        let (start, end) = found.offsets();
+        let (mut text, mut output) = (String::new(), String::new());
+        found.write_text(&mut text);
+        found.write_output(&mut output);
+        let variables = found.variables().into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+        let (bytes, chars) = (start.byte as usize..end.byte as usize, start.char as usize..end.char as usize);
+        out.push(Match { bytes, chars, text, output, variables });
+    }
+}
+
+impl Grammar {
+    /// Maps the image at `path`. The file must not be changed in place while it is open; replacing it is fine.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::new(path.as_ref().display().to_string(), Image::open(path.as_ref()))
+    }
+
+    /// Opens a copy of an image that is in memory, as from `include_bytes!`.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Self::new("image".into(), Image::from_bytes(bytes))
+    }
+
+    fn new(name: String, image: Result<Image, grammarc_formats::Error>) -> Result<Self, Error> {
+        let image = image.map_err(|cause| Error::from(cause).in_file(&name))?;
+        Ok(Self { name, tables: Tables::new(&image), image })
+    }
+
+    /// The matches in `text`, by start and then by end.
+    pub fn locate(&self, text: &str, search: Search, reading: &Reading) -> Result<Vec<Match>, Error> {
+        let network = self.searchable()?;
+        let chunks = self.run_on(text, reading, |lookup| Locate::new(network.clone(), search, Collect, lookup))?;
+        Ok(chunks.into_iter().flatten().collect())
+    }
+
+    /// `text`, preprocessed, with the grammar's outputs applied.
+    pub fn rewrite(&self, text: &str, search: Search, reading: &Reading) -> Result<String, Error> {
+        let network = self.searchable()?;
+        Ok(self.run_on(text, reading, |lookup| Rewrite::new(network.clone(), search, lookup))?.concat())
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.image.metadata().program
+    }
+
+    /// The network that `locate` and `rewrite` apply.
+    pub(crate) fn searchable(&self) -> Result<Network<'_>, Error> {
+        let refuse = |why: &str| Error::grammar(why).in_file(&self.name);
+        let &Program::Graph { network } = self.program() else {
+            return Err(refuse(
+                "this is a language image, with no grammar; build one with `grammarc build GRAPH --lang IMAGE`",
+            ));
+        };
+        let network = self.image.network(network).map_err(|cause| Error::from(cause).in_file(&self.name))?;
+        if network.is_nullable(network.graph(0).start) && !reads_text(&network) {
+            return Err(refuse("the main graph matches only the empty word, so there is nothing to locate"));
+        }
+        Ok(network)
+    }
+
+    /// Applies the verb that `make` creates for each thread.
+    pub(crate) fn run<'m, V: Verb<'m>>(
+        &'m self,
+        inputs: Vec<Input>,
+        reading: &Reading,
+        make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
+        sink: impl FnMut(Event<V::Output>) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        let named = |error: Error| error.in_file(&self.name);
+        let language = Language::new(&self.image, &self.tables).map_err(named)?;
+        schedule::run(inputs, reading, || Worker::new(&language, &make).map_err(named), sink)
+    }
+
+    fn run_on<'m, V: Verb<'m>>(
+        &'m self,
+        text: &str,
+        reading: &Reading,
+        make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
+    ) -> Result<Vec<V::Output>, Error> {
+        let mut chunks = Vec::new();
+        self.run(vec![Input::Text { name: "text".into(), text: text.into() }], reading, make, |event| match event {
+            Event::Done(chunk) => {
+                chunks.push(chunk);
+                Ok(())
+            }
+            Event::Note(_) => Ok(()),
+            Event::Failed(error) => Err(error),
+        })?;
+        Ok(chunks)
+    }
+}
+
+/// Whether the main graph, or one that it calls outside a context, has a label.
+fn reads_text(network: &Network) -> bool {
+    let (mut pending, mut seen) = (vec![network.graph(0).start], rustc_hash::FxHashSet::default());
+    while let Some(state) = pending.pop() {
+        for arc in network.arcs(state).iter().filter(|_| !seen.contains(&state)) {
+            match arc.input() {
+                ArcInput::Label(_) | ArcInput::Number(_) => return true,
+                ArcInput::Call(graph) | ArcInput::Letters(graph) => {
+                    pending.extend([network.graph(graph).start, arc.target])
+                }
+                _ => pending.push(arc.target),
+            }
+        }
+        seen.insert(state);
+    }
+    false
+}

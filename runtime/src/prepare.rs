@@ -1,0 +1,188 @@
+//! From a window of characters to tokens: normalization, the sentence and replacement graphs, and look-up.
+
+use grammarc_formats::image::Selection;
+
+use crate::Error;
+use crate::dictionary_graphs::DictionaryGraphs;
+use crate::engine::search::{Hit, Matcher, Words};
+use crate::engine::{Dialect, OnVariableError, Outputs, Settings};
+use crate::error::Halt;
+use crate::language::Language;
+use crate::text::Text;
+use crate::text::compounds::Compounds;
+use crate::text::lookup::Lookup;
+use crate::text::normalize::Normalized;
+use crate::text::splice::{Replacement, Splicer};
+use crate::text::tokenize::Tokenizer;
+use crate::text::vocabulary::Vocabulary;
+use crate::verbs::Handover;
+
+/// A chunk, and some of the text after it.
+pub struct Window<'w> {
+    pub text: &'w str,
+    /// The length of the chunk.
+    pub own: usize,
+    pub ends_document: bool,
+    /// Whether no chunk follows.
+    pub last: bool,
+}
+
+/// All that a chunk must know of those before it: how far each stage had gone past its start.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Seam {
+    /// Bytes, for the tokenizer.
+    bytes: usize,
+    /// Tokens, for each preprocessing graph.
+    tokens: [usize; 2],
+    /// Whether the tokenizer, and each graph, has produced nothing yet.
+    pristine: [bool; 3],
+    pub verb: Handover,
+}
+
+impl Seam {
+    /// The seam at the start of a document.
+    pub fn start() -> Self {
+        Self { pristine: [true; 3], ..Self::default() }
+    }
+
+    pub fn overhang(&self) -> usize {
+        self.bytes
+    }
+}
+
+/// What a verb needs of a text.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Needs {
+    pub spans: bool,
+    pub readings: bool,
+    pub whole_documents: bool,
+}
+
+pub struct Preparer<'m> {
+    pub words: Words<'m>,
+    pub text: Text,
+    spare: Text,
+    normalized: Normalized,
+    tokenizer: Tokenizer<'m>,
+    graphs: Vec<Matcher<'m>>,
+    pub dictionary_graphs: DictionaryGraphs<'m>,
+    compounds: Compounds,
+    hits: Vec<Hit>,
+    replacement: Replacement,
+}
+
+impl<'m> Preparer<'m> {
+    pub fn new(language: &Language<'m>) -> Result<Self, Error> {
+        let lookup = Lookup::new(language.clone());
+        let stored = &language.image.metadata().language;
+        let mut graphs = Vec::new();
+        for (network, outputs) in [(stored.sentence, Outputs::Merge), (stored.replace, Outputs::Replace)] {
+            if let Some(network) = network {
+                let settings = Settings {
+                    dialect: Dialect::Preprocessing,
+                    outputs,
+                    on_variable_error: OnVariableError::Ignore,
+                    variables: false,
+                };
+                graphs.push(Matcher::new(language.image.network(network)?, settings, Selection::Longest, &lookup)?);
+            }
+        }
+        Ok(Self {
+            dictionary_graphs: DictionaryGraphs::new(&lookup)?,
+            words: Words { vocabulary: Vocabulary::new(|c| language.alphabet.is_letter(c)), lookup },
+            text: Text::default(),
+            spare: Text::default(),
+            normalized: Normalized::default(),
+            tokenizer: Tokenizer::new(language.alphabet),
+            graphs,
+            compounds: Compounds::default(),
+            hits: Vec::new(),
+            replacement: Replacement::default(),
+        })
+    }
+
+    pub fn weight(&self) -> usize {
+        self.words.vocabulary.weight() + self.graphs.iter().map(Matcher::weight).sum::<usize>()
+    }
+
+    /// Fills `self.text`, and returns the seam for the next chunk, less the verb's part.
+    pub fn prepare(&mut self, window: &Window, entry: &Seam, needs: Needs) -> Result<Seam, Halt> {
+        let mut exit = Seam::default();
+        let source = window.text.get(entry.bytes..).ok_or(Halt::NeedMore)?;
+        self.normalized.fill(source, window.ends_document, self.words.lookup.language.rules);
+        self.text.clear(needs.spans);
+        (self.text.starts_document, self.text.ends_document) = (entry.pristine[0], window.ends_document);
+        self.text.last = window.last;
+        let own = if window.last { source.len() } else { window.own.saturating_sub(entry.bytes) };
+        let seam =
+            self.tokenizer.fill(&self.normalized, entry.bytes, own, &mut self.words.vocabulary, &mut self.text)?;
+        exit.bytes = (entry.bytes + seam).saturating_sub(window.own);
+        exit.pristine[0] = entry.pristine[0] && self.text.own == 0;
+        for stage in 0..self.graphs.len() {
+            exit.tokens[stage] = self.apply(stage, entry.tokens[stage])?;
+            self.text.starts_document = entry.pristine[stage + 1];
+            exit.pristine[stage + 1] = entry.pristine[stage + 1] && self.text.own == 0;
+        }
+        if needs.readings {
+            self.dictionary_graphs.apply(&self.text, &mut self.words, &mut self.compounds)?;
+            self.compounds.mark(&mut self.text, &mut self.words.vocabulary, &mut self.words.lookup)?;
+        }
+        Ok(exit)
+    }
+
+    /// Rewrites `self.text` from token `at` on with a preprocessing graph: leftmost longest matches, one after the other.
+    ///
+    /// The chunk's part of the result ends at the first token, after its own, that is copied as it is; the distance to
+    /// that token is returned.
+    fn apply(&mut self, stage: usize, mut at: usize) -> Result<usize, Halt> {
+        let Self { words, text: old, spare: new, hits, replacement, .. } = self;
+        let matcher = &mut self.graphs[stage];
+        matcher.begin(words);
+        new.clear(old.tracked);
+        (new.ends_document, new.last) = (old.ends_document, old.last);
+        let mut splicer = Splicer { tokenizer: self.tokenizer, out: new };
+        let mut seam = None;
+        // Tokens from `copied` to `at` are still to be copied. One that an insertion stands before is no seam.
+        let (mut copied, mut earliest) = (at.min(old.len()), old.own.max(at));
+        loop {
+            hits.clear();
+            let (stop, decided) = match matcher.next(old, at..old.len() + 1, 0, words, hits) {
+                Ok(found) => (found.unwrap_or(old.len()), true),
+                Err((position, Halt::NeedMore)) => (position, false),
+                Err((_, failure)) => return Err(failure),
+            };
+            if seam.is_none() && earliest < stop {
+                let joins = earliest == copied && splicer.joins(old.units[copied], &words.vocabulary);
+                let cut = earliest + usize::from(joins);
+                if cut < stop {
+                    splicer.copy(old, copied..cut, &mut words.vocabulary);
+                    (copied, seam) = (cut, Some((cut - old.own, splicer.out.len())));
+                }
+            }
+            splicer.copy(old, copied..stop, &mut words.vocabulary);
+            let Some(&hit) = hits.first() else {
+                if !(decided && old.ends_document) {
+                    // The last token might yet be joined by what follows.
+                    new.ends_document = false;
+                    new.truncate(new.len().saturating_sub(1));
+                }
+                break;
+            };
+            let (start, end) = (hit.start as usize, hit.end as usize);
+            splicer.copy(old, stop..start, &mut words.vocabulary);
+            matcher.replacement(hit, old, &words.vocabulary, replacement);
+            splicer.replace(old, start..end, replacement, &mut words.vocabulary);
+            (copied, at) = (end, end.max(stop + 1));
+            earliest = earliest.max(at);
+        }
+        let (overhang, own) = match seam {
+            Some(seam) => seam,
+            // The chunk takes all that is left, the end of the document included.
+            None if new.ends_document => (old.len() + 1 - old.own, new.len()),
+            None => return Err(Halt::NeedMore),
+        };
+        new.own = own;
+        std::mem::swap(old, new);
+        Ok(overhang)
+    }
+}

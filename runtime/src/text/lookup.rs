@@ -1,0 +1,206 @@
+//! The readings of each unit, looked up when they are first needed.
+
+use std::ops::Range;
+
+use grammarc_formats::dela::Entry;
+use grammarc_formats::image::Priority;
+use grammarc_formats::lexicon::{Outlook, Prefix};
+use rustc_hash::FxHashMap;
+
+use super::found::Found;
+use super::vocabulary::{Kind, UnitId, Vocabulary};
+use crate::language::Language;
+
+/// The number of a string of codes: first the lexicon's, then those met in tags and in dictionary graphs.
+pub type CodesId = u32;
+
+/// One reading of a unit.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    form: (u32, u32),
+    lemma: (u32, u32),
+    pub codes: CodesId,
+    priority: Priority,
+    /// Whether a dictionary graph gave it.
+    pub found: bool,
+}
+
+const UNKNOWN: (u32, u32) = (1, 0);
+
+pub struct Lookup<'m> {
+    pub language: Language<'m>,
+    ranges: Vec<(u32, u32)>,
+    readings: Vec<Reading>,
+    strings: String,
+    lexicon_codes: u32,
+    other_codes: Vec<Box<str>>,
+    other_code_ids: FxHashMap<Box<str>, CodesId>,
+    scratch: String,
+    found: Found,
+    /// What morphological mode may see of `found`.
+    pub exported: Found,
+    /// Only dictionaries of a lower rank are applied: a dictionary graph sees those before it.
+    horizon: u16,
+    /// Changes whenever readings that were given out may no longer hold.
+    pub generation: u32,
+}
+
+impl<'m> Lookup<'m> {
+    pub fn new(language: Language<'m>) -> Self {
+        Self {
+            lexicon_codes: language.lexicon.as_ref().map_or(0, |lexicon| lexicon.codes_count() as u32),
+            language,
+            ranges: Vec::new(),
+            readings: Vec::new(),
+            strings: String::new(),
+            other_codes: Vec::new(),
+            other_code_ids: FxHashMap::default(),
+            scratch: String::new(),
+            found: Found::default(),
+            exported: Found::default(),
+            horizon: u16::MAX,
+            generation: 0,
+        }
+    }
+
+    pub fn found(&self) -> &Found {
+        &self.found
+    }
+
+    /// Lets `change` edit what dictionary graphs found, and applies the dictionaries of a rank below `horizon`.
+    pub fn revise(&mut self, horizon: u16, change: impl FnOnce(&mut Found, &mut Found)) {
+        change(&mut self.found, &mut self.exported);
+        self.horizon = horizon;
+        self.generation += 1;
+        self.ranges.clear();
+        self.readings.clear();
+        self.strings.clear();
+    }
+
+    #[inline]
+    pub fn outlook(&self, prefix: Prefix) -> Outlook {
+        let none = Outlook { complete: false, continues: false };
+        let stored = self.language.lexicon.as_ref().map_or(none, |lexicon| lexicon.outlook(prefix));
+        if self.found.is_empty() {
+            return stored;
+        }
+        let found = self.found.outlook(prefix);
+        Outlook { complete: stored.complete | found.complete, continues: stored.continues | found.continues }
+    }
+
+    /// Looks `unit` up, once. [`Self::readings`] turns the answer into readings.
+    #[inline]
+    pub fn look_up(&mut self, unit: UnitId, vocabulary: &Vocabulary) -> Range<usize> {
+        let known = self.ranges.get(unit as usize).copied().filter(|&range| range != UNKNOWN);
+        let (start, end) = known.unwrap_or_else(|| self.compute(unit, vocabulary));
+        start as usize..end as usize
+    }
+
+    pub fn readings(&self, range: Range<usize>) -> &[Reading] {
+        &self.readings[range]
+    }
+
+    /// The best priority among the dictionaries that know `text`.
+    pub fn priority_of(&mut self, text: &str) -> Option<Priority> {
+        let (readings, strings) = (self.readings.len(), self.strings.len());
+        let best = self.search(text);
+        self.readings.truncate(readings);
+        self.strings.truncate(strings);
+        best
+    }
+
+    /// As the dictionary spells it.
+    pub fn form(&self, reading: &Reading) -> &str {
+        &self.strings[reading.form.0 as usize..reading.form.1 as usize]
+    }
+
+    pub fn lemma(&self, reading: &Reading) -> &str {
+        &self.strings[reading.lemma.0 as usize..reading.lemma.1 as usize]
+    }
+
+    pub fn codes(&self, codes: CodesId) -> &str {
+        match (&self.language.lexicon, codes.checked_sub(self.lexicon_codes)) {
+            (Some(lexicon), None) => lexicon.codes(codes),
+            (_, other) => other.and_then(|other| self.other_codes.get(other as usize)).map_or("", |codes| codes),
+        }
+    }
+
+    pub fn entry(&self, reading: &Reading) -> Entry<'_> {
+        Entry {
+            form: self.form(reading).into(),
+            lemma: self.lemma(reading).into(),
+            codes: self.codes(reading.codes).into(),
+        }
+    }
+
+    fn compute(&mut self, unit: UnitId, vocabulary: &Vocabulary) -> (u32, u32) {
+        let start = self.readings.len() as u32;
+        let text = vocabulary.text(unit);
+        match vocabulary.kind(unit) {
+            Kind::Tag => {
+                if let Ok(entry) = Entry::parse(&text[1..text.len() - 1]) {
+                    self.push(&entry, Priority::Normal, false);
+                }
+            }
+            Kind::Word | Kind::Digit | Kind::Symbol | Kind::Compound => drop(self.search(text)),
+            _ => {}
+        }
+        self.ranges.resize(vocabulary.len(), UNKNOWN);
+        self.ranges[unit as usize] = (start, self.readings.len() as u32);
+        self.ranges[unit as usize]
+    }
+
+    /// Appends the readings of `text` that the priority rule keeps, and returns their priority.
+    fn search(&mut self, text: &str) -> Option<Priority> {
+        let Self { language, readings, strings, scratch, horizon, .. } = self;
+        let priority =
+            |rank: u16| language.dictionaries.get(usize::from(rank)).map_or(Priority::Normal, |d| d.priority);
+        let first = readings.len();
+        if let Some(lexicon) = &language.lexicon {
+            lexicon.prefixes(text, language.alphabet, scratch, |hit| {
+                if hit.len < text.len() {
+                    return;
+                }
+                let form = append(strings, |strings| strings.push_str(hit.form));
+                for reading in hit.readings.iter().filter(|reading| reading.dictionary < *horizon) {
+                    let lemma = append(strings, |strings| lexicon.write_lemma(hit.form, reading, strings));
+                    let priority = priority(reading.dictionary);
+                    readings.push(Reading { form, lemma, codes: reading.codes, priority, found: false });
+                }
+            });
+        }
+        // What a graph found also holds for the capitals of its form, but hides other dictionaries for that form only.
+        let found: Vec<_> =
+            self.found.get(text, language.alphabet).map(|f| (f.entry.clone(), priority(f.dictionary))).collect();
+        let exact = found.iter().filter(|(entry, _)| entry.form == text).map(|&(_, priority)| priority);
+        let best = readings[first..].iter().map(|reading| reading.priority).chain(exact).min();
+        let mut kept = first;
+        for index in first..readings.len() {
+            readings[kept] = readings[index];
+            kept += usize::from(Some(readings[index].priority) == best);
+        }
+        readings.truncate(kept);
+        for (entry, priority) in found {
+            self.push(&entry, priority, true);
+        }
+        best
+    }
+
+    fn push(&mut self, entry: &Entry, priority: Priority, found: bool) {
+        let codes = self.other_code_ids.get(&*entry.codes).copied().unwrap_or_else(|| {
+            let id = self.lexicon_codes + self.other_codes.len() as CodesId;
+            self.other_codes.push((*entry.codes).into());
+            self.other_code_ids.insert((*entry.codes).into(), id);
+            id
+        });
+        let form = append(&mut self.strings, |strings| strings.push_str(&entry.form));
+        let lemma = append(&mut self.strings, |strings| strings.push_str(&entry.lemma));
+        self.readings.push(Reading { form, lemma, codes, priority, found });
+    }
+}
+
+fn append(strings: &mut String, write: impl FnOnce(&mut String)) -> (u32, u32) {
+    let start = strings.len() as u32;
+    write(strings);
+    (start, strings.len() as u32)
+}

@@ -1,0 +1,65 @@
+//! From characters to tokens with readings.
+
+pub mod compounds;
+pub mod found;
+pub mod lookup;
+pub mod normalize;
+pub mod splice;
+pub mod tokenize;
+pub mod vocabulary;
+
+use vocabulary::UnitId;
+
+/// A range of bytes in the decoded source of a window.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+/// A stretch of a document as tokens, spaces included, as Unitex numbers them.
+#[derive(Clone, Debug, Default)]
+pub struct Text {
+    pub units: Vec<UnitId>,
+    /// Where each token comes from, if `tracked`.
+    pub spans: Vec<Span>,
+    pub tracked: bool,
+    pub starts_document: bool,
+    /// If not, more tokens follow, and nothing may be concluded from reaching the end.
+    pub ends_document: bool,
+    /// Whether no chunk of the document follows.
+    pub last: bool,
+    /// How many tokens belong to the chunk at hand. The rest is look-ahead, and belongs to the next.
+    pub own: usize,
+}
+
+impl Text {
+    pub fn clear(&mut self, tracked: bool) {
+        self.units.clear();
+        self.spans.clear();
+        self.tracked = tracked;
+        self.own = 0;
+    }
+
+    pub fn len(&self) -> usize {
+        self.units.len()
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.units.truncate(len);
+        self.spans.truncate(len);
+    }
+
+    /// The source of tokens `start..end`. An empty range gives an empty span at its place.
+    pub fn span(&self, start: usize, end: usize) -> Span {
+        match self.spans.get(start..end) {
+            Some([first, .., last]) => Span { start: first.start, end: last.end.max(first.start) },
+            Some([only]) => *only,
+            _ => {
+                let before = start.checked_sub(1).and_then(|before| self.spans.get(before)).map(|span| span.end);
+                let at = before.or(self.spans.first().map(|span| span.start)).unwrap_or(0);
+                Span { start: at, end: at }
+            }
+        }
+    }
+}

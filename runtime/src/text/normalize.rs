@@ -1,0 +1,178 @@
+//! Applies the rules of `Norm.txt` outside lexical tags, and remembers where they changed the text.
+//!
+//! Runs of separators are left to the tokenizer, which passes over them anyway.
+
+use grammarc_formats::dela::{self, Codes, Entry};
+
+/// A brace followed by this many bytes with no closing one is plain text.
+pub const MAX_TAG_LEN: usize = 1 << 20;
+
+/// What a text that starts with `{` starts with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Brace {
+    /// `{S}`, `{STOP}` or a lexical tag of this many bytes.
+    Tag(usize),
+    Plain,
+    /// The text ends before it is decided.
+    Undecided,
+}
+
+pub fn read_brace(text: &str) -> Brace {
+    let bytes = text.as_bytes();
+    let mut at = 1;
+    while at < MAX_TAG_LEN {
+        match bytes.get(at) {
+            None => return Brace::Undecided,
+            Some(b'{' | b'\n' | b'\r') => break,
+            Some(b'\\') => at += 2,
+            Some(b'}') if is_tag(&text[1..at]) => return Brace::Tag(at + 1),
+            Some(b'}') => break,
+            Some(_) => at += 1,
+        }
+    }
+    Brace::Plain
+}
+
+/// As in Unitex, a tag may have neither a comment nor the same code twice.
+fn is_tag(content: &str) -> bool {
+    fn repeats<T: PartialEq>(items: impl Iterator<Item = T>) -> bool {
+        let items: Vec<T> = items.collect();
+        (1..items.len().min(256)).any(|index| items[..index].contains(&items[index]))
+    }
+    matches!(content, "S" | "STOP")
+        || Entry::parse(content).is_ok_and(|entry| {
+            let codes = Codes::new(&entry.codes);
+            dela::split_once(&entry.codes, b'/').is_none()
+                && !repeats(codes.semantic())
+                && !repeats(codes.inflections())
+        })
+}
+
+pub struct Rules {
+    /// Longest first.
+    rules: Vec<(String, String)>,
+    /// For each first byte, the second bytes that may follow it in a rule or a tag: a set of 256 bits.
+    triggers: Box<[[u64; 4]; 256]>,
+    starts: [bool; 256],
+}
+
+impl Rules {
+    pub fn new(norm: &[(String, String)]) -> Self {
+        let mut rules: Vec<_> = norm.iter().filter(|(from, _)| !from.is_empty()).cloned().collect();
+        rules.push(("\0".into(), String::new()));
+        rules.sort_by_key(|(from, _)| std::cmp::Reverse(from.len()));
+        let mut triggers = Box::new([[0; 4]; 256]);
+        for from in rules.iter().map(|(from, _)| from.as_bytes()).chain([&b"{"[..]]) {
+            let seconds = &mut triggers[usize::from(from[0])];
+            match from.get(1) {
+                Some(&second) => seconds[usize::from(second >> 6)] |= 1 << (second & 63),
+                None => *seconds = [u64::MAX; 4],
+            }
+        }
+        let starts = std::array::from_fn(|byte| triggers[byte] != [0; 4]);
+        Self { rules, triggers, starts }
+    }
+
+    /// The first place at or after `at` where a rule or a tag may start.
+    fn next_trigger(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
+        loop {
+            while let Some(block) = bytes[at..].first_chunk::<8>()
+                && !block.iter().fold(false, |any, &byte| any | self.starts[usize::from(byte)])
+            {
+                at += 8;
+            }
+            at += bytes[at..].iter().position(|&byte| self.starts[usize::from(byte)])?;
+            let second = bytes.get(at + 1).copied().unwrap_or(0);
+            if self.triggers[usize::from(bytes[at])][usize::from(second >> 6)] >> (second & 63) & 1 != 0 {
+                return Some(at);
+            }
+            at += 1;
+        }
+    }
+}
+
+/// One replacement: the ranges that it has in the source and in the result.
+#[derive(Clone, Copy)]
+struct Edit {
+    source: (usize, usize),
+    result: (usize, usize),
+}
+
+/// A normalized text, and the way back to its source.
+#[derive(Default)]
+pub struct Normalized {
+    pub text: String,
+    edits: Vec<Edit>,
+}
+
+impl Normalized {
+    /// Normalizes `source`. Unless it is `complete`, the end that more text could change is left out.
+    pub fn fill(&mut self, source: &str, complete: bool, rules: &Rules) {
+        self.text.clear();
+        self.edits.clear();
+        let longest = rules.rules.first().map_or(0, |(from, _)| from.len());
+        let mut end =
+            if complete { source.len() } else { source.floor_char_boundary(source.len().saturating_sub(longest)) };
+        let (mut copied, mut at) = (0, 0);
+        while let Some(found) = rules.next_trigger(source.as_bytes(), at).filter(|&found| found < end) {
+            at = found + 1;
+            let rest = &source[found..];
+            if rest.starts_with('{') {
+                match read_brace(rest) {
+                    Brace::Tag(len) => {
+                        at = found + len;
+                        end = end.max(at);
+                        continue;
+                    }
+                    Brace::Undecided if !complete => {
+                        end = found;
+                        break;
+                    }
+                    _ => {}
+                }
+            }
+            if let Some((from, to)) = rules.rules.iter().find(|(from, _)| rest.starts_with(from.as_str())) {
+                self.text.push_str(&source[copied..found]);
+                at = found + from.len();
+                self.edits.push(Edit { source: (found, at), result: (self.text.len(), self.text.len() + to.len()) });
+                self.text.push_str(to);
+                copied = at;
+            }
+        }
+        self.text.push_str(&source[copied..end.max(copied)]);
+    }
+
+    /// The place in the result of a place in the source, or the first one after it.
+    pub fn to_result(&self, source: usize) -> usize {
+        match self.edits[..self.edits.partition_point(|edit| edit.source.0 < source)].last() {
+            Some(edit) => edit.result.1 + source.saturating_sub(edit.source.1),
+            None => source,
+        }
+    }
+
+    /// Where what starts at `result` starts in the source.
+    pub fn start_in_source(&self, result: usize) -> usize {
+        match self.edits[..self.edits.partition_point(|edit| edit.result.0 <= result)].last() {
+            Some(edit) if result < edit.result.1 => edit.source.0,
+            Some(edit) => edit.source.1 + (result - edit.result.1),
+            None => result,
+        }
+    }
+
+    /// Where what ends at `result` ends in the source.
+    pub fn end_in_source(&self, result: usize) -> usize {
+        match self.edits[..self.edits.partition_point(|edit| edit.result.0 < result)].last() {
+            Some(edit) => edit.source.1 + result.saturating_sub(edit.result.1),
+            None => result,
+        }
+    }
+
+    /// Whether `result` is inside no replacement, so that normalizing could start again there.
+    pub fn is_seam(&self, result: usize) -> bool {
+        self.end_in_source(result) <= self.start_in_source(result)
+    }
+
+    pub fn is_unchanged(&self) -> bool {
+        self.edits.is_empty()
+    }
+}

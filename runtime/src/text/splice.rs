@@ -1,0 +1,116 @@
+//! Builds the tokens of a rewritten text from those of the old one, without reading it all again.
+
+use std::ops::Range;
+
+use super::tokenize::Tokenizer;
+use super::vocabulary::{Kind, UnitId, Vocabulary};
+use super::{Span, Text};
+
+/// The text that replaces a match, and which parts of it are the match's own tokens.
+#[derive(Default)]
+pub struct Replacement {
+    pub text: String,
+    /// For each token kept in place: its bytes in `text`, and its index in the old text.
+    pub kept: Vec<(Range<usize>, usize)>,
+}
+
+impl Replacement {
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.kept.clear();
+    }
+
+    /// With no token kept, takes those that both texts start or end with as kept: "she" in "she'd" -> "she would".
+    fn align(&mut self, old: &Text, mut range: Range<usize>, vocabulary: &Vocabulary) {
+        let (mut start, mut end) = (0, self.text.len());
+        while !range.is_empty() && self.text[start..].starts_with(vocabulary.spelling(old.units[range.start])) {
+            let len = vocabulary.spelling(old.units[range.start]).len();
+            self.kept.push((start..start + len, range.start));
+            (start, range.start) = (start + len, range.start + 1);
+        }
+        let prefix = self.kept.len();
+        while !range.is_empty() && self.text[start..end].ends_with(vocabulary.spelling(old.units[range.end - 1])) {
+            let len = vocabulary.spelling(old.units[range.end - 1]).len();
+            self.kept.push((end - len..end, range.end - 1));
+            (end, range.end) = (end - len, range.end - 1);
+        }
+        self.kept[prefix..].reverse();
+    }
+
+    /// The source of `bytes`: kept tokens have their own, and new text has that of what it stands for.
+    fn source(&self, bytes: Range<usize>, old: &Text, range: &Range<usize>) -> Span {
+        let around = |at: usize| {
+            let next = self.kept.partition_point(|(bytes, _)| bytes.end <= at);
+            match self.kept.get(next) {
+                Some((bytes, index)) if bytes.start <= at => old.spans[*index],
+                after => {
+                    let start = next.checked_sub(1).map_or(range.start, |before| self.kept[before].1 + 1);
+                    let end = after.map_or(range.end, |(_, index)| *index);
+                    match old.spans.get(start) {
+                        Some(first) if start >= end && next == 0 => Span { start: first.start, end: first.start },
+                        _ => old.span(start, end),
+                    }
+                }
+            }
+        };
+        Span { start: around(bytes.start).start, end: around(bytes.end - 1).end }
+    }
+}
+
+/// Appends to a text, joining tokens that meet: a replaced "œ" makes one word of "c", "oe" and "ur".
+pub struct Splicer<'a, 'm> {
+    pub tokenizer: Tokenizer<'m>,
+    pub out: &'a mut Text,
+}
+
+impl Splicer<'_, '_> {
+    /// Whether `unit` would become part of the last token.
+    #[inline]
+    pub fn joins(&self, unit: UnitId, vocabulary: &Vocabulary) -> bool {
+        self.out.units.last().is_some_and(|&last| self.tokenizer.joins(vocabulary.kind(last), vocabulary.kind(unit)))
+    }
+
+    /// Appends old tokens, which must be no forks.
+    pub fn copy(&mut self, old: &Text, mut range: Range<usize>, vocabulary: &mut Vocabulary) {
+        if !range.is_empty() && self.joins(old.units[range.start], vocabulary) {
+            self.push(old.units[range.start], old.span(range.start, range.start + 1), vocabulary);
+            range.start += 1;
+        }
+        self.out.units.extend_from_slice(&old.units[range.clone()]);
+        if self.out.tracked {
+            self.out.spans.extend_from_slice(&old.spans[range]);
+        }
+    }
+
+    /// Appends what replaces the old tokens in `range`.
+    pub fn replace(&mut self, old: &Text, range: Range<usize>, with: &mut Replacement, vocabulary: &mut Vocabulary) {
+        if self.out.tracked && with.kept.is_empty() {
+            with.align(old, range.clone(), vocabulary);
+        }
+        let mut at = 0;
+        while at < with.text.len() {
+            let (unit, end) = self.tokenizer.token(&with.text, at, vocabulary);
+            let span = if self.out.tracked { with.source(at..end, old, &range) } else { Span::default() };
+            self.push(unit, span, vocabulary);
+            at = end;
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, mut unit: UnitId, mut span: Span, vocabulary: &mut Vocabulary) {
+        if self.joins(unit, vocabulary)
+            && let Some(last) = self.out.units.pop()
+        {
+            let joined = [vocabulary.spelling(last), vocabulary.spelling(unit)].concat();
+            unit = match vocabulary.kind(unit) {
+                Kind::Word => vocabulary.intern(&joined, Kind::Word),
+                _ => vocabulary.separator(&joined),
+            };
+            span.start = self.out.spans.pop().unwrap_or(span).start;
+        }
+        self.out.units.push(unit);
+        if self.out.tracked {
+            self.out.spans.push(span);
+        }
+    }
+}

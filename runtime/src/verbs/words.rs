@@ -1,0 +1,122 @@
+//! The dictionary entries and the unknown words of a corpus: Unitex's `dlf`, `dlc` and `err`.
+
+use std::collections::BTreeSet;
+
+use grammarc_formats::dela::{self, Entry};
+
+use super::{Place, Verb};
+use crate::Error;
+use crate::engine::search::Words;
+use crate::prepare::{Needs, Preparer};
+use crate::text::vocabulary::{Kind, UnitId};
+
+/// Which words to list.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum WordKind {
+    /// The entries of simple words.
+    #[default]
+    Simple,
+    /// The entries of compound words.
+    Compound,
+    /// Words that have no entry, and are part of no compound word of the corpus.
+    Unknown,
+}
+
+/// Lines to list, and unknown words that are part of something known.
+#[derive(Default)]
+pub struct Listing {
+    lines: BTreeSet<String>,
+    excused: BTreeSet<String>,
+}
+
+impl Listing {
+    pub fn absorb(&mut self, other: Self) {
+        self.lines.extend(other.lines);
+        self.excused.extend(other.excused);
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = &String> {
+        self.lines.difference(&self.excused)
+    }
+}
+
+pub struct ListWords {
+    kind: WordKind,
+    seen: Vec<bool>,
+    generation: u32,
+}
+
+impl ListWords {
+    pub fn new(kind: WordKind) -> Self {
+        Self { kind, seen: Vec::new(), generation: 0 }
+    }
+
+    fn list(&mut self, unit: UnitId, words: &mut Words, listing: &mut Listing) {
+        let Words { vocabulary, lookup } = words;
+        let kind = vocabulary.kind(unit);
+        if !matches!(kind, Kind::Word | Kind::Digit | Kind::Symbol | Kind::Compound) {
+            return;
+        }
+        let range = lookup.look_up(unit, vocabulary);
+        let mut readings = lookup.readings(range).iter().filter(|reading| !reading.found).peekable();
+        let text = vocabulary.text(unit);
+        match (self.kind, kind) {
+            (WordKind::Unknown, Kind::Word) if readings.peek().is_none() => drop(listing.lines.insert(text.to_owned())),
+            (WordKind::Unknown, Kind::Compound) if readings.peek().is_some() => {
+                listing.excused.extend(lookup.language.alphabet.tokens(text).map(str::to_owned));
+            }
+            (WordKind::Compound, Kind::Compound) | (WordKind::Simple, Kind::Word | Kind::Digit | Kind::Symbol) => {
+                listing.lines.extend(readings.map(|reading| line(&lookup.entry(reading))));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// An entry as a DELAF has it.
+pub fn line(entry: &Entry) -> String {
+    let mut line = String::new();
+    dela::escape(&entry.form, ",.\\", &mut line);
+    line.push(',');
+    if entry.lemma != entry.form {
+        dela::escape(&entry.lemma, ",.\\", &mut line);
+    }
+    line + "." + &entry.codes
+}
+
+impl<'m> Verb<'m> for ListWords {
+    type Output = Listing;
+
+    fn needs(&self) -> Needs {
+        Needs { readings: true, ..Needs::default() }
+    }
+
+    fn finish(&mut self, prepared: &mut Preparer<'m>, _: &mut Place) -> Result<Listing, Error> {
+        let Preparer { text, words, .. } = prepared;
+        let mut listing = Listing::default();
+        if std::mem::replace(&mut self.generation, words.lookup.generation) != words.lookup.generation {
+            self.seen.clear();
+        }
+        self.seen.resize(words.vocabulary.len(), false);
+        for &unit in &text.units[..text.own] {
+            if std::mem::replace(&mut self.seen[unit as usize], true) {
+                continue;
+            }
+            let edges = words.vocabulary.edges(unit).iter().skip(1).map(|edge| edge.unit);
+            for unit in edges.chain([words.vocabulary.base(unit)]).collect::<Vec<_>>() {
+                self.list(unit, words, &mut listing);
+            }
+        }
+        let alphabet = words.lookup.language.alphabet;
+        for found in words.lookup.found().iter() {
+            let simple = found.entry.form.chars().all(|c| alphabet.is_letter(c));
+            match self.kind {
+                WordKind::Unknown => listing.excused.extend(alphabet.tokens(&found.entry.form).map(str::to_owned)),
+                kind if simple == (kind == WordKind::Simple) => drop(listing.lines.insert(found.line.clone())),
+                _ => {}
+            }
+        }
+        Ok(listing)
+    }
+}

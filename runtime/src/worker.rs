@@ -1,0 +1,53 @@
+//! All that one thread owns: its vocabulary, its caches and its buffers. The image is shared and never changes.
+
+use crate::Error;
+use crate::error::Halt;
+use crate::language::Language;
+use crate::prepare::{Needs, Preparer, Seam, Window};
+use crate::text::lookup::Lookup;
+use crate::verbs::{Place, Totals, Verb};
+
+/// A worker whose vocabulary and caches pass this many bytes is replaced by a new one, between two chunks.
+const WEIGHT_LIMIT: usize = 48 << 20;
+
+pub struct Worker<'m, V> {
+    preparer: Preparer<'m>,
+    verb: V,
+    needs: Needs,
+}
+
+impl<'m, V: Verb<'m>> Worker<'m, V> {
+    pub fn new(language: &Language<'m>, verb: impl FnOnce(&Lookup<'m>) -> Result<V, Error>) -> Result<Self, Error> {
+        let preparer = Preparer::new(language)?;
+        let verb = verb(&preparer.words.lookup)?;
+        let mut needs = verb.needs();
+        needs.whole_documents |= needs.readings && language.has_dictionary_graphs();
+        Ok(Self { preparer, verb, needs })
+    }
+
+    pub fn needs_whole_documents(&self) -> bool {
+        self.needs.whole_documents
+    }
+
+    pub fn is_heavy(&self) -> bool {
+        self.preparer.weight() + self.verb.weight() > WEIGHT_LIMIT
+    }
+
+    /// Does the work that does not depend on how much text came before. It may be done again with another seam.
+    pub fn scan(&mut self, window: &Window, entry: &Seam) -> Result<Seam, Halt> {
+        let mut exit = self.preparer.prepare(window, entry, self.needs)?;
+        exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
+        Ok(exit)
+    }
+
+    /// What the last scan adds to the totals of its document.
+    pub fn counted(&self) -> Totals {
+        Totals { tokens: self.preparer.text.own as u64, ..self.verb.counted() }
+    }
+
+    /// The result of the last scan.
+    pub fn finish(&mut self, place: &mut Place) -> Result<V::Output, Error> {
+        place.notes.append(&mut self.preparer.dictionary_graphs.notes);
+        self.verb.finish(&mut self.preparer, place)
+    }
+}
