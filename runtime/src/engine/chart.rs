@@ -64,7 +64,7 @@ pub enum Via<'m> {
 #[derive(Clone, Copy)]
 pub struct Frame {
     pub graph: GraphId,
-    pub start: Pos,
+
     letters: bool,
     /// Whether the frame is shared whatever the callers' variables, because it touches none.
     detached: bool,
@@ -221,7 +221,7 @@ impl<'m> Chart<'m> {
         let frame = *self.frame_ids.entry((graph, start, env, level)).or_insert(fresh);
         if frame == fresh {
             let letters = flags & Graph::LETTERS != 0;
-            self.frames.push(Frame { graph, start, letters, detached, level, callers: NONE, results: NONE });
+            self.frames.push(Frame { graph, letters, detached, level, callers: NONE, results: NONE });
             self.add(Item { state, frame, pos: start, env, weight: 0 }, NONE, Via::Start);
         }
         frame
@@ -295,6 +295,7 @@ impl<'m> Chart<'m> {
     #[inline]
     fn class_at(&mut self, token: u32, scope: &mut Scope) -> Result<ClassId, Halt> {
         match scope.unit(token)? {
+            Some(_) if token == 0 && scope.first.is_some() => Ok(scope.first.unwrap_or(END)),
             Some(unit) => Ok(self.classes.of(unit, scope.vocabulary, scope.lookup)?),
             None => Ok(END),
         }

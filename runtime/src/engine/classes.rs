@@ -108,6 +108,12 @@ impl<'m> Classes<'m> {
         }
     }
 
+    /// A class in which `input` alone is read.
+    pub fn of_input(&mut self, input: Input) -> ClassId {
+        let set = self.sets.intern(&[input.pack()]);
+        self.class(&[Move { len: 1, set }])
+    }
+
     /// What can be read at a position of this class. The first move reads the token itself.
     #[inline]
     pub fn moves(&self, class: ClassId) -> &[Move] {

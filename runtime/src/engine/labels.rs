@@ -15,7 +15,7 @@ use crate::text::vocabulary::Kind;
 use crate::{Error, ErrorKind};
 
 /// What `<PNC>` matches in a preprocessing graph.
-const PUNCTUATION: &str = ";!?:,.¡¿\u{0e4f}\u{0e5a}\u{0e5b}\u{3001}\u{3002}\u{30fb}";
+const PUNCTUATION: &str = ";!?:.¡¿\u{0e4f}\u{0e5a}\u{0e5b}\u{3001}\u{3002}\u{30fb}";
 
 /// A label, decoded and ready to test.
 pub struct Label {

@@ -13,6 +13,7 @@ mod letters;
 mod memo;
 pub mod search;
 pub mod select;
+mod suffixes;
 pub mod templates;
 pub mod variables;
 
@@ -91,6 +92,8 @@ pub struct Scope<'s, 'm> {
     seen: u32,
     /// Whether more than their classes mattered.
     literal: bool,
+    /// The class to give the first token, if the attempt begins inside it.
+    first: Option<classes::ClassId>,
 }
 
 impl<'s, 'm> Scope<'s, 'm> {
@@ -100,7 +103,16 @@ impl<'s, 'm> Scope<'s, 'm> {
         vocabulary: &'s Vocabulary,
         lookup: &'s mut Lookup<'m>,
     ) -> Self {
-        Self { units, starts_document: ends.0, ends_document: ends.1, vocabulary, lookup, seen: 0, literal: false }
+        Self {
+            units,
+            starts_document: ends.0,
+            ends_document: ends.1,
+            vocabulary,
+            lookup,
+            seen: 0,
+            literal: false,
+            first: None,
+        }
     }
 
     /// The unit at `token`, or `None` at the end of the document.

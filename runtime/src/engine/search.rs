@@ -6,9 +6,10 @@ use grammarc_formats::image::Selection;
 use grammarc_formats::network::Network;
 
 use super::chart::Chart;
-use super::classes::{END, SPACE};
+use super::classes::{ClassId, END, SPACE};
 use super::dfa::{ACCEPTS, DEAD, Dfa, START, STOPS, Step, UNBOUNDED};
 use super::memo::{Known, MAX_KEY, Table};
+use super::suffixes::Suffixes;
 use super::templates::{Extractor, Template, Templates};
 use super::variables::Piece;
 use super::{Dialect, Outputs, Pos, Scope, Settings, write_between};
@@ -17,7 +18,7 @@ use crate::error::Halt;
 use crate::text::Text;
 use crate::text::lookup::Lookup;
 use crate::text::splice::Replacement;
-use crate::text::vocabulary::{UnitId, Vocabulary};
+use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
 
 /// Each cache of a matcher is emptied when it passes this many bytes.
 const CACHE_LIMIT: usize = 16 << 20;
@@ -27,6 +28,8 @@ const CACHE_LIMIT: usize = 16 << 20;
 enum Opening {
     No,
     Maybe,
+    /// Also inside it; see [`Suffixes`].
+    Inside,
     Unknown,
 }
 
@@ -38,6 +41,8 @@ pub struct Hit {
     /// Where the attempt began, which is before `start` if there is a left context.
     pub origin: u32,
     template: u32,
+    /// How many bytes of the first token come before the match.
+    stem: u32,
 }
 
 /// The words that a worker has met, and their readings.
@@ -58,6 +63,9 @@ pub struct Matcher<'m> {
     openings: Vec<Opening>,
     /// Whether a preprocessing graph may insert text without reading any.
     inserts: bool,
+    suffixes: Option<Suffixes>,
+    /// The stem and the class of the suffix at which the attempt at hand begins.
+    suffix: Option<(u32, ClassId)>,
     generation: u32,
     key: Vec<u32>,
     /// For long scans: the state in which an earlier one passed each position, and where that one's matches may end.
@@ -71,11 +79,15 @@ impl<'m> Matcher<'m> {
         selection: Selection,
         lookup: &Lookup<'m>,
     ) -> Result<Self, Error> {
+        let mut chart = Chart::new(network.clone(), settings, lookup)?;
+        let preprocesses = settings.dialect == Dialect::Preprocessing;
         Ok(Self {
+            suffixes: preprocesses.then(|| Suffixes::new(&mut chart, &lookup.language)).transpose()?,
+            suffix: None,
             settings,
             selection,
-            inserts: settings.dialect == Dialect::Preprocessing && network.is_nullable(network.graph(0).start),
-            chart: Chart::new(network.clone(), settings, lookup)?,
+            inserts: preprocesses && network.is_nullable(network.graph(0).start),
+            chart,
             dfa: Dfa::new(network),
             extractor: Extractor::default(),
             templates: Templates::default(),
@@ -149,6 +161,7 @@ impl<'m> Matcher<'m> {
         if self.inserts && text.ends_document && range.contains(&at) {
             self.key.clear();
             self.key.push(END);
+            self.suffix = None;
             return Ok(self.exact(text, at, words, hits).map_err(|halt| (at, halt))?.then_some(at));
         }
         Ok(None)
@@ -168,17 +181,33 @@ impl<'m> Matcher<'m> {
         if self.openings[unit as usize] == Opening::Unknown {
             let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
             let opens = class != SPACE && (self.inserts || self.dfa.step(START, class, classes, guide) != DEAD);
-            self.openings[unit as usize] = if opens { Opening::Maybe } else { Opening::No };
+            self.openings[unit as usize] = match self.suffix_of(unit, 0, &words.vocabulary) {
+                Some(_) => Opening::Inside,
+                None if opens => Opening::Maybe,
+                None => Opening::No,
+            };
             self.trim();
-            if !opens {
-                return Ok(false);
+        }
+        let opening = self.openings[unit as usize];
+        self.suffix = None;
+        for index in 0.. {
+            if opening != Opening::No
+                && (self.scan(text, origin, words)? > covered || self.inserts)
+                && self.exact(text, origin, words, hits)?
+            {
+                return Ok(true);
+            }
+            self.suffix =
+                if opening == Opening::Inside { self.suffix_of(unit, index, &words.vocabulary) } else { None };
+            if self.suffix.is_none() {
+                break;
             }
         }
-        let bound = self.scan(text, origin, words)?;
-        if bound <= covered && !self.inserts {
-            return Ok(false);
-        }
-        self.exact(text, origin, words, hits)
+        Ok(false)
+    }
+
+    fn suffix_of(&self, unit: UnitId, index: usize, vocabulary: &Vocabulary) -> Option<(u32, ClassId)> {
+        self.suffixes.as_ref().filter(|_| vocabulary.kind(unit) == Kind::Word)?.get(vocabulary.text(unit), index)
     }
 
     fn trim(&mut self) {
@@ -199,7 +228,10 @@ impl<'m> Matcher<'m> {
         let built = self.dfa.weight();
         self.key.clear();
         for (at, &unit) in (origin as u32 + 1..).zip(text.units[origin..].iter().take(MAX_KEY)) {
-            let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
+            let class = match self.suffix {
+                Some((_, class)) if self.key.is_empty() => class,
+                _ => classes.of(unit, &words.vocabulary, &mut words.lookup)?,
+            };
             self.key.push(class);
             state = self.dfa.step(state, class, classes, guide);
             if state & ACCEPTS != 0 {
@@ -296,12 +328,18 @@ impl<'m> Matcher<'m> {
                 }
                 None => break self.compute(text, origin, keyed, by_units, words)?,
             };
-            keyed = self.extend_key(len, by_units, rest, text, words)?;
+            keyed = self.extend_key(len, by_units, rest, text, words)? && !(by_units && self.suffix.is_some());
         };
         let origin = origin as u32;
         for template in found.clone() {
             let Template { start, end, .. } = self.templates.all[template as usize];
-            hits.push(Hit { start: origin + start, end: origin + end, origin, template });
+            hits.push(Hit {
+                start: origin + start,
+                end: origin + end,
+                origin,
+                template,
+                stem: self.suffix.map_or(0, |(stem, _)| stem),
+            });
         }
         Ok(!found.is_empty())
     }
@@ -318,6 +356,7 @@ impl<'m> Matcher<'m> {
         let rest = &text.units[origin..];
         let ends = (text.starts_document && origin == 0, text.ends_document);
         let mut scope = Scope::new(rest, ends, &words.vocabulary, &mut words.lookup);
+        scope.first = self.suffix.map(|(_, class)| class);
         let first = self.templates.all.len() as u32;
         let done = self.chart.fill(&mut scope).and_then(|()| {
             self.extractor.extract(&mut self.chart, self.settings, self.selection, &mut scope, &mut self.templates)
@@ -330,6 +369,7 @@ impl<'m> Matcher<'m> {
         }
         done?;
         let found = first..self.templates.all.len() as u32;
+        let keyed = keyed && !(literal && self.suffix.is_some());
         // Past its limit the memo takes no more, until `begin` empties it.
         if keyed && seen as usize <= MAX_KEY && self.by_classes.weight() + self.by_units.weight() <= CACHE_LIMIT {
             if literal && !by_units {
@@ -388,11 +428,15 @@ impl<'m> Matcher<'m> {
     fn walk<'s>(&'s self, hit: Hit, mut visit: impl FnMut(Part<'s>)) {
         let template = &self.templates.all[hit.template as usize];
         let merges = self.settings.outputs != Outputs::Replace;
-        let mut at = Pos::before(template.start);
+        let inside = |pos: Pos| pos.max(Pos { token: 0, byte: hit.stem });
+        let mut at = inside(Pos::before(template.start));
+        if hit.stem != 0 {
+            visit(Part::Read(Pos::default(), at));
+        }
         for &piece in self.templates.pieces_of(template) {
             match piece {
                 Piece::Text(id) => visit(Part::Text(self.chart.variables.string(id))),
-                Piece::Copy(from, to) => visit(Part::Copy(from, to)),
+                Piece::Copy(from, to) => visit(Part::Copy(inside(from), inside(to))),
                 Piece::At(place) if merges && place > at => visit(Part::Read(std::mem::replace(&mut at, place), place)),
                 Piece::At(_) | Piece::Restart => {}
             }

@@ -80,7 +80,7 @@ pub fn line(entry: &Entry) -> String {
     dela::escape(&entry.form, ",.\\", &mut line);
     line.push(',');
     if entry.lemma != entry.form {
-        dela::escape(&entry.lemma, ",.\\", &mut line);
+        dela::escape(&entry.lemma, ".\\", &mut line);
     }
     line + "." + &entry.codes
 }

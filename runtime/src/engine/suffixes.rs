@@ -1,0 +1,55 @@
+//! Lets a quoted word at the start of a preprocessing graph match the end of a longer word, as it does in Unitex.
+//!
+//! The English `Replace.grf` so turns "cubit's" into "cubit is", through `"it"`. That is a fault, but every token
+//! number and result downstream depends on it, and users must get the text that they know.
+
+use std::rc::Rc;
+
+use grammarc_formats::label::Test;
+use grammarc_formats::network::{Input, LabelId};
+
+use super::chart::Chart;
+use super::classes::ClassId;
+use super::labels::Label;
+use crate::Error;
+use crate::language::Language;
+
+/// The quoted words that a match can start with.
+pub struct Suffixes {
+    /// By last byte, longest first, each with a class in which it alone is read.
+    by_last: Vec<Vec<(Rc<Label>, ClassId)>>,
+}
+
+fn quoted(label: &Label) -> &str {
+    match &label.test {
+        Test::Literal { text, exact_case: true } => text,
+        _ => "",
+    }
+}
+
+impl Suffixes {
+    pub fn new(chart: &mut Chart, language: &Language) -> Result<Self, Error> {
+        let mut by_last = vec![Vec::new(); 256];
+        for id in 0..chart.network.label_count() as LabelId {
+            let label = chart.classes.labels.get(id, language)?.clone();
+            let Some(last) = quoted(&label).bytes().last() else { continue };
+            let class = chart.classes.of_input(Input::Label(id));
+            let set = chart.classes.firsts(class);
+            if chart.guide.can_read(chart.network.graph(0).start, set, chart.classes.set(set)) {
+                by_last[usize::from(last)].push((label, class));
+            }
+        }
+        by_last.iter_mut().for_each(|labels| labels.sort_by_key(|(label, _)| std::cmp::Reverse(quoted(label).len())));
+        Ok(Self { by_last })
+    }
+
+    /// Suffix number `index` of `word`, from the longest: how many bytes come before it, and its class.
+    #[inline]
+    pub fn get(&self, word: &str, index: usize) -> Option<(u32, ClassId)> {
+        let mut found = self.by_last[usize::from(word.bytes().last()?)].iter().filter_map(|(label, class)| {
+            let stem = word.strip_suffix(quoted(label)).filter(|stem| !stem.is_empty())?;
+            Some((stem.len() as u32, *class))
+        });
+        found.nth(index)
+    }
+}
