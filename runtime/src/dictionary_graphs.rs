@@ -9,8 +9,8 @@ use crate::engine::search::{Matcher, Words};
 use crate::engine::select::Selected;
 use crate::engine::{Dialect, OnVariableError, Outputs, Settings};
 use crate::error::Halt;
+use crate::prepare::{Marker, Survey};
 use crate::text::Text;
-use crate::text::compounds::Compounds;
 use crate::text::found::{Found, FoundEntry};
 use crate::text::lookup::Lookup;
 
@@ -52,7 +52,7 @@ impl<'m> DictionaryGraphs<'m> {
     }
 
     /// Leaves in `words` the entries found in `document`, which must be whole and hold no fork.
-    pub fn apply(&mut self, document: &Text, words: &mut Words<'m>, compounds: &mut Compounds) -> Result<(), Halt> {
+    pub fn apply(&mut self, document: &Text, words: &mut Words<'m>, marker: &mut Marker) -> Result<(), Halt> {
         if self.graphs.is_empty() {
             return Ok(());
         }
@@ -65,9 +65,7 @@ impl<'m> DictionaryGraphs<'m> {
             let dictionary = &dictionaries[usize::from(*rank)];
             words.lookup.revise(*rank, |_, _| {});
             self.text.clone_from(document);
-            if matcher.needs_readings() {
-                compounds.mark(&mut self.text, &mut words.vocabulary, &mut words.lookup)?;
-            }
+            marker.mark(&mut self.text, matcher.needs(), Survey::Whole, words)?;
             selected.find(matcher, &self.text, words, 0, 0)?;
             let (mut seen, mut entries, mut invalid) = (FxHashSet::default(), Vec::new(), Vec::new());
             for &hit in &selected.hits {

@@ -9,6 +9,7 @@ use crate::engine::{Dialect, OnVariableError, Outputs, Settings};
 use crate::error::Halt;
 use crate::language::Language;
 use crate::text::Text;
+use crate::text::census::{self, Census, Surveyor};
 use crate::text::compounds::Compounds;
 use crate::text::lookup::Lookup;
 use crate::text::normalize::Normalized;
@@ -25,6 +26,45 @@ pub struct Window<'w> {
     pub ends_document: bool,
     /// Whether no chunk follows.
     pub last: bool,
+    pub survey: Survey<'w>,
+}
+
+/// Where the [`Census`] of a document comes from.
+#[derive(Clone, Copy)]
+pub enum Survey<'c> {
+    /// The window is the whole document.
+    Whole,
+    /// This is a first pass, which only takes the census.
+    Taking,
+    Taken(&'c Census),
+}
+
+/// Adds what the dictionaries know to plain tokens.
+#[derive(Default)]
+pub struct Marker {
+    compounds: Compounds,
+    surveyor: Surveyor,
+    /// The census of the last text, unless one was given.
+    pub census: Census,
+}
+
+impl Marker {
+    pub fn mark(&mut self, text: &mut Text, needs: Needs, survey: Survey, words: &mut Words) -> Result<(), Halt> {
+        let Words { vocabulary, lookup } = words;
+        let rules = needs.rules(lookup);
+        if needs.readings {
+            self.compounds.mark(text, vocabulary, lookup)?;
+        }
+        if rules.any() && !matches!(survey, Survey::Taken(_)) {
+            self.census = self.surveyor.take(text, rules, vocabulary, lookup);
+        }
+        match survey {
+            Survey::Whole if rules.any() => self.surveyor.apply(text, &self.census, rules, vocabulary, lookup),
+            Survey::Taken(census) => self.surveyor.apply(text, census, rules, vocabulary, lookup),
+            _ => {}
+        }
+        Ok(())
+    }
 }
 
 /// All that a chunk must know of those before it: how far each stage had gone past its start.
@@ -55,7 +95,16 @@ impl Seam {
 pub struct Needs {
     pub spans: bool,
     pub readings: bool,
+    /// Whether readings must follow the rules of [`census`], and whether that for `<!DIC>` is among them.
+    pub census: bool,
+    pub unknown_words: bool,
     pub whole_documents: bool,
+}
+
+impl Needs {
+    pub fn rules(self, lookup: &Lookup) -> census::Rules {
+        if self.census { census::Rules::new(self.unknown_words, lookup) } else { census::Rules::default() }
+    }
 }
 
 pub struct Preparer<'m> {
@@ -66,7 +115,7 @@ pub struct Preparer<'m> {
     tokenizer: Tokenizer<'m>,
     graphs: Vec<Matcher<'m>>,
     pub dictionary_graphs: DictionaryGraphs<'m>,
-    compounds: Compounds,
+    pub marker: Marker,
     hits: Vec<Hit>,
     replacement: Replacement,
 }
@@ -95,7 +144,7 @@ impl<'m> Preparer<'m> {
             normalized: Normalized::default(),
             tokenizer: Tokenizer::new(language.alphabet),
             graphs,
-            compounds: Compounds::default(),
+            marker: Marker::default(),
             hits: Vec::new(),
             replacement: Replacement::default(),
         })
@@ -124,8 +173,8 @@ impl<'m> Preparer<'m> {
             exit.pristine[stage + 1] = entry.pristine[stage + 1] && self.text.own == 0;
         }
         if needs.readings {
-            self.dictionary_graphs.apply(&self.text, &mut self.words, &mut self.compounds)?;
-            self.compounds.mark(&mut self.text, &mut self.words.vocabulary, &mut self.words.lookup)?;
+            self.dictionary_graphs.apply(&self.text, &mut self.words, &mut self.marker)?;
+            self.marker.mark(&mut self.text, needs, window.survey, &mut self.words)?;
         }
         Ok(exit)
     }

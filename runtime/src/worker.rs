@@ -3,7 +3,8 @@
 use crate::Error;
 use crate::error::Halt;
 use crate::language::Language;
-use crate::prepare::{Needs, Preparer, Seam, Window};
+use crate::prepare::{Needs, Preparer, Seam, Survey, Window};
+use crate::text::census::Census;
 use crate::text::lookup::Lookup;
 use crate::verbs::{Place, Totals, Verb};
 
@@ -29,6 +30,16 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
         self.needs.whole_documents
     }
 
+    /// Whether a document of several chunks must be read twice, first for its census.
+    pub fn needs_two_passes(&self) -> bool {
+        !self.needs.whole_documents && self.needs.rules(&self.preparer.words.lookup).any()
+    }
+
+    /// The census of the last scan.
+    pub fn census(&self) -> &Census {
+        &self.preparer.marker.census
+    }
+
     pub fn is_heavy(&self) -> bool {
         self.preparer.weight() + self.verb.weight() > WEIGHT_LIMIT
     }
@@ -36,7 +47,9 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
     /// Does the work that does not depend on how much text came before. It may be done again with another seam.
     pub fn scan(&mut self, window: &Window, entry: &Seam) -> Result<Seam, Halt> {
         let mut exit = self.preparer.prepare(window, entry, self.needs)?;
-        exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
+        if !matches!(window.survey, Survey::Taking) {
+            exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
+        }
         Ok(exit)
     }
 

@@ -1,9 +1,11 @@
 //! Reads a document as a series of chunks of UTF-8, whatever its encoding.
 
-use std::io::Read;
+use std::io::{Read, Seek, Write};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use grammarc_formats::encoding::{Malformed, detect};
+
+use tempfile::SpooledTempFile;
 
 use super::input::Opened;
 use super::offsets::{Offset, source_len};
@@ -11,6 +13,9 @@ use crate::{Error, ErrorKind};
 
 /// Files are read in pieces of this size whatever the size of chunks, so that detection does not depend on that.
 const READ_LEN: usize = 1 << 18;
+
+/// Beyond this many bytes, a stream that must be read twice goes to a temporary file.
+const SPOOL_IN_MEMORY: usize = 16 << 20;
 
 pub struct Chunk {
     pub text: String,
@@ -22,7 +27,9 @@ pub struct Chunk {
 }
 
 pub struct Chunks {
-    reader: Box<dyn Read + Send>,
+    source: Opened,
+    /// A copy of what cannot be read again, kept for a second pass.
+    spool: Option<SpooledTempFile>,
     declared: Option<&'static Encoding>,
     /// `None` while all has been ASCII, which tells nothing.
     decoder: Option<Decoder>,
@@ -37,9 +44,9 @@ pub struct Chunks {
 }
 
 impl Chunks {
-    pub fn new(opened: Opened, declared: Option<&'static Encoding>) -> Self {
+    pub fn new(opened: Opened, declared: Option<&'static Encoding>, twice: bool) -> Self {
         Self {
-            reader: opened.reader,
+            spool: (twice && opened.path.is_none()).then(|| SpooledTempFile::new(SPOOL_IN_MEMORY)),
             declared,
             decoder: opened.decoded.then(|| UTF_8.new_decoder_without_bom_handling()),
             guessed: false,
@@ -49,7 +56,25 @@ impl Chunks {
             decoded: String::new(),
             given: 0,
             next: Offset::default(),
+            source: opened,
         }
+    }
+
+    /// The same document from its start, once it has been read to its end with `twice` set.
+    pub fn again(&mut self) -> Result<Self, Error> {
+        let opened = match (self.spool.take(), &self.source.path) {
+            (Some(mut spool), _) => {
+                spool.rewind()?;
+                Opened {
+                    name: self.source.name.clone(),
+                    reader: Box::new(spool),
+                    decoded: self.source.decoded,
+                    path: None,
+                }
+            }
+            (None, path) => Opened::file(path.as_deref().unwrap_or("".as_ref()))?,
+        };
+        Ok(Self::new(opened, self.declared, false))
     }
 
     /// The next chunk, of about `len` bytes, and whether it is the last. An empty document has one chunk.
@@ -75,7 +100,11 @@ impl Chunks {
     fn read(&mut self, len: usize) -> Result<(), Error> {
         if !self.exhausted {
             self.raw.reserve(if self.raw_offset == 0 { 1 << 14 } else { len });
-            self.exhausted = self.reader.by_ref().take(len as u64).read_to_end(&mut self.raw)? < len;
+            let read = self.source.reader.by_ref().take(len as u64).read_to_end(&mut self.raw)?;
+            self.exhausted = read < len;
+            if let Some(spool) = &mut self.spool {
+                spool.write_all(&self.raw[self.raw.len() - read..])?;
+            }
         }
         Ok(())
     }

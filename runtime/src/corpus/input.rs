@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::Error;
 
@@ -25,6 +25,21 @@ pub struct Opened {
     pub reader: Box<dyn Read + Send>,
     /// Whether it is known to be UTF-8 with no mark to remove.
     pub decoded: bool,
+    /// Set for a plain file, which can be opened again.
+    pub path: Option<PathBuf>,
+}
+
+impl Opened {
+    pub fn file(path: &Path) -> io::Result<Self> {
+        let file = File::open(path)?;
+        let plain = file.metadata()?.is_file();
+        Ok(Self {
+            name: path.display().to_string(),
+            reader: Box::new(file),
+            decoded: false,
+            path: plain.then(|| path.into()),
+        })
+    }
 }
 
 /// Opens the documents of some inputs one after the other; folders are listed only when they are reached.
@@ -39,13 +54,9 @@ impl Documents {
         Self { pending: inputs }
     }
 
-    fn open(&mut self, path: &PathBuf) -> io::Result<Option<Opened>> {
+    fn open(&mut self, path: &Path) -> io::Result<Option<Opened>> {
         if !path.is_dir() {
-            return Ok(Some(Opened {
-                name: path.display().to_string(),
-                reader: Box::new(File::open(path)?),
-                decoded: false,
-            }));
+            return Opened::file(path).map(Some);
         }
         let mut paths = Vec::new();
         for entry in path.read_dir()? {
@@ -69,9 +80,11 @@ impl Iterator for Documents {
         loop {
             let opened = match self.pending.pop()? {
                 Input::Path(path) => self.open(&path).map_err(|cause| Error::from(cause).in_file(path.display())),
-                Input::Stdin => Ok(Some(Opened { name: "-".into(), reader: Box::new(io::stdin()), decoded: false })),
+                Input::Stdin => {
+                    Ok(Some(Opened { name: "-".into(), reader: Box::new(io::stdin()), decoded: false, path: None }))
+                }
                 Input::Text { name, text } => {
-                    Ok(Some(Opened { name, reader: Box::new(io::Cursor::new(text)), decoded: true }))
+                    Ok(Some(Opened { name, reader: Box::new(io::Cursor::new(text)), decoded: true, path: None }))
                 }
             };
             if let Some(opened) = opened.transpose() {

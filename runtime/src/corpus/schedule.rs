@@ -14,7 +14,8 @@ use super::decode::{Chunk, Chunks};
 use super::input::{Documents, Input};
 use super::offsets::Locator;
 use crate::error::Halt;
-use crate::prepare::{Seam, Window};
+use crate::prepare::{Seam, Survey, Window};
+use crate::text::census::Census;
 use crate::verbs::{Place, Totals, Verb};
 use crate::worker::Worker;
 use crate::{Error, ErrorKind};
@@ -58,7 +59,19 @@ struct Document {
     name: String,
     chunks: Mutex<Chunks>,
     chunk_size: usize,
+    pass: Pass,
 }
+
+/// Which reading of a document this is.
+enum Pass {
+    Only,
+    /// The first of two, unless the document is a single chunk. The census grows as chunks are done.
+    First(Mutex<Census>, Arc<Taken>),
+    Second(Arc<Taken>),
+}
+
+/// A finished census; `None` if the first pass failed.
+type Taken = OnceLock<Option<Census>>;
 
 /// A chunk, in a list that is read as far as any thread needs, and freed as threads leave it.
 struct Block {
@@ -73,6 +86,10 @@ struct Block {
 }
 
 impl Block {
+    fn first(name: String, chunks: Chunks, pass: Pass, reading: &Reading) -> Result<Arc<Self>, Error> {
+        Self::read(&Arc::new(Document { name, chunks: Mutex::new(chunks), chunk_size: reading.chunk_size, pass }), None)
+    }
+
     fn read(document: &Arc<Document>, before: Option<String>) -> Result<Arc<Self>, Error> {
         let (chunk, last) =
             lock(&document.chunks).next(document.chunk_size).map_err(|error| error.in_file(&document.name))?;
@@ -85,6 +102,24 @@ impl Block {
         let text = &self.chunk.text;
         let tail = || text[text.floor_char_boundary(text.len().saturating_sub(MARGIN))..].to_owned();
         (!self.last).then(|| self.next.get_or_init(|| Self::read(&self.document, Some(tail()))))
+    }
+
+    /// `None` if the first pass failed. In a second pass, this waits for the end of the first.
+    fn survey(&self) -> Option<Survey<'_>> {
+        match &self.document.pass {
+            Pass::First(..) if self.before.is_some() || !self.last => Some(Survey::Taking),
+            Pass::Only | Pass::First(..) => Some(Survey::Whole),
+            Pass::Second(taken) => taken.wait().as_ref().map(Survey::Taken),
+        }
+    }
+
+    /// Tells whoever still waits for this block that it failed.
+    fn release(&self) {
+        match (self.next(), &self.document.pass) {
+            (Some(Ok(next)), _) => drop(next.entry.set(None)),
+            (None, Pass::First(_, taken)) => drop(taken.set(None)),
+            _ => {}
+        }
     }
 
     /// Appends at least `len` bytes from this chunk on, and tells whether that reached the end of the document.
@@ -126,18 +161,26 @@ struct Feed {
     current: Option<Arc<Block>>,
     given: u64,
     whole: bool,
+    twice: bool,
 }
 
 impl Feed {
     fn take(&mut self, reading: &Reading) -> Option<(u64, Result<Arc<Block>, Error>)> {
         // A block that cannot be read is reported by the one before it, which looks ahead.
-        let next = self.current.take().and_then(|block| block.next()?.as_ref().ok().cloned());
+        let next = self.current.take().and_then(|block| match (block.next(), &block.document.pass) {
+            (Some(next), _) => next.as_ref().ok().cloned().map(Ok),
+            (None, Pass::First(_, taken)) if block.before.is_some() => {
+                let Document { name, chunks, .. } = &*block.document;
+                let again = lock(chunks).again().map_err(|error| error.in_file(name));
+                Some(again.and_then(|chunks| Block::first(name.clone(), chunks, Pass::Second(taken.clone()), reading)))
+            }
+            (None, _) => None,
+        });
         let block = match next {
-            Some(block) => Ok(block),
+            Some(block) => block,
             None => self.documents.next()?.and_then(|opened| {
-                let name = opened.name.clone();
-                let chunks = Mutex::new(Chunks::new(opened, reading.encoding));
-                Block::read(&Arc::new(Document { name, chunks, chunk_size: reading.chunk_size }), None)
+                let pass = if self.twice { Pass::First(Mutex::default(), Arc::default()) } else { Pass::Only };
+                Block::first(opened.name.clone(), Chunks::new(opened, reading.encoding, self.twice), pass, reading)
             }),
         };
         self.current = block.as_ref().ok().filter(|_| !self.whole).cloned();
@@ -171,6 +214,7 @@ pub fn run<'m, V: Verb<'m>>(
         current: None,
         given: 0,
         whole: first.needs_whole_documents(),
+        twice: first.needs_two_passes(),
     });
     let outbox = Mutex::new(Outbox { waiting: BTreeMap::new(), delivered: 0, sink, stopped: None });
     let progress = Condvar::new();
@@ -185,9 +229,7 @@ pub fn run<'m, V: Verb<'m>>(
                     worker = Some(ready);
                     Ok(())
                 }));
-                if let Some(Ok(next)) = block.next.get().or_else(|| block.next()) {
-                    next.entry.get_or_init(|| None);
-                }
+                block.release();
                 let damaged =
                     |_| Err(Error::new(ErrorKind::Image, "the image is damaged, or this program has a fault"));
                 attempt.unwrap_or_else(damaged).map_err(|error: Error| error.in_file(&block.document.name))
@@ -227,19 +269,30 @@ fn process<'m, V: Verb<'m>>(
     window: &mut String,
     events: &mut Vec<Event<V::Output>>,
 ) -> Result<(), Error> {
+    let Some(survey) = block.survey() else { return Ok(()) };
     let early = match (block.entry.get(), &block.before) {
-        (None, Some(before)) => guess(block, before, worker, window),
+        (None, Some(before)) => guess(block, before, survey, worker, window),
         _ => None,
     };
-    let early = early.map(|guess| (scan(block, &guess, worker, window), guess));
+    let early = early.map(|guess| (scan(block, &guess, survey, worker, window), guess));
     let Some((entry, totals)) = block.entry.wait() else { return Ok(()) };
     let exit = match early {
         Some((exit, guess)) if guess == *entry => exit?,
-        _ => scan(block, entry, worker, window)?,
+        _ => scan(block, entry, survey, worker, window)?,
     };
     let whole = worker.needs_whole_documents();
+    if let (Survey::Taking, Pass::First(census, taken)) = (survey, &block.document.pass) {
+        let mut census = lock(census);
+        census.absorb(worker.census());
+        if block.last {
+            taken.get_or_init(|| Some(std::mem::take(&mut census)));
+        }
+    }
     if let Some(Ok(next)) = block.next().filter(|_| !whole) {
         next.entry.get_or_init(|| Some((exit, *totals + worker.counted())));
+    }
+    if let Survey::Taking = survey {
+        return Ok(());
     }
     let name = &block.document.name;
     let mut encoding = block.chunk.encoding;
@@ -265,6 +318,7 @@ fn process<'m, V: Verb<'m>>(
 fn scan<'m, V: Verb<'m>>(
     block: &Block,
     entry: &Seam,
+    survey: Survey,
     worker: &mut Worker<'m, V>,
     window: &mut String,
 ) -> Result<Seam, Error> {
@@ -274,7 +328,7 @@ fn scan<'m, V: Verb<'m>>(
         window.clear();
         let ends_document = block.copy(own + margin, window)?;
         let last = block.last || own == MAX_WINDOW;
-        match worker.scan(&Window { text: window, own, ends_document, last }, entry) {
+        match worker.scan(&Window { text: window, own, ends_document, last, survey }, entry) {
             Ok(exit) => return Ok(exit),
             Err(Halt::Failed(error)) => return Err(error),
             Err(Halt::NeedMore) => margin *= 4,
@@ -285,6 +339,7 @@ fn scan<'m, V: Verb<'m>>(
 fn guess<'m, V: Verb<'m>>(
     block: &Block,
     before: &str,
+    survey: Survey,
     worker: &mut Worker<'m, V>,
     window: &mut String,
 ) -> Option<Seam> {
@@ -292,6 +347,8 @@ fn guess<'m, V: Verb<'m>>(
         window.clear();
         window.push_str(before);
         let ends_document = block.copy(margin, window).ok()?;
-        worker.scan(&Window { text: window, own: before.len(), ends_document, last: false }, &Seam::default()).ok()
+        worker
+            .scan(&Window { text: window, own: before.len(), ends_document, last: false, survey }, &Seam::default())
+            .ok()
     })
 }

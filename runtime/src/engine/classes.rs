@@ -9,7 +9,7 @@ use grammarc_formats::network::{Graph, GraphId, Input, Key, LabelId, Network};
 
 use super::Dialect;
 use super::labels::{Label, Labels, Subject};
-use super::letters::Zones;
+use super::letters::{Zones, reads_unknown_words};
 use crate::Error;
 use crate::interner::Interner;
 use crate::text::lookup::{CodesId, Lookup};
@@ -84,6 +84,11 @@ impl<'m> Classes<'m> {
     /// Whether compound words can matter to the network.
     pub fn needs_readings(&self) -> bool {
         self.needs_readings
+    }
+
+    /// Whether the network has `<!DIC>`.
+    pub fn reads_unknown_words(&self) -> bool {
+        self.others.iter().any(|(_, label)| reads_unknown_words(label))
     }
 
     /// Forgets the class of each unit, after their readings changed.
@@ -191,7 +196,7 @@ impl<'m> Classes<'m> {
             _ if kind == Kind::Newline => "\n",
             _ => vocabulary.text(unit),
         };
-        let subject = Subject { kind, text, readings, lookup };
+        let subject = Subject { kind, text, readings, excused: vocabulary.original(unit).1.excused, lookup };
         if self.has_masks {
             readings.iter().try_for_each(|reading| self.learn_codes(reading.codes, lookup))?;
         }

@@ -51,6 +51,8 @@ pub struct Subject<'a, 'm> {
     /// The token or compound word, or the form inside a tag.
     pub text: &'a str,
     pub readings: &'a [Reading],
+    /// Whether a word with no reading is part of a compound word somewhere in the document.
+    pub excused: bool,
     pub lookup: &'a Lookup<'m>,
 }
 
@@ -102,7 +104,7 @@ impl Label {
 
     /// Whether the label reads `subject`. For `<NB>` that is one digit, and its filter is left to the caller.
     pub fn accepts(&self, subject: &Subject, dialect: Dialect) -> bool {
-        let &Subject { kind, text, readings, lookup } = subject;
+        let &Subject { kind, text, readings, excused, lookup } = subject;
         let alphabet = lookup.language.alphabet;
         // In a text automaton a compound word is a tag; elsewhere only dictionary labels can read one.
         let whole = kind != Kind::Compound || dialect == Dialect::Lattice;
@@ -135,7 +137,7 @@ impl Label {
                     Meta::Number => return kind == Kind::Digit,
                     Meta::Letter if negated => matches!(kind, Kind::Digit | Kind::Symbol),
                     Meta::Letter => kind == Kind::Word && text.chars().nth(1).is_none(),
-                    Meta::Dic if negated => kind == Kind::Word && readings.is_empty(),
+                    Meta::Dic if negated => kind == Kind::Word && readings.is_empty() && !excused,
                     Meta::Dic => !readings.is_empty(),
                     Meta::SimpleDic => !readings.is_empty() && simple(),
                     Meta::CompoundDic => !readings.is_empty() && !simple(),

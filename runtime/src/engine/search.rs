@@ -15,6 +15,7 @@ use super::variables::Piece;
 use super::{Dialect, Outputs, Pos, Scope, Settings, write_between};
 use crate::Error;
 use crate::error::Halt;
+use crate::prepare::Needs;
 use crate::text::Text;
 use crate::text::lookup::Lookup;
 use crate::text::splice::Replacement;
@@ -100,8 +101,15 @@ impl<'m> Matcher<'m> {
         })
     }
 
-    pub fn needs_readings(&self) -> bool {
-        self.chart.classes.needs_readings()
+    /// What the network needs of a text, offsets aside.
+    pub fn needs(&self) -> Needs {
+        let classes = &self.chart.classes;
+        Needs {
+            readings: classes.needs_readings(),
+            census: classes.needs_readings(),
+            unknown_words: classes.reads_unknown_words(),
+            ..Needs::default()
+        }
     }
 
     pub fn selection(&self) -> Selection {

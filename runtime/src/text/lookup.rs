@@ -8,7 +8,7 @@ use grammarc_formats::lexicon::{Outlook, Prefix};
 use rustc_hash::FxHashMap;
 
 use super::found::Found;
-use super::vocabulary::{Kind, UnitId, Vocabulary};
+use super::vocabulary::{Kind, UnitId, Variant, Vocabulary};
 use crate::language::Language;
 
 /// The number of a string of codes: first the lexicon's, then those met in tags and in dictionary graphs.
@@ -20,16 +20,18 @@ pub struct Reading {
     form: (u32, u32),
     lemma: (u32, u32),
     pub codes: CodesId,
-    priority: Priority,
+    pub priority: Priority,
     /// Whether a dictionary graph gave it.
     pub found: bool,
 }
 
-const UNKNOWN: (u32, u32) = (1, 0);
+/// Where the readings of a unit start, where they end and those hidden by priority start, and where those end.
+type Bounds = [u32; 3];
+const UNKNOWN: Bounds = [1, 0, 0];
 
 pub struct Lookup<'m> {
     pub language: Language<'m>,
-    ranges: Vec<(u32, u32)>,
+    ranges: Vec<Bounds>,
     readings: Vec<Reading>,
     strings: String,
     lexicon_codes: u32,
@@ -91,9 +93,20 @@ impl<'m> Lookup<'m> {
     /// Looks `unit` up, once. [`Self::readings`] turns the answer into readings.
     #[inline]
     pub fn look_up(&mut self, unit: UnitId, vocabulary: &Vocabulary) -> Range<usize> {
-        let known = self.ranges.get(unit as usize).copied().filter(|&range| range != UNKNOWN);
-        let (start, end) = known.unwrap_or_else(|| self.compute(unit, vocabulary));
+        let [start, end, _] = self.bounds(unit, vocabulary);
         start as usize..end as usize
+    }
+
+    /// The readings of `unit` that a dictionary of higher priority hides.
+    pub fn hidden(&mut self, unit: UnitId, vocabulary: &Vocabulary) -> Range<usize> {
+        let [_, start, end] = self.bounds(unit, vocabulary);
+        start as usize..end as usize
+    }
+
+    #[inline]
+    fn bounds(&mut self, unit: UnitId, vocabulary: &Vocabulary) -> Bounds {
+        let known = self.ranges.get(unit as usize).copied().filter(|&bounds| bounds != UNKNOWN);
+        known.unwrap_or_else(|| self.compute(unit, vocabulary))
     }
 
     pub fn readings(&self, range: Range<usize>) -> &[Reading] {
@@ -103,7 +116,7 @@ impl<'m> Lookup<'m> {
     /// The best priority among the dictionaries that know `text`.
     pub fn priority_of(&mut self, text: &str) -> Option<Priority> {
         let (readings, strings) = (self.readings.len(), self.strings.len());
-        let best = self.search(text);
+        let (best, _) = self.search(text);
         self.readings.truncate(readings);
         self.strings.truncate(strings);
         best
@@ -133,25 +146,33 @@ impl<'m> Lookup<'m> {
         }
     }
 
-    fn compute(&mut self, unit: UnitId, vocabulary: &Vocabulary) -> (u32, u32) {
-        let start = self.readings.len() as u32;
+    fn compute(&mut self, unit: UnitId, vocabulary: &Vocabulary) -> Bounds {
+        let (original, variant) = vocabulary.original(unit);
+        let of_original = (original != unit).then(|| self.bounds(original, vocabulary));
+        let (start, mut hidden) = (self.readings.len() as u32, 0);
         let text = vocabulary.text(unit);
         match vocabulary.kind(unit) {
+            _ if let Some([first, end, last]) = of_original => {
+                self.readings.extend_from_within(first as usize..end as usize);
+                for index in (end..last).filter(|index| variant.revealed & Variant::bit((index - end) as usize) != 0) {
+                    self.readings.push(self.readings[index as usize]);
+                }
+            }
             Kind::Tag => {
                 if let Ok(entry) = Entry::parse(&text[1..text.len() - 1]) {
                     self.push(&entry, Priority::Normal, false);
                 }
             }
-            Kind::Word | Kind::Digit | Kind::Symbol | Kind::Compound => drop(self.search(text)),
+            Kind::Word | Kind::Digit | Kind::Symbol | Kind::Compound => (_, hidden) = self.search(text),
             _ => {}
         }
         self.ranges.resize(vocabulary.len(), UNKNOWN);
-        self.ranges[unit as usize] = (start, self.readings.len() as u32);
+        self.ranges[unit as usize] = [start, (self.readings.len() - hidden) as u32, self.readings.len() as u32];
         self.ranges[unit as usize]
     }
 
-    /// Appends the readings of `text` that the priority rule keeps, and returns their priority.
-    fn search(&mut self, text: &str) -> Option<Priority> {
+    /// Appends the readings of `text`, the hidden ones last. Returns the priority of the others, and how many are hidden.
+    fn search(&mut self, text: &str) -> (Option<Priority>, usize) {
         let Self { language, readings, strings, scratch, horizon, .. } = self;
         let priority =
             |rank: u16| language.dictionaries.get(usize::from(rank)).map_or(Priority::Normal, |d| d.priority);
@@ -174,16 +195,16 @@ impl<'m> Lookup<'m> {
             self.found.get(text, language.alphabet).map(|f| (f.entry.clone(), priority(f.dictionary))).collect();
         let exact = found.iter().filter(|(entry, _)| entry.form == text).map(|&(_, priority)| priority);
         let best = readings[first..].iter().map(|reading| reading.priority).chain(exact).min();
-        let mut kept = first;
-        for index in first..readings.len() {
-            readings[kept] = readings[index];
-            kept += usize::from(Some(readings[index].priority) == best);
-        }
-        readings.truncate(kept);
+
         for (entry, priority) in found {
             self.push(&entry, priority, true);
         }
-        best
+        let is_hidden = |reading: &Reading| !reading.found && Some(reading.priority) != best;
+        let hidden = self.readings[first..].iter().filter(|reading| is_hidden(reading)).count();
+        if hidden != 0 {
+            self.readings[first..].sort_by_key(is_hidden);
+        }
+        (best, hidden)
     }
 
     fn push(&mut self, entry: &Entry, priority: Priority, found: bool) {

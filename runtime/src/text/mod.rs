@@ -1,5 +1,6 @@
 //! From characters to tokens with readings.
 
+pub mod census;
 pub mod compounds;
 pub mod found;
 pub mod lookup;

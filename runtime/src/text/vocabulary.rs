@@ -48,6 +48,22 @@ pub struct Edge {
     pub unit: UnitId,
 }
 
+/// How a twin differs from its token; see [`super::census`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Variant {
+    /// The word has no reading, and yet is not unknown.
+    pub excused: bool,
+    /// Which of the readings that priority hides apply after all.
+    pub revealed: u64,
+}
+
+impl Variant {
+    /// The bit of `revealed` for a hidden reading.
+    pub fn bit(index: usize) -> u64 {
+        1 << index.min(63)
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Unit {
     start: u32,
@@ -57,6 +73,7 @@ struct Unit {
     /// The length in characters, or `u16::MAX` if it must be counted.
     chars: u16,
     kind: Kind,
+    twin: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -79,6 +96,8 @@ pub struct Vocabulary {
     filled: usize,
     forks: Interner<Edge>,
     fork_units: Vec<UnitId>,
+    twins: FxHashMap<(UnitId, Variant), UnitId>,
+    originals: FxHashMap<UnitId, (UnitId, Variant)>,
     separators: FxHashMap<Box<str>, UnitId>,
     spellings: FxHashMap<UnitId, Box<str>>,
 }
@@ -113,6 +132,8 @@ impl Vocabulary {
             filled: 0,
             forks: Interner::with_empty(),
             fork_units: vec![GAP],
+            twins: FxHashMap::default(),
+            originals: FxHashMap::default(),
             separators: FxHashMap::default(),
             spellings: FxHashMap::default(),
         };
@@ -188,17 +209,35 @@ impl Vocabulary {
         self.forks.get(self.units[unit as usize].edges)
     }
 
-    /// The token of a fork, or the unit itself.
+    /// The plain token of a fork or a twin, or the unit itself.
     #[inline]
     pub fn base(&self, unit: UnitId) -> UnitId {
-        self.edges(unit).first().map_or(unit, |edge| edge.unit)
+        self.original(self.edges(unit).first().map_or(unit, |edge| edge.unit)).0
+    }
+
+    /// The token of a twin, and how they differ; or the unit itself.
+    #[inline]
+    pub fn original(&self, unit: UnitId) -> (UnitId, Variant) {
+        if self.units[unit as usize].twin { self.originals[&unit] } else { (unit, Variant::default()) }
+    }
+
+    pub fn twin(&mut self, unit: UnitId, variant: Variant) -> UnitId {
+        if variant == Variant::default() {
+            return unit;
+        }
+        *self.twins.entry((unit, variant)).or_insert_with(|| {
+            let twin = self.units.len() as UnitId;
+            self.units.push(Unit { twin: true, ..self.units[unit as usize] });
+            self.originals.insert(twin, (unit, variant));
+            twin
+        })
     }
 
     pub fn fork(&mut self, edges: &[Edge]) -> UnitId {
         let id = self.forks.intern(edges);
         if id as usize == self.fork_units.len() {
             self.fork_units.push(self.units.len() as UnitId);
-            self.units.push(Unit { edges: id, ..self.units[edges[0].unit as usize] });
+            self.units.push(Unit { edges: id, twin: false, ..self.units[edges[0].unit as usize] });
         }
         self.fork_units[id as usize]
     }
@@ -267,7 +306,14 @@ impl Vocabulary {
 
     fn push(&mut self, text: &str, kind: Kind) -> UnitId {
         let chars = u16::try_from(text.chars().count()).unwrap_or(u16::MAX);
-        self.units.push(Unit { start: self.texts.len() as u32, len: text.len() as u32, edges: 0, chars, kind });
+        self.units.push(Unit {
+            start: self.texts.len() as u32,
+            len: text.len() as u32,
+            edges: 0,
+            chars,
+            kind,
+            twin: false,
+        });
         self.texts.push_str(text);
         self.units.len() as UnitId - 1
     }

@@ -163,7 +163,7 @@ impl<'m, R: Report> Verb<'m> for Locate<'m, R> {
     type Output = R::Output;
 
     fn needs(&self) -> Needs {
-        Needs { spans: self.report.wants().offsets, readings: self.matcher.needs_readings(), whole_documents: false }
+        Needs { spans: self.report.wants().offsets, ..self.matcher.needs() }
     }
 
     fn weight(&self) -> usize {

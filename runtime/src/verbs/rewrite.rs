@@ -36,7 +36,7 @@ impl<'m> Verb<'m> for Rewrite<'m> {
     type Output = String;
 
     fn needs(&self) -> Needs {
-        Needs { readings: self.matcher.needs_readings(), ..Needs::default() }
+        self.matcher.needs()
     }
 
     fn weight(&self) -> usize {

@@ -80,7 +80,13 @@ pub fn line(entry: &Entry) -> String {
     dela::escape(&entry.form, ",.\\", &mut line);
     line.push(',');
     if entry.lemma != entry.form {
-        dela::escape(&entry.lemma, ".\\", &mut line);
+        // A comma needs no escape here. Unitex gives it one if form and lemma have different numbers of words.
+        let words = |text: &str| {
+            text.split_inclusive([' ', '-'])
+                .map(|word| word.len().min(1 + usize::from(word.ends_with([' ', '-']))))
+                .sum::<usize>()
+        };
+        dela::escape(&entry.lemma, if words(&entry.form) == words(&entry.lemma) { ".\\" } else { ",.\\" }, &mut line);
     }
     line + "." + &entry.codes
 }
