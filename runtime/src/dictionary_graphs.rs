@@ -40,6 +40,7 @@ impl<'m> DictionaryGraphs<'m> {
                     outputs,
                     on_variable_error: OnVariableError::Ignore,
                     variables: false,
+                    one_output: false,
                 };
                 graphs.push((
                     rank,
@@ -70,7 +71,7 @@ impl<'m> DictionaryGraphs<'m> {
             let (mut seen, mut entries, mut invalid) = (FxHashSet::default(), Vec::new(), Vec::new());
             for &hit in &selected.hits {
                 line.clear();
-                matcher.write(hit, &self.text, &words.vocabulary, &mut line);
+                matcher.renderer(&self.text, &words.vocabulary).write(hit, &mut line);
                 if let Some(tags) = line.strip_prefix('/') {
                     self.paths.push(TagPath { start: hit.start, end: hit.end, tags: tags.to_owned() });
                 } else if !seen.contains(&line) && seen.insert(line.clone()) {

@@ -132,6 +132,7 @@ impl<'m> Preparer<'m> {
                     outputs,
                     on_variable_error: OnVariableError::Ignore,
                     variables: false,
+                    one_output: true,
                 };
                 graphs.push(Matcher::new(language.image.network(network)?, settings, Selection::Longest, &lookup)?);
             }
@@ -208,8 +209,8 @@ impl<'m> Preparer<'m> {
                     (copied, seam) = (cut, Some((cut - old.own, splicer.out.len())));
                 }
             }
-            splicer.copy(old, copied..stop, &mut words.vocabulary);
             let Some(&hit) = hits.first() else {
+                splicer.copy(old, copied..stop, &mut words.vocabulary);
                 if !(decided && old.ends_document) {
                     // The last token might yet be joined by what follows.
                     new.ends_document = false;
@@ -217,11 +218,10 @@ impl<'m> Preparer<'m> {
                 }
                 break;
             };
-            let (start, end) = (hit.start as usize, hit.end as usize);
-            splicer.copy(old, stop..start, &mut words.vocabulary);
-            matcher.replacement(hit, old, &words.vocabulary, replacement);
-            splicer.replace(old, start..end, replacement, &mut words.vocabulary);
-            (copied, at) = (end, end.max(stop + 1));
+            matcher.renderer(old, &words.vocabulary).replacement(hit, replacement);
+            splicer.copy(old, copied..replacement.range.start, &mut words.vocabulary);
+            splicer.replace(old, replacement, &mut words.vocabulary);
+            (copied, at) = (replacement.range.end, (hit.end as usize).max(stop + 1));
             earliest = earliest.max(at);
         }
         let (overhang, own) = match seam {

@@ -113,6 +113,12 @@ impl<'m> Classes<'m> {
         }
     }
 
+    /// The class of `unit`, or [`UNKNOWN`] if it has not been computed.
+    #[inline]
+    pub fn known(&self, unit: UnitId) -> ClassId {
+        self.of_unit[unit as usize]
+    }
+
     /// A class in which `input` alone is read.
     pub fn of_input(&mut self, input: Input) -> ClassId {
         let set = self.sets.intern(&[input.pack()]);

@@ -22,9 +22,10 @@ pub const UNBOUNDED: Step = 4;
 const FLAG_BITS: u32 = 3;
 pub const START: Step = 1 << FLAG_BITS;
 pub const DEAD: Step = STOPS;
-const GIVE_UP: Step = ACCEPTS | STOPS | UNBOUNDED;
+pub const GIVE_UP: Step = ACCEPTS | STOPS | UNBOUNDED;
 
 /// Classes met first are the frequent ones; their transitions are in a table, the others in a map.
+/// The last column stays empty, and stands for those.
 const DENSE: usize = 64;
 const MAX_THREADS: usize = 4096;
 const MAX_EFFORT: usize = 1 << 16;
@@ -65,6 +66,8 @@ pub struct Dfa<'m> {
     pending: Vec<Thread>,
     seen: FxHashSet<Thread>,
     next: Vec<Thread>,
+    /// How many transitions were built.
+    pub built: usize,
 }
 
 impl<'m> Dfa<'m> {
@@ -74,13 +77,14 @@ impl<'m> Dfa<'m> {
         Self {
             network,
             states,
-            dense: vec![0; 2 * DENSE],
+            dense: [[DEAD; DENSE], [0; DENSE]].concat(),
             sparse: FxHashMap::default(),
             frames: vec![Frame { resume: 0, below: 0, nullable: true }; 2],
             stacks: FxHashMap::default(),
             pending: Vec::new(),
             seen: FxHashSet::default(),
             next: Vec::new(),
+            built: 0,
         }
     }
 
@@ -91,7 +95,7 @@ impl<'m> Dfa<'m> {
     #[inline]
     pub fn step(&mut self, from: Step, class: ClassId, classes: &Classes, guide: &mut Guide<'m>) -> Step {
         let state = from >> FLAG_BITS;
-        let known = if (class as usize) < DENSE {
+        let known = if (class as usize) < DENSE - 1 {
             self.dense[state as usize * DENSE + class as usize]
         } else {
             self.sparse.get(&(state, class)).copied().unwrap_or(0)
@@ -99,10 +103,17 @@ impl<'m> Dfa<'m> {
         if known != 0 { known } else { self.build(state, class, classes, guide) }
     }
 
+    /// The step if it is in the table, else 0.
+    #[inline]
+    pub fn known_step(&self, from: Step, class: ClassId) -> Step {
+        self.dense[(from >> FLAG_BITS) as usize * DENSE + (class as usize).min(DENSE - 1)]
+    }
+
     #[cold]
     fn build(&mut self, state: u32, class: ClassId, classes: &Classes, guide: &mut Guide<'m>) -> Step {
+        self.built += 1;
         let step = self.successor(state, class, classes, guide).unwrap_or(GIVE_UP);
-        if (class as usize) < DENSE {
+        if (class as usize) < DENSE - 1 {
             self.dense[state as usize * DENSE + class as usize] = step;
         } else {
             self.sparse.insert((state, class), step);

@@ -1,18 +1,24 @@
 //! Applies a network to a text.
 //!
 //! [`classes`] reduces each unit to the labels that it satisfies. A lazy [`dfa`] over those classes rejects most
-//! positions. Where it does not, the exact [`chart`] builds a forest, from which [`templates`] reads the outputs.
+//! positions. Where it does not, the exact [`chart`] builds a forest, from which [`templates`] reads the outputs,
+//! in the order of [`paths`].
 //! [`search`] drives them, and remembers the outcome for each sequence of classes.
 
 pub mod chart;
 pub mod classes;
 mod dfa;
+mod forest;
 pub mod guide;
 mod labels;
 mod letters;
 mod memo;
+mod paths;
+pub mod render;
 pub mod search;
 pub mod select;
+mod sequences;
+mod sieve;
 mod suffixes;
 pub mod templates;
 pub mod variables;
@@ -65,6 +71,8 @@ pub struct Settings {
     pub on_variable_error: OnVariableError,
     /// Whether matches report their variables.
     pub variables: bool,
+    /// Whether a match has only the output that rewriting applies.
+    pub one_output: bool,
 }
 
 /// A place in the text, counted from where the attempt began. Only morphological mode goes inside a token.

@@ -7,32 +7,24 @@ use grammarc_formats::network::Network;
 
 use super::chart::Chart;
 use super::classes::{ClassId, END, SPACE};
-use super::dfa::{ACCEPTS, DEAD, Dfa, START, STOPS, Step, UNBOUNDED};
+use super::dfa::{ACCEPTS, DEAD, Dfa, GIVE_UP, START, STOPS, Step, UNBOUNDED};
 use super::memo::{Known, MAX_KEY, Table};
+use super::render::Renderer;
+use super::sieve::{Sieve, UNTRIED};
 use super::suffixes::Suffixes;
 use super::templates::{Extractor, Template, Templates};
-use super::variables::Piece;
-use super::{Dialect, Outputs, Pos, Scope, Settings, write_between};
+
+use super::{Dialect, Scope, Settings};
 use crate::Error;
 use crate::error::Halt;
 use crate::prepare::Needs;
 use crate::text::Text;
 use crate::text::lookup::Lookup;
-use crate::text::splice::Replacement;
+
 use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
 
 /// Each cache of a matcher is emptied when it passes this many bytes.
 const CACHE_LIMIT: usize = 16 << 20;
-
-/// Whether a match may start at a unit.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Opening {
-    No,
-    Maybe,
-    /// Also inside it; see [`Suffixes`].
-    Inside,
-    Unknown,
-}
 
 /// A match: tokens `start..end` of a text, and how to write its output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,9 +33,9 @@ pub struct Hit {
     pub end: u32,
     /// Where the attempt began, which is before `start` if there is a left context.
     pub origin: u32,
-    template: u32,
+    pub(super) template: u32,
     /// How many bytes of the first token come before the match.
-    stem: u32,
+    pub(super) stem: u32,
 }
 
 /// The words that a worker has met, and their readings.
@@ -61,7 +53,7 @@ pub struct Matcher<'m> {
     templates: Templates,
     by_classes: Table,
     by_units: Table,
-    openings: Vec<Opening>,
+    sieve: Sieve,
     /// Whether a preprocessing graph may insert text without reading any.
     inserts: bool,
     suffixes: Option<Suffixes>,
@@ -94,7 +86,7 @@ impl<'m> Matcher<'m> {
             templates: Templates::default(),
             by_classes: Table::default(),
             by_units: Table::default(),
-            openings: Vec::new(),
+            sieve: Sieve::default(),
             generation: lookup.generation,
             key: Vec::new(),
             trail: Vec::new(),
@@ -126,19 +118,14 @@ impl<'m> Matcher<'m> {
         let revised = std::mem::replace(&mut self.generation, words.lookup.generation) != words.lookup.generation;
         if revised {
             self.chart.classes.forget_units();
-            self.openings.clear();
+            self.sieve.first_steps.clear();
         }
         if revised || self.templates.weight() + self.by_classes.weight() + self.by_units.weight() > CACHE_LIMIT {
             (self.templates, self.by_classes, self.by_units) = Default::default();
         }
         self.trail.clear();
-        self.notice(&words.vocabulary);
-    }
-
-    /// Must follow any growth of the vocabulary that the text has seen.
-    fn notice(&mut self, vocabulary: &Vocabulary) {
-        self.chart.classes.extend(vocabulary);
-        self.openings.resize(vocabulary.len(), Opening::Unknown);
+        self.chart.classes.extend(&words.vocabulary);
+        self.sieve.begin_text(words.vocabulary.len());
     }
 
     /// Appends the matches that begin at the first position of `range` that has any, and returns that position.
@@ -154,16 +141,14 @@ impl<'m> Matcher<'m> {
         words: &mut Words<'m>,
         hits: &mut Vec<Hit>,
     ) -> Result<Option<usize>, (usize, Halt)> {
-        let units = &text.units[..range.end.min(text.len())];
         let mut at = range.start;
-        while let Some(rest) = units.get(at..)
-            && let Some(skipped) = rest.iter().position(|&unit| self.openings[unit as usize] != Opening::No)
+        while let Some(origin) =
+            self.sieve.next(&text.units, at, &self.dfa, &self.chart.classes).filter(|&at| at < range.end)
         {
-            at += skipped;
-            if self.attempt(text, at, covered, words, hits).map_err(|halt| (at, halt))? {
-                return Ok(Some(at));
+            if self.attempt(text, origin, covered, words, hits).map_err(|halt| (origin, halt))? {
+                return Ok(Some(origin));
             }
-            at += 1;
+            at = origin + 1;
         }
         let at = text.len();
         if self.inserts && text.ends_document && range.contains(&at) {
@@ -184,29 +169,20 @@ impl<'m> Matcher<'m> {
         words: &mut Words<'m>,
         hits: &mut Vec<Hit>,
     ) -> Result<bool, Halt> {
-        let Chart { classes, guide, .. } = &mut self.chart;
         let unit = text.units[origin];
-        if self.openings[unit as usize] == Opening::Unknown {
-            let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
-            let opens = class != SPACE && (self.inserts || self.dfa.step(START, class, classes, guide) != DEAD);
-            self.openings[unit as usize] = match self.suffix_of(unit, 0, &words.vocabulary) {
-                Some(_) => Opening::Inside,
-                None if opens => Opening::Maybe,
-                None => Opening::No,
-            };
-            self.trim();
+        let first = match self.sieve.first_steps[unit as usize] {
+            UNTRIED => self.try_unit(unit, words)?,
+            first => first,
+        };
+        if first == DEAD {
+            return Ok(false);
         }
-        let opening = self.openings[unit as usize];
         self.suffix = None;
         for index in 0.. {
-            if opening != Opening::No
-                && (self.scan(text, origin, words)? > covered || self.inserts)
-                && self.exact(text, origin, words, hits)?
-            {
+            if (self.scan(text, origin, words)? > covered || self.inserts) && self.exact(text, origin, words, hits)? {
                 return Ok(true);
             }
-            self.suffix =
-                if opening == Opening::Inside { self.suffix_of(unit, index, &words.vocabulary) } else { None };
+            self.suffix = self.suffix_of(unit, index, &words.vocabulary);
             if self.suffix.is_none() {
                 break;
             }
@@ -214,6 +190,24 @@ impl<'m> Matcher<'m> {
         Ok(false)
     }
 
+    #[cold]
+    fn try_unit(&mut self, unit: UnitId, words: &mut Words<'m>) -> Result<Step, Error> {
+        self.trim();
+        let class = self.chart.classes.of(unit, &words.vocabulary, &mut words.lookup)?;
+        let suffixes = [0, 1].map(|index| self.suffix_of(unit, index, &words.vocabulary));
+        let mut step = |class| self.dfa.step(START, class, &self.chart.classes, &mut self.chart.guide);
+        let first = match suffixes {
+            _ if class == SPACE => DEAD,
+            _ if self.inserts => GIVE_UP,
+            [None, _] => step(class),
+            [Some((_, suffix)), None] if step(class) == DEAD => step(suffix),
+            _ => GIVE_UP,
+        };
+        self.sieve.first_steps[unit as usize] = first;
+        Ok(first)
+    }
+
+    #[inline]
     fn suffix_of(&self, unit: UnitId, index: usize, vocabulary: &Vocabulary) -> Option<(u32, ClassId)> {
         self.suffixes.as_ref().filter(|_| vocabulary.kind(unit) == Kind::Word)?.get(vocabulary.text(unit), index)
     }
@@ -222,6 +216,7 @@ impl<'m> Matcher<'m> {
         self.chart.guide.trim(CACHE_LIMIT);
         if self.dfa.weight() > CACHE_LIMIT {
             self.dfa = Dfa::new(self.chart.network.clone());
+            self.sieve.first_steps.fill(UNTRIED);
             self.trail.clear();
         }
     }
@@ -233,7 +228,7 @@ impl<'m> Matcher<'m> {
     fn scan(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<u32, Halt> {
         let Chart { classes, guide, .. } = &mut self.chart;
         let (mut state, mut bound) = (START, 0);
-        let built = self.dfa.weight();
+        let built = self.dfa.built;
         self.key.clear();
         for (at, &unit) in (origin as u32 + 1..).zip(text.units[origin..].iter().take(MAX_KEY)) {
             let class = match self.suffix {
@@ -246,7 +241,7 @@ impl<'m> Matcher<'m> {
                 bound = at;
             }
             if state & STOPS != 0 {
-                if self.dfa.weight() != built {
+                if self.dfa.built != built {
                     self.trim();
                 }
                 return Ok(if state & UNBOUNDED != 0 { u32::MAX } else { bound });
@@ -398,88 +393,9 @@ impl<'m> Matcher<'m> {
         Ok(found)
     }
 
-    /// Appends the output of a match: its text with the insertions, or those alone, as the settings say.
+    /// Turns the hits of the text at hand into strings.
     #[inline]
-    pub fn write(&self, hit: Hit, text: &Text, vocabulary: &Vocabulary, out: &mut String) {
-        let units = &text.units[hit.origin as usize..];
-        self.walk(hit, |part| match part {
-            Part::Read(from, to) | Part::Copy(from, to) => write_between(units, from, to, vocabulary, out),
-            Part::Text(text) => out.push_str(text),
-        });
+    pub fn renderer<'a>(&'a self, text: &'a Text, vocabulary: &'a Vocabulary) -> Renderer<'a, 'm> {
+        Renderer { chart: &self.chart, templates: &self.templates, settings: self.settings, text, vocabulary }
     }
-
-    /// The same, with a record of the tokens that stay in place. Preprocessing graphs keep line ends.
-    pub fn replacement(&self, hit: Hit, text: &Text, vocabulary: &Vocabulary, out: &mut Replacement) {
-        let units = &text.units[hit.origin as usize..];
-        let spelled = self.settings.dialect == Dialect::Preprocessing;
-        out.clear();
-        self.walk(hit, |part| match part {
-            Part::Text(text) => out.text.push_str(text),
-            Part::Read(from, to) | Part::Copy(from, to) => {
-                for token in from.token..to.token + u32::from(to.byte != 0) {
-                    let start = out.text.len();
-                    let (from, to) = (from.max(Pos::before(token)), to.min(Pos::before(token + 1)));
-                    if spelled && from.byte | to.byte == 0 {
-                        out.text.push_str(vocabulary.spelling(units[token as usize]));
-                    } else {
-                        write_between(units, from, to, vocabulary, &mut out.text);
-                    }
-                    if text.tracked && matches!(part, Part::Read(..)) {
-                        out.kept.push((start..out.text.len(), (hit.origin + token) as usize));
-                    }
-                }
-            }
-        });
-    }
-
-    #[inline]
-    fn walk<'s>(&'s self, hit: Hit, mut visit: impl FnMut(Part<'s>)) {
-        let template = &self.templates.all[hit.template as usize];
-        let merges = self.settings.outputs != Outputs::Replace;
-        let inside = |pos: Pos| pos.max(Pos { token: 0, byte: hit.stem });
-        let mut at = inside(Pos::before(template.start));
-        if hit.stem != 0 {
-            visit(Part::Read(Pos::default(), at));
-        }
-        for &piece in self.templates.pieces_of(template) {
-            match piece {
-                Piece::Text(id) => visit(Part::Text(self.chart.variables.string(id))),
-                Piece::Copy(from, to) => visit(Part::Copy(inside(from), inside(to))),
-                Piece::At(place) if merges && place > at => visit(Part::Read(std::mem::replace(&mut at, place), place)),
-                Piece::At(_) | Piece::Restart => {}
-            }
-        }
-        if merges {
-            visit(Part::Read(at, Pos::before(template.end)));
-        }
-    }
-
-    /// The names and values of the variables that a match set.
-    pub fn variables(&self, hit: Hit, text: &Text, vocabulary: &Vocabulary) -> Vec<(&'m str, String)> {
-        let Range { start, end } = self.templates.all[hit.template as usize].values;
-        let spell = |pieces: &[Piece]| {
-            let mut value = String::new();
-            for &piece in pieces {
-                match piece {
-                    Piece::Text(id) => value.push_str(self.chart.variables.string(id)),
-                    Piece::Copy(from, to) => {
-                        write_between(&text.units[hit.origin as usize..], from, to, vocabulary, &mut value)
-                    }
-                    Piece::At(_) | Piece::Restart => {}
-                }
-            }
-            value
-        };
-        let values = &self.templates.values[start as usize..end as usize];
-        values.iter().map(|(variable, pieces)| (self.chart.network.variable_name(*variable), spell(pieces))).collect()
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Part<'s> {
-    /// The match's own text, in place.
-    Read(Pos, Pos),
-    /// The value of a variable.
-    Copy(Pos, Pos),
-    Text(&'s str),
 }

@@ -9,6 +9,8 @@ use super::{Span, Text};
 /// The text that replaces a match, and which parts of it are the match's own tokens.
 #[derive(Default)]
 pub struct Replacement {
+    /// The old tokens that it replaces.
+    pub range: Range<usize>,
     pub text: String,
     /// For each token kept in place: its bytes in `text`, and its index in the old text.
     pub kept: Vec<(Range<usize>, usize)>,
@@ -82,8 +84,9 @@ impl Splicer<'_, '_> {
         }
     }
 
-    /// Appends what replaces the old tokens in `range`.
-    pub fn replace(&mut self, old: &Text, range: Range<usize>, with: &mut Replacement, vocabulary: &mut Vocabulary) {
+    /// Appends what replaces some old tokens.
+    pub fn replace(&mut self, old: &Text, with: &mut Replacement, vocabulary: &mut Vocabulary) {
+        let range = with.range.clone();
         if self.out.tracked && with.kept.is_empty() {
             with.align(old, range.clone(), vocabulary);
         }

@@ -1,20 +1,20 @@
 //! Cuts text into tokens: runs of letters, runs of separators, lexical tags, and single other characters.
 
 use grammarc_formats::alphabet::Alphabet;
+use wide::i8x16;
 
 use super::normalize::{Brace, Normalized, read_brace};
-use super::vocabulary::{Kind, NEWLINE, SPACE, UnitId, Vocabulary};
+use super::vocabulary::{Key, Kind, NEWLINE, SHORT, SPACE, UnitId, Vocabulary};
 use super::{Span, Text};
 use crate::error::Halt;
 
-const ONES: u64 = u64::MAX / 255;
-
-/// How many of the eight bytes, from the lowest, are ASCII letters.
+/// How many of the bytes, from the first, are ASCII letters or no ASCII at all.
 #[inline]
-fn leading_letters(bytes: u64) -> usize {
-    let small = (bytes | (0x20 * ONES)) & (0x7f * ONES);
-    let letters = (small + (0x80 - u64::from(b'a')) * ONES) & !(small + (0x7f - u64::from(b'z')) * ONES) & !bytes;
-    (!letters & (0x80 * ONES)).trailing_zeros() as usize / 8
+fn leading_letters(bytes: &[u8; 16]) -> usize {
+    let bytes: i8x16 = wide::bytemuck::cast(*bytes);
+    let small = bytes | i8x16::splat(0x20);
+    let letters = small.simd_gt(i8x16::splat(b'a' as i8 - 1)) & small.simd_lt(i8x16::splat(b'z' as i8 + 1));
+    (letters | bytes).to_bitmask().trailing_ones() as usize
 }
 
 #[inline]
@@ -22,16 +22,24 @@ fn is_separator(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
 }
 
+const BATCH: usize = 256;
+
+struct Batch {
+    units: [UnitId; BATCH],
+    spans: [Span; BATCH],
+}
+
 #[derive(Clone, Copy)]
 pub struct Tokenizer<'m> {
     alphabet: &'m Alphabet,
-    /// Whether the ASCII letters are just `A-Za-z`, and make words, so that eight bytes can be tested at once.
+    /// Whether letters make words, and no ASCII character outside `A-Za-z` is one. Then a run of those letters and of
+    /// characters beyond ASCII ends where a token ends, and is one token if the vocabulary has it.
     latin: bool,
 }
 
 impl<'m> Tokenizer<'m> {
     pub fn new(alphabet: &'m Alphabet) -> Self {
-        let latin = ('\0'..='\x7f').all(|c| alphabet.is_letter(c) == c.is_ascii_alphabetic());
+        let latin = ('\0'..='\x7f').all(|c| !alphabet.is_letter(c) || c.is_ascii_alphabetic());
         Self { alphabet, latin: latin && !alphabet.char_by_char() }
     }
 
@@ -78,6 +86,49 @@ impl<'m> Tokenizer<'m> {
         (vocabulary.intern(&rest[..len], kind), at + len)
     }
 
+    /// The length of what is probably the token at the start of `bytes`: a guess, which the vocabulary confirms.
+    #[inline]
+    fn probable_len(&self, bytes: &[u8; 16]) -> usize {
+        if self.latin { leading_letters(bytes).max(1) } else { (bytes[0].leading_ones() as usize).max(1) }
+    }
+
+    /// Reads tokens that the vocabulary knows, each with the single space that may follow it, with no loop over
+    /// characters and no branch on the kind of token. Returns how many were written, and where it stopped.
+    #[inline]
+    fn known<const TRACKED: bool>(
+        &self,
+        bytes: &[u8],
+        mut at: usize,
+        until: usize,
+        vocabulary: &Vocabulary,
+        batch: &mut Batch,
+    ) -> (usize, usize) {
+        let mut count = 0;
+        while at < until
+            && count < BATCH - 1
+            && let Some(window) = bytes[at..].first_chunk::<34>()
+            && let Some(head) = window.first_chunk()
+        {
+            let mut len = self.probable_len(head);
+            let found = if len <= SHORT {
+                vocabulary.find_short(Key::short(head, len))
+            } else {
+                len += window[16..].first_chunk().filter(|_| len == 16).map_or(0, leading_letters);
+                (len < 32).then(|| vocabulary.find_long(&window[..len])).flatten()
+            };
+            let Some(unit) = found else { break };
+            let spaced = usize::from((window[len % 32] == b' ') & (window[len % 32 + 1] > b' '));
+            (batch.units[count], batch.units[count + 1]) = (unit, SPACE);
+            if TRACKED {
+                let (start, end) = (at as u32, (at + len) as u32);
+                (batch.spans[count], batch.spans[count + 1]) = (Span { start, end }, Span { start: end, end: end + 1 });
+            }
+            count += 1 + spaced;
+            at += len + spaced;
+        }
+        (count, at)
+    }
+
     /// Appends the tokens that start in `at..until`, and returns where the last one ends.
     fn run<const TRACKED: bool>(
         &self,
@@ -87,41 +138,23 @@ impl<'m> Tokenizer<'m> {
         vocabulary: &mut Vocabulary,
         out: &mut Text,
     ) -> usize {
-        let bytes = text.as_bytes();
-        let mut push = |unit: UnitId, start: usize, end: usize| {
-            out.units.push(unit);
-            if TRACKED {
-                out.spans.push(Span { start: start as u32, end: end as u32 });
-            }
-        };
+        let mut batch = Batch { units: [0; BATCH], spans: [Span::default(); BATCH] };
         while at < until {
-            // The usual case, with no loop over characters: a short word of ASCII letters, and one space.
-            if self.latin
-                && let Some(window) = bytes[at..].first_chunk::<18>()
-            {
-                let eight = |from: usize| u64::from_le_bytes(*window[from..].first_chunk().unwrap_or(&[0; 8]));
-                let mut len = leading_letters(eight(0));
-                if len == 8 {
-                    len += leading_letters(eight(8));
-                }
-                if len != 0 && len < 16 && window[len] < 0x80 {
-                    let short = (len <= 8).then(|| vocabulary.find_short(eight(0) & (u64::MAX >> (64 - 8 * len)), len));
-                    let unit = short.flatten().unwrap_or_else(|| vocabulary.intern(&text[at..at + len], Kind::Word));
-                    push(unit, at, at + len);
-                    at += len;
-                    if window[len] == b' ' && window[len + 1] > b' ' {
-                        push(SPACE, at, at + 1);
-                        at += 1;
-                    }
-                    continue;
-                }
+            let mut count = 0;
+            if self.latin || self.alphabet.char_by_char() {
+                (count, at) = self.known::<TRACKED>(text.as_bytes(), at, until, vocabulary, &mut batch);
             }
-            let (unit, end) = self.normal_token(text, at, vocabulary);
-            push(unit, at, end);
-            at = end;
-            if let Some([b' ', b'!'..=u8::MAX]) = bytes[at..].first_chunk() {
-                push(SPACE, at, at + 1);
-                at += 1;
+            out.units.extend_from_slice(&batch.units[..count]);
+            if TRACKED {
+                out.spans.extend_from_slice(&batch.spans[..count]);
+            }
+            if at < until && count < BATCH - 1 {
+                let (unit, end) = self.normal_token(text, at, vocabulary);
+                out.units.push(unit);
+                if TRACKED {
+                    out.spans.push(Span { start: at as u32, end: end as u32 });
+                }
+                at = end;
             }
         }
         at

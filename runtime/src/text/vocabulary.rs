@@ -1,6 +1,8 @@
 //! Numbers the distinct tokens that a worker has met, so that all later work is done once for each.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::interner::Interner;
 
@@ -76,16 +78,63 @@ struct Unit {
     twin: bool,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    /// The first eight bytes, padded with zeros.
+/// The most bytes that a [`Key`] holds.
+pub const SHORT: usize = 12;
+
+/// A short token, padded with zeros; or the start of a long one, and its hash with a byte that UTF-8 never has.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[repr(C, packed(4))]
+pub struct Key {
     head: u64,
-    /// The length for a text that `head` holds whole; else a hash with its top bit set. 0 marks a free slot.
     rest: u32,
+}
+
+impl Key {
+    /// The key of the first `len` bytes, at most [`SHORT`].
+    #[inline]
+    pub fn short(bytes: &[u8; 16], len: usize) -> Self {
+        const MASKS: [u128; 16] = {
+            let (mut masks, mut len) = ([0; 16], 0);
+            while len < 16 {
+                masks[len] = (1 << (8 * len)) - 1;
+                len += 1;
+            }
+            masks
+        };
+        let kept = u128::from_le_bytes(*bytes) & MASKS[len % 16];
+        Self { head: kept as u64, rest: (kept >> 64) as u32 }
+    }
+
+    #[inline]
+    fn of(bytes: &[u8]) -> Self {
+        match bytes.first_chunk() {
+            Some(&head) if bytes.len() > SHORT => {
+                Self { head: u64::from_le_bytes(head), rest: FxBuildHasher.hash_one(bytes) as u32 | 0xff << 24 }
+            }
+            _ => {
+                let kept = bytes.iter().rev().fold(0, |kept, &byte| kept << 8 | u128::from(byte));
+                Self { head: kept as u64, rest: (kept >> 64) as u32 }
+            }
+        }
+    }
+
+    #[inline]
+    fn hash(self) -> usize {
+        let product =
+            u128::from(self.head ^ 0x243f_6a88_85a3_08d3) * u128::from(u64::from(self.rest) ^ 0x9e37_79b9_7f4a_7c15);
+        (product as u64 ^ (product >> 64) as u64) as usize
+    }
+}
+
+/// Unit 0, the zero character, has no slot, and so marks a free one.
+#[derive(Clone, Copy, Default)]
+#[repr(align(16))]
+struct Slot {
+    key: Key,
     unit: UnitId,
 }
 
-/// Tokens are found by open addressing; one of up to eight bytes is compared in its slot, with one memory access.
+/// Tokens are found by open addressing; a short one is compared in its slot, with one memory access.
 ///
 /// A token at which compound words start is replaced in its text by a *fork*: a unit that has the token's text and
 /// kind, and a list of edges. A text automaton is so a plain array of numbers, and equal forks share their work.
@@ -93,7 +142,10 @@ pub struct Vocabulary {
     units: Vec<Unit>,
     texts: String,
     slots: Vec<Slot>,
-    filled: usize,
+    /// The slots in use, oldest first.
+    entered: Vec<Slot>,
+    compounds: Interner<UnitId>,
+    compound_units: Vec<UnitId>,
     forks: Interner<Edge>,
     fork_units: Vec<UnitId>,
     twins: FxHashMap<(UnitId, Variant), UnitId>,
@@ -102,34 +154,16 @@ pub struct Vocabulary {
     spellings: FxHashMap<UnitId, Box<str>>,
 }
 
-#[inline]
-fn mix(value: u64) -> u64 {
-    let product = u128::from(value) * 0x9e37_79b9_7f4a_7c15;
-    product as u64 ^ (product >> 64) as u64
-}
-
-#[inline]
-fn key(bytes: &[u8]) -> (u64, u32) {
-    match (bytes.first_chunk(), bytes.last_chunk()) {
-        (Some(&head), Some(&tail)) if bytes.len() > 8 => {
-            let mut hash = mix(u64::from_le_bytes(tail) ^ bytes.len() as u64);
-            for middle in bytes[8..bytes.len() - 1].chunks_exact(8) {
-                hash = mix(hash ^ u64::from_le_bytes(middle.try_into().unwrap_or_default()));
-            }
-            (u64::from_le_bytes(head), hash as u32 | 1 << 31)
-        }
-        _ => (bytes.iter().rev().fold(0, |head, &byte| head << 8 | u64::from(byte)), bytes.len() as u32),
-    }
-}
-
 impl Vocabulary {
     /// `is_letter` tells which ASCII characters are words.
     pub fn new(is_letter: impl Fn(char) -> bool) -> Self {
         let mut vocabulary = Self {
             units: Vec::new(),
             texts: String::new(),
-            slots: vec![Slot::default(); 1 << 10],
-            filled: 0,
+            slots: vec![Slot::default(); 1 << 11],
+            entered: Vec::new(),
+            compounds: Interner::default(),
+            compound_units: Vec::new(),
             forks: Interner::with_empty(),
             fork_units: vec![GAP],
             twins: FxHashMap::default(),
@@ -141,6 +175,7 @@ impl Vocabulary {
             let text = &*c.encode_utf8(&mut [0; 4]).to_owned();
             match c {
                 ' ' | '\t' | '\n' | '\r' => vocabulary.separator(text),
+                '\0' | '{' => vocabulary.push(text, Kind::Symbol),
                 _ if is_letter(c) => vocabulary.intern(text, Kind::Word),
                 '0'..='9' => vocabulary.intern(text, Kind::Digit),
                 _ => vocabulary.intern(text, Kind::Symbol),
@@ -158,7 +193,7 @@ impl Vocabulary {
 
     /// Roughly the memory that these units cost a worker, with its caches, in bytes.
     pub fn weight(&self) -> usize {
-        self.units.len() * 128 + self.texts.len() + self.forks.weight()
+        self.units.len() * 128 + self.texts.len() + self.forks.weight() + self.compounds.weight()
     }
 
     #[inline]
@@ -195,10 +230,19 @@ impl Vocabulary {
     /// Appends the text of `units` to `out`.
     #[inline]
     pub fn write(&self, units: &[UnitId], out: &mut String) {
+        // SAFETY: each round leaves `out` longer by the whole text of one unit, which is UTF-8. Nothing between the
+        // copy and the truncation can panic. Copying a fixed 16 bytes saves a call for each token, which is a tenth of
+        // the time of a grammar that matches most of a text.
+        let out = unsafe { out.as_mut_vec() };
         for &unit in units {
-            match unit {
-                SPACE => out.push(' '),
-                _ => out.push_str(self.text(unit)),
+            let Unit { start, len, .. } = self.units[unit as usize];
+            let (text, len) = (&self.texts.as_bytes()[start as usize..], len as usize);
+            match text.first_chunk::<16>() {
+                Some(padded) if len <= 16 => {
+                    out.extend_from_slice(padded);
+                    out.truncate(out.len() - 16 + len);
+                }
+                _ => out.extend_from_slice(&text[..len]),
             }
         }
     }
@@ -253,50 +297,65 @@ impl Vocabulary {
         unit
     }
 
-    /// Finds a text of `len` bytes, 1 to 8, which are the low bytes of `head`.
+    /// Finds a short token. Separators and `{` are never found, because what follows them decides what they are.
     #[inline]
-    pub fn find_short(&self, head: u64, len: usize) -> Option<UnitId> {
-        self.probe(head, len as u32, |_| true).ok()
+    pub fn find_short(&self, key: Key) -> Option<UnitId> {
+        self.probe(key, |_| true).ok()
     }
 
-    /// The unit of a text that is not empty and is no separator. `kind` serves if it is new.
+    /// Finds a token longer than [`SHORT`].
+    pub fn find_long(&self, bytes: &[u8]) -> Option<UnitId> {
+        self.probe(Key::of(bytes), |unit| self.text(unit).as_bytes() == bytes).ok()
+    }
+
+    /// The unit of a word, a tag, or a symbol beyond ASCII. `kind` serves if it is new.
     #[inline]
     pub fn intern(&mut self, text: &str, kind: Kind) -> UnitId {
-        let (head, rest) = key(text.as_bytes());
-        match self.probe(head, rest, |unit| text.len() <= 8 || self.text(unit) == text) {
+        let key = Key::of(text.as_bytes());
+        match self.probe(key, |unit| text.len() <= SHORT || self.text(unit) == text) {
             Ok(unit) => unit,
-            Err(free) => self.insert(free, head, rest, text, kind),
+            Err(free) => self.insert(free, key, text, kind),
         }
     }
 
+    /// The unit of the compound word that `tokens` spell.
+    pub fn compound(&mut self, tokens: &[UnitId]) -> UnitId {
+        let id = self.compounds.intern(tokens) as usize;
+        if id == self.compound_units.len() {
+            let mut text = String::new();
+            self.write(tokens, &mut text);
+            let unit = self.push(&text, Kind::Compound);
+            self.compound_units.push(unit);
+        }
+        self.compound_units[id]
+    }
+
     #[inline]
-    fn probe(&self, head: u64, rest: u32, is_it: impl Fn(UnitId) -> bool) -> Result<UnitId, usize> {
+    fn probe(&self, key: Key, is_it: impl Fn(UnitId) -> bool) -> Result<UnitId, usize> {
         let mask = self.slots.len() - 1;
-        let mut index = mix(head ^ u64::from(rest) << 32) as usize;
+        let mut index = key.hash();
         loop {
             let slot = &self.slots[index & mask];
-            if slot.head == head && slot.rest == rest && is_it(slot.unit) {
-                return Ok(slot.unit);
-            }
-            if slot.rest == 0 {
+            if slot.unit == 0 {
                 return Err(index & mask);
+            }
+            if slot.key == key && is_it(slot.unit) {
+                return Ok(slot.unit);
             }
             index += 1;
         }
     }
 
     #[cold]
-    fn insert(&mut self, free: usize, head: u64, rest: u32, text: &str, kind: Kind) -> UnitId {
+    fn insert(&mut self, free: usize, key: Key, text: &str, kind: Kind) -> UnitId {
         let unit = self.push(text, kind);
-        self.slots[free] = Slot { head, rest, unit };
-        self.filled += 1;
-        if self.filled * 2 > self.slots.len() {
+        self.slots[free] = Slot { key, unit };
+        self.entered.push(self.slots[free]);
+        if self.entered.len() * 2 > self.slots.len() {
             // Units met first are mostly the frequent ones; they go in first, and so keep their home slots.
-            let mut old: Vec<Slot> = self.slots.iter().copied().filter(|slot| slot.rest != 0).collect();
-            old.sort_unstable_by_key(|slot| slot.unit);
-            self.slots = vec![Slot::default(); self.slots.len() * if self.filled < 1 << 15 { 4 } else { 2 }];
-            for slot in old {
-                if let Err(free) = self.probe(slot.head, slot.rest, |_| false) {
+            self.slots = vec![Slot::default(); self.slots.len() * if self.entered.len() < 1 << 15 { 8 } else { 2 }];
+            for &slot in &self.entered {
+                if let Err(free) = self.probe(slot.key, |_| false) {
                     self.slots[free] = slot;
                 }
             }

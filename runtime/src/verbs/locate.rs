@@ -41,6 +41,7 @@ impl Search {
         self,
         network: Network<'m>,
         variables: bool,
+        one_output: bool,
         lookup: &Lookup<'m>,
     ) -> Result<Matcher<'m>, Error> {
         let Self { matches, outputs, on_variable_error } = self;
@@ -51,7 +52,7 @@ impl Search {
         };
         Matcher::new(
             network,
-            Settings { dialect: Dialect::Tokens, outputs, on_variable_error, variables },
+            Settings { dialect: Dialect::Tokens, outputs, on_variable_error, variables, one_output },
             selection,
             lookup,
         )
@@ -112,11 +113,11 @@ impl<'m> Found<'_, 'm, '_> {
     /// Appends the output; if outputs are ignored, the text.
     #[inline]
     pub fn write_output(&self, out: &mut String) {
-        self.matcher.write(self.hit, self.text, self.vocabulary, out);
+        self.matcher.renderer(self.text, self.vocabulary).write(self.hit, out);
     }
 
     pub fn variables(&self) -> Vec<(&'m str, String)> {
-        self.matcher.variables(self.hit, self.text, self.vocabulary)
+        self.matcher.renderer(self.text, self.vocabulary).variables(self.hit)
     }
 
     /// Appends up to `width` characters that come before the match.
@@ -154,7 +155,7 @@ pub struct Locate<'m, R> {
 
 impl<'m, R: Report> Locate<'m, R> {
     pub fn new(network: Network<'m>, search: Search, report: R, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        let matcher = search.matcher(network, report.wants().variables, lookup)?;
+        let matcher = search.matcher(network, report.wants().variables, false, lookup)?;
         Ok(Self { matcher, selected: Selected::default(), report, tail: String::new() })
     }
 }
@@ -200,7 +201,7 @@ impl<'m, R: Report> Verb<'m> for Locate<'m, R> {
                 continue;
             }
             outputs.extend(span.iter().map(|&hit| (String::new(), hit)));
-            outputs.iter_mut().for_each(|(output, hit)| self.matcher.write(*hit, text, vocabulary, output));
+            outputs.iter_mut().for_each(|(output, hit)| self.matcher.renderer(text, vocabulary).write(*hit, output));
             outputs.sort_by(|a, b| a.0.cmp(&b.0));
             outputs.dedup_by(|a, b| a.0 == b.0);
             outputs.drain(..).for_each(|(_, hit)| add(hit));

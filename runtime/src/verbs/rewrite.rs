@@ -21,7 +21,7 @@ pub struct Rewrite<'m> {
 
 impl<'m> Rewrite<'m> {
     pub fn new(network: Network<'m>, search: Search, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        Ok(Self { matcher: search.matcher(network, false, lookup)?, selected: Selected::default(), range: 0..0 })
+        Ok(Self { matcher: search.matcher(network, false, true, lookup)?, selected: Selected::default(), range: 0..0 })
     }
 }
 
@@ -59,7 +59,7 @@ impl<'m> Verb<'m> for Rewrite<'m> {
         let (mut out, mut at) = (String::new(), self.range.start);
         for &hit in &self.selected.hits {
             write_lines(&text.units[at..hit.start as usize], vocabulary, &mut out);
-            self.matcher.write(hit, text, vocabulary, &mut out);
+            self.matcher.renderer(text, vocabulary).write(hit, &mut out);
             at = hit.end as usize;
         }
         write_lines(text.units.get(at..self.range.end).unwrap_or(&[]), vocabulary, &mut out);

@@ -1,0 +1,77 @@
+//! Lists the positions at which a match may start, by three steps of the automaton with no branch to mispredict.
+
+use super::classes::Classes;
+use super::dfa::{ACCEPTS, DEAD, Dfa, STOPS, Step};
+use crate::text::vocabulary::UnitId;
+
+/// Positions are sifted in batches, so that each batch profits from what the one before taught the automaton.
+const BATCH: usize = 512;
+
+/// The step of a unit that has not been tried yet.
+pub const UNTRIED: Step = 0;
+
+pub struct Sieve {
+    /// For each unit, the automaton's step from its start; or a step that accepts, to have it tried every time.
+    pub first_steps: Vec<Step>,
+    places: Box<[u32; BATCH]>,
+    /// The part of `places` that is still to be given out.
+    pending: std::ops::Range<usize>,
+    /// The positions before this one have been sifted.
+    sifted: usize,
+}
+
+impl Default for Sieve {
+    fn default() -> Self {
+        Self { first_steps: Vec::new(), places: Box::new([0; BATCH]), pending: 0..0, sifted: 0 }
+    }
+}
+
+impl Sieve {
+    pub fn begin_text(&mut self, units: usize) {
+        self.first_steps.resize(units, UNTRIED);
+        (self.pending, self.sifted) = (0..0, 0);
+    }
+
+    /// The first position at or after `from` that may start a match. `from` must never go back within a text.
+    #[inline]
+    pub fn next(&mut self, units: &[UnitId], from: usize, dfa: &Dfa, classes: &Classes) -> Option<usize> {
+        loop {
+            while !self.pending.is_empty() {
+                let place = self.places[self.pending.start % BATCH] as usize;
+                if place >= from {
+                    return Some(place);
+                }
+                self.pending.start += 1;
+            }
+            let start = from.max(self.sifted);
+            if start >= units.len() {
+                return None;
+            }
+            self.sift(units, start, dfa, classes);
+        }
+    }
+
+    fn sift(&mut self, units: &[UnitId], start: usize, dfa: &Dfa, classes: &Classes) {
+        self.sifted = units.len().min(start + BATCH);
+        let mut count = 0;
+        for (place, &unit) in (start as u32..).zip(&units[start..self.sifted]) {
+            self.places[count % BATCH] = place;
+            count += usize::from(self.first_steps[unit as usize] != DEAD);
+        }
+        let mut kept = 0;
+        for index in 0..count {
+            let place = self.places[index % BATCH];
+            self.places[kept % BATCH] = place;
+            let Some(&[first, second, third]) = units[place as usize..].first_chunk() else {
+                kept += 1;
+                continue;
+            };
+            let one = self.first_steps[first as usize];
+            let two = dfa.known_step(one, classes.known(second));
+            let three = dfa.known_step(two, classes.known(third));
+            let unsure = (one == UNTRIED) | (two == UNTRIED) | (three & STOPS == 0);
+            kept += usize::from(unsure | ((one | two | three) & ACCEPTS != 0));
+        }
+        self.pending = 0..kept;
+    }
+}
