@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
 
 use super::args::Common;
 use crate::corpus::input::Input;
@@ -39,21 +40,15 @@ impl<'m> Session<'m> {
     pub fn new(grammar: &'m Grammar, common: &Common) -> Result<Self, Error> {
         let (name, writer): (_, Box<dyn Write + Send>) = match &common.output {
             Some(path) => {
-                let same = |other: &std::path::PathBuf| {
-                    other.canonicalize().is_ok_and(|other| path.canonicalize().is_ok_and(|path| path == other))
-                };
-                if common.texts.iter().chain([&common.image]).any(same) {
-                    return Err(
-                        Error::new(crate::ErrorKind::Io, "the output would overwrite an input").in_file(path.display())
-                    );
+                if let Some(clash) = common.texts.iter().chain([&common.image]).find_map(|input| clash(path, input)) {
+                    return Err(Error::new(crate::ErrorKind::Io, clash).in_file(path.display()));
                 }
                 let file = File::create(path).map_err(|cause| Error::from(cause).in_file(path.display()))?;
                 (path.display().to_string(), Box::new(file))
             }
             None => ("standard output".into(), Box::new(io::stdout())),
         };
-        let input =
-            |path: &std::path::PathBuf| if path.as_os_str() == "-" { Input::Stdin } else { Input::Path(path.clone()) };
+        let input = |path: &PathBuf| if path.as_os_str() == "-" { Input::Stdin } else { Input::Path(path.clone()) };
         let mut inputs: Vec<Input> = common.texts.iter().map(input).collect();
         if inputs.is_empty() {
             inputs.push(Input::Stdin);
@@ -82,6 +77,20 @@ impl<'m> Session<'m> {
             }
             Ok(())
         })
+    }
+}
+
+/// Why writing to `output` would spoil `input`, a file or a folder.
+fn clash(output: &Path, input: &Path) -> Option<&'static str> {
+    let planned = || Some(Path::new(".").join(output.parent()?).canonicalize().ok()?.join(output.file_name()?));
+    let output = output.canonicalize().ok().or_else(planned)?;
+    let below = output.strip_prefix(input.canonicalize().ok()?).ok()?;
+    if below.iter().any(|name| name.as_encoded_bytes().starts_with(b".")) {
+        None
+    } else if output.exists() {
+        Some("the output would overwrite an input")
+    } else {
+        Some("the output would lie in a folder of the input, and be read as a text")
     }
 }
 
