@@ -5,8 +5,9 @@
 //! away from the automaton almost everywhere in a text.
 
 use bytemuck::{Pod, Zeroable};
-use fst::Streamer;
+use fst::automaton::Str;
 use fst::raw::{Fst, Node, Output};
+use fst::{Automaton, IntoStreamer, Streamer};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
@@ -275,6 +276,31 @@ impl<'a> Lexicon<'a> {
         (0..names.len() as u32).map(move |index| names.text(index))
     }
 
+    /// Whether some entry has this lemma. A dictionary with too many forms to list is taken to have them all.
+    pub fn may_have_lemma(&self, lemma: &str) -> bool {
+        let mut spelled = String::new();
+        let mut gives = |form: &[u8], list: Output| {
+            self.lists.get(list.value() as u32).iter().any(|reading| {
+                spelled.clear();
+                self.write_lemma(std::str::from_utf8(form).unwrap_or(""), reading, &mut spelled);
+                spelled == lemma
+            })
+        };
+        if !self.automata.is_empty() || self.forms.get(lemma).is_some_and(|list| gives(lemma.as_bytes(), list)) {
+            return true;
+        }
+        // Each form of the lemma starts with what is left of it once some ending is removed.
+        let stems = (0..self.endings.len() as u32).filter_map(|ending| lemma.strip_suffix(self.endings.text(ending)));
+        let Some(stem) = stems.min_by_key(|stem| stem.len()) else { return false };
+        let mut forms = self.forms.search(Str::new(stem).starts_with()).into_stream();
+        while let Some((form, list)) = forms.next() {
+            if gives(form, list) {
+                return true;
+            }
+        }
+        false
+    }
+
     pub fn has_code(&self, name: &str) -> bool {
         let (mut low, mut high) = (0, self.names.len() as u32);
         while low < high {
@@ -374,6 +400,10 @@ mod tests {
         assert_eq!(found("Pets"), ["pet,pet.N:s", "pets,pet.N:p"]);
         let pet = Prefix::default().then(Prefix::key("PET", &alphabet));
         assert!(lexicon.outlook(pet).continues && lexicon.outlook(pet.then(Prefix::key("Shop", &alphabet))).complete);
+        assert_eq!(
+            ["pet", "Peter", "pets", "pe"].map(|lemma| lexicon.may_have_lemma(lemma)),
+            [true, true, false, false]
+        );
         assert!(lexicon.has_code("V") && !lexicon.has_code("p"));
     }
 }

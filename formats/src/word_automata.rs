@@ -70,6 +70,10 @@ impl<'a> WordAutomata<'a> {
         Ok(Self { starts: arrays.array()?, arcs: arrays.rows()?, readings: arrays.rows()? })
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.starts.is_empty()
+    }
+
     /// As [`crate::lexicon::Lexicon::prefixes`].
     pub fn prefixes(
         &self,
