@@ -216,7 +216,11 @@ impl Builder {
             Some(Grammar::Pattern(expression)) => Source::Pattern(expression),
         };
         let alphabet = language.alphabet();
-        let network = graph::compile(source, &settings.graph_options(&alphabet, Purpose::Locate), diagnostics);
+        let mut options = settings.graph_options(&alphabet, Purpose::Locate);
+        if !language.dictionaries.is_empty() && !diagnostics.has_errors() {
+            options.inventory = Some(sections.inventory()?);
+        }
+        let network = graph::compile(source, &options, diagnostics);
         Ok(network.map(|network| {
             let network = sections.add(SectionKind::Network, network.to_bytes(&alphabet));
             assemble(&sections, &Metadata { language, program: Program::Graph { network } })

@@ -8,11 +8,12 @@ use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::container::{SectionId, SectionKind};
 use grammarc_formats::image::{Dictionary, DictionaryGraph, Image, Language};
 use grammarc_formats::lexicon::{Lexicon, LexiconBuilder};
+use grammarc_formats::network::Network;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::dictionary::{self, Switches};
-use crate::graph::{self, Purpose, Source};
+use crate::graph::{self, Inventory, Purpose, Source};
 use crate::read::{alphabet, norm, text};
 use crate::settings::Settings;
 
@@ -56,6 +57,19 @@ impl<'a> Sections<'a> {
             self.0.len() - 1
         });
         SectionId(rank as u32)
+    }
+
+    /// What these sections can say of a word.
+    pub fn inventory(&self) -> Result<Inventory<'_>, Error> {
+        let mut inventory = Inventory::default();
+        for (kind, content) in &self.0 {
+            match kind {
+                SectionKind::Lexicon => inventory.add_lexicon(Lexicon::new(content)?),
+                SectionKind::Network => inventory.add_network(&Network::new(content)?)?,
+                _ => {}
+            }
+        }
+        Ok(inventory)
     }
 }
 

@@ -3,6 +3,7 @@
 mod draft;
 mod loops;
 mod lower;
+mod masks;
 mod regions;
 mod resolve;
 
@@ -14,6 +15,7 @@ use grammarc_formats::encoding::Encoding;
 use grammarc_formats::network::NetworkData;
 
 use self::lower::Lowering;
+pub(crate) use self::masks::Inventory;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::optimize::{TooLarge, optimize};
 
@@ -49,12 +51,22 @@ pub struct Options<'a> {
     pub minus_negation: bool,
     /// The encoding of files that have no byte-order mark.
     pub encoding: Option<&'static Encoding>,
+    /// What masks are checked against.
+    pub(crate) inventory: Option<Inventory<'a>>,
 }
 
 impl<'a> Options<'a> {
     pub fn new(alphabet: &'a Alphabet, purpose: Purpose) -> Self {
         let named_repositories = BTreeMap::new();
-        Self { alphabet, purpose, repository: None, named_repositories, minus_negation: false, encoding: None }
+        Self {
+            alphabet,
+            purpose,
+            repository: None,
+            named_repositories,
+            minus_negation: false,
+            encoding: None,
+            inventory: None,
+        }
     }
 }
 
@@ -69,6 +81,9 @@ pub fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics)
         Source::Pattern(text) => lowering.add_pattern(text),
     };
     let (drafts, tables) = lowering.finish();
+    if let Some(inventory) = &options.inventory {
+        masks::check(inventory.clone(), &drafts, &tables, diagnostics);
+    }
     let (network, origins) = regions::separate(&drafts, tables, diagnostics);
     loops::check(&network, &origins, &drafts, diagnostics);
     if diagnostics.error_count() > errors {

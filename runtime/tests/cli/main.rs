@@ -1,0 +1,12 @@
+//! `grammar-run`, run as a user runs it, on images built from small sources.
+
+mod corners;
+mod dictionaries;
+mod examples;
+mod failures;
+mod graphs;
+mod languages;
+mod masks;
+mod offsets;
+mod support;
+mod verbs;
