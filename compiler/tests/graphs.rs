@@ -273,8 +273,10 @@ fn contexts_become_graphs() {
 fn zones_become_graphs_of_letters() {
     let sub = chain(&[r##"<MOT>\" \"#<N>"##]);
     let built = build(&[("main.grf", chain(&[":sub", "$<", ":sub", "<V>/$v$", "$>"])), ("sub.grf", sub)]);
-    assert_eq!(built.paths(), "Word Space NoSpace <N> (Letter _ <N> <V>/SetEntry(0))");
-    assert_eq!(built.network().graphs.iter().map(|graph| graph.letters).collect::<Vec<_>>(), [false, true]);
+    assert_eq!(built.paths(), ":sub (:sub <V>/SetEntry(0))");
+    assert_eq!([1, 3].map(|sub| paths(built.network(), sub)), ["Word Space NoSpace <N>", "Letter _ <N>"]);
+    let letters: Vec<_> = built.network().graphs.iter().map(|graph| graph.letters).collect();
+    assert_eq!(letters, [false, false, true, true]);
     let two_ends: [(_, &[_]); 7] =
         [("$<", &[3, 4]), ("a", &[5]), ("b", &[6]), ("$>", &[7]), ("$>", &[8]), ("c", &[1]), ("d", &[1])];
     assert_eq!(build(&[("main.grf", grf(&two_ends))]).paths(), "(a) c | (b) d");
@@ -302,7 +304,7 @@ fn calls_find_their_files() {
         assert_eq!((&*built.paths(), &*built.messages), (expected, ""), "{call}");
     }
     let built = build(&[("main.grf", chain(&[":a+b/o"])), ("a.grf", chain(&["a"]))]);
-    assert_eq!(built.paths(), "a | b/o");
+    assert_eq!(built.paths(), ":a | b/o");
     built.assert_says("the output is ignored on the call `:a`");
 }
 
@@ -330,8 +332,9 @@ const COMPILED: &str = "0000000002\n-1 main\n: 1 1 \n: -2 2 \n: 2 3 \n: 3 4 \n: 
 
 #[test]
 fn a_compiled_graph_has_the_language_of_boxes() {
-    let expected = ["'#'", "'<'", "NoSpace", "Space"].map(|sub| format!(r"//a/b {sub} ![Token~a\//Value(0)]"));
-    assert_eq!(build(&[("main.fst2", COMPILED.into())]).paths(), expected.join(" | "));
+    let built = build(&[("main.fst2", COMPILED.into())]);
+    assert_eq!(built.paths(), r"//a/b :sub ![Token~a\//Value(0)]");
+    assert_eq!(paths(built.network(), 1), "'#' | '<' | NoSpace | Space");
 }
 
 #[test]

@@ -127,6 +127,47 @@ impl Graph {
     pub const LETTERS: u32 = 1;
     /// The graph, or one that it calls, uses a variable or a left context.
     pub const STATEFUL: u32 = 2;
+    /// The graph, or one that it calls, has a weight.
+    pub const WEIGHTED: u32 = 4;
+}
+
+/// What an arc is applied to, on which its rank depends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Reading {
+    Token,
+    /// A compound word. Listed only for arcs whose rank is not that of [`Self::Token`].
+    Compound,
+    /// Morphological mode.
+    Letters,
+}
+
+/// Where the arcs with an input and an output stand among those of their state: the least rank is tried first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Rank {
+    /// A [`Reading`].
+    reading: u16,
+    /// 1 if the arcs of a state that have this flag and one input are tried together, at the greatest of their ranks.
+    grouped: u16,
+    /// A packed [`Input`].
+    pub input: u32,
+    pub output: OutputId,
+    pub rank: u32,
+}
+
+impl Rank {
+    pub fn new(reading: Reading, input: u32, output: OutputId, rank: u32, grouped: bool) -> Self {
+        Self { reading: reading as u16, grouped: grouped.into(), input, output, rank }
+    }
+
+    pub fn is_grouped(&self) -> bool {
+        self.grouped != 0
+    }
+
+    /// What a network sorts its ranks by.
+    pub fn key(&self) -> (u16, u32, OutputId) {
+        (self.reading, self.input, self.output)
+    }
 }
 
 const FINAL: u8 = 1;
@@ -140,6 +181,8 @@ pub struct NetworkData {
     /// The first must be empty.
     pub outputs: Vec<Vec<Op>>,
     pub variables: Vec<String>,
+    /// Sorted by [`Rank::key`]. Empty if the order of paths does not matter.
+    pub ranks: Vec<Rank>,
 }
 
 /// One graph, whose states are numbered from 0, the start. There is at least that one.
@@ -202,11 +245,17 @@ impl Key<'_> {
 impl NetworkData {
     /// The content of a network section.
     pub fn to_bytes(&self, alphabet: &Alphabet) -> Vec<u8> {
-        let stateful = self.stateful_graphs();
+        let plain: Vec<bool> =
+            self.outputs.iter().map(|ops| ops.iter().all(|op| matches!(op, Op::Text(_) | Op::Weight(_)))).collect();
+        let stateful = self.graphs_with(|arc| !plain[arc.output as usize] || arc.input() == Input::LeftContext);
+        let weighted =
+            self.graphs_with(|arc| self.outputs[arc.output as usize].iter().any(|op| matches!(op, Op::Weight(_))));
         let (mut graphs, mut flags, mut ends, mut arcs) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (graph, stateful) in self.graphs.iter().zip(stateful) {
+        for (id, graph) in self.graphs.iter().enumerate() {
             let start = flags.len() as StateId;
-            let graph_flags = (u32::from(graph.letters) * Graph::LETTERS) | (u32::from(stateful) * Graph::STATEFUL);
+            let graph_flags = (u32::from(graph.letters) * Graph::LETTERS)
+                | (u32::from(stateful[id]) * Graph::STATEFUL)
+                | (u32::from(weighted[id]) * Graph::WEIGHTED);
             graphs.push(Graph { start, flags: graph_flags });
             for (state, &is_final) in graph.finals.iter().enumerate() {
                 let first = arcs.len();
@@ -231,6 +280,7 @@ impl NetworkData {
         out.rows(self.graphs.iter().map(|graph| graph.name.as_bytes()));
         out.array(keys.as_fst().as_bytes());
         out.rows::<LabelId>(index.values());
+        out.array(&self.ranks);
         out.finish()
     }
 
@@ -253,9 +303,8 @@ impl NetworkData {
         index
     }
 
-    fn stateful_graphs(&self) -> Vec<bool> {
-        let plain = |ops: &Vec<Op>| ops.iter().all(|op| matches!(op, Op::Text(_) | Op::Weight(_)));
-        let plain: Vec<bool> = self.outputs.iter().map(plain).collect();
+    /// Whether each graph, or one that it calls, has an arc that passes `test`.
+    fn graphs_with(&self, test: impl Fn(&Arc) -> bool) -> Vec<bool> {
         let mut callers = vec![Vec::new(); self.graphs.len()];
         let mut pending = Vec::new();
         for (id, graph) in self.graphs.iter().enumerate() {
@@ -265,18 +314,18 @@ impl NetworkData {
                 {
                     callers[g as usize].push(id);
                 }
-                if !plain[arc.output as usize] || arc.input() == Input::LeftContext {
+                if test(arc) {
                     pending.push(id);
                 }
             }
         }
-        let mut stateful = vec![false; self.graphs.len()];
+        let mut marked = vec![false; self.graphs.len()];
         while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut stateful[id], true) {
+            if !std::mem::replace(&mut marked[id], true) {
                 pending.extend(&callers[id]);
             }
         }
-        stateful
+        marked
     }
 }
 
@@ -325,6 +374,7 @@ pub struct Network<'a> {
     names: Rows<'a, u8>,
     keys: fst::Map<&'a [u8]>,
     keyed: Rows<'a, LabelId>,
+    ranks: &'a [Rank],
 }
 
 impl<'a> Network<'a> {
@@ -340,6 +390,7 @@ impl<'a> Network<'a> {
             names: arrays.rows()?,
             keys: fst::Map::new(arrays.array()?).map_err(|_| Error::damaged("a label index cannot be read"))?,
             keyed: arrays.rows()?,
+            ranks: arrays.array()?,
         })
     }
 
@@ -403,6 +454,11 @@ impl<'a> Network<'a> {
 
     pub fn all_arcs(&self) -> &'a [Arc] {
         self.arcs.items()
+    }
+
+    /// The place of an arc among those of its state, by its packed input and its output.
+    pub fn rank(&self, reading: Reading, input: u32, output: OutputId) -> Option<Rank> {
+        self.ranks.binary_search_by_key(&(reading as u16, input, output), Rank::key).ok().map(|index| self.ranks[index])
     }
 
     pub fn label_count(&self) -> usize {

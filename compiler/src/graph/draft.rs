@@ -35,7 +35,7 @@ pub(super) struct Edge {
     pub site: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Step {
     Plain(Input),
     /// No path takes it, but it still links the marks around it: a negative context that holds one always passes.
@@ -74,13 +74,15 @@ pub(super) struct Tables {
     pub labels: Table<Label>,
     pub outputs: Table<Vec<Op>>,
     pub variables: Table<String>,
+    /// Steps with their outputs, in the order in which Unitex numbers them.
+    pub tags: Table<(Step, OutputId)>,
 }
 
 impl Tables {
     pub fn new() -> Self {
         let mut outputs = Table::new();
         outputs.add(Vec::new());
-        Self { labels: Table::new(), outputs, variables: Table::new() }
+        Self { labels: Table::new(), outputs, variables: Table::new(), tags: Table::new() }
     }
 }
 

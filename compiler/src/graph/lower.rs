@@ -86,7 +86,7 @@ impl<'a> Lowering<'a> {
     pub fn finish(mut self) -> (Vec<Draft>, Tables) {
         while let Some((id, path)) = self.unread.pop_front() {
             let Some(text) = read_text(&path, self.options.encoding, self.diagnostics) else { continue };
-            let lowered = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("fst2")) {
+            let lowered = if is_fst2(&path) {
                 fst2::parse(&text).map(|fst2| self.lower_fst2(&fst2, &path, id))
             } else {
                 let site = |number, found: &GrfBox| Site { place: Place::Box(number), text: found.text.clone() };
@@ -136,6 +136,9 @@ impl<'a> Lowering<'a> {
             let steps = symbols.into_iter().map(|symbol| self.step(symbol, std::mem::take(&mut output), draft, site));
             lines.push(steps.collect::<Result<Line, String>>()?);
         }
+        for &tag in lines.iter().flatten() {
+            self.tables.tags.add(tag);
+        }
         let copies = content.interval.map_or(0, |interval| interval.max.unwrap_or(interval.min)) as usize;
         if copies.saturating_mul(lines.iter().map(Vec::len).sum::<usize>().max(1)) > UNFOLDING_LIMIT {
             return Err(format!("the interval unfolds the box into more than {UNFOLDING_LIMIT} steps"));
@@ -172,6 +175,9 @@ impl<'a> Lowering<'a> {
             }
             line += graph.states.len() + 2;
             self.drafts[id as usize] = draft;
+        }
+        for tag in steps.into_iter().flatten() {
+            self.tables.tags.add(tag);
         }
     }
 
@@ -262,6 +268,10 @@ impl<'a> Lowering<'a> {
     fn warn(&mut self, draft: &Draft, site: u32, message: impl Into<String>) {
         self.diagnostics.push(draft.blame(site, Diagnostic::warning(message)));
     }
+}
+
+pub(super) fn is_fst2(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("fst2"))
 }
 
 /// The boxes that lie on a path from the initial box to the final one, which is left out.

@@ -4,6 +4,7 @@ mod draft;
 mod loops;
 mod lower;
 mod masks;
+mod order;
 mod regions;
 mod resolve;
 
@@ -17,7 +18,7 @@ use grammarc_formats::network::NetworkData;
 use self::lower::Lowering;
 pub(crate) use self::masks::Inventory;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::optimize::{TooLarge, optimize};
+use crate::optimize::{Inlining, TooLarge, optimize};
 
 /// What a grammar is compiled from.
 #[derive(Clone, Copy, Debug)]
@@ -84,12 +85,20 @@ pub fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics)
     if let Some(inventory) = &options.inventory {
         masks::check(inventory.clone(), &drafts, &tables, diagnostics);
     }
-    let (network, origins) = regions::separate(&drafts, tables, diagnostics);
+    let (mut network, origins) = regions::separate(&drafts, tables, diagnostics);
     loops::check(&network, &origins, &drafts, diagnostics);
     if diagnostics.error_count() > errors {
         return None;
     }
-    match optimize(network) {
+    network.ranks = order::ranks(&network, &origins, options);
+    let is_compiled = matches!(source, Source::File(path) if lower::is_fst2(path));
+    let inlining = match options.purpose {
+        _ if network.ranks.is_empty() => Inlining::Small,
+        // Unitex flattens a preprocessing graph when it compiles it, and the order of paths is that of the result.
+        Purpose::Preprocess if !is_compiled => Inlining::All,
+        _ => Inlining::None,
+    };
+    match optimize(network, inlining) {
         Ok(network) => {
             let main = &network.graphs[0];
             if !main.finals.contains(&true) {

@@ -6,7 +6,7 @@ use grammarc_formats::output::Op;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::{Draft, Edge, Step, Table, Tables};
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::read::boxes::Region;
 
 const NESTING_LIMIT: usize = 100;
@@ -16,6 +16,8 @@ pub(super) struct Origin {
     pub draft: GraphId,
     /// The site of each arc.
     pub sites: Vec<u32>,
+    /// The number by which Unitex sorts each arc among those of its kind.
+    pub tags: Vec<u32>,
 }
 
 /// The part of a draft that makes one graph.
@@ -42,12 +44,13 @@ pub(super) fn separate(drafts: &[Draft], tables: Tables, diagnostics: &mut Diagn
     separator.parts.add(Part { draft: 0, start: 0, goal: Goal::Final, letters: false });
     let (mut graphs, mut origins) = (Vec::new(), Vec::new());
     while let Some(&part) = separator.parts.values.get(graphs.len()) {
-        let (graph, sites) = separator.build(part);
+        let (graph, origin) = separator.build(part);
         graphs.push(graph);
-        origins.push(Origin { draft: part.draft, sites });
+        origins.push(origin);
     }
-    let Tables { labels, outputs, variables } = separator.tables;
-    (NetworkData { graphs, labels: labels.values, outputs: outputs.values, variables: variables.values }, origins)
+    let Tables { labels, outputs, variables, .. } = separator.tables;
+    let (labels, outputs, variables) = (labels.values, outputs.values, variables.values);
+    (NetworkData { graphs, labels, outputs, variables, ranks: Vec::new() }, origins)
 }
 
 struct Separator<'a> {
@@ -60,12 +63,12 @@ struct Separator<'a> {
 }
 
 impl Separator<'_> {
-    fn build(&mut self, part: Part) -> (GraphData, Vec<u32>) {
+    fn build(&mut self, part: Part) -> (GraphData, Origin) {
         /// Stands for the state after the closing mark of a region.
         const END: StateId = StateId::MAX;
         let draft = &self.drafts[part.draft as usize];
         let mut graph = GraphData { name: draft.name.clone(), letters: part.letters, ..GraphData::default() };
-        let (mut states, mut sites, mut arcs) = (Table::new(), Vec::new(), Vec::new());
+        let (mut states, mut sites, mut tags, mut arcs) = (Table::new(), Vec::new(), Vec::new(), Vec::new());
         states.add(part.start);
         while let Some(&number) = states.values.get(graph.finals.len()) {
             let state = draft.states.get(number as usize);
@@ -86,11 +89,23 @@ impl Separator<'_> {
                 }
                 graph.arcs.extend(arcs.drain(..).map(|(input, output, to)| Arc::new(input, output, states.add(to))));
                 sites.resize(graph.arcs.len(), edge.site);
+                tags.resize(graph.arcs.len(), self.tag(draft, edge));
             }
             graph.finals.push(state.is_none_or(|state| state.is_final && part.goal == Goal::Final));
             graph.arc_ends.push(graph.arcs.len() as u32);
         }
-        (graph, sites)
+        (graph, Origin { draft: part.draft, sites, tags })
+    }
+
+    fn tag(&mut self, draft: &Draft, edge: &Edge) -> u32 {
+        match edge.step {
+            Step::Plain(Input::Call(called)) => called,
+            // Each opening of a context is a tag of its own.
+            Step::Open(Region::Ahead | Region::NotAhead) => match draft.sites[edge.site as usize].place {
+                Place::Box(number) | Place::Line { line: number, .. } => number as u32,
+            },
+            step => self.tables.tags.add((step, edge.output)),
+        }
     }
 
     fn enter(&mut self, part: Part, region: Region, edge: &Edge, arcs: &mut Vec<(Input, OutputId, StateId)>) {

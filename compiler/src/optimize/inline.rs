@@ -3,7 +3,7 @@
 use grammarc_formats::network::{Arc, GraphData, Input, StateId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::close_state;
+use super::{Inlining, close_state};
 
 /// The most arcs that a graph may have and be inlined. A call costs little beside the search of a larger one.
 const CALLEE_LIMIT: usize = 4_000;
@@ -17,12 +17,15 @@ pub(super) fn inline(
     caller: &GraphData,
     graphs: &[GraphData],
     may_inline: &[bool],
+    inlining: Inlining,
     budget: &mut usize,
 ) -> Option<GraphData> {
+    let (callee_limit, caller_limit) =
+        if inlining == Inlining::All { (*budget, *budget) } else { (CALLEE_LIMIT, CALLER_LIMIT.min(*budget)) };
     let size = |graph: u32| graphs[graph as usize].arcs.len();
     // Calls of one graph that return to one state share a copy.
     let call = |arc: &Arc| match arc.input() {
-        Input::Call(graph) if may_inline[graph as usize] && size(graph) <= CALLEE_LIMIT => Some((graph, arc.target)),
+        Input::Call(graph) if may_inline[graph as usize] && size(graph) <= callee_limit => Some((graph, arc.target)),
         _ => None,
     };
     let mut copies: Vec<_> = caller.arcs.iter().filter_map(call).collect::<FxHashSet<_>>().into_iter().collect();
@@ -30,7 +33,7 @@ pub(super) fn inline(
     let mut starts = FxHashMap::default();
     let (mut added, mut next_state) = (0, caller.finals.len() as StateId);
     for &(graph, target) in &copies {
-        if added + size(graph) > CALLER_LIMIT.min(*budget) {
+        if added + size(graph) > caller_limit {
             break;
         }
         added += size(graph);

@@ -43,7 +43,17 @@ impl Budget {
 #[derive(Debug)]
 pub(crate) struct TooLarge(pub usize);
 
-pub(crate) fn optimize(mut network: NetworkData) -> Result<NetworkData, TooLarge> {
+/// Which calls give way to copies. A call has its own place in the order of paths, which a copy does not keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Inlining {
+    None,
+    /// Those that cost little. Identical graphs are merged too.
+    Small,
+    /// All that the budgets allow.
+    All,
+}
+
+pub(crate) fn optimize(mut network: NetworkData, inlining: Inlining) -> Result<NetworkData, TooLarge> {
     trim::remove_dead_arcs(&mut network.graphs);
     let weighs: Vec<bool> =
         network.outputs.iter().map(|ops| ops.iter().any(|op| matches!(op, Op::Weight(_)))).collect();
@@ -52,6 +62,7 @@ pub(crate) fn optimize(mut network: NetworkData) -> Result<NetworkData, TooLarge
     let mut by_content: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
     let mut may_inline = vec![false; graphs.len()];
     let mut budget = INLINING_BUDGET;
+    let after_inlining = if inlining == Inlining::All { Budget::DETERMINIZE } else { Budget::AFTER_INLINING };
     for group in reach::call_groups(graphs) {
         for &id in &group {
             let source = renamed(&graphs[id], &representative);
@@ -59,19 +70,19 @@ pub(crate) fn optimize(mut network: NetworkData) -> Result<NetworkData, TooLarge
             graphs[id] = match determinize(&source, Budget::DETERMINIZE.of(&source)) {
                 Some(deterministic) => {
                     let graph = minimal(&deterministic);
-                    let inlined = inline::inline(&graph, graphs, &may_inline, &mut budget);
-                    let inlined = inlined.and_then(|graph| determinize(&graph, Budget::AFTER_INLINING.of(&graph)));
+                    let inlined = inline::inline(&graph, graphs, &may_inline, inlining, &mut budget);
+                    let inlined = inlined.and_then(|graph| determinize(&graph, after_inlining.of(&graph)));
                     inlined.map_or(graph, |inlined| minimal(&inlined))
                 }
                 None => remove_epsilons(&source, Budget::REMOVE_EPSILONS.of(&source)).ok_or(TooLarge(id))?,
             };
-            if !recursive && id != 0 {
+            if !recursive && id != 0 && inlining != Inlining::None {
                 // A weight ranks the paths of its own graph only.
                 may_inline[id] = !graphs[id].arcs.iter().any(|arc| weighs[arc.output as usize]);
                 let alike = by_content.entry(content_hash(&graphs[id])).or_default();
                 match alike.iter().find(|&&other| content(&graphs[other]) == content(&graphs[id])) {
-                    Some(&other) => representative[id] = other as GraphId,
-                    None => alike.push(id),
+                    Some(&other) if inlining == Inlining::Small => representative[id] = other as GraphId,
+                    _ => alike.push(id),
                 }
             }
         }

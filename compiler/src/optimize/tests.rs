@@ -10,7 +10,7 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use rustfst::algorithms::{connect, determinize::determinize, minimize, rm_epsilon::rm_epsilon};
 use rustfst::prelude::{ExpandedFst, MutableFst, Semiring, Tr, TropicalWeight, VectorFst};
 
-use super::{Arc, Budget, GraphData, NetworkData, Op, Transition, close_state, optimize, reach};
+use super::{Arc, Budget, GraphData, NetworkData, Op, Transition, close_state, reach};
 
 const LETTERS: u32 = 2;
 /// Paths are compared up to this many labelled arcs.
@@ -19,6 +19,10 @@ const LENGTH: usize = 4;
 /// (source, input, output, target)
 type Edge = (u32, Input, u32, u32);
 type Language = BTreeSet<Vec<String>>;
+
+fn optimize(network: NetworkData) -> Result<NetworkData, super::TooLarge> {
+    super::optimize(network, super::Inlining::Small)
+}
 
 fn check<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value)) {
     let config = Config { cases, failure_persistence: None, ..Config::default() };
@@ -44,7 +48,7 @@ fn graph(finals: &[bool], edges: &[Edge]) -> GraphData {
 fn network(graphs: Vec<GraphData>) -> NetworkData {
     let labels = (0..LETTERS).map(|n| Test::Literal { text: n.to_string(), exact_case: false }.into()).collect();
     let outputs = vec![Vec::new(), vec![Op::Text("x".into())], vec![Op::Weight(1)]];
-    NetworkData { graphs, labels, outputs, variables: Vec::new() }
+    NetworkData { graphs, labels, outputs, ..NetworkData::default() }
 }
 
 /// A graph that may call the first `callees` graphs.

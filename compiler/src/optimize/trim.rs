@@ -28,7 +28,7 @@ pub(super) fn remove_dead_arcs(graphs: &mut [GraphData]) {
 }
 
 /// Removes the graphs that the main one does not lead to, and the labels and outputs that no arc has. What stays
-/// keeps its order, so arcs stay sorted.
+/// keeps its order, so arcs and ranks stay sorted.
 pub(super) fn remove_unused(network: &mut NetworkData) {
     let used = reach::spread(network.graphs.len(), reach::references(&network.graphs).collect(), [0]);
     let graphs = compact(&mut network.graphs, &used);
@@ -40,15 +40,30 @@ pub(super) fn remove_unused(network: &mut NetworkData) {
             labels[label as usize] = true;
         }
     }
+    network.ranks.retain(|rank| {
+        let arc = Arc { input: rank.input, output: rank.output, target: 0 };
+        outputs[rank.output as usize]
+            && match arc.input() {
+                Input::Label(label) | Input::Number(label) => labels[label as usize],
+                _ => referenced(&arc).is_none_or(|graph| used[graph]),
+            }
+    });
     let (labels, outputs) = (compact(&mut network.labels, &labels), compact(&mut network.outputs, &outputs));
-    for arc in network.graphs.iter_mut().flat_map(|graph| &mut graph.arcs) {
-        reach::rename_graph(arc, &graphs);
+    let renumbered = |mut arc: Arc| {
+        reach::rename_graph(&mut arc, &graphs);
         let input = match arc.input() {
             Input::Label(label) => Input::Label(labels[label as usize]),
             Input::Number(label) => Input::Number(labels[label as usize]),
             other => other,
         };
-        *arc = Arc::new(input, outputs[arc.output as usize], arc.target);
+        Arc::new(input, outputs[arc.output as usize], arc.target)
+    };
+    for arc in network.graphs.iter_mut().flat_map(|graph| &mut graph.arcs) {
+        *arc = renumbered(*arc);
+    }
+    for rank in &mut network.ranks {
+        let arc = renumbered(Arc { input: rank.input, output: rank.output, target: 0 });
+        (rank.input, rank.output) = (arc.input, arc.output);
     }
 }
 

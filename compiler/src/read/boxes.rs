@@ -50,7 +50,7 @@ pub(crate) enum Symbol {
 }
 
 /// A part of a graph that lies between two marks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Region {
     Ahead,
     NotAhead,

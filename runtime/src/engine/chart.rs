@@ -11,9 +11,10 @@ use std::rc::Rc;
 use grammarc_formats::network::{Arc, Graph, GraphId, Input, Network, OutputId, StateId};
 use rustc_hash::FxHashMap;
 
-use super::classes::{ClassId, Classes, END, SPACE};
+use super::classes::{ClassId, Classes, ELLIPSIS, END, SPACE};
 use super::guide::{Guide, for_each_match};
 use super::letters::{self, Word};
+use super::paths::Paths;
 use super::variables::{EntryId, Env, Piece, Site, Variables};
 use super::{Pos, Scope, Settings};
 use crate::Error;
@@ -64,8 +65,7 @@ pub enum Via<'m> {
 #[derive(Clone, Copy)]
 pub struct Frame {
     pub graph: GraphId,
-
-    letters: bool,
+    pub letters: bool,
     /// Whether the frame is shared whatever the callers' variables, because it touches none.
     detached: bool,
     /// Frames of a context are apart from all others, which may be unfinished when the context must be decided.
@@ -89,7 +89,10 @@ pub struct Chart<'m> {
     callers: Vec<(ItemId, &'m Arc, u32)>,
     results: Vec<(ItemId, u32)>,
     agenda: Vec<ItemId>,
-    contexts: FxHashMap<(GraphId, Pos, Env, bool), Vec<Env>>,
+    contexts: FxHashMap<(GraphId, Pos, Env, bool), Option<Env>>,
+    /// Whether any item has a weight.
+    pub weighs: bool,
+    paths: Paths,
     words: FxHashMap<Pos, Rc<[Word]>>,
     levels: u32,
     depth: u32,
@@ -122,6 +125,8 @@ impl<'m> Chart<'m> {
             results: Vec::new(),
             agenda: Vec::new(),
             contexts: FxHashMap::default(),
+            weighs: false,
+            paths: Paths::default(),
             words: FxHashMap::default(),
             levels: 0,
             depth: 0,
@@ -145,7 +150,7 @@ impl<'m> Chart<'m> {
         reset(&mut self.contexts);
         reset(&mut self.words);
         self.variables.reset();
-        (self.levels, self.depth) = (0, 0);
+        (self.levels, self.depth, self.weighs) = (0, 0, false);
         self.frame(0, Pos::default(), 0, 0);
         self.run(0, None, scope)
     }
@@ -266,10 +271,17 @@ impl<'m> Chart<'m> {
         self.add(item, from, Via::Return(result));
     }
 
-    /// The environments with which a context matches at `pos`; with `any`, at most one.
-    fn context(&mut self, graph: GraphId, pos: Pos, env: Env, any: bool, scope: &mut Scope) -> Result<Vec<Env>, Halt> {
+    /// The environment of the last path by which a context matches at `pos`; with `any`, of whichever path.
+    fn context(
+        &mut self,
+        graph: GraphId,
+        pos: Pos,
+        env: Env,
+        any: bool,
+        scope: &mut Scope,
+    ) -> Result<Option<Env>, Halt> {
         if let Some(known) = self.contexts.get(&(graph, pos, env, any)) {
-            return Ok(known.clone());
+            return Ok(*known);
         }
         if self.depth == MAX_CONTEXT_DEPTH {
             let name = self.network.graph_name(graph);
@@ -282,14 +294,20 @@ impl<'m> Chart<'m> {
         let floor = self.agenda.len();
         let frame = self.frame(graph, pos, env, self.levels);
         let detached = self.frames[frame as usize].detached;
-        self.run(floor, (any || detached).then_some(frame), scope)?;
+        // A path that is found later may outweigh, in a subgraph, the one that was found first.
+        let weighted = self.network.graph(graph).flags & Graph::WEIGHTED != 0;
+        self.run(floor, ((any || detached) && !weighted).then_some(frame), scope)?;
         self.depth -= 1;
-        let mut envs: Vec<Env> =
-            self.results(frame).map(|id| if detached { env } else { self.items[id as usize].env }).collect();
-        envs.sort_unstable();
-        envs.dedup();
-        self.contexts.insert((graph, pos, env, any), envs.clone());
-        Ok(envs)
+        let mut result = self.results(frame).next();
+        if result.is_some() && (weighted || self.results(frame).nth(1).is_some() && !(any || detached)) {
+            let mut paths = std::mem::take(&mut self.paths);
+            paths.survey(self, frame)?;
+            result = paths.results().map(|(id, _)| id).find(|&id| self.items[id as usize].frame == frame);
+            self.paths = paths;
+        }
+        let after = result.map(|id| if detached { env } else { self.items[id as usize].env });
+        self.contexts.insert((graph, pos, env, any), after);
+        Ok(after)
     }
 
     #[inline]
@@ -331,7 +349,7 @@ impl<'m> Chart<'m> {
         if arc.output != 0 {
             let output = self.variables.output(arc.output)?.clone();
             if output.weight != 0 {
-                item.weight = output.weight;
+                (item.weight, self.weighs) = (output.weight, true);
             }
             if !output.plain || self.variables.is_capturing(item.env) {
                 let site = self.site(from, arc.output, at, entry, scope)?;
@@ -363,9 +381,9 @@ impl<'m> Chart<'m> {
                 self.call(id, arc, graph, if let Input::Call(_) = arc.input() { pos } else { next });
                 None
             }
-            Input::NotAhead(graph) => self.context(graph, pos, item.env, true, scope)?.is_empty().then_some(pos),
+            Input::NotAhead(graph) => self.context(graph, pos, item.env, true, scope)?.is_none().then_some(pos),
             Input::Ahead(graph) => {
-                for env in self.context(graph, pos, item.env, false, scope)? {
+                if let Some(env) = self.context(graph, pos, item.env, false, scope)? {
                     self.add(Item { state: arc.target, env, ..item }, id, Via::Arc { arc, at: pos, entry: 0 });
                 }
                 None
@@ -412,12 +430,18 @@ impl<'m> Chart<'m> {
                         }
                     }
                 }
+                Input::Label(_) if self.classes.signs(class).contains(&arc.input) => {
+                    let stops = self.class_at(next.token + 1, scope)? == class
+                        && self.class_at(next.token + 2, scope)? == class;
+                    if stops != (len == ELLIPSIS) {
+                        continue;
+                    }
+                }
                 Input::Label(label) if arc.output != 0 && self.variables.output(arc.output)?.sets_entry => {
                     let entries = self.entries_read(label, next.token, len, scope)?;
-                    for &entry in entries.iter().skip(1) {
+                    for &entry in if entries.is_empty() { &[0] } else { &entries[..] } {
                         self.take(id, arc, (next, end), entry, scope)?;
                     }
-                    self.take(id, arc, (next, end), entries.first().copied().unwrap_or(0), scope)?;
                     continue;
                 }
                 Input::Label(_) => {}

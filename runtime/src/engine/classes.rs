@@ -24,6 +24,9 @@ pub const END: ClassId = 0;
 pub const SPACE: ClassId = 1;
 pub const UNKNOWN: ClassId = u32::MAX;
 
+/// The length of "...".
+pub const ELLIPSIS: u32 = 3;
+
 /// A way to read `len` tokens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Move {
@@ -153,8 +156,11 @@ impl<'m> Classes<'m> {
         let class = if kind == Kind::Space || (kind == Kind::Newline && self.dialect != Dialect::Preprocessing) {
             SPACE
         } else if vocabulary.edges(unit).is_empty() {
-            let set = self.satisfied(unit, vocabulary, lookup)?;
-            self.class(&[Move { len: 1, set }])
+            let own = Move { len: 1, set: self.satisfied(unit, vocabulary, lookup)? };
+            match self.ellipsis(unit, own, vocabulary) {
+                Some(ellipsis) => self.class(&[own, ellipsis]),
+                None => self.class(&[own]),
+            }
         } else {
             let mut moves = Vec::new();
             for edge in vocabulary.edges(unit) {
@@ -168,6 +174,27 @@ impl<'m> Classes<'m> {
         };
         self.of_unit[unit as usize] = class;
         Ok(class)
+    }
+
+    /// `<PNC>` reads three full stops as one sign, so a full stop has a second move, for the exact engine to confirm.
+    fn ellipsis(&mut self, unit: UnitId, own: Move, vocabulary: &Vocabulary) -> Option<Move> {
+        if self.dialect != Dialect::Preprocessing || vocabulary.text(unit) != "." {
+            return None;
+        }
+        let signs = self.others.iter().filter(|(_, label)| label.is_punctuation());
+        let inputs = signs.map(|&(id, _)| Input::Label(id).pack());
+        self.set.clear();
+        self.set.extend(inputs.filter(|input| self.sets.get(own.set).contains(input)));
+        (!self.set.is_empty()).then(|| Move { len: ELLIPSIS, set: self.intern_set() })
+    }
+
+    /// For the class of a full stop, the `<PNC>` labels that read it.
+    #[inline]
+    pub fn signs(&self, class: ClassId) -> &[u32] {
+        match self.moves(class) {
+            [_, ellipsis] if self.dialect == Dialect::Preprocessing => self.set(ellipsis.set),
+            _ => &[],
+        }
     }
 
     fn class(&mut self, moves: &[Move]) -> ClassId {

@@ -74,6 +74,10 @@ impl Label {
         self.filter.is_some()
     }
 
+    pub fn is_punctuation(&self) -> bool {
+        matches!(self.test, Test::Meta { meta: Meta::Punctuation, negated: false })
+    }
+
     pub fn is_number(&self) -> bool {
         matches!(self.test, Test::Meta { meta: Meta::Number, .. })
     }
@@ -124,7 +128,7 @@ impl Label {
                     text.chars().all(|c| !alphabet.is_letter(c) || case(alphabet, c))
                 };
                 let simple = || match kind {
-                    Kind::Tag => alphabet.tokens(text).nth(1).is_none(),
+                    Kind::Tag => text.starts_with(|c| alphabet.is_letter(c)) && alphabet.tokens(text).nth(1).is_none(),
                     _ => kind != Kind::Compound,
                 };
                 match meta {
@@ -132,9 +136,14 @@ impl Label {
                     Meta::Word if negated => matches!(kind, Kind::Digit | Kind::Symbol),
                     Meta::Word => wordlike,
                     Meta::Lower => wordlike && all(Alphabet::is_lower) != negated,
-                    Meta::Upper => wordlike && all(Alphabet::is_upper) != negated,
+                    // A tag with no letter, such as `{12,.NUM}`, is in small letters but not in capitals.
+                    Meta::Upper => {
+                        wordlike && (all(Alphabet::is_upper) && text.contains(|c| alphabet.is_letter(c))) != negated
+                    }
                     Meta::First => wordlike && text.starts_with(|c| alphabet.is_upper(c)) != negated,
                     Meta::Number => return kind == Kind::Digit,
+                    // Outside morphological mode, only preprocessing has letters.
+                    Meta::Letter if dialect != Dialect::Preprocessing => false,
                     Meta::Letter if negated => matches!(kind, Kind::Digit | Kind::Symbol),
                     Meta::Letter => kind == Kind::Word && text.chars().nth(1).is_none(),
                     Meta::Dic if negated => kind == Kind::Word && readings.is_empty() && !excused,
@@ -156,8 +165,8 @@ impl Label {
         let holds = match meta {
             Meta::Token => true,
             Meta::Letter | Meta::Word => alphabet.is_letter(c) != negated,
-            Meta::Lower => alphabet.is_letter(c) && alphabet.is_lower(c) != negated,
-            Meta::Upper | Meta::First => alphabet.is_letter(c) && alphabet.is_upper(c) != negated,
+            Meta::Lower => (alphabet.is_letter(c) && alphabet.is_lower(c)) != negated,
+            Meta::Upper | Meta::First => (alphabet.is_letter(c) && alphabet.is_upper(c)) != negated,
             Meta::Number => c.is_ascii_digit(),
             _ => false,
         };

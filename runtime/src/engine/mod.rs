@@ -13,6 +13,7 @@ pub mod guide;
 mod labels;
 mod letters;
 mod memo;
+mod order;
 mod paths;
 pub mod render;
 pub mod search;

@@ -8,5 +8,6 @@ mod graphs;
 mod languages;
 mod masks;
 mod offsets;
+mod order;
 mod support;
 mod verbs;
