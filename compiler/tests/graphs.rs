@@ -182,7 +182,7 @@ fn a_mask_falls_into_its_parts() {
 #[test]
 fn preprocessing_has_metas_of_its_own() {
     let built = build_source(Source::Pattern("<PNC><^><L>"), |options| options.purpose = Purpose::Preprocess);
-    assert_eq!(built.paths(), "Punctuation Newline Letter");
+    assert_eq!(built.paths(), "Punctuation Newline <L>");
 }
 
 #[test]

@@ -48,7 +48,7 @@ pub enum Meta {
     First,
     /// `<NB>`; its arcs are [`crate::network::Input::Number`].
     Number,
-    /// `<LETTER>`, `<L>`
+    /// `<LETTER>`
     Letter,
     Dic,
     /// `<SDIC>`

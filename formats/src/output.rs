@@ -39,6 +39,16 @@ pub enum Op {
     HasCode(Variable, String),
     /// `${n}$`
     Weight(u32),
+    /// `$x.TO_LOWER$` and its like, for an input or output variable
+    Recased(Variable, Case),
+}
+
+/// Which letters are made capitals; the others are made small.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+pub enum Case {
+    Lower,
+    Upper,
+    FirstUpper,
 }
 
 /// A part of a dictionary-entry variable.

@@ -74,7 +74,7 @@ pub struct Seam {
     bytes: usize,
     /// Tokens, for each preprocessing graph.
     tokens: [usize; 2],
-    /// Whether the tokenizer, and each graph, has produced nothing yet.
+    /// Whether the tokenizer, and each graph, has produced nothing yet but a space.
     pristine: [bool; 3],
     pub verb: Handover,
 }
@@ -167,11 +167,11 @@ impl<'m> Preparer<'m> {
         let seam =
             self.tokenizer.fill(&self.normalized, entry.bytes, own, &mut self.words.vocabulary, &mut self.text)?;
         exit.bytes = (entry.bytes + seam).saturating_sub(window.own);
-        exit.pristine[0] = entry.pristine[0] && self.text.own == 0;
+        exit.pristine[0] = self.text.is_at_start(self.text.own, &self.words.vocabulary);
         for stage in 0..self.graphs.len() {
             exit.tokens[stage] = self.apply(stage, entry.tokens[stage])?;
             self.text.starts_document = entry.pristine[stage + 1];
-            exit.pristine[stage + 1] = entry.pristine[stage + 1] && self.text.own == 0;
+            exit.pristine[stage + 1] = self.text.is_at_start(self.text.own, &self.words.vocabulary);
         }
         if needs.readings {
             self.dictionary_graphs.apply(&self.text, &mut self.words, &mut self.marker)?;

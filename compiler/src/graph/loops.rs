@@ -70,7 +70,7 @@ fn called(arc: &Arc) -> Option<usize> {
 impl<'a> Analysis<'a> {
     fn new(network: &'a NetworkData) -> Self {
         let graphs = &network.graphs[..];
-        let writes = |op: &Op| matches!(op, Op::Text(_) | Op::Value(_) | Op::Field(..));
+        let writes = |op: &Op| matches!(op, Op::Text(_) | Op::Value(_) | Op::Field(..) | Op::Recased(..));
         let mut analysis = Self {
             graphs,
             writing: network.outputs.iter().map(|ops| ops.iter().any(writes)).collect(),

@@ -102,8 +102,7 @@ fn meta(name: &str, dialect: &Dialect) -> Option<Meta> {
         "SDIC" => Meta::SimpleDic,
         "CDIC" => Meta::CompoundDic,
         "TDIC" => Meta::TagDic,
-        // Outside preprocessing these three are codes or lemmas like any other.
-        "L" if dialect.preprocessing => Meta::Letter,
+        // Outside preprocessing these two are codes or lemmas like any other.
         "PNC" if dialect.preprocessing => Meta::Punctuation,
         "^" if dialect.preprocessing => Meta::Newline,
         _ => return None,
@@ -115,6 +114,9 @@ fn symbol(text: &str, dialect: &Dialect) -> Result<Symbol, String> {
     let (body, negated) = text.strip_prefix('!').map_or((text, false), |body| (body, true));
     if body == "E" {
         return Ok(if negated { Symbol::Never("`<E>` has no negation".into()) } else { Symbol::Empty });
+    }
+    if dialect.preprocessing && (negated || matches!(body, "TOKEN" | "LETTER")) {
+        return Ok(Symbol::Never(format!("a preprocessing graph has no `<{text}>`")));
     }
     if let Some(meta) = meta(body, dialect) {
         let unaffected =

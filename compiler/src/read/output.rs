@@ -1,6 +1,6 @@
 //! The output of a box: text, with variables, tests and weights between dollar signs.
 
-use grammarc_formats::output::{Field, Op, Operand, Relation, Variable};
+use grammarc_formats::output::{Case, Field, Op, Operand, Relation, Variable};
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{is_not, tag, take_till, take_while, take_while1};
@@ -59,9 +59,6 @@ pub(crate) fn parse(
             Piece::Weight(weight) => Op::Weight(weight),
             Piece::Entry(name) => Op::SetEntry(variable(name)),
             Piece::Variable { name, field: None } => Op::Value(variable(name)),
-            Piece::Variable { field: Some(field @ ("TO_LOWER" | "TO_UPPER" | "TO_FIRSTUPPER")), .. } => {
-                return Err(format!("changing the case of a variable with `{field}` is not supported"));
-            }
             Piece::Variable { name, field: Some(field) } => operation(name, field, variable).unwrap_or_else(|| {
                 output.warnings.push(format!("a variable has no `{field}`, so `${name}.{field}$` is never set"));
                 Op::Value(variable(&format!("{name}.{field}/")))
@@ -83,7 +80,9 @@ fn piece<'a>(input: &'a str, dialect: &Dialect) -> Parsed<'a, Piece<'a>> {
     let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
     // Preprocessing has no fields: there `{$1.ADV}` still writes `.ADV}`.
     let field = || cond(!dialect.preprocessing, opt(preceded(char('.'), take_till(|c| c == '$')))).map(Option::flatten);
-    let weight = expect("a weight is a whole number from 0, written as in `${2}$`", (u32, tag("}$")));
+    // The spaces that set a weight apart from the text after it are not written.
+    let end = (tag("}$"), take_while(|c| c == ' '));
+    let weight = expect("a weight is a whole number from 0, written as in `${2}$`", (u32, end));
     alt((
         is_not("$").map(Piece::Text),
         value(Piece::Text("$"), tag("$$")),
@@ -112,6 +111,9 @@ fn operation(name: &str, field: &str, variable: &mut impl FnMut(&str) -> Variabl
     }
     let field = match field {
         "SET" | "UNSET" => return Some(Op::IsSet { variable: variable(name), negated: field == "UNSET" }),
+        "TO_LOWER" => return Some(Op::Recased(variable(name), Case::Lower)),
+        "TO_UPPER" => return Some(Op::Recased(variable(name), Case::Upper)),
+        "TO_FIRSTUPPER" => return Some(Op::Recased(variable(name), Case::FirstUpper)),
         "INFLECTED" => Field::Inflected,
         "LEMMA" => Field::Lemma,
         "CODE" => Field::Code,

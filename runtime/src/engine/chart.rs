@@ -360,7 +360,8 @@ impl<'m> Chart<'m> {
                 item.env = env;
             }
         }
-        if arc.input == Input::LeftContext.pack() {
+        // What a right context reads is given back, so a `$*` that it meets cannot move the start of the match.
+        if arc.input == Input::LeftContext.pack() && self.frames[from.frame as usize].level == 0 {
             item.env = self.variables.with_match_start(item.env, pos);
         }
         self.add(item, id, Via::Arc { arc, at, entry });

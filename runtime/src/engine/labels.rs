@@ -142,10 +142,8 @@ impl Label {
                     }
                     Meta::First => wordlike && text.starts_with(|c| alphabet.is_upper(c)) != negated,
                     Meta::Number => return kind == Kind::Digit,
-                    // Outside morphological mode, only preprocessing has letters.
-                    Meta::Letter if dialect != Dialect::Preprocessing => false,
-                    Meta::Letter if negated => matches!(kind, Kind::Digit | Kind::Symbol),
-                    Meta::Letter => kind == Kind::Word && text.chars().nth(1).is_none(),
+                    // Only morphological mode reads letters.
+                    Meta::Letter => false,
                     Meta::Dic if negated => kind == Kind::Word && readings.is_empty() && !excused,
                     Meta::Dic => !readings.is_empty(),
                     Meta::SimpleDic => !readings.is_empty() && simple(),

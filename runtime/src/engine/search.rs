@@ -11,10 +11,11 @@ use super::dfa::{ACCEPTS, DEAD, Dfa, GIVE_UP, START, STOPS, Step, UNBOUNDED};
 use super::memo::{Known, MAX_KEY, Table};
 use super::render::Renderer;
 use super::sieve::{Sieve, UNTRIED};
+use super::select::weighs_left_contexts;
 use super::suffixes::Suffixes;
 use super::templates::{Extractor, Template, Templates};
 
-use super::{Dialect, Scope, Settings};
+use super::{Dialect, Outputs, Scope, Settings};
 use crate::Error;
 use crate::error::Halt;
 use crate::prepare::Needs;
@@ -56,6 +57,8 @@ pub struct Matcher<'m> {
     sieve: Sieve,
     /// Whether a preprocessing graph may insert text without reading any.
     inserts: bool,
+    /// Whether attempts at different places may give matches that have the same start and different weights.
+    pub(super) has_rivals: bool,
     suffixes: Option<Suffixes>,
     /// The stem and the class of the suffix at which the attempt at hand begins.
     suffix: Option<(u32, ClassId)>,
@@ -77,6 +80,7 @@ impl<'m> Matcher<'m> {
         Ok(Self {
             suffixes: preprocesses.then(|| Suffixes::new(&mut chart, &lookup.language)).transpose()?,
             suffix: None,
+            has_rivals: settings.outputs != Outputs::Ignore && weighs_left_contexts(&network),
             settings,
             selection,
             inserts: preprocesses && network.is_nullable(network.graph(0).start),
@@ -106,6 +110,11 @@ impl<'m> Matcher<'m> {
 
     pub fn selection(&self) -> Selection {
         self.selection
+    }
+
+    /// The weight of the path of a match, plus one; or 0.
+    pub(super) fn path_weight(&self, hit: &Hit) -> u32 {
+        self.templates.all[hit.template as usize].weight
     }
 
     /// Roughly the memory that only a new matcher would give back, in bytes.
@@ -318,7 +327,7 @@ impl<'m> Matcher<'m> {
     #[inline]
     fn exact(&mut self, text: &Text, origin: usize, words: &mut Words<'m>, hits: &mut Vec<Hit>) -> Result<bool, Halt> {
         let rest = &text.units[origin..];
-        let starts_document = text.starts_document && origin == 0;
+        let starts_document = text.is_at_start(origin, &words.vocabulary);
         let (mut keyed, mut by_units) = (!starts_document && self.key.len() <= MAX_KEY, false);
         let found = loop {
             let table = if by_units { &self.by_units } else { &self.by_classes };
@@ -357,7 +366,7 @@ impl<'m> Matcher<'m> {
         words: &mut Words<'m>,
     ) -> Result<Range<u32>, Halt> {
         let rest = &text.units[origin..];
-        let ends = (text.starts_document && origin == 0, text.ends_document);
+        let ends = (text.is_at_start(origin, &words.vocabulary), text.ends_document);
         let mut scope = Scope::new(rest, ends, &words.vocabulary, &mut words.lookup);
         scope.first = self.suffix.map(|(_, class)| class);
         let first = self.templates.all.len() as u32;

@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 
 use grammarc_formats::image::Selection;
+use grammarc_formats::network::{Graph, Input, Network};
+use grammarc_formats::output::Op;
 
 use super::search::{Hit, Matcher, Words};
 use crate::error::Halt;
@@ -28,18 +30,19 @@ impl Selected {
         from: u32,
         covered: u32,
     ) -> Result<(), Halt> {
-        let selection = matcher.selection();
+        let (selection, has_rivals) = (matcher.selection(), matcher.has_rivals);
         matcher.begin(words);
         self.hits.clear();
-        let (mut at, mut skippable) = (0, covered);
+        // A match that lies inside another may still outweigh a rival.
+        let skips = selection == Selection::Longest && !has_rivals;
+        let (mut at, mut skippable) = (0, if skips { covered } else { 0 });
         let mut search = |until: usize, hits: &mut Vec<Hit>| {
             if until > text.len() && !text.ends_document {
                 return Err(Halt::NeedMore);
             }
             while let Some(origin) = matcher.next(text, at..until, skippable, words, hits).map_err(|(_, halt)| halt)? {
                 at = origin + 1;
-                if let Some(last) = hits.last().filter(|hit| selection == Selection::Longest && hit.start == hit.origin)
-                {
+                if let Some(last) = hits.last().filter(|hit| skips && hit.start == hit.origin) {
                     skippable = skippable.max(last.end);
                 }
             }
@@ -53,6 +56,9 @@ impl Selected {
             search(self.hits.iter().map(|hit| hit.end as usize).max().unwrap_or(0), &mut self.hits)?;
         }
         self.hits.retain(|hit| hit.start >= from);
+        if has_rivals {
+            self.keep_heaviest(matcher);
+        }
         (self.until, self.covered) = (until, covered);
         let mut kept = None;
         match selection {
@@ -83,6 +89,17 @@ impl Selected {
         Ok(())
     }
 
+    /// Of the matches with one start, keeps those of the greatest weight, whatever their left contexts.
+    fn keep_heaviest(&mut self, matcher: &Matcher) {
+        self.hits.sort_by_key(|hit| (hit.start, Reverse(matcher.path_weight(hit))));
+        let mut best = None;
+        self.hits.retain(|hit| {
+            let own = (hit.start, matcher.path_weight(hit));
+            best = best.filter(|&(start, _)| start == hit.start).or(Some(own));
+            best == Some(own)
+        });
+    }
+
     /// Keeps the matches that rewriting applies from token `at` on: the leftmost, then the leftmost after it, and so
     /// on, with one output each. Returns where the last one ends.
     pub fn keep_leftmost(&mut self, mut at: u32) -> u32 {
@@ -96,4 +113,12 @@ impl Selected {
         });
         at
     }
+}
+
+/// Whether a network has both left contexts and weights.
+pub(super) fn weighs_left_contexts(network: &Network) -> bool {
+    let mut ops = (0..network.output_count() as u32).filter_map(|id| network.output(id).ok()).flatten();
+    network.graph(0).flags & Graph::STATEFUL != 0
+        && network.all_arcs().iter().any(|arc| arc.input() == Input::LeftContext)
+        && ops.any(|op| matches!(op, Op::Weight(_)))
 }

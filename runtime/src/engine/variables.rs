@@ -3,11 +3,12 @@
 //! The values of all variables on a path make one *environment*, which is a number. Two paths that set a variable
 //! differently have different environments, and so stay apart in the chart.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use grammarc_formats::dela::{Codes, Entry};
 use grammarc_formats::network::{Network, OutputId};
-use grammarc_formats::output::{Field, Op, Operand, Relation, Variable};
+use grammarc_formats::output::{Case, Field, Op, Operand, Relation, Variable};
 
 use super::{OnVariableError, Outputs, Pos, Scope, Settings};
 use crate::Error;
@@ -73,6 +74,8 @@ pub struct Variables<'m> {
     entries: Vec<Rc<Entry<'static>>>,
     pub strings: Interner<u8>,
     slots: Vec<(Slot, Pos)>,
+    /// The output variables of the whole grammar.
+    declared: OnceCell<Vec<Variable>>,
 }
 
 impl<'m> Variables<'m> {
@@ -86,6 +89,7 @@ impl<'m> Variables<'m> {
             entries: Vec::new(),
             strings: Interner::with_empty(),
             slots: Vec::new(),
+            declared: OnceCell::new(),
         }
     }
 
@@ -177,13 +181,23 @@ impl<'m> Variables<'m> {
                     let piece = Piece::Text(self.strings.intern(text.as_bytes()));
                     self.write(&[piece], written)
                 }
-                Op::Value(variable) => match self.value(&self.slots, variable) {
-                    Some(value) => self.write(&value, written),
+                Op::Value(variable) => match self.value(&self.slots, variable).as_deref() {
+                    // An input variable around nothing has its end before its start.
+                    Some([Piece::Copy(from, to)]) if from == to => self.undefined(variable)?,
+                    Some(value) => self.write(value, written),
+                    None if self.is_declared(variable) => true,
                     None => self.undefined(variable)?,
                 },
                 Op::Field(variable, ref field) => match self.entry(variable).and_then(|entry| field_of(entry, field)) {
                     Some(text) => {
                         let piece = Piece::Text(self.strings.intern(text.as_bytes()));
+                        self.write(&[piece], written)
+                    }
+                    None => self.undefined(variable)?,
+                },
+                Op::Recased(variable, case) => match self.text_of(variable, scope) {
+                    Some(text) => {
+                        let piece = Piece::Text(self.strings.intern(recased(&text, case).as_bytes()));
                         self.write(&[piece], written)
                     }
                     None => self.undefined(variable)?,
@@ -200,7 +214,8 @@ impl<'m> Variables<'m> {
                 }
                 Op::SetEntry(variable) => site.entry == 0 || self.set(Slot::Entry(variable), Pos::before(site.entry)),
                 Op::IsSet { variable, negated } => {
-                    let set = self.value(&self.slots, variable).is_some_and(|value| !value.is_empty());
+                    let filled = |piece: &Piece| !matches!(piece, Piece::Copy(from, to) if from == to);
+                    let set = self.value(&self.slots, variable).is_some_and(|value| value.iter().any(filled));
                     (set || self.entry(variable).is_some()) != negated
                 }
                 Op::Compare { variable, ref with, relation, negated } => {
@@ -271,11 +286,13 @@ impl<'m> Variables<'m> {
 
     /// The value of a variable of any kind, as comparisons see it.
     fn spell(&self, variable: Variable, scope: &mut Scope) -> Option<String> {
-        let Some(pieces) = self.value(&self.slots, variable) else {
-            return self.entry(variable).map(|entry| entry.form.to_string());
-        };
+        self.text_of(variable, scope).or_else(|| self.entry(variable).map(|entry| entry.form.to_string()))
+    }
+
+    /// The value of an input or output variable.
+    fn text_of(&self, variable: Variable, scope: &mut Scope) -> Option<String> {
         let mut text = String::new();
-        for piece in pieces {
+        for piece in self.value(&self.slots, variable).or_else(|| self.is_declared(variable).then(Vec::new))? {
             match piece {
                 Piece::Text(id) => text.push_str(self.string(id)),
                 Piece::Copy(from, to) => scope.text(from, to, &mut text),
@@ -283,6 +300,15 @@ impl<'m> Variables<'m> {
             }
         }
         Some(text)
+    }
+
+    /// Whether some box opens `variable` as an output variable. It is then empty, not undefined, on any other path.
+    fn is_declared(&self, variable: Variable) -> bool {
+        let declared = self.declared.get_or_init(|| {
+            let ops = (0..self.outputs.len() as OutputId).filter_map(|id| self.network.output(id).ok()).flatten();
+            ops.filter_map(|op| if let Op::OpenOutput(variable) = op { Some(variable) } else { None }).collect()
+        });
+        declared.contains(&variable)
     }
 
     /// Whether the path goes on after it used a variable that has no value.
@@ -305,8 +331,18 @@ fn holds(relation: Relation, left: &str, right: &str) -> bool {
     match relation {
         Relation::Equal => left == right,
         Relation::EqualIgnoringCase => left.to_lowercase() == right.to_lowercase(),
-        Relation::Substring => left.contains(right),
+        Relation::Substring => !right.is_empty() && left.contains(right),
     }
+}
+
+/// As in Unitex, a letter stays one letter: `ß` does not become `SS`.
+fn recased(text: &str, case: Case) -> String {
+    let recase = |(index, c): (usize, char)| match (case, index) {
+        (Case::Upper, _) | (Case::FirstUpper, 0) if c.to_uppercase().len() > 1 => Some(c),
+        (Case::Upper, _) | (Case::FirstUpper, 0) => c.to_uppercase().next(),
+        _ => c.to_lowercase().next(),
+    };
+    text.chars().enumerate().filter_map(recase).collect()
 }
 
 fn field_of(entry: &Entry, field: &Field) -> Option<String> {

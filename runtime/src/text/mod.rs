@@ -35,6 +35,13 @@ pub struct Text {
 }
 
 impl Text {
+    /// Whether the document has nothing but a space before `token`.
+    #[inline]
+    pub fn is_at_start(&self, token: usize, vocabulary: &vocabulary::Vocabulary) -> bool {
+        self.starts_document && self.units.iter().take(token).all(|&unit| vocabulary.kind(unit).is_separator())
+    }
+
+
     pub fn clear(&mut self, tracked: bool) {
         self.units.clear();
         self.spans.clear();
