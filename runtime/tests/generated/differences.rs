@@ -1,0 +1,110 @@
+//! The cases in which the product differs from Unitex on purpose. `docs/unitex.md` gives the reasons.
+
+use grammar_run::{Matches, OnVariableError, Outputs};
+
+use crate::case::{Case, Expr, Output, Symbol, Test, Wrapper, reaches};
+
+type Check<'a> = &'a dyn Fn(&Expr) -> bool;
+
+pub fn is_explained(case: &Case) -> bool {
+    let moves_spaces = |&(_, to): &(&str, &str)| to.is_empty() || to.trim() != to;
+    let all = [&case.grammar, &case.sentence, &case.replace];
+    all.into_iter().any(|graphs| is_left_recursive(graphs) || may_match_nothing(graphs))
+        || case.norm.iter().any(moves_spaces)
+        || (!case.replace.is_empty()
+            && has_output(&case.sentence, |output| matches!(output, Output::Text(text) if text.contains(' '))))
+        || (case.search.matches != Matches::Longest
+            && case.search.outputs != Outputs::Ignore
+            && has_output(&case.grammar, |output| matches!(output, Output::Weight(_))))
+        || [&case.sentence, &case.replace].into_iter().any(|graphs| mixes_synonyms(graphs))
+        || has_misread_symbol(case)
+        || has_misread_variable(case)
+}
+
+fn anywhere(graphs: &[Expr], test: Check) -> bool {
+    graphs.iter().any(|graph| graph.any(test))
+}
+
+/// Whether `test` holds somewhere within a `wrapper`, or in a graph that is called from there.
+fn inside(graphs: &[Expr], wrapper: Wrapper, test: Check) -> bool {
+    anywhere(graphs, &|part| matches!(part, Expr::Around(own, body) if *own == wrapper && reaches(graphs, body, test)))
+}
+
+fn is_left_recursive(graphs: &[Expr]) -> bool {
+    graphs.iter().enumerate().any(|(own, graph)| {
+        graph.any(&|part| matches!(part, Expr::Sequence(parts) if matches!(parts[0], Expr::Call(n) if n == own)))
+    })
+}
+
+fn may_match_nothing(graphs: &[Expr]) -> bool {
+    let ends_on_left_context = |part: &Expr| {
+        let mut after = part.children().iter().skip_while(|part| !matches!(part, Expr::LeftContext)).peekable();
+        after.peek().is_some() && !after.any(Expr::reads)
+    };
+    graphs.first().is_some_and(|main| !main.reads())
+        || anywhere(graphs, &ends_on_left_context)
+        || graphs.iter().any(|graph| matches!(graph, Expr::LeftContext))
+}
+
+/// Whether a meta-symbol occurs under both its names.
+fn mixes_synonyms(graphs: &[Expr]) -> bool {
+    let occurs = |name| {
+        let is_it = |symbol: &Symbol| matches!(symbol, Symbol::Angles { test, .. } if *test == Test::Meta(name));
+        anywhere(graphs, &|part| part.symbols().iter().any(is_it))
+    };
+    [["WORD", "MOT"], ["LOWER", "MIN"], ["UPPER", "MAJ"], ["FIRST", "PRE"]]
+        .iter()
+        .any(|names| names.iter().all(|name| occurs(name)))
+}
+
+fn has_misread_symbol(case: &Case) -> bool {
+    let is_code = |name: &str| {
+        let codes = case.dictionary.iter().flat_map(|line| line.split_once('.').unwrap().1.split(['+', ':']));
+        codes.into_iter().any(|code| code == name)
+    };
+    let is_compound = |lemma: &str| {
+        case.dictionary.iter().chain(&case.priority).any(|line| {
+            let (form, rest) = line.split_once(',').unwrap();
+            let own = rest.split('.').next().filter(|own| !own.is_empty()).unwrap_or(form);
+            own == lemma && !form.chars().all(char::is_alphabetic)
+        })
+    };
+    let in_any_mode = |symbol: &Symbol| match symbol {
+        Symbol::Tag(_) => true,
+        Symbol::Angles { test: Test::Name(name), negated: true, .. } => !is_code(name),
+        Symbol::Angles { test: Test::Mask(mask), negated, .. } => {
+            mask.lemma.is_some_and(|lemma| *negated || (!mask.required.is_empty() && is_compound(lemma)))
+        }
+        _ => false,
+    };
+    let in_morphological_mode = |symbol: &Symbol| match symbol {
+        Symbol::Angles { test: Test::Meta(name), filter: Some(_), .. } if !matches!(*name, "TOKEN" | "DIC") => true,
+        Symbol::Angles { test: Test::Mask(mask), negated, .. } => *negated || mask.inflections.len() > 1,
+        Symbol::Angles { test: Test::Name(_) | Test::Meta("DIC"), negated, .. } => *negated,
+        _ => false,
+    };
+    anywhere(&case.grammar, &|part| part.symbols().iter().any(in_any_mode))
+        || inside(&case.grammar, Wrapper::Morphological, &|part| part.symbols().iter().any(in_morphological_mode))
+}
+
+fn has_output(graphs: &[Expr], test: fn(&Output) -> bool) -> bool {
+    anywhere(graphs, &|part| part.outputs().iter().any(test))
+}
+
+fn has_misread_variable(case: &Case) -> bool {
+    let empty_variable = |part: &Expr| matches!(part, Expr::Around(Wrapper::InputVariable(_), body) if !body.reads());
+    let empty_zone = |part: &Expr| matches!(part, Expr::Around(Wrapper::Morphological, body) if !body.reads());
+    let variable = |part: &Expr| matches!(part, Expr::Around(Wrapper::InputVariable(_), _));
+    let optional_variable =
+        |part: &Expr| matches!(part, Expr::Choice(_) | Expr::Around(Wrapper::Loop, _)) && part.any(&variable);
+    let recases = |output: &Output| matches!(output, Output::Field(_, field) if field.starts_with("TO_"));
+    let graphs = &case.grammar[..];
+    let may_reach_the_end = case.text.last() != Some(&"{STOP}");
+    (anywhere(graphs, &empty_variable) && has_output(graphs, |output| matches!(output, Output::Compare(..))))
+        || (may_reach_the_end && anywhere(graphs, &empty_variable))
+        || anywhere(graphs, &empty_zone)
+        || (case.search.on_variable_error != OnVariableError::Ignore && has_output(graphs, recases))
+        || [&case.sentence, &case.replace]
+            .into_iter()
+            .any(|graphs| anywhere(graphs, &empty_variable) || anywhere(graphs, &optional_variable))
+}

@@ -1,0 +1,13 @@
+//! Tests on generated grammars, dictionaries and texts.
+//!
+//! `$FIRST_SEED` and `$SEEDS` choose other cases, or more. A case that fails is shrunk, and printed with its seed.
+
+mod case;
+mod differences;
+mod files;
+mod generate;
+mod properties;
+mod reference;
+mod regressions;
+mod shrink;
+mod unitex;
