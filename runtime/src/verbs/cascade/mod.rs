@@ -1,0 +1,232 @@
+//! Applies graphs one after the other, each to the text that the one before left: Unitex's CasSys.
+//!
+//! A document stays an array of units from the first step to the last. A step copies what it does not match, with
+//! its forks and twins; only the stretches that it changed are tokenized and marked again.
+
+mod forms;
+mod origins;
+mod progress;
+mod tags;
+mod write;
+
+use std::ops::Range;
+
+use grammarc_formats::image::Repeat;
+use grammarc_formats::network::Network;
+use rustc_hash::FxHashSet;
+
+use self::forms::Forms;
+use self::origins::Origins;
+use self::progress::Progress;
+pub use self::write::Format;
+use super::locate::Search;
+use super::{Handover, Place, Verb};
+use crate::Error;
+use crate::engine::search::{Matcher, Words};
+use crate::engine::select::Selected;
+use crate::error::Halt;
+use crate::prepare::{Needs, Preparer, Survey};
+use crate::text::census::Census;
+use crate::text::lookup::Lookup;
+use crate::text::splice::{Replacement, Splicer};
+use crate::text::tokenize::Tokenizer;
+use crate::text::vocabulary::{Kind, NEWLINE, SPACE, UnitId};
+use crate::text::{Span, Text};
+
+/// A graph, and how a cascade applies it.
+pub struct Step<'m> {
+    /// What messages call it.
+    pub name: String,
+    pub network: Network<'m>,
+    pub search: Search,
+    pub repeat: Repeat,
+}
+
+struct Stage<'m> {
+    name: String,
+    repeat: Repeat,
+    matcher: Matcher<'m>,
+    forms: Forms,
+}
+
+pub struct Cascade<'m> {
+    stages: Vec<Stage<'m>>,
+    format: Format,
+    needs: Needs,
+    tokenizer: Tokenizer<'m>,
+    selected: Selected,
+    replacement: Replacement,
+    spare: Text,
+    /// The stretches of the text that the last round wrote.
+    changed: Vec<Range<usize>>,
+    /// Every tag that has been a token of the document, even if a later step nested or removed it.
+    tags: FxHashSet<UnitId>,
+    origins: Origins,
+    /// For each stage that wrote braces around what is no tag, the first such text.
+    malformed: Vec<(usize, String)>,
+}
+
+impl<'m> Cascade<'m> {
+    pub fn new(steps: &[Step<'m>], format: Format, lookup: &Lookup<'m>) -> Result<Self, Error> {
+        let mut needs =
+            Needs { spans: format == Format::Jsonl, whole_documents: true, rewrites: true, ..Needs::default() };
+        let mut stages = Vec::new();
+        for Step { name, network, search, repeat } in steps {
+            let matcher = search.rewriter(network.clone(), lookup)?;
+            let own = matcher.needs();
+            needs.readings |= own.readings;
+            needs.census |= own.census;
+            needs.unknown_words |= own.unknown_words;
+            stages.push(Stage {
+                name: name.clone(),
+                repeat: *repeat,
+                matcher,
+                forms: Forms::new(network, lookup.language.alphabet)?,
+            });
+        }
+        Ok(Self {
+            stages,
+            format,
+            needs,
+            tokenizer: Tokenizer::new(lookup.language.alphabet),
+            selected: Selected::default(),
+            replacement: Replacement::default(),
+            spare: Text::default(),
+            changed: Vec::new(),
+            tags: FxHashSet::default(),
+            origins: Origins::default(),
+            malformed: Vec::new(),
+        })
+    }
+
+    /// Applies a stage as many times as it asks, or until the text stays as it is.
+    fn repeat(&mut self, stage: usize, census: &Census, prepared: &mut Preparer<'m>) -> Result<(), Halt> {
+        let repeat = self.stages[stage].repeat;
+        let mut progress =
+            (repeat != Repeat::Times(1)).then(|| Progress::new(repeat, &prepared.text, &prepared.words.vocabulary));
+        while self.find(stage, &prepared.text, &mut prepared.words)? {
+            self.splice(stage, &mut prepared.text, &mut prepared.words);
+            if self.needs.readings {
+                self.mark(census, prepared)?;
+            }
+            let Some(progress) = &mut progress else { break };
+            if !progress.goes_on(&prepared.text, &prepared.words.vocabulary)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Selects the matches to apply, and tells whether there are any.
+    fn find(&mut self, stage: usize, text: &Text, words: &mut Words<'m>) -> Result<bool, Halt> {
+        let Stage { matcher, forms, .. } = &mut self.stages[stage];
+        let marked = forms.mark(text, &self.tags, self.tokenizer, words);
+        self.selected.find(matcher, marked.as_ref().unwrap_or(text), words, 0, 0)?;
+        self.selected.keep_leftmost(0);
+        Ok(!self.selected.hits.is_empty())
+    }
+
+    /// Replaces the selected matches by their outputs.
+    fn splice(&mut self, stage: usize, old: &mut Text, words: &mut Words<'m>) {
+        let Self { replacement, spare: new, tags, origins, malformed, .. } = self;
+        let vocabulary = &mut words.vocabulary;
+        new.clear(old.tracked);
+        self.changed.clear();
+        let mut splicer = Splicer { tokenizer: self.tokenizer, out: new };
+        let (mut copied, mut token) = (0, String::new());
+        for &hit in &self.selected.hits {
+            self.stages[stage].matcher.renderer(old, vocabulary).replacement(hit, replacement);
+            splicer.copy(old, copied..replacement.range.start, vocabulary);
+            let start = splicer.out.len();
+            if old.tracked {
+                origins.begin(old, replacement.range.clone(), vocabulary);
+            }
+            splicer.replace_with_tags(old, replacement, vocabulary, |with, at, vocabulary| {
+                let end = at + tags::braced_len(&with.text[at..])?;
+                if !tags::protect(&with.text[at..end], &mut token) {
+                    if !token.is_empty() && malformed.last().is_none_or(|(last, _)| *last != stage) {
+                        malformed.push((stage, with.text[at..end].chars().take(80).collect()));
+                    }
+                    return None;
+                }
+                let unit = vocabulary.intern(&token, Kind::Tag);
+                tags.insert(unit);
+                let span = if old.tracked { origins.add(unit, &token, with, at, old) } else { Span::default() };
+                Some((unit, span, end))
+            });
+            self.changed.push(start..splicer.out.len());
+            copied = replacement.range.end;
+        }
+        splicer.copy(old, copied..old.len(), vocabulary);
+        (new.starts_document, new.ends_document, new.last, new.own) = (true, true, true, new.len());
+        std::mem::swap(old, new);
+    }
+
+    /// Marks the changed stretches again. Each is widened to the tags or marks around it, which no compound word
+    /// crosses, and all are marked as one text.
+    fn mark(&mut self, census: &Census, prepared: &mut Preparer<'m>) -> Result<(), Halt> {
+        let Preparer { text, words, marker, .. } = prepared;
+        let is_barrier =
+            |&unit: &UnitId| matches!(words.vocabulary.kind(unit), Kind::Tag | Kind::Sentence | Kind::Stop);
+        let mut done = 0;
+        self.spare.clear(false);
+        self.changed.retain_mut(|range| {
+            if range.end < done {
+                return false;
+            }
+            let before = text.units.get(done..range.start).and_then(|units| units.iter().rposition(is_barrier));
+            let after = text.units[range.end..].iter().position(is_barrier);
+            *range = before.map_or(done, |at| done + at + 1)..after.map_or(text.len(), |at| range.end + at + 1);
+            self.spare.units.extend(text.units[range.clone()].iter().map(|&unit| words.vocabulary.base(unit)));
+            done = range.end;
+            true
+        });
+        (self.spare.own, self.spare.ends_document) = (self.spare.len(), true);
+        marker.mark(&mut self.spare, self.needs, Survey::Taken(census), words)?;
+        let places = self.changed.iter().flat_map(Range::clone);
+        places.zip(&self.spare.units).for_each(|(place, &unit)| text.units[place] = unit);
+        Ok(())
+    }
+}
+
+impl<'m> Verb<'m> for Cascade<'m> {
+    type Output = String;
+
+    fn needs(&self) -> Needs {
+        self.needs
+    }
+
+    fn weight(&self) -> usize {
+        self.stages.iter().map(|stage| stage.matcher.weight()).sum()
+    }
+
+    fn scan(&mut self, prepared: &mut Preparer<'m>, _: &Handover) -> Result<Handover, Halt> {
+        self.tags.clear();
+        self.malformed.clear();
+        self.origins = Origins::default();
+        for unit in &mut prepared.text.units {
+            match prepared.words.vocabulary.kind(*unit) {
+                Kind::Space => *unit = SPACE,
+                Kind::Newline => *unit = NEWLINE,
+                Kind::Tag => drop(self.tags.insert(*unit)),
+                _ => {}
+            }
+        }
+        let census = std::mem::take(&mut prepared.marker.census);
+        for stage in 0..self.stages.len() {
+            self.repeat(stage, &census, prepared).map_err(|halt| match halt {
+                Halt::Failed(error) => error.within(&self.stages[stage].name).into(),
+                Halt::NeedMore => halt,
+            })?;
+        }
+        Ok(Handover::default())
+    }
+
+    fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Place) -> Result<String, Error> {
+        for (stage, text) in &self.malformed {
+            let name = &self.stages[*stage].name;
+            place.notes.push(format!("{name}: \"{text}\" is no lexical tag, and stays plain text"));
+        }
+        Ok(self.format.write(&prepared.text, &prepared.words.vocabulary, &self.origins, place))
+    }
+}

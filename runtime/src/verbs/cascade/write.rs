@@ -1,0 +1,138 @@
+//! The forms in which a rewritten text is printed.
+
+use super::origins::Origins;
+use super::tags::{Event, Tree};
+use crate::print::{json_string, number};
+use crate::text::vocabulary::{Kind, Vocabulary};
+use crate::text::{Span, Text};
+use crate::verbs::Place;
+
+/// How `rewrite` prints a document.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub enum Format {
+    /// The text with its lexical tags in braces, as in CasSys's raw file.
+    #[default]
+    Raw,
+    /// One XML document, in which each lexical tag is an element.
+    Xml,
+    /// One JSON object for each lexical tag, with the tags inside it, and offsets in the original file.
+    Jsonl,
+}
+
+impl Format {
+    /// What comes before the first document, and after the last.
+    #[cfg(feature = "cli")]
+    pub fn frame(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Xml => ("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<corpus>\n", "</corpus>\n"),
+            Self::Raw | Self::Jsonl => ("", ""),
+        }
+    }
+
+    pub(super) fn write(self, text: &Text, vocabulary: &Vocabulary, origins: &Origins, place: &mut Place) -> String {
+        let mut out = String::new();
+        let tree = |unit| (vocabulary.kind(unit) == Kind::Tag).then(|| Tree::new(vocabulary.text(unit)));
+        match self {
+            Self::Raw => out.extend(text.units.iter().map(|&unit| vocabulary.spelling(unit))),
+            Self::Xml => {
+                xml_text(place.document, &mut out);
+                out = format!("<text file=\"{}\">", out.replace('"', "&quot;"));
+                for &unit in &text.units {
+                    match tree(unit) {
+                        Some(tree) => xml_tag(&tree, &mut out),
+                        None => xml_text(vocabulary.spelling(unit), &mut out),
+                    }
+                }
+                out.push_str("</text>\n");
+            }
+            Self::Jsonl => {
+                for (&unit, &span) in text.units.iter().zip(&text.spans) {
+                    if let Some(tree) = tree(unit) {
+                        json_tag(&tree, |node| origins.get(unit, span, node), place, &mut out);
+                    }
+                }
+            }
+        }
+        out
+    }
+}
+
+/// XML has no way to write most control characters; each becomes U+FFFD.
+fn xml_text(text: &str, out: &mut String) {
+    for c in text.chars() {
+        match c {
+            '&' => out.push_str("&amp;"),
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '\t' | '\n' | '\r' => out.push(c),
+            ..' ' | '\u{fffe}' | '\u{ffff}' => out.push(char::REPLACEMENT_CHARACTER),
+            _ => out.push(c),
+        }
+    }
+}
+
+fn xml_tag(tree: &Tree, out: &mut String) {
+    tree.walk(0, |event| match event {
+        Event::Open(_) => out.push_str("<csc><form>"),
+        Event::Text(text) => xml_text(text, out),
+        Event::Close(node) => {
+            out.push_str("</form>");
+            let (lemma, codes) = tree.entry(node);
+            let lemma = Some(("lemma", lemma)).filter(|(_, lemma)| !lemma.is_empty());
+            let (semantic, inflections) = (codes.semantic(), codes.inflections());
+            let codes = semantic.map(|code| ("code", code)).chain(inflections.map(|code| ("inflect", code)));
+            for (name, value) in lemma.into_iter().chain(codes) {
+                out.extend(["<", name, ">"]);
+                xml_text(&value, out);
+                out.extend(["</", name, ">"]);
+            }
+            out.push_str("</csc>");
+        }
+    });
+}
+
+fn json_tag(tree: &Tree, span_of: impl Fn(usize) -> Span, place: &mut Place, out: &mut String) {
+    tree.walk(0, |event| match event {
+        Event::Open(node) => {
+            out.push_str(if out.ends_with('}') { ",{" } else { "{" });
+            if node == 0 {
+                out.push_str("\"file\":");
+                json_string(place.document, out);
+                out.push(',');
+            }
+            let span = span_of(node);
+            let (start, end) = (place.locator.offset(span.start), place.locator.offset(span.end));
+            for (key, value) in
+                [("start", start.char), ("end", end.char), ("byte_start", start.byte), ("byte_end", end.byte)]
+            {
+                out.extend(["\"", key, "\":"]);
+                number(value, out);
+                out.push(',');
+            }
+            out.push_str("\"text\":");
+            json_string(tree.plain(node).trim(), out);
+            let (lemma, codes) = tree.entry(node);
+            if !lemma.is_empty() {
+                out.push_str(",\"lemma\":");
+                json_string(&lemma, out);
+            }
+            json_list("codes", codes.semantic(), out);
+            json_list("inflections", codes.inflections(), out);
+            out.push_str(",\"children\":[");
+        }
+        Event::Text(_) => {}
+        Event::Close(_) => out.push_str("]}"),
+    });
+    out.push('\n');
+}
+
+fn json_list(key: &str, values: impl Iterator<Item = impl AsRef<str>>, out: &mut String) {
+    out.extend([",\"", key, "\":["]);
+    for (index, value) in values.enumerate() {
+        out.push_str(if index == 0 { "" } else { "," });
+        json_string(value.as_ref(), out);
+    }
+    out.push(']');
+}
