@@ -7,10 +7,12 @@ use grammarc_formats::container::{self, FileKind, SectionKind, Writer};
 use grammarc_formats::encoding::Encoding;
 use grammarc_formats::image::{Image, Metadata, Program};
 
+use crate::cascade;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::graph::{self, Purpose, Source};
 use crate::language::{self, Sections, Sources};
 use crate::read::folder;
+use crate::read::table::{self, Table, TableOptions};
 use crate::settings::Settings;
 
 #[derive(Clone, Debug)]
@@ -26,6 +28,8 @@ enum Grammar {
 #[must_use]
 pub struct Builder {
     grammar: Option<Grammar>,
+    table: Option<PathBuf>,
+    table_options: TableOptions,
     language: Option<PathBuf>,
     sources: Sources,
     settings: Settings,
@@ -73,7 +77,7 @@ impl Builder {
         Self::default()
     }
 
-    /// The main graph, a `.grf` or `.fst2` file.
+    /// The main graph, a `.grf` or `.fst2` file; or a cascade, a `.csc` file.
     pub fn grammar(mut self, path: impl Into<PathBuf>) -> Self {
         self.grammar = Some(Grammar::File(path.into()));
         self
@@ -82,6 +86,30 @@ impl Builder {
     /// A Unitex regular expression, in place of a main graph.
     pub fn pattern(mut self, expression: impl Into<String>) -> Self {
         self.grammar = Some(Grammar::Pattern(expression.into()));
+        self
+    }
+
+    /// A lexicon-grammar table, as delimited text or a workbook. The main graph is then applied to each of its rows.
+    pub fn table(mut self, path: impl Into<PathBuf>) -> Self {
+        self.table = Some(path.into());
+        self
+    }
+
+    /// The sheet that holds the table, by its name or its number from 1. By default, the first that is not empty.
+    pub fn sheet(mut self, name: impl Into<String>) -> Self {
+        self.table_options.sheet = Some(name.into());
+        self
+    }
+
+    /// The row of the table that names its columns, from 1. By default it is detected.
+    pub fn header_row(mut self, row: usize) -> Self {
+        self.table_options.header_row = Some(row);
+        self
+    }
+
+    /// Makes the cells that hold `~`, "not coded", count as `+` and not as `-`.
+    pub fn uncoded_as_plus(mut self, yes: bool) -> Self {
+        self.table_options.uncoded_as_plus = yes;
         self
     }
 
@@ -124,6 +152,24 @@ impl Builder {
     /// Adds a `.dic`, `.bin` or `.bin2` file for morphological mode.
     pub fn morphological_dictionary(mut self, path: impl Into<PathBuf>) -> Self {
         self.sources.morphological.push(path.into());
+        self
+    }
+
+    /// The graph that adds paths to text automata.
+    pub fn normalization(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sources.normalization = Some(path.into());
+        self
+    }
+
+    /// Keeps in text automata only the paths that have the fewest tokens with no reading.
+    pub fn keep_best_paths(mut self, yes: bool) -> Self {
+        self.sources.keep_best_paths = yes;
+        self
+    }
+
+    /// Adds a graph of forbidden sequences: paths that hold one are removed from text automata.
+    pub fn constraints(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sources.constraints.push(path.into());
         self
     }
 
@@ -186,9 +232,24 @@ impl Builder {
         }
     }
 
+    /// `None` comes with an error, unless there is no table.
+    fn read_table(&self, diagnostics: &mut Diagnostics) -> Option<Table> {
+        let path = self.table.as_ref()?;
+        let is_grf = |graph: &Path| graph.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("grf"));
+        if !matches!(&self.grammar, Some(Grammar::File(graph)) if is_grf(graph)) {
+            diagnostics.push(Diagnostic::error("a table needs a parameterized graph, as a .grf file").in_file(path));
+            return None;
+        }
+        table::read(path, &self.table_options, self.settings.encoding, diagnostics)
+    }
+
     /// `Err` is a fault of the language image; `None` comes with an error in `diagnostics`.
     fn compile(&self, diagnostics: &mut Diagnostics) -> Result<Option<Vec<u8>>, grammarc_formats::Error> {
         let (mut sources, mut settings) = (self.sources.clone(), self.settings.clone());
+        let table = self.read_table(diagnostics);
+        if table.is_none() && self.table.is_some() {
+            return Ok(None);
+        }
         let (mut base, mut name) = (None, None);
         for root in settings.repository.iter().chain(settings.named_repositories.values()) {
             if !root.is_dir() {
@@ -217,6 +278,13 @@ impl Builder {
         };
         let alphabet = language.alphabet();
         let mut options = settings.graph_options(&alphabet, Purpose::Locate);
+        options.table = table.as_ref();
+        if let Source::File(list) = source
+            && cascade::is_list(list)
+        {
+            let program = cascade::compile(list, &options, &mut sections, diagnostics);
+            return Ok(program.map(|program| assemble(&sections, &Metadata { language, program })));
+        }
         if !language.dictionaries.is_empty() && !diagnostics.has_errors() {
             options.inventory = Some(sections.inventory()?);
         }

@@ -27,6 +27,9 @@ pub(crate) struct Sources {
     pub dictionaries: Vec<PathBuf>,
     pub morphological: Vec<PathBuf>,
     pub char_by_char: bool,
+    pub normalization: Option<PathBuf>,
+    pub keep_best_paths: bool,
+    pub constraints: Vec<PathBuf>,
 }
 
 impl Sources {
@@ -40,6 +43,9 @@ impl Sources {
             dictionaries: [base.dictionaries, self.dictionaries].concat(),
             morphological: [base.morphological, self.morphological].concat(),
             char_by_char: self.char_by_char || base.char_by_char,
+            normalization: self.normalization.or(base.normalization),
+            keep_best_paths: self.keep_best_paths || base.keep_best_paths,
+            constraints: [base.constraints, self.constraints].concat(),
         }
     }
 }
@@ -95,11 +101,19 @@ pub(crate) fn compile<'a>(
     }
     let alphabet = language.alphabet();
     let mut compiler = Compiler { base, alphabet: &alphabet, settings, diagnostics, sections: Sections::default() };
-    language.sentence = compiler.preprocessing(sources.sentence.as_deref(), language.sentence)?;
-    language.replace = compiler.preprocessing(sources.replace.as_deref(), language.replace)?;
+    language.sentence = compiler.replacing(sources.sentence.as_deref(), Purpose::Preprocess, language.sentence)?;
+    language.replace = compiler.replacing(sources.replace.as_deref(), Purpose::Preprocess, language.replace)?;
     compiler.dictionaries(&mut language, &sources.dictionaries)?;
     let morphological: Vec<_> = sources.morphological.iter().map(|path| (path.as_path(), 0)).collect();
     language.morphological = compiler.lexicon(language.morphological, &[0], &morphological)?;
+
+    language.normalization =
+        compiler.replacing(sources.normalization.as_deref(), Purpose::Locate, language.normalization)?;
+    language.keep_best_paths |= sources.keep_best_paths;
+    for id in std::mem::take(&mut language.constraints) {
+        language.constraints.extend(compiler.copy(Some(id), SectionKind::Network)?);
+    }
+    language.constraints.extend(sources.constraints.iter().filter_map(|path| compiler.constraint(path)));
 
     let sections = compiler.sections;
     language.section_count = sections.0.len() as u32;
@@ -175,9 +189,26 @@ impl<'a> Compiler<'a, '_> {
         Some(self.sections.add(SectionKind::Network, network.to_bytes(self.alphabet)))
     }
 
-    fn preprocessing(&mut self, path: Option<&Path>, old: Option<SectionId>) -> Result<Option<SectionId>, Error> {
+    fn constraint(&mut self, path: &Path) -> Option<SectionId> {
+        let options = self.settings.graph_options(self.alphabet, Purpose::Locate);
+        let network = graph::compile(Source::File(path), &options, self.diagnostics)?;
+        if let Some(obstacle) = graph::constraint::obstacle(&network) {
+            let error = Diagnostic::error(format!("a constraint cannot have {obstacle}")).in_file(path);
+            self.diagnostics
+                .push(error.with_hint("a constraint is a finite automaton of the sequences that never occur"));
+        }
+        Some(self.sections.add(SectionKind::Network, network.to_bytes(self.alphabet)))
+    }
+
+    /// The graph at `path`, or else the base's.
+    fn replacing(
+        &mut self,
+        path: Option<&Path>,
+        purpose: Purpose,
+        old: Option<SectionId>,
+    ) -> Result<Option<SectionId>, Error> {
         match path {
-            Some(path) => Ok(self.graph(path, Purpose::Preprocess)),
+            Some(path) => Ok(self.graph(path, purpose)),
             None => self.copy(old, SectionKind::Network),
         }
     }

@@ -11,6 +11,7 @@
 //! ```
 
 mod builder;
+mod cascade;
 pub mod diagnostic;
 mod dictionary;
 pub mod graph;

@@ -133,7 +133,7 @@ fn a_language_image_can_be_extended_but_keeps_its_alphabet() {
     assert_eq!(readings(&image, language(&image).lexicon, "cats"), ["1 cat.N:p"]);
 
     let image = project.build("--lang l.gram --norm N.txt", "m.gram");
-    assert_eq!((language(&base).norm.len(), language(&image).norm.len()), (2, 3));
+    assert_eq!((language(&base).norm.len(), language(&image).norm.len()), (3, 4));
     assert_ne!(language(&image).fingerprint, language(&base).fingerprint);
     let lexicon = |image: &Image| image.container().section(SectionId(0), SectionKind::Lexicon).unwrap().to_vec();
     assert_eq!(lexicon(&image), lexicon(&base));

@@ -118,6 +118,7 @@ fn show(label: &Label) -> String {
         Test::Literal { text, exact_case: true } => format!("'{text}'"),
         Test::Literal { text, .. } => text.replace(' ', "_"),
         Test::Meta { meta, negated } => format!("{}{meta:?}", not(*negated)),
+        Test::Tagged(tagged) => tagged.name(),
         Test::Mask { mask, negated } => format!("<{}{}>", not(*negated), mask.name.as_deref().unwrap_or("mask")),
     };
     label.filter.iter().fold(test, |test, f| format!("{test}~{}{}", f.pattern, if f.exact_case { "~f" } else { "" }))
@@ -182,7 +183,7 @@ fn a_mask_falls_into_its_parts() {
 #[test]
 fn preprocessing_has_metas_of_its_own() {
     let built = build_source(Source::Pattern("<PNC><^><L>"), |options| options.purpose = Purpose::Preprocess);
-    assert_eq!(built.paths(), "Punctuation Newline <L>");
+    assert_eq!(built.paths(), "Punctuation Newline Letter");
 }
 
 #[test]

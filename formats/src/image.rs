@@ -39,9 +39,18 @@ pub struct Language {
     pub lexicon: Option<SectionId>,
     /// The entries that morphological mode looks up.
     pub morphological: Option<SectionId>,
+    /// The graph that adds paths to text automata.
+    pub normalization: Option<SectionId>,
+    pub keep_best_paths: bool,
+    /// The graphs that remove paths from text automata.
+    pub constraints: Vec<SectionId>,
 }
 
 impl Language {
+    pub fn shapes_automata(&self) -> bool {
+        self.normalization.is_some() || self.keep_best_paths || !self.constraints.is_empty()
+    }
+
     pub fn alphabet(&self) -> Alphabet {
         Alphabet::new(self.letters.as_ref(), self.char_by_char)
     }
@@ -101,6 +110,28 @@ pub enum Program {
     None,
     /// A graph, to be located in texts.
     Graph { network: SectionId },
+    /// Graphs that rewrite a text, one after the other.
+    Cascade { steps: Vec<Step> },
+}
+
+/// An enabled step of a cascade.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Step {
+    /// The name of its graph.
+    pub name: String,
+    /// Its line in the list.
+    pub line: u32,
+    pub network: SectionId,
+    /// Whether outputs replace the text instead of being merged with it.
+    pub replace: bool,
+    pub repeat: Repeat,
+}
+
+/// How often a step is applied. It always stops once it changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+pub enum Repeat {
+    Times(u32),
+    UntilStable,
 }
 
 /// An image whose checksums and cross-references have been checked.

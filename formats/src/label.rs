@@ -8,11 +8,13 @@ use crate::dela::Codes;
 pub struct Label {
     pub test: Test,
     pub filter: Option<Filter>,
+    /// `<MOT>`, `<MIN>`, `<MAJ>` or `<PRE>`. Each means what its new name does, but has its own place in the order of paths.
+    pub old_name: bool,
 }
 
 impl From<Test> for Label {
     fn from(test: Test) -> Self {
-        Self { test, filter: None }
+        Self { test, filter: None, old_name: false }
     }
 }
 
@@ -32,6 +34,22 @@ pub enum Test {
         mask: Mask,
         negated: bool,
     },
+    /// In a generalization graph, any of the forms that a cascade has tagged so far.
+    Tagged(Tagged),
+}
+
+/// The forms of the tags whose first code is `category`; or of the tags inside those whose first code is `inner`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+pub struct Tagged {
+    pub category: String,
+    pub inner: Option<String>,
+}
+
+impl Tagged {
+    /// A text that differs for each, and is no token.
+    pub fn name(&self) -> String {
+        format!("$G {}/{}", self.inner.as_deref().unwrap_or_default(), self.category)
+    }
 }
 
 /// The meta-symbols that read text.
@@ -48,7 +66,7 @@ pub enum Meta {
     First,
     /// `<NB>`; its arcs are [`crate::network::Input::Number`].
     Number,
-    /// `<LETTER>`
+    /// `<LETTER>`; `<L>` in preprocessing graphs
     Letter,
     Dic,
     /// `<SDIC>`

@@ -245,8 +245,11 @@ impl Key<'_> {
 impl NetworkData {
     /// The content of a network section.
     pub fn to_bytes(&self, alphabet: &Alphabet) -> Vec<u8> {
-        let plain: Vec<bool> =
-            self.outputs.iter().map(|ops| ops.iter().all(|op| matches!(op, Op::Text(_) | Op::Weight(_)))).collect();
+        let plain: Vec<bool> = self
+            .outputs
+            .iter()
+            .map(|ops| ops.iter().all(|op| matches!(op, Op::Text(_) | Op::Weight(_) | Op::Row(_))))
+            .collect();
         let stateful = self.graphs_with(|arc| !plain[arc.output as usize] || arc.input() == Input::LeftContext);
         let weighted =
             self.graphs_with(|arc| self.outputs[arc.output as usize].iter().any(|op| matches!(op, Op::Weight(_))));

@@ -41,6 +41,9 @@ pub enum Op {
     Weight(u32),
     /// `$x.TO_LOWER$` and its like, for an input or output variable
     Recased(Variable, Case),
+    /// Ends the path of a row of a table. The paths of lesser rows come first, and the text that follows in this
+    /// output is written at the start of the match.
+    Row(u32),
 }
 
 /// Which letters are made capitals; the others are made small.

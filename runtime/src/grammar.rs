@@ -3,18 +3,19 @@
 use std::ops::Range;
 use std::path::Path;
 
-use grammarc_formats::image::{Image, Program};
+use grammarc_formats::image::{Image, Program, Repeat};
 use grammarc_formats::network::{Input as ArcInput, Network};
 
-use crate::Error;
 use crate::corpus::input::Input;
 use crate::corpus::schedule::{self, Event, Reading};
 use crate::language::{Language, Tables};
 use crate::text::lookup::Lookup;
 use crate::verbs::Verb;
+use crate::verbs::cascade::{Cascade, Format, Step};
 use crate::verbs::locate::{Found, Locate, Report, Search, Wants};
 use crate::verbs::rewrite::Rewrite;
 use crate::worker::Worker;
+use crate::{Error, Outputs};
 
 /// An image made by `grammarc build`, mapped and checked. It never changes, so threads can share it.
 pub struct Grammar {
@@ -83,9 +84,36 @@ impl Grammar {
     }
 
     /// `text`, preprocessed, with the grammar's outputs applied.
+    ///
+    /// A cascade gives CasSys's raw form. Each of its steps merges or replaces as its list says, whatever `search` does.
     pub fn rewrite(&self, text: &str, search: Search, reading: &Reading) -> Result<String, Error> {
+        if self.is_cascade() {
+            let steps = self.steps(search)?;
+            return Ok(self.run_on(text, reading, |lookup| Cascade::new(&steps, Format::Raw, lookup))?.concat());
+        }
         let network = self.searchable()?;
         Ok(self.run_on(text, reading, |lookup| Rewrite::new(network.clone(), search, lookup))?.concat())
+    }
+
+    pub(crate) fn is_cascade(&self) -> bool {
+        matches!(self.program(), Program::Cascade { .. })
+    }
+
+    /// The steps of a cascade. A graph is a cascade of one.
+    pub(crate) fn steps(&self, search: Search) -> Result<Vec<Step<'_>>, Error> {
+        let Program::Cascade { steps } = self.program() else {
+            let network = self.searchable()?;
+            return Ok(vec![Step { name: "the grammar".into(), network, search, repeat: Repeat::Times(1) }]);
+        };
+        let steps = steps.iter().map(|step| {
+            Ok(Step {
+                name: format!("step {} (line {} of the cascade)", step.name, step.line),
+                network: self.image.network(step.network).map_err(|cause| Error::from(cause).in_file(&self.name))?,
+                search: Search { outputs: if step.replace { Outputs::Replace } else { Outputs::Merge }, ..search },
+                repeat: step.repeat,
+            })
+        });
+        steps.collect()
     }
 
     pub(crate) fn program(&self) -> &Program {
@@ -95,6 +123,9 @@ impl Grammar {
     /// The network that `locate` and `rewrite` apply.
     pub(crate) fn searchable(&self) -> Result<Network<'_>, Error> {
         let refuse = |why: &str| Error::grammar(why).in_file(&self.name);
+        if self.is_cascade() {
+            return Err(refuse("this is a cascade: use `rewrite`, with `--format jsonl` to list what it tags"));
+        }
         let &Program::Graph { network } = self.program() else {
             return Err(refuse(
                 "this is a language image, with no grammar; build one with `grammarc build GRAPH --lang IMAGE`",

@@ -10,8 +10,8 @@ mod error;
 mod grammar;
 mod interner;
 mod language;
+mod lattice;
 mod prepare;
-#[cfg(feature = "cli")]
 mod print;
 mod text;
 mod verbs;

@@ -2,12 +2,13 @@
 
 use grammarc_formats::image::Selection;
 
-use crate::Error;
 use crate::dictionary_graphs::DictionaryGraphs;
 use crate::engine::search::{Hit, Matcher, Words};
 use crate::engine::{Dialect, OnVariableError, Outputs, Settings};
 use crate::error::Halt;
 use crate::language::Language;
+use crate::lattice::import::{self, Importer};
+use crate::lattice::sentence::Sentence;
 use crate::text::Text;
 use crate::text::census::{self, Census, Surveyor};
 use crate::text::compounds::Compounds;
@@ -17,6 +18,7 @@ use crate::text::splice::{Replacement, Splicer};
 use crate::text::tokenize::Tokenizer;
 use crate::text::vocabulary::Vocabulary;
 use crate::verbs::Handover;
+use crate::{Error, ErrorKind};
 
 /// A chunk, and some of the text after it.
 pub struct Window<'w> {
@@ -76,6 +78,8 @@ pub struct Seam {
     tokens: [usize; 2],
     /// Whether the tokenizer, and each graph, has produced nothing yet but a space.
     pristine: [bool; 3],
+    /// In a `.tfst`, the number of the next token.
+    imported: Option<u64>,
     pub verb: Handover,
 }
 
@@ -99,17 +103,26 @@ pub struct Needs {
     pub census: bool,
     pub unknown_words: bool,
     pub whole_documents: bool,
+    /// Whether the verb writes new words into the text, and marks them under the census of the old.
+    pub rewrites: bool,
+    /// Whether the verb works on text automata, and so can take a `.tfst`.
+    pub automata: bool,
+    /// Whether lines are sentences, so that the sentence graph must not be applied.
+    pub lines: bool,
 }
 
 impl Needs {
     pub fn rules(self, lookup: &Lookup) -> census::Rules {
-        if self.census { census::Rules::new(self.unknown_words, lookup) } else { census::Rules::default() }
+        let rules = census::Rules { closed: self.rewrites, ..census::Rules::new(self.unknown_words, lookup) };
+        if self.census { rules } else { census::Rules::default() }
     }
 }
 
 pub struct Preparer<'m> {
     pub words: Words<'m>,
     pub text: Text,
+    /// The automata of a `.tfst`.
+    pub imported: Option<Vec<Sentence>>,
     spare: Text,
     normalized: Normalized,
     tokenizer: Tokenizer<'m>,
@@ -141,6 +154,7 @@ impl<'m> Preparer<'m> {
             dictionary_graphs: DictionaryGraphs::new(&lookup)?,
             words: Words { vocabulary: Vocabulary::new(|c| language.alphabet.is_letter(c)), lookup },
             text: Text::default(),
+            imported: None,
             spare: Text::default(),
             normalized: Normalized::default(),
             tokenizer: Tokenizer::new(language.alphabet),
@@ -159,16 +173,24 @@ impl<'m> Preparer<'m> {
     pub fn prepare(&mut self, window: &Window, entry: &Seam, needs: Needs) -> Result<Seam, Halt> {
         let mut exit = Seam::default();
         let source = window.text.get(entry.bytes..).ok_or(Halt::NeedMore)?;
-        self.normalized.fill(source, window.ends_document, self.words.lookup.language.rules);
         self.text.clear(needs.spans);
         (self.text.starts_document, self.text.ends_document) = (entry.pristine[0], window.ends_document);
         self.text.last = window.last;
+        self.imported = None;
+        if entry.pristine[0] && source.len() < import::SIGNATURE_LEN && !window.ends_document {
+            return Err(Halt::NeedMore);
+        }
+        if let Some(next_token) = entry.imported.or((entry.pristine[0] && import::is_tfst(source)).then_some(0)) {
+            return self.import(window, entry.bytes, next_token, needs);
+        }
+        self.normalized.fill(source, window.ends_document, self.words.lookup.language.rules);
         let own = if window.last { source.len() } else { window.own.saturating_sub(entry.bytes) };
         let seam =
             self.tokenizer.fill(&self.normalized, entry.bytes, own, &mut self.words.vocabulary, &mut self.text)?;
         exit.bytes = (entry.bytes + seam).saturating_sub(window.own);
         exit.pristine[0] = self.text.is_at_start(self.text.own, &self.words.vocabulary);
-        for stage in 0..self.graphs.len() {
+        let skipped = needs.lines && self.words.lookup.language.image.metadata().language.sentence.is_some();
+        for stage in usize::from(skipped)..self.graphs.len() {
             exit.tokens[stage] = self.apply(stage, entry.tokens[stage])?;
             self.text.starts_document = entry.pristine[stage + 1];
             exit.pristine[stage + 1] = self.text.is_at_start(self.text.own, &self.words.vocabulary);
@@ -178,6 +200,27 @@ impl<'m> Preparer<'m> {
             self.marker.mark(&mut self.text, needs, window.survey, &mut self.words)?;
         }
         Ok(exit)
+    }
+
+    fn import(&mut self, window: &Window, at: usize, next_token: u64, needs: Needs) -> Result<Seam, Halt> {
+        if !needs.automata {
+            return Err(Error::new(
+                ErrorKind::Text,
+                "this is a text automaton; only `locate --lattice`, `lattice` and `parse` read one",
+            )
+            .into());
+        }
+        let (tokenizer, vocabulary, text) = (self.tokenizer, &mut self.words.vocabulary, &mut self.text);
+        let mut importer = Importer { window, at, next_token, tokenizer, vocabulary, text };
+        importer.read(self.imported.insert(Vec::new()))?;
+        let Importer { at, next_token, .. } = importer;
+        self.text.ends_document &= at == window.text.len();
+        Ok(Seam {
+            bytes: at.saturating_sub(window.own),
+            imported: Some(next_token),
+            pristine: [next_token == 0; 3],
+            ..Seam::default()
+        })
     }
 
     /// Rewrites `self.text` from token `at` on with a preprocessing graph: leftmost longest matches, one after the other.

@@ -9,11 +9,12 @@ use grammarc::{Builder, Diagnostic, Encoding};
 use super::report;
 
 const LANGUAGE: &str = "Language";
+const TABLES: &str = "Lexicon-grammar tables";
 const READING: &str = "Reading sources";
 
 #[derive(Args)]
 pub struct Arguments {
-    /// The main graph (.grf or .fst2); without one, the result is a language image for --lang
+    /// The main graph (.grf or .fst2) or a cascade (.csc); without one, the result is a language image for --lang
     source: Option<PathBuf>,
     /// A Unitex regular expression, instead of SOURCE
     #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true)]
@@ -46,8 +47,30 @@ pub struct Arguments {
     /// Make each letter a token, as Thai and Chinese need
     #[arg(long, help_heading = LANGUAGE)]
     char_by_char: bool,
+    /// A graph that adds paths to text automata
+    #[arg(long, value_name = "GRAPH", help_heading = LANGUAGE)]
+    normalization: Option<PathBuf>,
+    /// Keep in text automata only the paths with the fewest tokens that have no reading
+    #[arg(long, help_heading = LANGUAGE)]
+    keep_best_paths: bool,
+    /// A graph of forbidden sequences, whose paths are removed from text automata (repeatable)
+    #[arg(long, value_name = "GRAPH", help_heading = LANGUAGE)]
+    constraints: Vec<PathBuf>,
 
-    /// The root of :: calls, or with NAME= of :$NAME: calls (repeatable)
+    /// A table, as delimited text, .xlsx, .xls or .ods; SOURCE is then a parameterized graph
+    #[arg(long, value_name = "FILE", requires = "source", help_heading = TABLES)]
+    table: Option<PathBuf>,
+    /// The sheet of a workbook, by name or number [default: the first that is not empty]
+    #[arg(long, value_name = "SHEET", requires = "table", help_heading = TABLES)]
+    sheet: Option<String>,
+    /// The row that names the columns, from 1 [default: detected]
+    #[arg(long, value_name = "N", requires = "table", help_heading = TABLES)]
+    header_row: Option<usize>,
+    /// What ~, "not coded", counts as
+    #[arg(long, value_name = "SIGN", default_value = "minus", requires = "table", help_heading = TABLES)]
+    uncoded: Sign,
+
+    /// The root of :: calls and of a cascade's graphs, or with NAME= of :$NAME: calls (repeatable)
     #[arg(long, value_name = "[NAME=]DIR", help_heading = READING)]
     repository: Vec<PathBuf>,
     /// The sign that excludes a code in a lexical mask
@@ -67,6 +90,12 @@ enum Negation {
     Tilde,
     /// `<A-z3>`, as before Unitex 2.1
     Minus,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Sign {
+    Minus,
+    Plus,
 }
 
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
@@ -102,15 +131,22 @@ impl Arguments {
     fn builder(self) -> Builder {
         let mut builder = Builder::new()
             .char_by_char(self.char_by_char)
+            .keep_best_paths(self.keep_best_paths)
             .minus_negation(self.negation == Negation::Minus)
+            .uncoded_as_plus(self.uncoded == Sign::Plus)
             .strict(self.strict);
         builder = self.source.into_iter().fold(builder, Builder::grammar);
         builder = self.pattern.into_iter().fold(builder, Builder::pattern);
+        builder = self.table.into_iter().fold(builder, Builder::table);
+        builder = self.sheet.into_iter().fold(builder, Builder::sheet);
+        builder = self.header_row.into_iter().fold(builder, Builder::header_row);
         builder = self.lang.into_iter().fold(builder, Builder::language);
         builder = self.alphabet.into_iter().fold(builder, Builder::alphabet);
         builder = self.norm.into_iter().fold(builder, Builder::norm);
         builder = self.sentence.into_iter().fold(builder, Builder::sentence);
         builder = self.replace.into_iter().fold(builder, Builder::replace);
+        builder = self.normalization.into_iter().fold(builder, Builder::normalization);
+        builder = self.constraints.into_iter().fold(builder, Builder::constraints);
         builder = self.dict.into_iter().fold(builder, Builder::dictionary);
         builder = self.morpho_dict.into_iter().fold(builder, Builder::morphological_dictionary);
         builder = self.repository.into_iter().fold(builder, add_repository);

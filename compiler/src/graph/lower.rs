@@ -88,6 +88,8 @@ impl<'a> Lowering<'a> {
             let Some(text) = read_text(&path, self.options.encoding, self.diagnostics) else { continue };
             let lowered = if is_fst2(&path) {
                 fst2::parse(&text).map(|fst2| self.lower_fst2(&fst2, &path, id))
+            } else if id == 0 && self.options.generalizes {
+                grf::parse(&text).and_then(|grf| self.lower_generalization(grf, &path))
             } else {
                 let site = |number, found: &GrfBox| Site { place: Place::Box(number), text: found.text.clone() };
                 grf::parse(&text).map(|grf| self.drafts[id as usize] = self.lower_grf(&grf, &path, site))
@@ -97,19 +99,23 @@ impl<'a> Lowering<'a> {
         (self.drafts, self.tables)
     }
 
-    fn reserve(&mut self) -> GraphId {
+    pub fn reserve(&mut self) -> GraphId {
         self.drafts.push(Draft { states: vec![State::default()], ..Draft::default() });
         self.drafts.len() as GraphId - 1
     }
 
     /// State `n` stands before box `n`. Boxes that lie on no path are comments, and are not read.
-    fn lower_grf(&mut self, grf: &Grf, file: &Path, site: impl Fn(usize, &GrfBox) -> Site) -> Draft {
+    pub fn lower_grf(&mut self, grf: &Grf, file: &Path, site: impl Fn(usize, &GrfBox) -> Site) -> Draft {
         let name = file.file_stem().unwrap_or_default().to_string_lossy().into();
         let states = vec![State::default(); grf.boxes.len()];
         let mut draft = Draft { name, file: file.to_owned(), states, sites: Vec::new() };
         draft.states[FINAL].is_final = true;
-        for number in useful_boxes(grf) {
-            let found = &grf.boxes[number];
+        let mut useful = useful_boxes(grf).peekable();
+        for (number, found) in grf.boxes.iter().enumerate() {
+            if useful.next_if_eq(&number).is_none() {
+                self.number_tags(found);
+                continue;
+            }
             draft.sites.push(site(number, found));
             let site = draft.sites.len() as u32 - 1;
             match self.read_box(&found.text, &draft, site) {
@@ -122,6 +128,43 @@ impl<'a> Lowering<'a> {
             }
         }
         draft
+    }
+
+    /// Unitex numbers the labels of any box that has a link, even one on no path, and so it bears on the order of paths.
+    fn number_tags(&mut self, found: &GrfBox) {
+        if found.next.is_empty() || boxes::is_comment(&found.text) {
+            return;
+        }
+        let Ok(content) = boxes::parse(&found.text, &self.dialect) else { return };
+        let variables = &mut |name: &str| self.tables.variables.add(name.into());
+        let Ok(output) = output::parse(&content.output, &self.dialect, variables) else { return };
+        let output = self.tables.outputs.add(output.ops);
+        for (index, symbol) in content.lines.into_iter().flat_map(|line| line.into_iter().enumerate()) {
+            let input = match symbol {
+                Symbol::Empty => Ok(Input::Epsilon),
+                Symbol::NoSpace => Ok(Input::NoSpace),
+                Symbol::Space => Ok(Input::Space),
+                Symbol::Read(label) => self.label(label),
+                _ => continue,
+            };
+            if let Ok(input) = input {
+                self.tables.tags.add((Step::Plain(input), if index == 0 { output } else { 0 }));
+            }
+        }
+    }
+
+    fn lower_generalization(&mut self, mut grf: Grf, file: &Path) -> Result<(), Box<Diagnostic>> {
+        let useful: Vec<usize> = useful_boxes(&grf).collect();
+        let parts = super::generalize::expand(&mut grf, &useful)?;
+        let site = |number, found: &GrfBox| Site { place: Place::Box(number), text: found.text.clone() };
+        self.drafts[0] = self.lower_grf(&grf, file, site);
+        for (number, tagged) in parts {
+            for edge in &mut self.drafts[0].states[number].edges {
+                edge.step = Step::Plain(Input::Label(self.tables.labels.add(Test::Tagged(tagged.clone()).into())));
+                self.tables.tags.add((edge.step, edge.output));
+            }
+        }
+        Ok(())
     }
 
     fn read_box(&mut self, text: &str, draft: &Draft, site: u32) -> Result<(Vec<Line>, Option<Interval>), String> {
@@ -270,12 +313,12 @@ impl<'a> Lowering<'a> {
     }
 }
 
-pub(super) fn is_fst2(path: &Path) -> bool {
+pub(crate) fn is_fst2(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("fst2"))
 }
 
 /// The boxes that lie on a path from the initial box to the final one, which is left out.
-fn useful_boxes(grf: &Grf) -> impl Iterator<Item = usize> {
+pub(super) fn useful_boxes(grf: &Grf) -> impl Iterator<Item = usize> {
     let mut previous = vec![Vec::new(); grf.boxes.len()];
     let mut seen = vec![false; grf.boxes.len()];
     let mut pending = vec![grf::INITIAL];

@@ -1,12 +1,16 @@
 //! From a graph source to an optimized network.
 
+pub(crate) mod constraint;
 mod draft;
+mod generalize;
 mod loops;
 mod lower;
 mod masks;
 mod order;
 mod regions;
-mod resolve;
+pub(crate) mod resolve;
+mod rows;
+mod template;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -16,9 +20,12 @@ use grammarc_formats::encoding::Encoding;
 use grammarc_formats::network::NetworkData;
 
 use self::lower::Lowering;
+pub(crate) use self::lower::is_fst2;
 pub(crate) use self::masks::Inventory;
+use self::template::Template;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::optimize::{Inlining, TooLarge, optimize};
+use crate::read::table::Table;
 
 /// What a grammar is compiled from.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +61,10 @@ pub struct Options<'a> {
     pub encoding: Option<&'static Encoding>,
     /// What masks are checked against.
     pub(crate) inventory: Option<Inventory<'a>>,
+    /// Makes the main graph a parameterized one.
+    pub(crate) table: Option<&'a Table>,
+    /// Makes the main graph a generalization graph.
+    pub(crate) generalizes: bool,
 }
 
 impl<'a> Options<'a> {
@@ -67,6 +78,8 @@ impl<'a> Options<'a> {
             minus_negation: false,
             encoding: None,
             inventory: None,
+            table: None,
+            generalizes: false,
         }
     }
 }
@@ -76,12 +89,21 @@ impl<'a> Options<'a> {
 pub fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics) -> Option<NetworkData> {
     let errors = diagnostics.error_count();
     let folder = if let Source::File(path) = source { path.parent() } else { None };
+    let template = match (source, options.table) {
+        (Source::File(path), Some(table)) => Some(Template::read(path, table, options, diagnostics)?),
+        _ => None,
+    };
     let mut lowering = Lowering::new(options, folder.unwrap_or(Path::new("")), diagnostics);
     match source {
+        _ if template.is_some() => lowering.reserve(),
         Source::File(path) => lowering.add_file(path.to_owned()),
         Source::Pattern(text) => lowering.add_pattern(text),
     };
-    let (drafts, tables) = lowering.finish();
+    let rows = template.map(|template| template.lower(&mut lowering));
+    let (mut drafts, mut tables) = lowering.finish();
+    if let Some(rows) = rows {
+        rows::merge(rows, &mut drafts, &mut tables);
+    }
     if let Some(inventory) = &options.inventory {
         masks::check(inventory.clone(), &drafts, &tables, diagnostics);
     }
@@ -91,7 +113,7 @@ pub fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics)
         return None;
     }
     network.ranks = order::ranks(&network, &origins, options);
-    let is_compiled = matches!(source, Source::File(path) if lower::is_fst2(path));
+    let is_compiled = matches!(source, Source::File(path) if is_fst2(path));
     let inlining = match options.purpose {
         _ if network.ranks.is_empty() => Inlining::Small,
         // Unitex flattens a preprocessing graph when it compiles it, and the order of paths is that of the result.

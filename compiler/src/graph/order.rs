@@ -18,6 +18,8 @@ enum Kind {
     Word,
     /// In preprocessing, any other arc but a call.
     Other,
+    /// The end of a row of a table, which stands for the end of its graph.
+    RowEnd,
     Call,
     /// Meta-symbols, `<E>` with an output, `#`, `$*` and `$<`.
     Meta,
@@ -101,6 +103,7 @@ impl Ranker<'_> {
         }
         match (arc.input(), label, &self.network.outputs[arc.output as usize][..]) {
             (Input::Call(_), ..) => (Kind::Call, tag),
+            (_, _, [Op::Row(row), ..]) => (Kind::RowEnd, *row),
             (Input::Ahead(_), ..) => (Kind::Ahead, tag),
             (Input::NotAhead(_), ..) => (Kind::NotAhead, tag),
             (Input::Epsilon, _, [Op::OpenOutput(_)]) => (Kind::OpenOutput, !tag),

@@ -193,7 +193,7 @@ impl Separator<'_> {
         let (label, mut output) = (self.tables.labels.get(id), edge.output);
         match label.test {
             Test::Meta { meta: Meta::Word, negated } => {
-                let letter = Label { test: Test::Meta { meta: Meta::Letter, negated }, filter: label.filter.clone() };
+                let letter = Label { test: Test::Meta { meta: Meta::Letter, negated }, ..label.clone() };
                 id = self.tables.labels.add(letter);
             }
             Test::Meta {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Options;
 
-pub(super) struct Resolver<'a> {
+pub(crate) struct Resolver<'a> {
     options: &'a Options<'a>,
     /// Stands for the repository when none is given.
     main_folder: PathBuf,
@@ -19,7 +19,7 @@ pub(super) struct Resolver<'a> {
 }
 
 /// Where a call was expected to lead.
-pub(super) struct Missing {
+pub(crate) struct Missing {
     pub path: PathBuf,
     pub hint: Option<&'static str>,
 }

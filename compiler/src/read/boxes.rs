@@ -86,7 +86,7 @@ pub(crate) fn is_comment(text: &str) -> bool {
 /// Reads a box that is neither empty nor a comment.
 pub(crate) fn parse(text: &str, dialect: &Dialect) -> Result<Content, String> {
     if text == "$G" || text.starts_with("$G/") {
-        return Err("generalization graphs (`$G`) are not supported".into());
+        return Err("`$G` works only in a generalization graph: the main graph of a cascade's step marked `@`".into());
     }
     if let Some(mark) = mark(text)? {
         return Ok(Content { lines: vec![vec![mark]], ..Content::default() });
@@ -109,7 +109,7 @@ pub(crate) fn parse_label(text: &str, exact_case: bool, dialect: &Dialect) -> Re
         (_, None) => return Ok(Symbol::literal(text, exact_case)),
         (_, Some(at)) => {
             let test = || Test::Literal { text: text[..at].into(), exact_case };
-            all_consuming(filter).map(|f| Symbol::Read(Label { test: test(), filter: Some(f) })).parse(&text[at..])
+            all_consuming(filter).map(|f| Symbol::Read(Label { filter: Some(f), ..test().into() })).parse(&text[at..])
         }
     };
     finish(parsed).map_err(Fault::message)

@@ -19,11 +19,13 @@ pub(crate) fn angles<'a>(input: &'a str, dialect: &Dialect) -> Parsed<'a, Symbol
         opt(preceded((char('<'), not(char('<'))), expect("a `<` has no `>`", until(">")))).parse(input)?;
     let Some(mask) = mask else {
         let token = Test::Meta { meta: Meta::Token, negated: false };
-        return filter(input).map(|(rest, filter)| (rest, Symbol::Read(Label { test: token, filter: Some(filter) })));
+        return filter(input)
+            .map(|(rest, filter)| (rest, Symbol::Read(Label { filter: Some(filter), ..token.into() })));
     };
     let (rest, filter) = opt(filter).parse(rest)?;
+    let old_name = matches!(mask.trim_start_matches('!'), "MOT" | "MIN" | "MAJ" | "PRE");
     match symbol(mask, dialect) {
-        Ok(Symbol::Read(label)) => Ok((rest, Symbol::Read(Label { filter, ..label }))),
+        Ok(Symbol::Read(label)) => Ok((rest, Symbol::Read(Label { filter, old_name, ..label }))),
         Ok(Symbol::Empty) if filter.is_some() => fail(input, "`<E>` reads nothing, so it cannot have a filter"),
         Ok(symbol) => Ok((rest, symbol)),
         Err(cause) => fail(input, format!("the mask `<{mask}>` {cause}")),
@@ -102,7 +104,8 @@ fn meta(name: &str, dialect: &Dialect) -> Option<Meta> {
         "SDIC" => Meta::SimpleDic,
         "CDIC" => Meta::CompoundDic,
         "TDIC" => Meta::TagDic,
-        // Outside preprocessing these two are codes or lemmas like any other.
+        // Outside preprocessing these are codes or lemmas like any other.
+        "L" if dialect.preprocessing => Meta::Letter,
         "PNC" if dialect.preprocessing => Meta::Punctuation,
         "^" if dialect.preprocessing => Meta::Newline,
         _ => return None,

@@ -3,6 +3,7 @@
 pub(crate) mod alphabet;
 pub(crate) mod bin;
 pub(crate) mod boxes;
+pub(crate) mod csc;
 pub(crate) mod delaf;
 pub(crate) mod folder;
 pub(crate) mod fst2;
@@ -13,4 +14,5 @@ pub(crate) mod norm;
 pub(crate) mod output;
 pub(crate) mod pattern;
 pub(crate) mod syntax;
+pub(crate) mod table;
 pub(crate) mod text;

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 
-/// Braces that delimit no lexical tag become brackets, unless the file has a rule of its own for them.
-const DEFAULTS: [(&str, &str); 2] = [("{", "["), ("}", "]")];
+/// Braces that delimit no lexical tag become brackets, and a no-break space is a space, unless the file has a rule of
+/// its own for them.
+const DEFAULTS: [(&str, &str); 3] = [("{", "["), ("}", "]"), ("\u{a0}", " ")];
 
 /// The rules of a language that has no `Norm.txt`.
 pub(crate) fn defaults() -> Vec<(String, String)> {
@@ -76,7 +77,10 @@ mod tests {
 
     #[test]
     fn defaults_stay_unless_overridden() {
-        assert_eq!(read("a\t\n\n{\t("), (vec!["a>".into(), "{>(".into(), "}>]".into()], String::new()));
+        assert_eq!(
+            read("a\t\n\n{\t("),
+            (vec!["a>".into(), "{>(".into(), "}>]".into(), "\u{a0}> ".into()], String::new())
+        );
     }
 
     #[test]
@@ -87,7 +91,7 @@ mod tests {
     #[test]
     fn skipped_rules_have_their_line() {
         let (rules, said) = read("a\\\n\tx\nb\n\ty\na\\n\tz\n");
-        assert_eq!(rules, ["a\n>x", "{>[", "}>]"]);
+        assert_eq!(rules, ["a\n>x", "{>[", "}>]", "\u{a0}> "]);
         assert!(["N.txt:3", "N.txt:4", "N.txt:5"].iter().all(|place| said.contains(place)), "{said}");
     }
 }

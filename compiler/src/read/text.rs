@@ -20,8 +20,17 @@ pub(crate) fn read_text(
     declared: Option<&'static Encoding>,
     diagnostics: &mut Diagnostics,
 ) -> Option<String> {
-    let bytes = read_bytes(path, diagnostics)?;
-    let (text, detected) = encoding::decode(&bytes, declared)
+    decode_text(&read_bytes(path, diagnostics)?, path, declared, diagnostics)
+}
+
+/// The same, for a file whose bytes are at hand.
+pub(super) fn decode_text(
+    bytes: &[u8],
+    path: &Path,
+    declared: Option<&'static Encoding>,
+    diagnostics: &mut Diagnostics,
+) -> Option<String> {
+    let (text, detected) = encoding::decode(bytes, declared)
         .map_err(|error| diagnostics.push(Diagnostic::error(error.to_string()).in_file(path)))
         .ok()?;
     if detected.guessed {

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 use encoding_rs::Encoding;
 
+use crate::print::automata;
 use crate::print::matches::Format;
+use crate::verbs::cascade;
 use crate::verbs::words::WordKind;
 use crate::{Matches, OnVariableError, Outputs, Search};
 
@@ -23,8 +25,10 @@ pub struct Cli {
 pub enum Command {
     /// Find the matches of a grammar
     Locate(LocateArgs),
-    /// Print the preprocessed text with the grammar's outputs applied
+    /// Print the preprocessed text with the grammar's outputs applied; run a cascade
     Rewrite(RewriteArgs),
+    /// Print the automaton of each sentence
+    Lattice(LatticeArgs),
     /// List the dictionary entries or the unknown words of a text
     Words(WordsArgs),
     /// Print the text after normalization, sentence splitting and replacement
@@ -64,7 +68,7 @@ pub struct SearchArgs {
     matches: Matches,
     /// What becomes of the grammar's outputs [default: ignore for locate, merge for rewrite]
     #[arg(long, value_enum)]
-    outputs: Option<Outputs>,
+    pub outputs: Option<Outputs>,
     /// What to do when an output names a variable that has no value
     #[arg(long, value_enum, default_value_t)]
     on_variable_error: OnVariableError,
@@ -76,6 +80,7 @@ impl SearchArgs {
             matches: self.matches,
             outputs: self.outputs.unwrap_or(outputs),
             on_variable_error: self.on_variable_error,
+            ..Search::default()
         }
     }
 }
@@ -91,6 +96,23 @@ pub struct LocateArgs {
     /// How many characters of context to show on each side
     #[arg(long, value_name = "N", default_value_t = 40)]
     pub context: u16,
+    /// Match on the automaton of each sentence, as Unitex's LocateTfst does
+    #[arg(long)]
+    pub lattice: bool,
+    /// Take each line as a sentence; implies --lattice
+    #[arg(long)]
+    pub lines: bool,
+}
+
+#[derive(Args)]
+pub struct LatticeArgs {
+    #[command(flatten)]
+    pub common: Common,
+    #[arg(long, value_enum, default_value = "tfst")]
+    pub format: automata::Format,
+    /// Take each line as a sentence
+    #[arg(long)]
+    pub lines: bool,
 }
 
 #[derive(Args)]
@@ -99,6 +121,8 @@ pub struct RewriteArgs {
     pub common: Common,
     #[command(flatten)]
     pub search: SearchArgs,
+    #[arg(long, value_enum, default_value_t)]
+    pub format: cascade::Format,
 }
 
 #[derive(Args)]

@@ -10,14 +10,17 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 use grammarc_formats::image::Program;
 
-use self::args::{Cli, Command, LocateArgs};
+use self::args::{Cli, Command, LocateArgs, RewriteArgs};
 use self::session::{Session, say};
+use crate::lattice::Automata;
+use crate::print::automata::{self, PrintAutomata};
 use crate::print::matches::{Format, Printer};
+use crate::verbs::cascade::{self, Cascade};
 use crate::verbs::locate::Locate;
 use crate::verbs::preprocess::Preprocess;
 use crate::verbs::rewrite::Rewrite;
 use crate::verbs::words::{ListWords, Listing};
-use crate::{Error, ErrorKind, Grammar, Outputs};
+use crate::{Error, ErrorKind, Grammar, Outputs, Search};
 
 pub fn main() -> ExitCode {
     match run(std::env::args_os().collect()) {
@@ -39,6 +42,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
         let verb = match grammar.program() {
             Program::None => "preprocess",
             Program::Graph { .. } => "locate",
+            Program::Cascade { .. } => "rewrite",
         };
         arguments.insert(1, verb.into());
     }
@@ -47,16 +51,14 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
         Command::Locate(args) => &args.common,
         Command::Rewrite(args) => &args.common,
         Command::Words(args) => &args.common,
+        Command::Lattice(args) => &args.common,
         Command::Preprocess(common) => common,
     };
     let grammar = opened.map_or_else(|| Grammar::open(&common.image), Ok)?;
     let mut session = Session::new(&grammar, common)?;
     match &verb {
         Command::Locate(args) => locate(args, &mut session)?,
-        Command::Rewrite(args) => {
-            let (network, search) = (grammar.searchable()?, args.search.search(Outputs::Merge));
-            session.run(|lookup| Rewrite::new(network.clone(), search, lookup), |text, out| out.write(&text))?;
-        }
+        Command::Rewrite(args) => rewrite(args, &mut session)?,
         Command::Words(args) => {
             let mut all = Listing::default();
             session.run(
@@ -67,6 +69,12 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
                 },
             )?;
             all.lines().try_for_each(|line| session.out.write(&format!("{line}\n")))?;
+        }
+        Command::Lattice(args) => {
+            let mut writer = automata::Writer::new(args.format);
+            let make = |lookup: &_| Ok(PrintAutomata::new(Automata::new(args.lines, lookup)?, args.format));
+            session.run(make, |printed, out| out.with(|out| writer.add(printed, out)))?;
+            session.out.with(|out| writer.finish(out))?;
         }
         Command::Preprocess(_) => session.run(|_| Ok(Preprocess), |text, out| out.write(&text))?,
     }
@@ -81,8 +89,25 @@ fn names_an_image(argument: &OsString) -> bool {
     !is_verb && !text.starts_with('-') && (path.exists() || text.contains(['.', '/', '\\']))
 }
 
+fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
+    let (grammar, search) = (session.grammar, args.search.search(Outputs::Merge));
+    if !grammar.is_cascade() && args.format == cascade::Format::Raw {
+        let network = grammar.searchable()?;
+        return session.run(|lookup| Rewrite::new(network.clone(), search, lookup), |text, out| out.write(&text));
+    }
+    if grammar.is_cascade() && args.search.outputs.is_some() {
+        return Err(Error::grammar("--outputs does not apply to a cascade, whose list gives each step its mode"));
+    }
+    let (steps, (head, foot)) = (grammar.steps(search)?, args.format.frame());
+    session.out.write(head)?;
+    session.run(|lookup| Cascade::new(&steps, args.format, lookup), |text, out| out.write(&text))?;
+    session.out.write(foot)
+}
+
 fn locate(args: &LocateArgs, session: &mut Session) -> Result<(), Error> {
     let (network, search) = (session.grammar.searchable()?, args.search.search(Outputs::Ignore));
+    let imports = args.common.texts.iter().any(|text| text.extension().is_some_and(|extension| extension == "tfst"));
+    let search = Search { lattice: args.lattice || imports, lines: args.lines, ..search };
     let printer = Printer::new(args.format, search.outputs, args.context.into());
     let mut count = 0;
     session.run(

@@ -19,11 +19,19 @@ pub struct Output {
 
 impl Output {
     pub fn write(&mut self, text: &str) -> Result<(), Error> {
-        self.writer.write_all(text.as_bytes()).map_err(|cause| Error::from(cause).in_file(&self.name))
+        self.with(|writer| writer.write_all(text.as_bytes()))
+    }
+
+    /// Lets `write` use the stream itself.
+    pub fn with(
+        &mut self,
+        write: impl FnOnce(&mut BufWriter<Box<dyn Write + Send>>) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        write(&mut self.writer).map_err(|cause| Error::from(cause).in_file(&self.name))
     }
 
     pub fn flush(&mut self) -> Result<(), Error> {
-        self.writer.flush().map_err(|cause| Error::from(cause).in_file(&self.name))
+        self.with(Write::flush)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::text::Span;
+
 /// A place in a file. Bytes count a byte-order mark; characters, which are code points, do not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Offset {
@@ -44,6 +46,11 @@ pub struct Locator<'w> {
 impl<'w> Locator<'w> {
     pub fn new(text: &'w str, start: Offset, encoding: &'static Encoding) -> Self {
         Self { text, encoding, at: 0, offset: start }
+    }
+
+    /// Whether the source has `token` itself at `span`.
+    pub fn holds(&self, span: Span, token: &str) -> bool {
+        self.text.get(span.start as usize..span.end as usize) == Some(token)
     }
 
     #[inline]

@@ -217,7 +217,7 @@ impl<'m> Classes<'m> {
     /// The labels that read `unit`, which is no fork.
     fn satisfied(&mut self, unit: UnitId, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Result<SetId, Error> {
         let kind = vocabulary.kind(unit);
-        if matches!(kind, Kind::Stop | Kind::Gap) || (kind == Kind::Tag && self.dialect == Dialect::Preprocessing) {
+        if kind == Kind::Stop || (kind == Kind::Tag && self.dialect == Dialect::Preprocessing) {
             return Ok(0);
         }
         let looked_up = kind == Kind::Tag || (self.needs_readings && self.dialect != Dialect::Preprocessing);
@@ -266,7 +266,7 @@ impl<'m> Classes<'m> {
                 self.set.push(if label.is_number() { Input::Number(*id) } else { Input::Label(*id) }.pack());
             }
         }
-        if kind != Kind::Compound {
+        if !matches!(kind, Kind::Compound | Kind::Form) {
             let set = &mut self.set;
             self.zones.starting(vocabulary.text(unit), lookup, |zone: GraphId| set.push(Input::Letters(zone).pack()));
         }

@@ -85,7 +85,7 @@ impl Label {
     /// Whether the label asks about dictionary entries.
     pub fn needs_readings(&self) -> bool {
         match self.test {
-            Test::Literal { .. } => false,
+            Test::Literal { .. } | Test::Tagged(_) => false,
             Test::Meta { meta, .. } => matches!(meta, Meta::Dic | Meta::SimpleDic | Meta::CompoundDic),
             Test::Mask { .. } => true,
         }
@@ -114,6 +114,8 @@ impl Label {
         let whole = kind != Kind::Compound || dialect == Dialect::Lattice;
         let wordlike = whole && matches!(kind, Kind::Word | Kind::Tag | Kind::Compound);
         let holds = match &self.test {
+            Test::Tagged(tagged) => kind == Kind::Form && text == tagged.name(),
+            _ if kind == Kind::Form => false,
             Test::Literal { text: wanted, exact_case } => whole && spells(wanted, *exact_case, text, alphabet),
             Test::Mask { negated: false, .. } => readings.iter().any(|reading| self.accepts_reading(reading, lookup)),
             Test::Mask { negated: true, .. } => {
@@ -142,8 +144,10 @@ impl Label {
                     }
                     Meta::First => wordlike && text.starts_with(|c| alphabet.is_upper(c)) != negated,
                     Meta::Number => return kind == Kind::Digit,
-                    // Only morphological mode reads letters.
-                    Meta::Letter => false,
+                    // Outside morphological mode, only `<L>` of a preprocessing graph reads a letter.
+                    Meta::Letter => {
+                        dialect == Dialect::Preprocessing && kind == Kind::Word && text.chars().nth(1).is_none()
+                    }
                     Meta::Dic if negated => kind == Kind::Word && readings.is_empty() && !excused,
                     Meta::Dic => !readings.is_empty(),
                     Meta::SimpleDic => !readings.is_empty() && simple(),

@@ -20,9 +20,11 @@ fn next_char(pos: Pos, scope: &mut Scope) -> Result<Option<(char, Pos)>, Halt> {
     scope.literal = true;
     let unit = scope.unit(pos.token)?.filter(|&unit| scope.vocabulary.kind(unit) != Kind::Stop);
     let text = unit.map_or("", |unit| scope.vocabulary.text(unit));
+    // In a shaped text automaton, the next token need not be at the next position.
+    let len = unit.and_then(|unit| scope.vocabulary.edges(unit).first()).map_or(1, |edge| edge.len);
     Ok(text[pos.byte as usize..].chars().next().map(|c| {
         let byte = pos.byte + c.len_utf8() as u32;
-        (c, if byte as usize == text.len() { Pos::before(pos.token + 1) } else { Pos { byte, ..pos } })
+        (c, if byte as usize == text.len() { Pos::before(pos.token + len) } else { Pos { byte, ..pos } })
     }))
 }
 

@@ -7,7 +7,7 @@
 
 pub mod chart;
 pub mod classes;
-mod dfa;
+pub mod dfa;
 mod forest;
 pub mod guide;
 mod labels;

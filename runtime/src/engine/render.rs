@@ -18,6 +18,34 @@ pub struct Renderer<'a, 'm> {
     pub(super) settings: Settings,
     pub text: &'a Text,
     pub vocabulary: &'a Vocabulary,
+    /// If the hits are in a text automaton, where its positions lie in `text`.
+    pub anchors: Option<&'a [Anchor]>,
+}
+
+/// Where a state of a text automaton lies in the tokens.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Anchor {
+    /// The end of what leads to it.
+    pub end: Pos,
+    /// The start of what leaves it. Inside a normalization path this comes before `end`.
+    pub start: Pos,
+}
+
+/// The token and the character at `pos`, as Unitex's files number them.
+#[inline]
+pub fn first_char(pos: Pos, text: &Text, vocabulary: &Vocabulary) -> (usize, usize) {
+    let token = pos.token as usize;
+    (token, if pos.byte == 0 { 0 } else { vocabulary.text(text.units[token])[..pos.byte as usize].chars().count() })
+}
+
+/// The token and the character just before `pos`.
+#[inline]
+pub fn last_char(pos: Pos, text: &Text, vocabulary: &Vocabulary) -> (usize, usize) {
+    let (token, chars) = match first_char(pos, text, vocabulary) {
+        (token @ 1.., 0) => (token - 1, vocabulary.chars(text.units[token - 1])),
+        inside => inside,
+    };
+    (token, chars.saturating_sub(1))
 }
 
 #[derive(Clone, Copy)]
@@ -35,16 +63,40 @@ impl<'a, 'm> Renderer<'a, 'm> {
     /// Appends the output of a match: its text with the insertions, or those alone, as the settings say.
     #[inline]
     pub fn write(&self, hit: Hit, out: &mut String) {
-        let units = &self.text.units[hit.origin as usize..];
+        let mut at = self.bounds(hit).0;
         self.walk(hit, |part| match part {
-            Part::Read(from, to) | Part::Rest(from, to) | Part::Copy(from, to) => {
-                write_between(units, from, to, self.vocabulary, out)
+            Part::Read(_, to) | Part::Rest(_, to) => {
+                let end = self.anchor(hit, to).end.max(at);
+                write_between(&self.text.units, std::mem::replace(&mut at, end), end, self.vocabulary, out);
             }
+            Part::Copy(from, to) => self.copy(hit, from, to, out),
             Part::Text(text) => out.push_str(text),
         });
     }
 
-    /// The same, less the tokens that stay as they are at either end. Preprocessing graphs keep line ends.
+    /// Where a match starts and ends in the tokens.
+    #[inline]
+    pub fn bounds(&self, hit: Hit) -> (Pos, Pos) {
+        let [start, end] = [hit.start, hit.end].map(|at| self.anchor(hit, Pos::before(at - hit.origin)));
+        (start.start, end.end.max(start.start))
+    }
+
+    #[inline]
+    fn anchor(&self, hit: Hit, pos: Pos) -> Anchor {
+        let token = hit.origin + pos.token;
+        let inside = match self.anchors.map(|anchors| anchors[token as usize]) {
+            Some(anchor) if pos.byte == 0 => return anchor,
+            Some(Anchor { start, .. }) => Pos { byte: start.byte + pos.byte, ..start },
+            None => Pos { token, ..pos },
+        };
+        Anchor { end: inside, start: inside }
+    }
+
+    fn copy(&self, hit: Hit, from: Pos, to: Pos, out: &mut String) {
+        write_between(&self.text.units, self.anchor(hit, from).start, self.anchor(hit, to).end, self.vocabulary, out);
+    }
+
+    /// As [`Self::write`], less the tokens that stay as they are at either end. Preprocessing graphs keep line ends.
     pub fn replacement(&self, hit: Hit, out: &mut Replacement) {
         let units = &self.text.units[hit.origin as usize..];
         let spelled = self.settings.dialect == Dialect::Preprocessing;
@@ -89,7 +141,7 @@ impl<'a, 'm> Renderer<'a, 'm> {
                 Piece::Text(id) => visit(Part::Text(self.chart.variables.string(id))),
                 Piece::Copy(from, to) => visit(Part::Copy(inside(from), inside(to))),
                 Piece::At(place) if merges && place > at => visit(Part::Read(std::mem::replace(&mut at, place), place)),
-                Piece::At(_) | Piece::Restart => {}
+                Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
             }
         }
         if merges {
@@ -100,14 +152,13 @@ impl<'a, 'm> Renderer<'a, 'm> {
     /// The names and values of the variables that a match set.
     pub fn variables(&self, hit: Hit) -> Vec<(&'m str, String)> {
         let Range { start, end } = self.templates.all[hit.template as usize].values;
-        let units = &self.text.units[hit.origin as usize..];
         let spell = |pieces: &[Piece]| {
             let mut value = String::new();
             for &piece in pieces {
                 match piece {
                     Piece::Text(id) => value.push_str(self.chart.variables.string(id)),
-                    Piece::Copy(from, to) => write_between(units, from, to, self.vocabulary, &mut value),
-                    Piece::At(_) | Piece::Restart => {}
+                    Piece::Copy(from, to) => self.copy(hit, from, to, &mut value),
+                    Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
                 }
             }
             value

@@ -10,8 +10,8 @@ use super::classes::{ClassId, END, SPACE};
 use super::dfa::{ACCEPTS, DEAD, Dfa, GIVE_UP, START, STOPS, Step, UNBOUNDED};
 use super::memo::{Known, MAX_KEY, Table};
 use super::render::Renderer;
-use super::sieve::{Sieve, UNTRIED};
 use super::select::weighs_left_contexts;
+use super::sieve::{Sieve, UNTRIED};
 use super::suffixes::Suffixes;
 use super::templates::{Extractor, Template, Templates};
 
@@ -105,6 +105,13 @@ impl<'m> Matcher<'m> {
             census: classes.needs_readings(),
             unknown_words: classes.reads_unknown_words(),
             ..Needs::default()
+        }
+    }
+
+    /// Changes which matches are kept. The hits of earlier texts no longer hold.
+    pub fn select(&mut self, selection: Selection) {
+        if std::mem::replace(&mut self.selection, selection) != selection {
+            (self.templates, self.by_classes, self.by_units) = Default::default();
         }
     }
 
@@ -405,6 +412,13 @@ impl<'m> Matcher<'m> {
     /// Turns the hits of the text at hand into strings.
     #[inline]
     pub fn renderer<'a>(&'a self, text: &'a Text, vocabulary: &'a Vocabulary) -> Renderer<'a, 'm> {
-        Renderer { chart: &self.chart, templates: &self.templates, settings: self.settings, text, vocabulary }
+        Renderer {
+            chart: &self.chart,
+            templates: &self.templates,
+            settings: self.settings,
+            text,
+            vocabulary,
+            anchors: None,
+        }
     }
 }

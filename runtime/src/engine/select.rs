@@ -59,34 +59,40 @@ impl Selected {
         if has_rivals {
             self.keep_heaviest(matcher);
         }
-        (self.until, self.covered) = (until, covered);
+        if selection != Selection::Shortest {
+            self.hits.retain(|hit| hit.start < until);
+        }
+        self.keep(selection, covered, |hit| (hit.start, hit.end));
+        self.hits.truncate(self.hits.partition_point(|hit| hit.start < until));
+        self.until = until;
+        self.covered = self.hits.last().filter(|_| selection == Selection::Longest).map_or(covered, |hit| hit.end);
+        Ok(())
+    }
+
+    /// Applies `selection` to the spans that `bounds` gives, and sorts them. An earlier match reaches to `covered`.
+    #[inline]
+    pub fn keep<T: Copy + Ord>(&mut self, selection: Selection, covered: T, bounds: impl Fn(&Hit) -> (T, T)) {
         let mut kept = None;
         match selection {
-            Selection::Longest => {
-                self.hits.sort_by_key(|hit| (hit.start, Reverse(hit.end)));
-                self.hits.retain(|hit| {
-                    if hit.start < until && hit.end > self.covered {
-                        (self.covered, kept) = (hit.end, Some((hit.start, hit.end)));
-                    }
-                    kept == Some((hit.start, hit.end))
-                });
-            }
-            Selection::Shortest => {
-                self.hits.sort_by_key(|hit| (Reverse(hit.start), hit.end));
-                self.hits.retain(|hit| {
-                    if kept.is_none_or(|(_, end)| hit.end < end) {
-                        kept = Some((hit.start, hit.end));
-                    }
-                    kept == Some((hit.start, hit.end))
-                });
-            }
+            Selection::Longest => self.hits.sort_by_key(|hit| (bounds(hit).0, Reverse(bounds(hit).1))),
+            Selection::Shortest => self.hits.sort_by_key(|hit| (Reverse(bounds(hit).0), bounds(hit).1)),
             Selection::All => {}
         }
+        self.hits.retain(|hit| {
+            let span = bounds(hit);
+            let wins = match selection {
+                Selection::Longest => span.1 > kept.map_or(covered, |(_, end)| end),
+                Selection::Shortest => kept.is_none_or(|(_, end)| span.1 < end),
+                Selection::All => true,
+            };
+            if wins {
+                kept = Some(span);
+            }
+            kept == Some(span)
+        });
         if selection != Selection::Longest {
-            self.hits.retain(|hit| hit.start < until);
-            self.hits.sort_by_key(|hit| (hit.start, hit.end));
+            self.hits.sort_by_key(bounds);
         }
-        Ok(())
     }
 
     /// Of the matches with one start, keeps those of the greatest weight, whatever their left contexts.

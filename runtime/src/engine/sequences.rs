@@ -43,6 +43,29 @@ impl Sequences {
         out[start..].reverse();
     }
 
+    /// As [`Self::spell`], for a whole match: what its row wrote last goes first, and no `Restart` or `Row` is left.
+    pub fn spell_match(&self, sequence: Sequence, out: &mut Vec<Piece>) {
+        let start = out.len();
+        self.spell(sequence, out);
+        if out.get(start) == Some(&Piece::Restart) {
+            out.remove(start);
+        }
+        if let Some(mark) = out[start..].iter().rposition(|piece| matches!(piece, Piece::Row(_))) {
+            out.remove(start + mark);
+            out[start..].rotate_left(mark);
+        }
+    }
+
+    /// The row of a table whose path wrote `sequence`.
+    pub fn row(&self, mut sequence: Sequence) -> Option<u32> {
+        loop {
+            match self.nodes[(sequence as usize).checked_sub(1)?] {
+                (_, Piece::Row(row)) => return Some(row),
+                (before, _) => sequence = before,
+            }
+        }
+    }
+
     /// `sequence`, followed by `written`.
     fn append(&mut self, mut sequence: Sequence) -> Result<Sequence, Halt> {
         for piece in self.written.drain(..) {

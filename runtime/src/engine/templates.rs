@@ -27,7 +27,7 @@ pub struct Template {
     pub end: u32,
     /// The weight of its path, plus one; or 0.
     pub weight: u32,
-    /// In [`Templates::pieces`]; no `Restart` is among them.
+    /// In [`Templates::pieces`]; no `Restart` or `Row` is among them.
     pub pieces: Range<u32>,
     /// In [`Templates::values`].
     pub values: Range<u32>,
@@ -97,16 +97,13 @@ impl Extractor {
             self.found.extend(self.goals.iter().map(|&goal| (goal, EMPTY)));
         } else if !self.goals.is_empty() {
             let forwards = replayed || self.walk_to_goals(chart, settings, selection, scope)? != Follow::Last;
-            self.gather(chart, settings, forwards && selection != Selection::All);
+            self.gather(chart, settings, forwards, selection);
         }
         let single = settings.one_output || settings.outputs == Outputs::Ignore;
         for span in self.found.chunk_by(|(a, _), (b, _)| (a.start, a.end) == (b.start, b.end)) {
             for &(Goal { start, end, item }, sequence) in &span[..if single { 1 } else { span.len() }] {
                 let (pieces, values) = (out.pieces.len(), out.values.len() as u32);
-                self.sequences.spell(sequence, &mut out.pieces);
-                if out.pieces.get(pieces) == Some(&Piece::Restart) {
-                    out.pieces.remove(pieces);
-                }
+                self.sequences.spell_match(sequence, &mut out.pieces);
                 if settings.variables {
                     out.values.extend(chart.variables.values(chart.items[item as usize].env));
                 }
@@ -165,7 +162,7 @@ impl Extractor {
         let mut follow = match (settings.one_output, settings.dialect, selection) {
             (false, ..) => Follow::Distinct(LISTING_STEPS),
             (true, Dialect::Preprocessing, _) => Follow::Last,
-            (true, _, Selection::All) => Follow::First,
+            (true, _, Selection::All) if !chart.variables.has_rows => Follow::First,
             (true, ..) => Follow::Distinct(CHOOSING_STEPS),
         };
         while !self.walk(chart, follow, settings, scope)? {
@@ -175,17 +172,23 @@ impl Extractor {
     }
 
     /// Fills `found` from the last walk, by start and end.
-    fn gather(&mut self, chart: &Chart, settings: Settings, reverses: bool) {
+    fn gather(&mut self, chart: &Chart, settings: Settings, forwards: bool, selection: Selection) {
         self.goals.sort_unstable_by_key(|goal| goal.item);
         for (item, sequence) in self.paths.results() {
             let goal = self.goals.binary_search_by_key(&item, |goal| goal.item);
             self.found.extend(goal.map(|index| (self.goals[index], sequence)));
         }
-        if self.found.len() > 1 && reverses {
-            if settings.one_output {
+        if self.found.len() > 1 && forwards {
+            let (has_rows, reverses) = (chart.variables.has_rows, selection != Selection::All);
+            if has_rows {
+                self.found.sort_by_key(|&(_, sequence)| self.sequences.row(sequence));
+            }
+            if has_rows || (reverses && settings.one_output) {
                 self.drop_repeats(&chart.variables);
             }
-            self.found.reverse();
+            if reverses {
+                self.found.reverse();
+            }
         }
         self.found.sort_by_key(|(goal, _)| (goal.start, goal.end));
     }
@@ -195,14 +198,15 @@ impl Extractor {
         self.seen.clear();
         self.found.retain(|&(goal, sequence)| {
             self.pieces.clear();
-            self.sequences.spell(sequence, &mut self.pieces);
+            self.sequences.spell_match(sequence, &mut self.pieces);
             let (mut hasher, mut place) = (Xxh3Default::new(), None);
             hasher.write_u32(goal.start);
+            hasher.write_u32(goal.end);
             for piece in &self.pieces {
                 match *piece {
                     Piece::Text(id) => hasher.write(variables.string(id).as_bytes()),
                     Piece::At(at) if place.replace(at) == Some(at) => {}
-                    Piece::Restart => {}
+                    Piece::Restart | Piece::Row(_) => {}
                     Piece::At(_) | Piece::Copy(..) => std::hash::Hash::hash(piece, &mut hasher),
                 }
             }

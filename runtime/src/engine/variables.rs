@@ -30,6 +30,8 @@ pub enum Piece {
     At(Pos),
     /// A left context ends, and what was written before is dropped.
     Restart,
+    /// A row of a table ends, and what follows is written at the start of the match.
+    Row(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,6 +75,8 @@ pub struct Variables<'m> {
     captures: Interner<Piece>,
     entries: Vec<Rc<Entry<'static>>>,
     pub strings: Interner<u8>,
+    /// Whether an output that ends a row of a table was met.
+    pub has_rows: bool,
     slots: Vec<(Slot, Pos)>,
     /// The output variables of the whole grammar.
     declared: OnceCell<Vec<Variable>>,
@@ -88,6 +92,7 @@ impl<'m> Variables<'m> {
             captures: Interner::with_empty(),
             entries: Vec::new(),
             strings: Interner::with_empty(),
+            has_rows: false,
             slots: Vec::new(),
             declared: OnceCell::new(),
         }
@@ -118,9 +123,10 @@ impl<'m> Variables<'m> {
                 if self.settings.outputs == Outputs::Ignore {
                     ops.retain(|op| self.settings.variables && matches!(op, Op::OpenInput(_) | Op::CloseInput(_)));
                 }
+                self.has_rows |= matches!(ops[..], [Op::Row(_), ..]);
                 let weight = |op: &Op| if let Op::Weight(weight) = op { Some(weight.saturating_add(1)) } else { None };
                 Ok(slot.insert(Rc::new(Output {
-                    plain: ops.iter().all(|op| matches!(op, Op::Text(_) | Op::Weight(_))),
+                    plain: ops.iter().all(|op| matches!(op, Op::Text(_) | Op::Weight(_) | Op::Row(_))),
                     sets_entry: ops.iter().any(|op| matches!(op, Op::SetEntry(_))),
                     opens: ops.iter().any(|op| matches!(op, Op::OpenInput(_))),
                     weight: ops.iter().rev().find_map(weight).unwrap_or(0),
@@ -233,6 +239,10 @@ impl<'m> Variables<'m> {
                     Some(entry) => Codes::new(&entry.codes).semantic().any(|own| own == *code),
                     None => self.undefined(variable)?,
                 },
+                Op::Row(row) => {
+                    written.push(Piece::Row(row));
+                    true
+                }
                 Op::Weight(_) => true,
             };
             if !passes {
@@ -296,7 +306,7 @@ impl<'m> Variables<'m> {
             match piece {
                 Piece::Text(id) => text.push_str(self.string(id)),
                 Piece::Copy(from, to) => scope.text(from, to, &mut text),
-                Piece::At(_) | Piece::Restart => {}
+                Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
             }
         }
         Some(text)

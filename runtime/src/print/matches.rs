@@ -39,13 +39,12 @@ impl Printer {
     }
 
     fn ind(&self, found: &Found, out: &mut String) {
-        let (first, last, last_char) = found.tokens();
-        number(first, out);
-        out.push_str(".0.0 ");
-        number(last, out);
-        out.push('.');
-        number(last_char as u64, out);
-        out.push_str(".0");
+        for ((token, char), after) in found.tokens().into_iter().zip([".0 ", ".0"]) {
+            number(token, out);
+            out.push('.');
+            number(char, out);
+            out.push_str(after);
+        }
         if self.outputs != Outputs::Ignore {
             out.push(' ');
             found.write_output(out);

@@ -1,5 +1,8 @@
 //! The output formats.
 
+#[cfg(feature = "cli")]
+pub mod automata;
+#[cfg(feature = "cli")]
 pub mod matches;
 
 use std::fmt::Write;
@@ -7,6 +10,20 @@ use std::fmt::Write;
 #[inline]
 pub fn number(value: u64, out: &mut String) {
     out.push_str(itoa::Buffer::new().format(value));
+}
+
+/// Appends `text` as a Graphviz string, in which `&` would start an entity.
+pub fn dot_string(text: &str, out: &mut String) {
+    out.push('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => out.extend(['\\', c]),
+            '&' => out.push_str("&amp;"),
+            _ if c.is_control() => out.push(' '),
+            _ => out.push(c),
+        }
+    }
+    out.push('"');
 }
 
 /// Appends `text` as a JSON string.

@@ -5,10 +5,13 @@
 //! - A word is not unknown if it is part of a compound word anywhere: "Chian", given "Chian wine".
 //! - An entry that priority hides from "Anglais" still applies to it if "anglais" brought that entry into the list.
 //!
+//! CasSys keeps that list, and that of unknown words, for all its steps. So a word that a step writes has only those
+//! of its entries that the original document used, and is unknown only if it was so there.
+//!
 //! A token that a rule concerns is replaced by a *twin*, so that all caches stay functions of the unit alone.
 
 use rustc_hash::FxHashSet;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::Text;
 use super::lookup::{Lookup, Reading};
@@ -19,6 +22,8 @@ use super::vocabulary::{Edge, Kind, UnitId, Variant, Vocabulary};
 pub struct Rules {
     pub unknown: bool,
     pub hidden: bool,
+    /// Whether the census will be applied to words that the document does not have.
+    pub closed: bool,
 }
 
 impl Rules {
@@ -26,15 +31,16 @@ impl Rules {
     pub fn new(unknown: bool, lookup: &Lookup) -> Self {
         let dictionaries = lookup.language.dictionaries;
         let hidden = dictionaries.iter().any(|dictionary| dictionary.priority != dictionaries[0].priority);
-        Self { unknown: unknown && !dictionaries.is_empty(), hidden }
+        Self { unknown: unknown && !dictionaries.is_empty(), hidden, closed: false }
     }
 
     pub fn any(self) -> bool {
-        self.unknown || self.hidden
+        self.unknown || self.hidden || self.closed
     }
 }
 
-/// Hashes of the forms in use and of the words inside compound words. It cannot outgrow the dictionaries.
+/// Hashes of the forms in use and of the words inside compound words. It cannot outgrow the dictionaries,
+/// unless it is closed: then it also has the unknown words.
 #[derive(Default)]
 pub struct Census(FxHashSet<u64>);
 
@@ -44,8 +50,13 @@ impl Census {
     }
 }
 
+/// The priority is added after hashing: as a seed, it would only change the low bits of a short form.
 fn form_key(reading: &Reading, lookup: &Lookup) -> u64 {
-    xxh3_64_with_seed(lookup.form(reading).as_bytes(), 1 + reading.priority as u64)
+    xxh3_64(lookup.form(reading).as_bytes()).wrapping_add(1 + reading.priority as u64)
+}
+
+fn unknown_key(word: &str) -> u64 {
+    !xxh3_64(word.as_bytes())
 }
 
 /// Takes and applies censuses, at a cost that follows the size of the text and not that of the vocabulary.
@@ -73,8 +84,11 @@ impl Surveyor {
                     lookup.language.alphabet.tokens(vocabulary.text(unit)).map(|word| xxh3_64(word.as_bytes())),
                 );
             }
-            if rules.hidden && vocabulary.kind(unit) != Kind::Tag {
+            if (rules.hidden || rules.closed) && vocabulary.kind(unit) != Kind::Tag {
                 let range = lookup.look_up(unit, vocabulary);
+                if rules.closed && range.is_empty() {
+                    census.0.insert(unknown_key(vocabulary.text(unit)));
+                }
                 census.0.extend(lookup.readings(range).iter().map(|reading| form_key(reading, lookup)));
             }
         };
@@ -115,11 +129,11 @@ fn adjust(unit: UnitId, census: &Census, rules: Rules, vocabulary: &mut Vocabula
         edges.iter_mut().for_each(|edge| edge.unit = adjust(edge.unit, census, rules, vocabulary, lookup));
         return vocabulary.fork(&edges);
     }
-    let mut variant = Variant::default();
-    variant.excused = rules.unknown
+    let excused = rules.unknown
         && vocabulary.kind(unit) == Kind::Word
         && census.0.contains(&xxh3_64(vocabulary.text(unit).as_bytes()))
         && lookup.look_up(unit, vocabulary).is_empty();
+    let mut variant = Variant { excused, ..Variant::default() };
     if rules.hidden {
         let hidden = lookup.hidden(unit, vocabulary);
         for (index, reading) in lookup.readings(hidden).iter().enumerate() {
@@ -127,6 +141,16 @@ fn adjust(unit: UnitId, census: &Census, rules: Rules, vocabulary: &mut Vocabula
                 variant.revealed |= Variant::bit(index);
             }
         }
+    }
+    if rules.closed && vocabulary.kind(unit) != Kind::Tag {
+        let own = lookup.look_up(unit, vocabulary);
+        for (index, reading) in lookup.readings(own.clone()).iter().enumerate() {
+            if !census.0.contains(&form_key(reading, lookup)) {
+                variant.withheld |= Variant::bit(index);
+            }
+        }
+        let is_new = || vocabulary.kind(unit) == Kind::Word && !census.0.contains(&unknown_key(vocabulary.text(unit)));
+        variant.excused |= variant.withheld != 0 || (rules.unknown && own.is_empty() && is_new());
     }
     vocabulary.twin(unit, variant)
 }

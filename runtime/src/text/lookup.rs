@@ -153,9 +153,17 @@ impl<'m> Lookup<'m> {
         let text = vocabulary.text(unit);
         match vocabulary.kind(unit) {
             _ if let Some([first, end, last]) = of_original => {
-                self.readings.extend_from_within(first as usize..end as usize);
+                for index in (first..end).filter(|index| variant.withheld & Variant::bit((index - first) as usize) == 0)
+                {
+                    self.readings.push(self.readings[index as usize]);
+                }
                 for index in (end..last).filter(|index| variant.revealed & Variant::bit((index - end) as usize) != 0) {
                     self.readings.push(self.readings[index as usize]);
+                }
+                if let Some(only) = variant.only {
+                    let kept = self.readings[start as usize..].get(only as usize).copied();
+                    self.readings.truncate(start as usize);
+                    self.readings.extend(kept);
                 }
             }
             Kind::Tag => {

@@ -41,7 +41,6 @@ impl Text {
         self.starts_document && self.units.iter().take(token).all(|&unit| vocabulary.kind(unit).is_separator())
     }
 
-
     pub fn clear(&mut self, tracked: bool) {
         self.units.clear();
         self.spans.clear();

@@ -40,7 +40,7 @@ impl Replacement {
     }
 
     /// The source of `bytes`: kept tokens have their own, and new text has that of what it stands for.
-    fn source(&self, bytes: Range<usize>, old: &Text, range: &Range<usize>) -> Span {
+    pub fn source(&self, bytes: Range<usize>, old: &Text, range: &Range<usize>) -> Span {
         let around = |at: usize| {
             let next = self.kept.partition_point(|(bytes, _)| bytes.end <= at);
             match self.kept.get(next) {
@@ -72,7 +72,7 @@ impl Splicer<'_, '_> {
         self.out.units.last().is_some_and(|&last| self.tokenizer.joins(vocabulary.kind(last), vocabulary.kind(unit)))
     }
 
-    /// Appends old tokens, which must be no forks.
+    /// Appends old tokens. Forks among them are kept, and may no longer fit what follows.
     pub fn copy(&mut self, old: &Text, mut range: Range<usize>, vocabulary: &mut Vocabulary) {
         if !range.is_empty() && self.joins(old.units[range.start], vocabulary) {
             self.push(old.units[range.start], old.span(range.start, range.start + 1), vocabulary);
@@ -86,14 +86,27 @@ impl Splicer<'_, '_> {
 
     /// Appends what replaces some old tokens.
     pub fn replace(&mut self, old: &Text, with: &mut Replacement, vocabulary: &mut Vocabulary) {
+        self.replace_with_tags(old, with, vocabulary, |_, _, _| None);
+    }
+
+    /// The same, where `tag` has the first say on the token at a byte: its unit, its source and its end.
+    pub fn replace_with_tags(
+        &mut self,
+        old: &Text,
+        with: &mut Replacement,
+        vocabulary: &mut Vocabulary,
+        mut tag: impl FnMut(&Replacement, usize, &mut Vocabulary) -> Option<(UnitId, Span, usize)>,
+    ) {
         let range = with.range.clone();
         if self.out.tracked && with.kept.is_empty() {
             with.align(old, range.clone(), vocabulary);
         }
         let mut at = 0;
         while at < with.text.len() {
-            let (unit, end) = self.tokenizer.token(&with.text, at, vocabulary);
-            let span = if self.out.tracked { with.source(at..end, old, &range) } else { Span::default() };
+            let (unit, span, end) = tag(with, at, vocabulary).unwrap_or_else(|| {
+                let (unit, end) = self.tokenizer.token(&with.text, at, vocabulary);
+                (unit, if self.out.tracked { with.source(at..end, old, &range) } else { Span::default() }, end)
+            });
             self.push(unit, span, vocabulary);
             at = end;
         }

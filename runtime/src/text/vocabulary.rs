@@ -13,8 +13,6 @@ pub const SPACE: UnitId = b' ' as UnitId;
 pub const NEWLINE: UnitId = b'\n' as UnitId;
 pub const SENTENCE: UnitId = 128;
 pub const STOP: UnitId = 129;
-/// The base of a fork in a text automaton, where only the fork's edges can be read.
-pub const GAP: UnitId = 130;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
@@ -33,7 +31,8 @@ pub enum Kind {
     Tag,
     /// Several tokens. It is only met on the edges of a fork.
     Compound,
-    Gap,
+    /// A form that a `$G` box reads, and nothing else does. It too is only met on edges.
+    Form,
 }
 
 impl Kind {
@@ -57,10 +56,14 @@ pub struct Variant {
     pub excused: bool,
     /// Which of the readings that priority hides apply after all.
     pub revealed: u64,
+    /// Which of its own readings a word that a cascade wrote does not get.
+    pub withheld: u64,
+    /// In a shaped text automaton: the one reading that is left, or none if there is no such reading.
+    pub only: Option<u32>,
 }
 
 impl Variant {
-    /// The bit of `revealed` for a hidden reading.
+    /// The bit of `revealed` or `withheld` for a reading.
     pub fn bit(index: usize) -> u64 {
         1 << index.min(63)
     }
@@ -150,7 +153,8 @@ pub struct Vocabulary {
     fork_units: Vec<UnitId>,
     twins: FxHashMap<(UnitId, Variant), UnitId>,
     originals: FxHashMap<UnitId, (UnitId, Variant)>,
-    separators: FxHashMap<Box<str>, UnitId>,
+    /// Units that have no slot: separators and foreign tokens.
+    spelled: FxHashMap<Box<str>, UnitId>,
     spellings: FxHashMap<UnitId, Box<str>>,
 }
 
@@ -165,10 +169,10 @@ impl Vocabulary {
             compounds: Interner::default(),
             compound_units: Vec::new(),
             forks: Interner::with_empty(),
-            fork_units: vec![GAP],
+            fork_units: vec![STOP],
             twins: FxHashMap::default(),
             originals: FxHashMap::default(),
-            separators: FxHashMap::default(),
+            spelled: FxHashMap::default(),
             spellings: FxHashMap::default(),
         };
         for c in '\0'..='\x7f' {
@@ -183,7 +187,7 @@ impl Vocabulary {
         }
         vocabulary.intern("{S}", Kind::Sentence);
         vocabulary.intern("{STOP}", Kind::Stop);
-        vocabulary.push("", Kind::Gap);
+
         vocabulary
     }
 
@@ -288,11 +292,11 @@ impl Vocabulary {
 
     /// A run of spaces, tabs and line ends, kept as it is spelled.
     pub fn separator(&mut self, spelling: &str) -> UnitId {
-        if let Some(&unit) = self.separators.get(spelling) {
+        if let Some(&unit) = self.spelled.get(spelling) {
             return unit;
         }
         let unit = self.push(" ", if spelling.contains(['\n', '\r']) { Kind::Newline } else { Kind::Space });
-        self.separators.insert(spelling.into(), unit);
+        self.spelled.insert(spelling.into(), unit);
         self.spellings.insert(unit, spelling.into());
         unit
     }
@@ -316,6 +320,15 @@ impl Vocabulary {
             Ok(unit) => unit,
             Err(free) => self.insert(free, key, text, kind),
         }
+    }
+
+    /// The unit of a token that the tokenizer would have cut otherwise, and so must never find.
+    pub fn foreign(&mut self, text: &str, kind: Kind) -> UnitId {
+        self.spelled.get(text).copied().unwrap_or_else(|| {
+            let unit = self.push(text, kind);
+            self.spelled.insert(text.into(), unit);
+            unit
+        })
     }
 
     /// The unit of the compound word that `tokens` spell.

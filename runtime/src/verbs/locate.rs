@@ -3,13 +3,16 @@
 use grammarc_formats::image::Selection;
 use grammarc_formats::network::Network;
 
-use super::{Handover, Place, Verb};
+use super::{Handover, Place, Totals, Verb};
 use crate::Error;
 use crate::corpus::offsets::Offset;
+use crate::engine::render::{Renderer, first_char, last_char};
 use crate::engine::search::{Hit, Matcher};
 use crate::engine::select::Selected;
-use crate::engine::{Dialect, OnVariableError, Outputs, Settings};
+use crate::engine::{Dialect, OnVariableError, Outputs, Pos, Settings, write_between};
 use crate::error::Halt;
+use crate::lattice::Automata;
+use crate::lattice::layout::Layout;
 use crate::prepare::{Needs, Preparer};
 use crate::text::Text;
 use crate::text::lookup::Lookup;
@@ -34,28 +37,31 @@ pub struct Search {
     pub matches: Matches,
     pub outputs: Outputs,
     pub on_variable_error: OnVariableError,
+    /// Whether `locate` matches on the automaton of each sentence. It always does if the image shapes automata.
+    pub lattice: bool,
+    /// Whether each line is a sentence; this implies `lattice`.
+    pub lines: bool,
+}
+
+impl Matches {
+    fn selection(self) -> Selection {
+        match self {
+            Self::Longest => Selection::Longest,
+            Self::Shortest => Selection::Shortest,
+            Self::All => Selection::All,
+        }
+    }
 }
 
 impl Search {
-    pub(crate) fn matcher<'m>(
-        self,
-        network: Network<'m>,
-        variables: bool,
-        one_output: bool,
-        lookup: &Lookup<'m>,
-    ) -> Result<Matcher<'m>, Error> {
-        let Self { matches, outputs, on_variable_error } = self;
-        let selection = match matches {
-            Matches::Longest => Selection::Longest,
-            Matches::Shortest => Selection::Shortest,
-            Matches::All => Selection::All,
-        };
-        Matcher::new(
-            network,
-            Settings { dialect: Dialect::Tokens, outputs, on_variable_error, variables, one_output },
-            selection,
-            lookup,
-        )
+    fn settings(self) -> Settings {
+        let Self { outputs, on_variable_error, .. } = self;
+        Settings { dialect: Dialect::Tokens, outputs, on_variable_error, variables: false, one_output: false }
+    }
+
+    /// A matcher that gives each match the one output that rewriting applies.
+    pub(crate) fn rewriter<'m>(self, network: Network<'m>, lookup: &Lookup<'m>) -> Result<Matcher<'m>, Error> {
+        Matcher::new(network, Settings { one_output: true, ..self.settings() }, self.matches.selection(), lookup)
     }
 }
 
@@ -83,58 +89,59 @@ pub trait Report {
 /// A match, as a report sees it. Each part is computed when it is asked for.
 pub struct Found<'a, 'm, 'w> {
     hit: Hit,
-    matcher: &'a Matcher<'m>,
-    text: &'a Text,
-    vocabulary: &'a Vocabulary,
+    from: Pos,
+    to: Pos,
+    renderer: &'a Renderer<'a, 'm>,
     tail: &'a str,
     pub place: &'a mut Place<'w>,
 }
 
 impl<'m> Found<'_, 'm, '_> {
-    /// The first and last tokens in the document, and the place of the last character in the last token.
+    /// The first and the last character, each as the number of its token in the document and its place in that.
     #[inline]
-    pub fn tokens(&self) -> (u64, u64, usize) {
-        let (Hit { start, end, .. }, before) = (self.hit, self.place.totals.tokens);
-        let last = end.saturating_sub(1);
-        let chars = self.text.units.get(last as usize).map_or(0, |&unit| self.vocabulary.chars(unit));
-        (before + u64::from(start), before + u64::from(last), chars.saturating_sub(1))
+    pub fn tokens(&self) -> [(u64, u64); 2] {
+        let Renderer { text, vocabulary, .. } = self.renderer;
+        let ends = [first_char(self.from, text, vocabulary), last_char(self.to, text, vocabulary)];
+        ends.map(|(token, char)| (self.place.totals.tokens + token as u64, char as u64))
     }
 
     pub fn offsets(&mut self) -> (Offset, Offset) {
-        let span = self.text.span(self.hit.start as usize, self.hit.end as usize);
-        (self.place.locator.offset(span.start), self.place.locator.offset(span.end))
+        self.place.offsets(self.from, self.to, self.renderer.text, self.renderer.vocabulary)
     }
 
     /// Appends the matched text, as preprocessing left it.
     pub fn write_text(&self, out: &mut String) {
-        self.vocabulary.write(&self.text.units[self.hit.start as usize..self.hit.end as usize], out);
+        write_between(&self.renderer.text.units, self.from, self.to, self.renderer.vocabulary, out);
     }
 
     /// Appends the output; if outputs are ignored, the text.
     #[inline]
     pub fn write_output(&self, out: &mut String) {
-        self.matcher.renderer(self.text, self.vocabulary).write(self.hit, out);
+        self.renderer.write(self.hit, out);
     }
 
     pub fn variables(&self) -> Vec<(&'m str, String)> {
-        self.matcher.renderer(self.text, self.vocabulary).variables(self.hit)
+        self.renderer.variables(self.hit)
     }
 
     /// Appends up to `width` characters that come before the match.
     pub fn write_left(&self, width: usize, out: &mut String) {
-        write_tail(self.tail, self.text, self.hit.start as usize, width, self.vocabulary, out);
+        write_tail(self.tail, self.renderer.text, self.from, width, self.renderer.vocabulary, out);
     }
 
     /// Appends up to `width` characters that come after the match.
     pub fn write_right(&self, width: usize, out: &mut String) {
-        let after = self.text.units[self.hit.end as usize..].iter();
-        out.extend(after.flat_map(|&unit| self.vocabulary.text(unit).chars()).take(width));
+        let Renderer { text, vocabulary, .. } = self.renderer;
+        let (token, skipped) = first_char(self.to, text, vocabulary);
+        out.extend(
+            text.units[token..].iter().flat_map(|&unit| vocabulary.text(unit).chars()).skip(skipped).take(width),
+        );
     }
 }
 
-/// Appends the last `width` characters of `before` followed by the first `end` tokens of `text`.
-fn write_tail(before: &str, text: &Text, end: usize, width: usize, vocabulary: &Vocabulary, out: &mut String) {
-    let (mut start, mut chars) = (end, 0);
+/// Appends the last `width` characters of `before` followed by `text` up to `end`.
+fn write_tail(before: &str, text: &Text, end: Pos, width: usize, vocabulary: &Vocabulary, out: &mut String) {
+    let (mut start, mut chars) = first_char(end, text, vocabulary);
     while start > 0 && chars < width {
         start -= 1;
         chars += vocabulary.chars(text.units[start]);
@@ -142,21 +149,42 @@ fn write_tail(before: &str, text: &Text, end: usize, width: usize, vocabulary: &
     if chars < width {
         out.extend(before.chars().skip(before.chars().count().saturating_sub(width - chars)));
     }
-    let tokens = text.units[start..end].iter().flat_map(|&unit| vocabulary.text(unit).chars());
-    out.extend(tokens.skip(chars.saturating_sub(width)));
+    let tokens = text.units[start..].iter().flat_map(|&unit| vocabulary.text(unit).chars());
+    out.extend(tokens.take(chars).skip(chars.saturating_sub(width)));
 }
 
 pub struct Locate<'m, R> {
     matcher: Matcher<'m>,
+    selection: Selection,
     selected: Selected,
+    /// Set if the search is on text automata.
+    lattice: Option<(Automata<'m>, Layout)>,
     report: R,
     tail: String,
 }
 
 impl<'m, R: Report> Locate<'m, R> {
     pub fn new(network: Network<'m>, search: Search, report: R, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        let matcher = search.matcher(network, report.wants().variables, false, lookup)?;
-        Ok(Self { matcher, selected: Selected::default(), report, tail: String::new() })
+        let language = &lookup.language.image.metadata().language;
+        let lattice = search.lattice || search.lines || language.shapes_automata();
+        let settings = Settings {
+            dialect: if lattice { Dialect::Lattice } else { Dialect::Tokens },
+            variables: report.wants().variables,
+            ..search.settings()
+        };
+
+        let selection = search.matches.selection();
+        Ok(Self {
+            matcher: Matcher::new(network, settings, selection, lookup)?,
+            selection,
+            selected: Selected::default(),
+            lattice: lattice
+                .then(|| Automata::new(search.lines, lookup))
+                .transpose()?
+                .map(|automata| (automata, Layout::default())),
+            report,
+            tail: String::new(),
+        })
     }
 }
 
@@ -164,7 +192,8 @@ impl<'m, R: Report> Verb<'m> for Locate<'m, R> {
     type Output = R::Output;
 
     fn needs(&self) -> Needs {
-        Needs { spans: self.report.wants().offsets, ..self.matcher.needs() }
+        let needs = self.lattice.as_ref().map_or(self.matcher.needs(), |(automata, _)| automata.needs());
+        Needs { spans: self.report.wants().offsets, ..needs }
     }
 
     fn weight(&self) -> usize {
@@ -172,36 +201,58 @@ impl<'m, R: Report> Verb<'m> for Locate<'m, R> {
     }
 
     fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &Handover) -> Result<Handover, Halt> {
-        let Preparer { text, words, .. } = prepared;
-        self.selected.find(&mut self.matcher, text, words, entry.from, entry.covered)?;
-        let width = self.report.wants().context;
-        if !text.ends_document && self.selected.hits.iter().any(|hit| hit.end as usize + width > text.len()) {
+        let (mut exit, furthest) = if let Some((automata, layout)) = &mut self.lattice {
+            let from = automata.begin(prepared, entry.from)?;
+            automata.lay_out(0..automata.sentences.len(), prepared, layout)?;
+            // The states of a shaped automaton do not follow the order of the text, so the choice is made afterwards.
+            self.matcher.select(if automata.is_shaped(prepared) { Selection::All } else { self.selection });
+            self.selected.find(&mut self.matcher, &layout.text, &mut prepared.words, 0, 0)?;
+            let mut renderer = self.matcher.renderer(&prepared.text, &prepared.words.vocabulary);
+            renderer.anchors = Some(&layout.anchors);
+            self.selected.keep(self.selection, Pos::default(), |&hit| renderer.bounds(hit));
+            (Handover { from, ..Handover::default() }, automata.sentences.last().map_or(0, |last| last.end))
+        } else {
+            self.selected.find(&mut self.matcher, &prepared.text, &mut prepared.words, entry.from, entry.covered)?;
+            (
+                Handover::after(&self.selected, &prepared.text),
+                self.selected.hits.iter().map(|hit| hit.end as usize).max().unwrap_or(0),
+            )
+        };
+        let (text, width) = (&prepared.text, self.report.wants().context);
+        if !text.ends_document && prepared.imported.is_none() && furthest + width > text.len() {
             return Err(Halt::NeedMore);
         }
         self.tail.clone_from(&entry.tail);
-        let mut exit = Handover::after(&self.selected, text);
-        write_tail(&entry.tail, text, text.own, width, &words.vocabulary, &mut exit.tail);
+        write_tail(&entry.tail, text, Pos::before(text.own as u32), width, &prepared.words.vocabulary, &mut exit.tail);
         Ok(exit)
     }
 
+    fn counted(&self) -> Totals {
+        self.lattice.as_ref().map(|(automata, _)| automata.counted()).unwrap_or_default()
+    }
+
     fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Place) -> Result<R::Output, Error> {
-        let (text, vocabulary) = (&prepared.text, &prepared.words.vocabulary);
+        let mut renderer = self.matcher.renderer(&prepared.text, &prepared.words.vocabulary);
+        if let Some((automata, layout)) = &self.lattice {
+            automata.report(prepared, place);
+            renderer.anchors = Some(&layout.anchors);
+        }
         let mut out = R::Output::default();
         if place.first {
             self.report.begin_document(&mut out);
         }
         let mut outputs: Vec<(String, Hit)> = Vec::new();
-        for span in self.selected.hits.chunk_by(|a, b| (a.start, a.end) == (b.start, b.end)) {
+        for span in self.selected.hits.chunk_by(|&a, &b| renderer.bounds(a) == renderer.bounds(b)) {
+            let (from, to) = renderer.bounds(span[0]);
             let mut add = |hit| {
-                let mut found = Found { hit, matcher: &self.matcher, text, vocabulary, tail: &self.tail, place };
-                self.report.add(&mut found, &mut out);
+                self.report.add(&mut Found { hit, from, to, renderer: &renderer, tail: &self.tail, place }, &mut out)
             };
             if let &[hit] = span {
                 add(hit);
                 continue;
             }
             outputs.extend(span.iter().map(|&hit| (String::new(), hit)));
-            outputs.iter_mut().for_each(|(output, hit)| self.matcher.renderer(text, vocabulary).write(*hit, output));
+            outputs.iter_mut().for_each(|(output, hit)| renderer.write(*hit, output));
             outputs.sort_by(|a, b| a.0.cmp(&b.0));
             outputs.dedup_by(|a, b| a.0 == b.0);
             outputs.drain(..).for_each(|(_, hit)| add(hit));

@@ -1,14 +1,18 @@
 //! What can be done with a prepared text, one module a verb.
 
+pub mod cascade;
 pub mod locate;
 pub mod preprocess;
 pub mod rewrite;
 pub mod words;
 
 use crate::Error;
-use crate::corpus::offsets::Locator;
+use crate::corpus::offsets::{Locator, Offset};
+use crate::engine::Pos;
 use crate::error::Halt;
 use crate::prepare::{Needs, Preparer};
+use crate::text::vocabulary::Vocabulary;
+use crate::text::{Span, Text};
 
 /// What a verb tells itself from one chunk to the next. Places are in tokens from the start of the next.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -29,6 +33,8 @@ pub struct Totals {
     pub tokens: u64,
     pub chars: u64,
     pub sentences: u64,
+    /// Sentences in which constraints leave no path.
+    pub emptied: u64,
 }
 
 impl std::ops::Add for Totals {
@@ -39,6 +45,7 @@ impl std::ops::Add for Totals {
             tokens: self.tokens + other.tokens,
             chars: self.chars + other.chars,
             sentences: self.sentences + other.sentences,
+            emptied: self.emptied + other.emptied,
         }
     }
 }
@@ -52,6 +59,20 @@ pub struct Place<'w> {
     pub locator: Locator<'w>,
     /// Warnings for the user.
     pub notes: Vec<String>,
+}
+
+impl Place<'_> {
+    /// Where the text between two places of the chunk's tokens lies in the original file.
+    pub fn offsets(&mut self, from: Pos, to: Pos, text: &Text, vocabulary: &Vocabulary) -> (Offset, Offset) {
+        let mut span = text.span(from.token as usize, to.token as usize + usize::from(to.byte != 0));
+        // A place inside a token that preprocessing changed has no source of its own.
+        let inside = |pos: Pos| {
+            let (token, span) = (vocabulary.text(*text.units.get(pos.token as usize)?), text.spans[pos.token as usize]);
+            (pos.byte != 0 && self.locator.holds(span, token)).then_some(span.start + pos.byte)
+        };
+        span = Span { start: inside(from).unwrap_or(span.start), end: inside(to).unwrap_or(span.end) };
+        (self.locator.offset(span.start), self.locator.offset(span.end))
+    }
 }
 
 /// One thread's part in a verb.

@@ -21,7 +21,7 @@ pub struct Rewrite<'m> {
 
 impl<'m> Rewrite<'m> {
     pub fn new(network: Network<'m>, search: Search, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        Ok(Self { matcher: search.matcher(network, false, true, lookup)?, selected: Selected::default(), range: 0..0 })
+        Ok(Self { matcher: search.rewriter(network, lookup)?, selected: Selected::default(), range: 0..0 })
     }
 }
 

@@ -49,3 +49,17 @@ fn a_folder_and_its_image_give_the_same_language() {
         assert_eq!(project.locate("", "I’m here. Go"), ["am"]);
     }
 }
+
+#[test]
+fn a_no_break_space_is_a_separator_outside_tags() {
+    let text = "17\u{a0}000 \u{a0} a\u{a0}\n{b\u{a0}c,.N}";
+    assert_eq!(Project::of("a").output("preprocess", text).replace('\r', ""), "17 000 a\n{b\u{a0}c,.N}");
+}
+
+/// The Thai sentence graph depends on this.
+#[test]
+fn l_is_a_letter_in_preprocessing() {
+    let project = Project::new();
+    project.build(Builder::new().char_by_char(true).sentence(project.graph("s.grf", ". | <L>/{S}")));
+    assert_eq!(project.output("preprocess", "a.bc.1"), "a.{S}bc.1");
+}

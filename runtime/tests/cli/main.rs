@@ -1,13 +1,16 @@
 //! `grammar-run`, run as a user runs it, on images built from small sources.
 
+mod cascades;
 mod corners;
 mod dictionaries;
 mod examples;
 mod failures;
 mod graphs;
 mod languages;
+mod lattices;
 mod masks;
 mod offsets;
 mod order;
 mod support;
+mod tables;
 mod verbs;

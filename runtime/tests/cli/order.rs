@@ -99,3 +99,26 @@ fn one_output_is_chosen_without_listing_all() {
         project.run("locate g.gram --outputs replace", &text).fails(1, "too many different outputs");
     }
 }
+
+/// The French sentence graph depends on this to keep "P.-S. Comme" in one sentence.
+#[test]
+fn an_old_name_is_a_label_of_its_own() {
+    let preprocessed = |last: &str| {
+        let project = Project::new();
+        let graph = project.graph("s.grf", &format!("<UPPER> || <WORD>/X || {last}"));
+        project.build(Builder::new().sentence(graph)).output("preprocess", "A")
+    };
+    assert_eq!([preprocessed("<MAJ>"), preprocessed("<UPPER>")], ["A", "XA"]);
+}
+
+#[test]
+fn a_box_on_no_path_numbers_its_labels() {
+    let preprocessed = |dead_end: &[usize]| {
+        let boxes = [("<WORD>/X", dead_end), ("<UPPER>", &[1]), ("<WORD>/X", &[1]), ("<E>", &[])];
+        let project = Project::new();
+        project
+            .build(Builder::new().sentence(project.file("s.grf", linked(&[2, 3, 4], &boxes))))
+            .output("preprocess", "A")
+    };
+    assert_eq!([preprocessed(&[5]), preprocessed(&[])], ["A", "XA"]);
+}

@@ -16,7 +16,6 @@ pub fn is_explained(case: &Case) -> bool {
         || (case.search.matches != Matches::Longest
             && case.search.outputs != Outputs::Ignore
             && has_output(&case.grammar, |output| matches!(output, Output::Weight(_))))
-        || [&case.sentence, &case.replace].into_iter().any(|graphs| mixes_synonyms(graphs))
         || has_misread_symbol(case)
         || has_misread_variable(case)
 }
@@ -44,17 +43,6 @@ fn may_match_nothing(graphs: &[Expr]) -> bool {
     graphs.first().is_some_and(|main| !main.reads())
         || anywhere(graphs, &ends_on_left_context)
         || graphs.iter().any(|graph| matches!(graph, Expr::LeftContext))
-}
-
-/// Whether a meta-symbol occurs under both its names.
-fn mixes_synonyms(graphs: &[Expr]) -> bool {
-    let occurs = |name| {
-        let is_it = |symbol: &Symbol| matches!(symbol, Symbol::Angles { test, .. } if *test == Test::Meta(name));
-        anywhere(graphs, &|part| part.symbols().iter().any(is_it))
-    };
-    [["WORD", "MOT"], ["LOWER", "MIN"], ["UPPER", "MAJ"], ["FIRST", "PRE"]]
-        .iter()
-        .any(|names| names.iter().all(|name| occurs(name)))
 }
 
 fn has_misread_symbol(case: &Case) -> bool {

@@ -2,6 +2,7 @@
 //!
 //! `$FIRST_SEED` and `$SEEDS` choose other cases, or more. A case that fails is shrunk, and printed with its seed.
 
+mod automata;
 mod case;
 mod differences;
 mod files;

@@ -1,0 +1,158 @@
+//! Negative local constraints (Roche, section 4): S' = S − Σ*·(C₁ ∪ … ∪ Cₙ)·Σ*.
+//!
+//! The sentence is multiplied by the deterministic automaton of "no constraint has matched so far", whose states are
+//! the sets of constraint matches under way. The product is trimmed, and its equivalent states are merged again.
+
+use grammarc_formats::network::Network;
+use rustc_hash::FxHashMap;
+
+use super::sentence::{Sentence, Transition};
+use crate::Error;
+use crate::engine::Dialect;
+use crate::engine::classes::{Classes, SPACE};
+use crate::engine::dfa::{ACCEPTS, Dfa, START, STOPS, Step, UNBOUNDED};
+use crate::engine::guide::Guide;
+use crate::engine::search::Words;
+use crate::interner::Interner;
+use crate::text::lookup::Lookup;
+use crate::text::vocabulary::{Kind, UnitId, Variant};
+
+/// The most transitions that the product may have for each of the sentence.
+const MAX_GROWTH: usize = 1 << 12;
+const CACHE_LIMIT: usize = 16 << 20;
+
+/// The compiler lets through only graphs for which the engine's automaton is exact.
+pub struct Constraint<'m> {
+    network: Network<'m>,
+    classes: Classes<'m>,
+    guide: Guide<'m>,
+    dfa: Dfa<'m>,
+    generation: u32,
+}
+
+impl<'m> Constraint<'m> {
+    pub fn new(network: Network<'m>, lookup: &Lookup<'m>) -> Result<Self, Error> {
+        Ok(Self {
+            classes: Classes::new(network.clone(), Dialect::Lattice, lookup)?,
+            guide: Guide::new(network.clone()),
+            dfa: Dfa::new(network.clone()),
+            network,
+            generation: lookup.generation,
+        })
+    }
+
+    fn begin(&mut self, words: &Words) {
+        if std::mem::replace(&mut self.generation, words.lookup.generation) != words.lookup.generation {
+            self.classes.forget_units();
+        }
+        self.classes.extend(&words.vocabulary);
+        self.guide.trim(CACHE_LIMIT);
+        if self.dfa.weight() > CACHE_LIMIT {
+            self.dfa = Dfa::new(self.network.clone());
+        }
+    }
+
+    fn step(&mut self, mut state: Step, spaced: bool, unit: UnitId, words: &mut Words) -> Result<Step, Error> {
+        let class = self.classes.of(unit, &words.vocabulary, &mut words.lookup)?;
+        if spaced {
+            state = self.dfa.step(state, SPACE, &self.classes, &mut self.guide);
+        }
+        if state & (STOPS | ACCEPTS) == 0 {
+            state = self.dfa.step(state, class, &self.classes, &mut self.guide);
+        }
+        match state & UNBOUNDED {
+            0 => Ok(state),
+            _ => Err(Error::limit(format!("the constraint {} has too many paths at once", self.network.graph_name(0)))),
+        }
+    }
+}
+
+/// The sentence with one transition for each reading.
+fn split_readings(sentence: &Sentence, words: &mut Words) -> Vec<Transition> {
+    let mut transitions = Vec::new();
+    for &transition in &sentence.transitions {
+        let readings = words.lookup.look_up(transition.unit, &words.vocabulary).len() as u32;
+        if readings <= 1 || words.vocabulary.kind(transition.unit) == Kind::Tag {
+            transitions.push(transition);
+            continue;
+        }
+        let (token, variant) = words.vocabulary.original(transition.unit);
+        let single = |only| words.vocabulary.twin(token, Variant { only: Some(only), ..variant });
+        transitions.extend((0..readings).map(single).map(|unit| Transition { unit, ..transition }));
+    }
+    transitions
+}
+
+/// The paths of `sentence` that hold no match of any constraint; `None` if there is none.
+pub fn apply(
+    constraints: &mut [Constraint],
+    sentence: &Sentence,
+    words: &mut Words,
+) -> Result<Option<Sentence>, Error> {
+    let readings = Sentence { transitions: split_readings(sentence, words), ..sentence.clone() };
+    constraints.iter_mut().for_each(|constraint| constraint.begin(words));
+    let mut sets: Interner<(u32, Step)> = Interner::with_empty();
+    // For each state of the sentence, its copies in the product: (set of matches under way, number).
+    let mut copies: Vec<Vec<(u32, u32)>> = vec![Vec::new(); sentence.states as usize];
+    copies[0].push((0, 0));
+    let (mut product, mut count, mut set) = (Vec::new(), 1, Vec::new());
+    let mut ends = vec![None; sentence.states as usize];
+    for state in 0..sentence.states {
+        for (under_way, from) in copies[state as usize].clone() {
+            'transitions: for transition in readings.leaving(state) {
+                ends[transition.to as usize] = Some(transition.end);
+                let spaced = ends[state as usize].is_some_and(|end| end < transition.start);
+                let old = sets.get(under_way).iter().map(|&(index, step)| (index, step, spaced));
+                set.clear();
+                for (index, step, spaced) in old.chain((0..constraints.len() as u32).map(|index| (index, START, false)))
+                {
+                    match constraints[index as usize].step(step, spaced, transition.unit, words)? {
+                        step if step & ACCEPTS != 0 => continue 'transitions,
+                        step if step & STOPS == 0 => set.push((index, step)),
+                        _ => {}
+                    }
+                }
+                set.sort_unstable();
+                set.dedup();
+                let (set, copies) = (sets.intern(&set), &mut copies[transition.to as usize]);
+                let to = copies.iter().find(|copy| copy.0 == set).map(|copy| copy.1).unwrap_or_else(|| {
+                    copies.push((set, count));
+                    count += 1;
+                    count - 1
+                });
+                product.push(Transition { from, to, ..*transition });
+            }
+            if product.len() > MAX_GROWTH * readings.transitions.len() {
+                return Err(Error::limit(format!(
+                    "the constraints make a sentence more than {MAX_GROWTH} times larger"
+                )));
+            }
+        }
+    }
+    Ok(minimize(&product, count, &copies[sentence.states as usize - 1]).map(|(states, transitions)| {
+        let mut pruned = Sentence { tokens: sentence.tokens.clone(), states, transitions };
+        pruned.sort();
+        pruned
+    }))
+}
+
+/// Drops dead ends and merges states that have the same future. Each state's transitions come together, after those
+/// that lead to it.
+fn minimize(product: &[Transition], count: u32, finals: &[(u32, u32)]) -> Option<(u32, Vec<Transition>)> {
+    let mut merged: Vec<Option<u32>> = vec![None; count as usize];
+    finals.iter().for_each(|&(_, state)| merged[state as usize] = Some(0));
+    let mut futures: FxHashMap<Vec<Transition>, u32> = FxHashMap::default();
+    let mut transitions = Vec::new();
+    for leaving in product.chunk_by(|a, b| a.from == b.from).rev() {
+        let future: Vec<_> =
+            leaving.iter().filter_map(|t| Some(Transition { from: 0, to: merged[t.to as usize]?, ..*t })).collect();
+        if !future.is_empty() {
+            let from = futures.len() as u32 + 1;
+            merged[leaving[0].from as usize] = Some(*futures.entry(future).or_insert_with_key(|future| {
+                transitions.extend(future.iter().map(|&transition| Transition { from, ..transition }));
+                from
+            }));
+        }
+    }
+    merged[0].map(|_| (futures.len() as u32 + 1, transitions))
+}

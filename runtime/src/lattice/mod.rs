@@ -1,0 +1,178 @@
+//! Text automata: one acyclic automaton a sentence, with every reading of its words.
+//!
+//! Tokens with forks already are such an automaton, and serve as they are unless the image shapes it. If it does, each
+//! sentence becomes a [`Sentence`], is shaped, and is laid out again as forks, so that one engine serves both.
+
+mod constraints;
+pub mod import;
+pub mod layout;
+pub mod sentence;
+pub mod split;
+
+use std::ops::Range;
+
+use grammarc_formats::image::Selection;
+
+use self::constraints::Constraint;
+use self::layout::Layout;
+use self::sentence::Sentence;
+use self::split::Split;
+use crate::Error;
+use crate::engine::search::{Hit, Matcher};
+use crate::engine::{Dialect, OnVariableError, Outputs, Settings};
+use crate::error::Halt;
+use crate::prepare::{Needs, Preparer};
+use crate::text::lookup::Lookup;
+use crate::text::tokenize::Tokenizer;
+use crate::verbs::{Place, Totals};
+
+/// Builds the automata of the sentences that start in a chunk.
+pub struct Automata<'m> {
+    split: Split,
+    normalization: Option<Matcher<'m>>,
+    best_paths: bool,
+    constraints: Vec<Constraint<'m>>,
+    /// The tokens of each sentence.
+    pub sentences: Vec<Range<usize>>,
+    /// The paths to add, as (first token, end, tags), sorted.
+    paths: Vec<(u32, u32, String)>,
+    sentence: Sentence,
+    /// How many sentences the constraints would have left with no path.
+    emptied: u64,
+}
+
+impl<'m> Automata<'m> {
+    pub fn new(lines: bool, lookup: &Lookup<'m>) -> Result<Self, Error> {
+        let image = lookup.language.image;
+        let language = &image.metadata().language;
+        let settings = Settings {
+            dialect: Dialect::Tokens,
+            outputs: Outputs::Replace,
+            on_variable_error: OnVariableError::Ignore,
+            variables: false,
+            one_output: false,
+        };
+        let normalization =
+            language.normalization.map(|id| Matcher::new(image.network(id)?, settings, Selection::All, lookup));
+        let constraints = language.constraints.iter().map(|&id| Constraint::new(image.network(id)?, lookup));
+        Ok(Self {
+            split: match language.sentence {
+                _ if lines => Split::Lines,
+                Some(_) => Split::Marks,
+                None => Split::Unicode,
+            },
+            normalization: normalization.transpose()?,
+            best_paths: language.keep_best_paths,
+            constraints: constraints.collect::<Result<_, Error>>()?,
+            sentences: Vec::new(),
+            paths: Vec::new(),
+            sentence: Sentence::default(),
+            emptied: 0,
+        })
+    }
+
+    pub fn needs(&self) -> Needs {
+        Needs { readings: true, census: true, automata: true, lines: self.split == Split::Lines, ..Needs::default() }
+    }
+
+    /// Finds the sentences of the chunk, from token `from` on. Returns where those of the next chunk start in it.
+    pub fn begin(&mut self, prepared: &mut Preparer<'m>, from: u32) -> Result<u32, Halt> {
+        let Preparer { text, words, imported, dictionary_graphs, .. } = prepared;
+        self.emptied = 0;
+        self.paths.clear();
+        self.sentences.clear();
+        if let Some(imported) = imported {
+            self.sentences.extend(imported.iter().map(|sentence| sentence.tokens.clone()));
+            return Ok(0);
+        }
+        let until = self.split.sentences(text, from as usize, &words.vocabulary, &mut self.sentences)?;
+        self.paths.extend(dictionary_graphs.paths.iter().map(|path| (path.start, path.end, path.tags.clone())));
+        if let Some(matcher) = &mut self.normalization {
+            matcher.begin(words);
+            let (mut at, mut hits) = (from as usize, Vec::<Hit>::new());
+            while let Some(origin) = matcher.next(text, at..until, 0, words, &mut hits).map_err(|(_, halt)| halt)? {
+                at = origin + 1;
+            }
+            for hit in hits {
+                let mut tags = String::new();
+                matcher.renderer(text, &words.vocabulary).write(hit, &mut tags);
+                self.paths.push((hit.start, hit.end, tags));
+            }
+        }
+        self.paths.sort_unstable();
+        self.paths.dedup();
+        Ok(until.saturating_sub(text.own) as u32)
+    }
+
+    /// Whether the automata may differ from the tokens with their forks.
+    pub fn is_shaped(&self, prepared: &Preparer) -> bool {
+        let language = &prepared.words.lookup.language;
+        language.image.metadata().language.shapes_automata()
+            || language.has_dictionary_graphs()
+            || prepared.imported.is_some()
+    }
+
+    /// The automaton of sentence number `index` of the chunk.
+    pub fn sentence(&mut self, index: usize, prepared: &mut Preparer<'m>) -> Result<&Sentence, Error> {
+        let Preparer { text, words, imported, .. } = prepared;
+        let (sentence, tokens) = (&mut self.sentence, self.sentences[index].clone());
+        match imported {
+            Some(imported) => sentence.clone_from(&imported[index]),
+            None => {
+                sentence.read(text, tokens.clone(), &words.vocabulary);
+                let tokenizer = Tokenizer::new(words.lookup.language.alphabet);
+                let first = self.paths.partition_point(|path| (path.0 as usize) < tokens.start);
+                for (start, end, tags) in self.paths[first..].iter().take_while(|path| (path.0 as usize) < tokens.end) {
+                    sentence.add_path(*start as usize..*end as usize, tags, text, tokenizer, words);
+                }
+                sentence.sort();
+            }
+        }
+        if self.best_paths {
+            sentence.keep_best_paths(words);
+        }
+        if !self.constraints.is_empty() {
+            match constraints::apply(&mut self.constraints, sentence, words)? {
+                Some(pruned) => *sentence = pruned,
+                None => self.emptied += 1,
+            }
+        }
+        Ok(sentence)
+    }
+
+    /// Lays out the given sentences of the chunk for the engine, with a barrier after each but the document's last.
+    pub fn lay_out(
+        &mut self,
+        indexes: Range<usize>,
+        prepared: &mut Preparer<'m>,
+        layout: &mut Layout,
+    ) -> Result<(), Error> {
+        let shaped = self.is_shaped(prepared);
+        layout.clear(prepared.text.starts_document && indexes.start == 0);
+        for index in indexes {
+            if shaped {
+                layout.add_sentence(self.sentence(index, prepared)?, &mut prepared.words.vocabulary);
+            } else {
+                layout.add_tokens(&prepared.text, self.sentences[index].clone(), &mut prepared.words.vocabulary);
+            }
+            if !(prepared.text.ends_document && self.sentences[index].end == prepared.text.len()) {
+                layout.add_barrier();
+            }
+        }
+        Ok(())
+    }
+
+    /// What the chunk adds to its document's totals, once all its sentences were built.
+    pub fn counted(&self) -> Totals {
+        Totals { sentences: self.sentences.len() as u64, emptied: self.emptied, ..Totals::default() }
+    }
+
+    /// At the end of a document, tells of the sentences that constraints would have emptied.
+    pub fn report(&self, prepared: &Preparer, place: &mut Place) {
+        let emptied = place.totals.emptied + self.emptied;
+        if prepared.text.last && emptied > 0 {
+            let sentences = if emptied == 1 { "1 sentence".into() } else { format!("{emptied} sentences") };
+            place.notes.push(format!("the constraints leave no path in {sentences}; there they were not applied"));
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! The automaton of one sentence, with its transitions spelled out.
+
+use std::ops::Range;
+
+use crate::engine::Pos;
+use crate::engine::search::Words;
+use crate::text::Text;
+use crate::text::tokenize::Tokenizer;
+use crate::text::vocabulary::{Edge, Kind, UnitId, Variant, Vocabulary};
+
+/// It stands for one transition for each reading of its unit, or for the bare token if that has none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Transition {
+    pub from: u32,
+    pub to: u32,
+    pub unit: UnitId,
+    /// The text that it covers, in the tokens of the chunk.
+    pub start: Pos,
+    pub end: Pos,
+}
+
+/// Once sorted, state 0 is the start, the last is the end, and transitions go forward, in the order of their sources.
+#[derive(Clone, Debug, Default)]
+pub struct Sentence {
+    pub tokens: Range<usize>,
+    pub states: u32,
+    pub transitions: Vec<Transition>,
+}
+
+impl Sentence {
+    /// State `n` is first the one before token `n` of the sentence; separators lead on to the next word.
+    pub fn read(&mut self, text: &Text, tokens: Range<usize>, vocabulary: &Vocabulary) {
+        self.transitions.clear();
+        self.states = tokens.len() as u32 + 1;
+        self.tokens = tokens.clone();
+        for start in tokens.clone().filter(|&at| !vocabulary.kind(text.units[at]).is_separator()) {
+            let alone = [Edge { len: 1, unit: text.units[start] }];
+            let edges = Some(vocabulary.edges(text.units[start])).filter(|edges| !edges.is_empty()).unwrap_or(&alone);
+            for &Edge { len, unit } in edges.iter().filter(|edge| start + edge.len as usize <= tokens.end) {
+                let (from, to) =
+                    (self.state(start, text, vocabulary), self.state(start + len as usize, text, vocabulary));
+                let (start, end) = (Pos::before(start as u32), Pos::before(start as u32 + len));
+                self.transitions.push(Transition { from, to, unit, start, end });
+            }
+        }
+    }
+
+    fn state(&self, token: usize, text: &Text, vocabulary: &Vocabulary) -> u32 {
+        let spaced = token < self.tokens.end && vocabulary.kind(text.units[token]).is_separator();
+        (token - self.tokens.start + usize::from(spaced)) as u32
+    }
+
+    /// Adds a path over `tokens`, made of the tags and bare tokens in `tags`.
+    ///
+    /// If their forms spell the text, each covers its part of it. Otherwise each covers it all, as "de" and "le" do "du".
+    pub fn add_path(&mut self, tokens: Range<usize>, tags: &str, text: &Text, tokenizer: Tokenizer, words: &mut Words) {
+        let (mut units, mut at) = (Vec::new(), 0);
+        while at < tags.len() {
+            let unit;
+            (unit, at) = tokenizer.token(tags, at, &mut words.vocabulary);
+            if !words.vocabulary.kind(unit).is_separator() {
+                units.push(bare_or_tag(unit, &mut words.vocabulary));
+            }
+        }
+        if tokens.end > self.tokens.end || tokens.is_empty() {
+            return;
+        }
+        let whole = (Pos::before(tokens.start as u32), Pos::before(tokens.end as u32));
+        let spans = align(&units, &text.units[tokens.clone()], tokens.start as u32, words);
+        let mut from = self.state(tokens.start, text, &words.vocabulary);
+        let last = self.state(tokens.end, text, &words.vocabulary);
+        if from == last {
+            return;
+        }
+        for (index, &unit) in units.iter().enumerate() {
+            let to = if index + 1 == units.len() { last } else { self.states };
+            self.states += u32::from(to != last);
+            let (start, end) = spans.as_ref().map_or(whole, |spans| spans[index]);
+            self.transitions.push(Transition { from, to, unit, start, end });
+            from = to;
+        }
+    }
+
+    /// Numbers the states in the order of the text, and drops those that no transition touches.
+    ///
+    /// The automaton must be acyclic, and each of its transitions on a path from the one start to the one end.
+    pub fn sort(&mut self) {
+        // Units are numbered as a worker meets them, so their order must have no part in a result.
+        self.transitions.sort_by_key(|transition| transition.from);
+        let mut incoming = vec![0u32; self.states as usize];
+        self.transitions.iter().for_each(|transition| incoming[transition.to as usize] += 1);
+        let mut ready: Vec<u32> =
+            self.transitions.iter().map(|t| t.from).find(|&from| incoming[from as usize] == 0).into_iter().collect();
+        let (mut numbers, mut count) = (vec![0; self.states as usize], 0);
+        while let Some(state) = ready.pop() {
+            numbers[state as usize] = count;
+            count += 1;
+            for transition in self.leaving(state) {
+                incoming[transition.to as usize] -= 1;
+                if incoming[transition.to as usize] == 0 {
+                    ready.push(transition.to);
+                }
+            }
+        }
+        for transition in &mut self.transitions {
+            (transition.from, transition.to) = (numbers[transition.from as usize], numbers[transition.to as usize]);
+        }
+        self.states = count.max(1);
+        self.transitions.sort_by_key(|transition| (transition.from, transition.end, transition.to));
+    }
+
+    pub fn leaving(&self, state: u32) -> &[Transition] {
+        let rest = &self.transitions[self.transitions.partition_point(|transition| transition.from < state)..];
+        &rest[..rest.partition_point(|transition| transition.from == state)]
+    }
+
+    /// Keeps the paths that have the fewest tokens with no reading.
+    pub fn keep_best_paths(&mut self, words: &mut Words) {
+        let mut cost =
+            |transition: &Transition| u32::from(words.lookup.look_up(transition.unit, &words.vocabulary).is_empty());
+        let (mut before, mut after) =
+            (vec![u32::MAX / 2; self.states as usize], vec![u32::MAX / 2; self.states as usize]);
+        (before[0], after[self.states as usize - 1]) = (0, 0);
+        for t in &self.transitions {
+            before[t.to as usize] = before[t.to as usize].min(before[t.from as usize] + cost(t));
+        }
+        for t in self.transitions.iter().rev() {
+            after[t.from as usize] = after[t.from as usize].min(after[t.to as usize] + cost(t));
+        }
+        self.transitions.retain(|t| before[t.from as usize] + cost(t) + after[t.to as usize] == after[0]);
+        self.sort();
+    }
+}
+
+/// A tag as it is; another token with none of the readings that the dictionaries have for it.
+pub fn bare_or_tag(unit: UnitId, vocabulary: &mut Vocabulary) -> UnitId {
+    match vocabulary.kind(unit) {
+        Kind::Word | Kind::Digit | Kind::Symbol => {
+            vocabulary.twin(unit, Variant { only: Some(u32::MAX), ..Variant::default() })
+        }
+        _ => unit,
+    }
+}
+
+/// Where each of `units` lies in `tokens`, if together they spell them, spaces aside.
+fn align(units: &[UnitId], tokens: &[UnitId], first: u32, words: &mut Words) -> Option<Vec<(Pos, Pos)>> {
+    let Words { vocabulary, lookup } = words;
+    let mut chars =
+        (first..).zip(tokens).filter(|&(_, &unit)| !vocabulary.kind(unit).is_separator()).flat_map(|(token, &unit)| {
+            let text = vocabulary.text(unit);
+            text.char_indices().map(move |(byte, c)| {
+                let end = byte + c.len_utf8();
+                let end = if end == text.len() { Pos::before(token + 1) } else { Pos { token, byte: end as u32 } };
+                (c, Pos { token, byte: byte as u32 }, end)
+            })
+        });
+    let mut spans = Vec::new();
+    for &unit in units {
+        let readings = lookup.look_up(unit, vocabulary);
+        let form = lookup.readings(readings).first().map_or(vocabulary.text(unit), |reading| lookup.form(reading));
+        let mut span = None;
+        for wanted in form.chars().filter(|&c| c != ' ') {
+            let (_, start, end) = chars.next().filter(|&(c, ..)| lookup.language.alphabet.char_matches(wanted, c))?;
+            span.get_or_insert((start, end)).1 = end;
+        }
+        spans.push(span?);
+    }
+    chars.next().is_none().then_some(spans)
+}
