@@ -11,6 +11,7 @@ mod grammar;
 mod interner;
 mod language;
 mod lattice;
+mod meter;
 mod prepare;
 mod print;
 mod text;

@@ -9,6 +9,7 @@ use crate::error::Halt;
 use crate::language::Language;
 use crate::lattice::import::{self, Importer};
 use crate::lattice::sentence::Sentence;
+use crate::meter::{self, Stage};
 use crate::text::Text;
 use crate::text::census::{self, Census, Surveyor};
 use crate::text::compounds::Compounds;
@@ -171,6 +172,7 @@ impl<'m> Preparer<'m> {
 
     /// Fills `self.text`, and returns the seam for the next chunk, less the verb's part.
     pub fn prepare(&mut self, window: &Window, entry: &Seam, needs: Needs) -> Result<Seam, Halt> {
+        meter::enter(Stage::Tokenize);
         let mut exit = Seam::default();
         let source = window.text.get(entry.bytes..).ok_or(Halt::NeedMore)?;
         self.text.clear(needs.spans);
@@ -189,6 +191,7 @@ impl<'m> Preparer<'m> {
             self.tokenizer.fill(&self.normalized, entry.bytes, own, &mut self.words.vocabulary, &mut self.text)?;
         exit.bytes = (entry.bytes + seam).saturating_sub(window.own);
         exit.pristine[0] = self.text.is_at_start(self.text.own, &self.words.vocabulary);
+        meter::enter(Stage::Preprocess);
         let skipped = needs.lines && self.words.lookup.language.image.metadata().language.sentence.is_some();
         for stage in usize::from(skipped)..self.graphs.len() {
             exit.tokens[stage] = self.apply(stage, entry.tokens[stage])?;
@@ -196,6 +199,7 @@ impl<'m> Preparer<'m> {
             exit.pristine[stage + 1] = self.text.is_at_start(self.text.own, &self.words.vocabulary);
         }
         if needs.readings {
+            meter::enter(Stage::LookUp);
             self.dictionary_graphs.apply(&self.text, &mut self.words, &mut self.marker)?;
             self.marker.mark(&mut self.text, needs, window.survey, &mut self.words)?;
         }

@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::error::Halt;
 use crate::language::Language;
+use crate::meter::{self, Count, Stage};
 use crate::prepare::{Needs, Preparer, Seam, Survey, Window};
 use crate::text::census::Census;
 use crate::text::lookup::Lookup;
@@ -48,8 +49,10 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
     pub fn scan(&mut self, window: &Window, entry: &Seam) -> Result<Seam, Halt> {
         let mut exit = self.preparer.prepare(window, entry, self.needs)?;
         if !matches!(window.survey, Survey::Taking) {
+            meter::enter(Stage::Search);
             exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
         }
+        meter::enter(Stage::Wait);
         Ok(exit)
     }
 
@@ -60,6 +63,8 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
 
     /// The result of the last scan.
     pub fn finish(&mut self, place: &mut Place) -> Result<V::Output, Error> {
+        meter::enter(Stage::Format);
+        meter::count(Count::Tokens, self.preparer.text.own as u64);
         place.notes.append(&mut self.preparer.dictionary_graphs.notes);
         self.verb.finish(&mut self.preparer, place)
     }

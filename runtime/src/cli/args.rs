@@ -51,6 +51,9 @@ pub struct Common {
     /// The encoding of texts that have no byte-order mark [default: detected]
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
+    /// Report the time of each stage, the size of the text and the speed, on standard error
+    #[arg(long)]
+    pub stats: bool,
     /// The size of the pieces that threads take; it never changes a result
     #[arg(long, value_name = "BYTES", hide = true)]
     pub chunk_size: Option<usize>,

@@ -1,6 +1,7 @@
 //! The `grammar-run` program. This is no part of the library's interface.
 
 mod args;
+mod progress;
 mod session;
 
 use std::ffi::OsString;
@@ -78,8 +79,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
         }
         Command::Preprocess(_) => session.run(|_| Ok(Preprocess), |text, out| out.write(&text))?,
     }
-    session.out.flush()?;
-    Ok(!session.failed)
+    session.finish()
 }
 
 /// A misspelt verb should get clap's suggestion, and a missing image the message for a missing file.

@@ -3,8 +3,11 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
 
 use super::args::Common;
+use super::progress::{self, Progress};
 use crate::corpus::input::Input;
 use crate::corpus::schedule::Event;
 use crate::text::lookup::Lookup;
@@ -15,11 +18,14 @@ use crate::{Error, Grammar, Reading};
 pub struct Output {
     name: String,
     writer: BufWriter<Box<dyn Write + Send>>,
+    progress: Option<Progress>,
+    /// Whether results may reach the terminal, so that the first of them must end the progress bar.
+    visible: bool,
 }
 
 impl Output {
     pub fn write(&mut self, text: &str) -> Result<(), Error> {
-        self.with(|writer| writer.write_all(text.as_bytes()))
+        if text.is_empty() { Ok(()) } else { self.with(|writer| writer.write_all(text.as_bytes())) }
     }
 
     /// Lets `write` use the stream itself.
@@ -27,11 +33,15 @@ impl Output {
         &mut self,
         write: impl FnOnce(&mut BufWriter<Box<dyn Write + Send>>) -> io::Result<()>,
     ) -> Result<(), Error> {
+        self.progress.take_if(|_| self.visible);
         write(&mut self.writer).map_err(|cause| Error::from(cause).in_file(&self.name))
     }
 
-    pub fn flush(&mut self) -> Result<(), Error> {
-        self.with(Write::flush)
+    fn say(&self, severity: &str, message: &dyn std::fmt::Display) {
+        match &self.progress {
+            Some(progress) => progress.suspend(|| say(severity, message)),
+            None => say(severity, message),
+        }
     }
 }
 
@@ -41,7 +51,9 @@ pub struct Session<'m> {
     inputs: Vec<Input>,
     reading: Reading,
     /// Whether some document could not be processed.
-    pub failed: bool,
+    failed: bool,
+    /// When the run began, if `--stats` asks for a report.
+    timed: Option<Instant>,
 }
 
 impl<'m> Session<'m> {
@@ -64,8 +76,23 @@ impl<'m> Session<'m> {
         let mut reading =
             Reading { threads: common.threads.map_or(0, usize::from), encoding: common.encoding, ..Reading::default() };
         reading.chunk_size = common.chunk_size.unwrap_or(reading.chunk_size);
-        let out = Output { name, writer: BufWriter::with_capacity(1 << 16, writer) };
-        Ok(Self { grammar, out, inputs, reading, failed: false })
+        let meter = Arc::default();
+        let progress = Progress::start(&inputs, &meter);
+        reading.meter = (common.stats || progress.is_some()).then_some(meter);
+        let visible =
+            progress.is_some() && !common.output.as_deref().map_or_else(progress::stdout_is_file, Path::is_file);
+        let out = Output { name, writer: BufWriter::with_capacity(1 << 16, writer), progress, visible };
+        Ok(Self { grammar, out, inputs, reading, failed: false, timed: common.stats.then(Instant::now) })
+    }
+
+    /// Ends the output, and tells whether every document was processed.
+    pub fn finish(mut self) -> Result<bool, Error> {
+        self.out.progress = None;
+        self.out.with(Write::flush)?;
+        if let (Some(start), Some(meter)) = (self.timed, &self.reading.meter) {
+            progress::print_stats(meter, start.elapsed());
+        }
+        Ok(!self.failed)
     }
 
     /// Runs a verb over the corpus, and gives the result of each chunk to `deliver`, in order.
@@ -77,10 +104,10 @@ impl<'m> Session<'m> {
         self.grammar.run(std::mem::take(&mut self.inputs), &self.reading, make, |event| {
             match event {
                 Event::Done(output) => deliver(output, &mut self.out)?,
-                Event::Note(note) => say("warning", &note),
+                Event::Note(note) => self.out.say("warning", &note),
                 Event::Failed(error) => {
                     self.failed = true;
-                    say("error", &error);
+                    self.out.say("error", &error);
                 }
             }
             Ok(())

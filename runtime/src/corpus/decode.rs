@@ -1,14 +1,16 @@
 //! Reads a document as a series of chunks of UTF-8, whatever its encoding.
 
-use std::io::{Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use grammarc_formats::encoding::{Malformed, detect};
 
 use tempfile::SpooledTempFile;
 
+use super::compressed::Format;
 use super::input::Opened;
 use super::offsets::{Offset, source_len};
+use crate::meter::{self, Count, Stage};
 use crate::{Error, ErrorKind};
 
 /// Files are read in pieces of this size whatever the size of chunks, so that detection does not depend on that.
@@ -26,6 +28,15 @@ pub struct Chunk {
     pub guessed: bool,
 }
 
+/// Tells the meter how much is read from a source, which for a compressed one is not the size of the text.
+struct Metered(Box<dyn Read + Send>);
+
+impl Read for Metered {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&read| meter::count(Count::Read, read as u64))
+    }
+}
+
 pub struct Chunks {
     source: Opened,
     /// A copy of what cannot be read again, kept for a second pass.
@@ -37,6 +48,9 @@ pub struct Chunks {
     raw: Vec<u8>,
     raw_offset: u64,
     exhausted: bool,
+    /// Whether the source may yet turn out to be compressed.
+    unseen: bool,
+    compressed: bool,
     decoded: String,
     /// How much of `decoded` was given out.
     given: usize,
@@ -53,6 +67,8 @@ impl Chunks {
             raw: Vec::new(),
             raw_offset: 0,
             exhausted: false,
+            unseen: !opened.decoded,
+            compressed: false,
             decoded: String::new(),
             given: 0,
             next: Offset::default(),
@@ -72,13 +88,19 @@ impl Chunks {
                     path: None,
                 }
             }
-            (None, path) => Opened::file(path.as_deref().unwrap_or("".as_ref()))?,
+            (None, path) => {
+                let path = path.as_deref().unwrap_or("".as_ref());
+                meter::count(Count::Reread, path.metadata()?.len());
+                Opened::file(path)?
+            }
         };
-        Ok(Self::new(opened, self.declared, false))
+        // A spool holds what was decompressed.
+        Ok(Self { unseen: opened.path.is_some(), ..Self::new(opened, self.declared, false) })
     }
 
     /// The next chunk, of about `len` bytes, and whether it is the last. An empty document has one chunk.
     pub fn next(&mut self, len: usize) -> Result<(Chunk, bool), Error> {
+        meter::enter(Stage::Read);
         while self.given == self.decoded.len() && !self.exhausted {
             self.refill()?;
         }
@@ -101,6 +123,17 @@ impl Chunks {
         if !self.exhausted {
             self.raw.reserve(if self.raw_offset == 0 { 1 << 14 } else { len });
             let read = self.source.reader.by_ref().take(len as u64).read_to_end(&mut self.raw)?;
+            if !self.compressed {
+                meter::count(Count::Read, read as u64);
+            }
+            if std::mem::take(&mut self.unseen)
+                && let Some(format) = Format::of(&self.raw)
+            {
+                let rest = Metered(std::mem::replace(&mut self.source.reader, Box::new(io::empty())));
+                let whole = io::Cursor::new(std::mem::take(&mut self.raw)).chain(rest);
+                (self.source.reader, self.compressed) = (format.decompress(Box::new(whole))?, true);
+                return self.read(len);
+            }
             self.exhausted = read < len;
             if let Some(spool) = &mut self.spool {
                 spool.write_all(&self.raw[self.raw.len() - read..])?;

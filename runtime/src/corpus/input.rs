@@ -6,6 +6,11 @@ use std::path::{Path, PathBuf};
 
 use crate::Error;
 
+/// A file up to this size is not worth sharing among threads.
+const SMALL_FILE: u64 = 1 << 18;
+/// What opening a file costs, in bytes of text.
+const FILE_COST: u64 = 1 << 11;
+
 /// Where text comes from.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -32,12 +37,12 @@ pub struct Opened {
 impl Opened {
     pub fn file(path: &Path) -> io::Result<Self> {
         let file = File::open(path)?;
-        let plain = file.metadata()?.is_file();
+        let metadata = file.metadata()?;
         Ok(Self {
             name: path.display().to_string(),
             reader: Box::new(file),
             decoded: false,
-            path: plain.then(|| path.into()),
+            path: metadata.is_file().then(|| path.into()),
         })
     }
 }
@@ -46,18 +51,46 @@ impl Opened {
 pub struct Documents {
     /// The next comes last.
     pending: Vec<Input>,
+    /// Whether it is known that none is a folder.
+    plain_files: bool,
 }
 
 impl Documents {
     pub fn new(mut inputs: Vec<Input>) -> Self {
         inputs.reverse();
-        Self { pending: inputs }
+        Self { pending: inputs, plain_files: false }
+    }
+
+    /// Takes the small files that come next, about `len` bytes of them, without opening any.
+    pub fn small_files(&mut self, len: usize) -> Option<Self> {
+        let (mut files, mut total) = (Vec::new(), 0);
+        while total < len as u64
+            && let Some(Input::Path(path)) = self.pending.last()
+            && let Ok(metadata) = path.metadata()
+        {
+            if metadata.is_file() && metadata.len() <= SMALL_FILE.min(len as u64) {
+                total += metadata.len() + FILE_COST;
+                files.extend(self.pending.pop());
+            } else if let Some(Ok(below)) = metadata.is_dir().then(|| Self::list(path)) {
+                self.pending.pop();
+                self.pending.extend(below);
+            } else {
+                break;
+            }
+        }
+        (!files.is_empty()).then(|| Self { plain_files: true, ..Self::new(files) })
     }
 
     fn open(&mut self, path: &Path) -> io::Result<Option<Opened>> {
-        if !path.is_dir() {
+        if self.plain_files || !path.is_dir() {
             return Opened::file(path).map(Some);
         }
+        self.pending.extend(Self::list(path)?);
+        Ok(None)
+    }
+
+    /// What a folder holds, the first last.
+    fn list(path: &Path) -> io::Result<impl Iterator<Item = Input> + use<>> {
         let mut paths = Vec::new();
         for entry in path.read_dir()? {
             let entry = entry?;
@@ -68,8 +101,7 @@ impl Documents {
             }
         }
         paths.sort_unstable_by(|a, b| b.as_os_str().cmp(a.as_os_str()));
-        self.pending.extend(paths.into_iter().map(Input::Path));
-        Ok(None)
+        Ok(paths.into_iter().map(Input::Path))
     }
 }
 

@@ -3,17 +3,20 @@
 //! Work on a chunk is a pure function of the text from its start on, and of the [`Seam`] that the chunk before leaves.
 //! A thread that lacks that seam guesses it from the last few words before its chunk. It checks the guess once the
 //! true seam is known, and starts again if it was wrong. Results are delivered in the order of the corpus.
+//!
+//! Small files are handed out by the batch, unopened, so that the thread which takes them also reads them.
 
-use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use encoding_rs::Encoding;
 
 use super::decode::{Chunk, Chunks};
 use super::input::{Documents, Input};
 use super::offsets::Locator;
+use super::outbox::Outbox;
 use crate::error::Halt;
+use crate::meter::{self, Count, Meter, Stage};
 use crate::prepare::{Seam, Survey, Window};
 use crate::text::census::Census;
 use crate::verbs::{Place, Totals, Verb};
@@ -24,6 +27,8 @@ use crate::{Error, ErrorKind};
 const MARGIN: usize = 1024;
 /// Places in a window are 32-bit numbers.
 const MAX_WINDOW: usize = 2 << 30;
+/// How much text a batch may go through before it must deliver its results.
+const MAX_HELD: usize = 4 << 20;
 
 /// How a corpus is read.
 #[derive(Clone, Debug)]
@@ -35,11 +40,12 @@ pub struct Reading {
     pub chunk_size: usize,
     /// The encoding of files that have no byte-order mark; `None` detects it.
     pub encoding: Option<&'static Encoding>,
+    pub(crate) meter: Option<Arc<Meter>>,
 }
 
 impl Default for Reading {
     fn default() -> Self {
-        Self { threads: 0, chunk_size: 1 << 19, encoding: None }
+        Self { threads: 0, chunk_size: 1 << 19, encoding: None, meter: None }
     }
 }
 
@@ -164,8 +170,29 @@ struct Feed {
     twice: bool,
 }
 
+enum Task {
+    Block(Result<Arc<Block>, Error>),
+    /// Small files, all for one thread.
+    Batch(Feed),
+}
+
 impl Feed {
-    fn take(&mut self, reading: &Reading) -> Option<(u64, Result<Arc<Block>, Error>)> {
+    /// The next task, and its rank.
+    fn take(&mut self, reading: &Reading) -> Option<(u64, Task)> {
+        meter::enter(Stage::Read);
+        let task = if let Some(block) = self.resume(reading) {
+            Task::Block(block)
+        } else if let Some(documents) = self.documents.small_files(reading.chunk_size) {
+            Task::Batch(Self { documents, current: None, ..*self })
+        } else {
+            Task::Block(self.open(reading)?)
+        };
+        self.given += 1;
+        Some((self.given - 1, task))
+    }
+
+    /// The next block of the document that is open.
+    fn resume(&mut self, reading: &Reading) -> Option<Result<Arc<Block>, Error>> {
         // A block that cannot be read is reported by the one before it, which looks ahead.
         let next = self.current.take().and_then(|block| match (block.next(), &block.document.pass) {
             (Some(next), _) => next.as_ref().ok().cloned().map(Ok),
@@ -176,25 +203,23 @@ impl Feed {
             }
             (None, _) => None,
         });
-        let block = match next {
-            Some(block) => block,
-            None => self.documents.next()?.and_then(|opened| {
-                let pass = if self.twice { Pass::First(Mutex::default(), Arc::default()) } else { Pass::Only };
-                Block::first(opened.name.clone(), Chunks::new(opened, reading.encoding, self.twice), pass, reading)
-            }),
-        };
-        self.current = block.as_ref().ok().filter(|_| !self.whole).cloned();
-        self.given += 1;
-        Some((self.given - 1, block))
+        Some(self.keep(next?))
     }
-}
 
-/// Puts results back in order.
-struct Outbox<T, S> {
-    waiting: BTreeMap<u64, Vec<Event<T>>>,
-    delivered: u64,
-    sink: S,
-    stopped: Option<Error>,
+    /// The first block of the next document.
+    fn open(&mut self, reading: &Reading) -> Option<Result<Arc<Block>, Error>> {
+        meter::enter(Stage::Read);
+        let block = self.documents.next()?.and_then(|opened| {
+            let pass = if self.twice { Pass::First(Mutex::default(), Arc::default()) } else { Pass::Only };
+            Block::first(opened.name.clone(), Chunks::new(opened, reading.encoding, self.twice), pass, reading)
+        });
+        Some(self.keep(block))
+    }
+
+    fn keep(&mut self, block: Result<Arc<Block>, Error>) -> Result<Arc<Block>, Error> {
+        self.current = block.as_ref().ok().filter(|_| !self.whole).cloned();
+        block
+    }
 }
 
 /// Runs the workers that `make` creates over `inputs`. An error from `sink` stops the run.
@@ -216,16 +241,14 @@ pub fn run<'m, V: Verb<'m>>(
         whole: first.needs_whole_documents(),
         twice: first.needs_two_passes(),
     });
-    let outbox = Mutex::new(Outbox { waiting: BTreeMap::new(), delivered: 0, sink, stopped: None });
-    let progress = Condvar::new();
+    let outbox = Outbox::new(sink, threads);
     let work = |mut worker: Option<Worker<'m, V>>| {
         let mut window = String::new();
-        while let Some((rank, block)) = { lock(&feed).take(reading) } {
-            let mut events = Vec::new();
+        let mut handle = |block: Result<Arc<Block>, Error>, events: &mut Vec<_>| {
             let done = block.and_then(|block| {
                 let attempt = catch_unwind(AssertUnwindSafe(|| {
                     let mut ready = worker.take().filter(|worker| !worker.is_heavy()).map_or_else(&make, Ok)?;
-                    process(&block, &mut ready, &mut window, &mut events)?;
+                    process(&block, &mut ready, &mut window, events)?;
                     worker = Some(ready);
                     Ok(())
                 }));
@@ -235,24 +258,31 @@ pub fn run<'m, V: Verb<'m>>(
                 attempt.unwrap_or_else(damaged).map_err(|error: Error| error.in_file(&block.document.name))
             });
             events.extend(done.err().map(Event::Failed));
-            let mut guard = lock(&outbox);
-            let Outbox { waiting, delivered, sink, stopped } = &mut *guard;
-            waiting.insert(rank, events);
-            while let Some(events) = waiting.remove(delivered) {
-                *delivered += 1;
-                if stopped.is_none() {
-                    *stopped = events.into_iter().try_for_each(&mut *sink).err();
+        };
+        while let Some((rank, task)) = { lock(&feed).take(reading) } {
+            let mut events = Vec::new();
+            match task {
+                Task::Block(block) => handle(block, &mut events),
+                Task::Batch(mut batch) => {
+                    let mut held = 0;
+                    while let Some(block) = batch.resume(reading).or_else(|| batch.open(reading)) {
+                        // A small file that is compressed may hold any amount of text, whose results must not pile up.
+                        held += block
+                            .as_ref()
+                            .map_or(0, |block| if block.last { block.chunk.text.len() } else { MAX_HELD });
+                        handle(block, &mut events);
+                        if held >= MAX_HELD && !outbox.flush(rank, std::mem::take(&mut events)) {
+                            break;
+                        }
+                    }
                 }
             }
-            if threads > 1 {
-                progress.notify_all();
-            }
-            let backlog = |outbox: &mut Outbox<_, _>| outbox.waiting.len() > 16 * threads && outbox.stopped.is_none();
-            if progress.wait_while(guard, backlog).unwrap_or_else(PoisonError::into_inner).stopped.is_some() {
+            if !outbox.finish(rank, events) {
                 break;
             }
         }
     };
+    let work = |worker| meter::watch(reading.meter.as_ref(), || work(worker));
     std::thread::scope(|scope| {
         for _ in 1..threads {
             // With fewer threads than asked for, the others do the work.
@@ -260,7 +290,7 @@ pub fn run<'m, V: Verb<'m>>(
         }
         work(Some(first));
     });
-    lock(&outbox).stopped.take().map_or(Ok(()), Err)
+    outbox.close()
 }
 
 fn process<'m, V: Verb<'m>>(
@@ -269,6 +299,7 @@ fn process<'m, V: Verb<'m>>(
     window: &mut String,
     events: &mut Vec<Event<V::Output>>,
 ) -> Result<(), Error> {
+    meter::enter(Stage::Wait);
     let Some(survey) = block.survey() else { return Ok(()) };
     let early = match (block.entry.get(), &block.before) {
         (None, Some(before)) => guess(block, before, survey, worker, window),
@@ -294,6 +325,8 @@ fn process<'m, V: Verb<'m>>(
     if let Survey::Taking = survey {
         return Ok(());
     }
+    meter::count(Count::Documents, block.before.is_none().into());
+    meter::count(Count::Text, if whole { window.len() } else { block.chunk.text.len() } as u64);
     let name = &block.document.name;
     let mut encoding = block.chunk.encoding;
     // Text before the chunk in which an encoding is found is ASCII, so that encoding serves the whole window.

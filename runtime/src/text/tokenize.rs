@@ -6,6 +6,7 @@ use wide::i8x16;
 use super::normalize::{Brace, Normalized, read_brace};
 use super::vocabulary::{Key, Kind, NEWLINE, SHORT, SPACE, UnitId, Vocabulary};
 use super::{Span, Text};
+use crate::Error;
 use crate::error::Halt;
 
 /// How many of the bytes, from the first, are ASCII letters or no ASCII at all.
@@ -23,6 +24,9 @@ fn is_separator(byte: u8) -> bool {
 }
 
 const BATCH: usize = 256;
+
+/// A token must be held whole, by each thread whose chunk it crosses.
+const MAX_TOKEN: usize = 4 << 20;
 
 struct Batch {
     units: [UnitId; BATCH],
@@ -137,7 +141,7 @@ impl<'m> Tokenizer<'m> {
         until: usize,
         vocabulary: &mut Vocabulary,
         out: &mut Text,
-    ) -> usize {
+    ) -> Result<usize, Error> {
         let mut batch = Batch { units: [0; BATCH], spans: [Span::default(); BATCH] };
         while at < until {
             let mut count = 0;
@@ -150,6 +154,9 @@ impl<'m> Tokenizer<'m> {
             }
             if at < until && count < BATCH - 1 {
                 let (unit, end) = self.normal_token(text, at, vocabulary);
+                if end - at > MAX_TOKEN {
+                    return Err(Error::limit("a word, a tag or a run of white space is longer than 4 MB"));
+                }
                 out.units.push(unit);
                 if TRACKED {
                     out.spans.push(Span { start: at as u32, end: end as u32 });
@@ -157,7 +164,7 @@ impl<'m> Tokenizer<'m> {
                 at = end;
             }
         }
-        at
+        Ok(at)
     }
 
     /// Fills `out` with the tokens of a normalized window, whose source starts `base` bytes into the window.
@@ -175,12 +182,12 @@ impl<'m> Tokenizer<'m> {
         let text = normalized.text.as_str();
         let run = if out.tracked { Self::run::<true> } else { Self::run::<false> };
         out.units.reserve(text.len() / 2);
-        let mut seam = run(self, text, 0, normalized.to_result(own).min(text.len()), vocabulary, out);
+        let mut seam = run(self, text, 0, normalized.to_result(own).min(text.len()), vocabulary, out)?;
         while seam < text.len() && !normalized.is_seam(seam) {
-            seam = run(self, text, seam, seam + 1, vocabulary, out);
+            seam = run(self, text, seam, seam + 1, vocabulary, out)?;
         }
         out.own = out.len();
-        run(self, text, seam, text.len(), vocabulary, out);
+        run(self, text, seam, text.len(), vocabulary, out)?;
         if !out.ends_document {
             if out.own == out.len() {
                 return Err(Halt::NeedMore);

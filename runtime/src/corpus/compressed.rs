@@ -1,0 +1,128 @@
+//! Compressed texts, known by their first bytes. Members that follow each other are one text, as for `zcat`.
+
+use std::io::{self, Read};
+
+type Reader = Box<dyn Read + Send>;
+
+#[derive(Clone, Copy)]
+pub enum Format {
+    Gzip,
+    Xz,
+    Zstd,
+}
+
+impl Format {
+    pub fn of(start: &[u8]) -> Option<Self> {
+        match start {
+            [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
+            // The second is a skippable frame, with which `pzstd` starts.
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
+            _ => None,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Gzip => "gzip",
+            Self::Xz => "xz",
+            Self::Zstd => "zstd",
+        }
+    }
+
+    #[cfg(feature = "compression")]
+    pub fn decompress(self, source: Reader) -> io::Result<Reader> {
+        Ok(decoders::open(self, source))
+    }
+
+    #[cfg(not(feature = "compression"))]
+    pub fn decompress(self, _source: Reader) -> io::Result<Reader> {
+        Err(io::Error::other(format!("{} data needs the `compression` feature of grammar-run", self.name())))
+    }
+}
+
+#[cfg(feature = "compression")]
+mod decoders {
+    use std::io::{self, BufRead, BufReader, Read};
+
+    use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
+    use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
+
+    use super::{Format, Reader};
+
+    /// Twice what `xz -9` needs. The zstd decoder has the same limit of its own.
+    const XZ_MEMORY_KB: u32 = 130 << 10;
+
+    pub fn open(format: Format, source: Reader) -> Reader {
+        let source = BufReader::with_capacity(1 << 16, source);
+        let decoder: Reader = match format {
+            Format::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(source)),
+            Format::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(source, true, XZ_MEMORY_KB)),
+            Format::Zstd => Box::new(ZstdFrames { source, frame: FrameDecoder::new() }),
+        };
+        Box::new(Explained { format, decoder, given: 0 })
+    }
+
+    /// Says what failed, and where.
+    struct Explained {
+        format: Format,
+        decoder: Reader,
+        given: u64,
+    }
+
+    impl Read for Explained {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            let read = self.decoder.read(buffer).map_err(|cause| {
+                let fault = match cause.kind() {
+                    _ if cause.raw_os_error().is_some() => return cause,
+                    io::ErrorKind::OutOfMemory => "needs a window of more than 128 MB",
+                    _ => "is truncated or damaged",
+                };
+                let (name, given) = (self.format.name(), self.given);
+                io::Error::other(format!("the {name} data {fault}, after {given} bytes of text ({cause})"))
+            })?;
+            self.given += read as u64;
+            Ok(read)
+        }
+    }
+
+    /// `ruzstd` reads one frame, and leaves its checksum to the caller.
+    struct ZstdFrames {
+        source: BufReader<Reader>,
+        frame: FrameDecoder,
+    }
+
+    impl ZstdFrames {
+        fn next_frame(&mut self) -> io::Result<()> {
+            match self.frame.reset(&mut self.source) {
+                Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame { length, .. })) => {
+                    let skipped = io::copy(&mut self.source.by_ref().take(length.into()), &mut io::sink())?;
+                    if skipped < length.into() { Err(io::ErrorKind::UnexpectedEof.into()) } else { Ok(()) }
+                }
+                Err(cause @ FrameDecoderError::WindowSizeTooBig { .. }) => {
+                    Err(io::Error::new(io::ErrorKind::OutOfMemory, cause))
+                }
+                other => other.map_err(io::Error::other),
+            }
+        }
+    }
+
+    impl Read for ZstdFrames {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            while self.frame.can_collect() == 0 {
+                let Self { source, frame } = self;
+                if !frame.is_finished() {
+                    frame.decode_blocks(source, BlockDecodingStrategy::UptoBlocks(1)).map_err(io::Error::other)?;
+                } else if frame.get_checksum_from_data().is_some_and(|sum| Some(sum) != frame.get_calculated_checksum())
+                {
+                    return Err(io::Error::other("wrong checksum"));
+                } else if source.fill_buf()?.is_empty() {
+                    return Ok(0);
+                } else {
+                    self.next_frame()?;
+                }
+            }
+            self.frame.read(buffer)
+        }
+    }
+}
