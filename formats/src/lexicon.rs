@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Error;
 use crate::alphabet::Alphabet;
+pub use crate::compounds::{Outlook, Pairs, Prefix};
 use crate::dela::{Codes, Entry};
 use crate::section::{ArrayReader, ArrayWriter, Rows};
 use crate::word_automata::{WordAutomata, WordAutomataBuilder, WordState};
@@ -30,56 +31,6 @@ pub struct Reading {
 
 /// The longest form that a lexicon takes, in bytes.
 pub const MAX_FORM_LEN: usize = u16::MAX as usize;
-
-/// A hash of the tokens of a compound word read so far, blind to case and spaces.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Prefix(u64);
-
-impl Prefix {
-    /// What [`Self::then`] needs to know of a token.
-    pub fn key(token: &str, alphabet: &Alphabet) -> u32 {
-        token
-            .chars()
-            .fold(0x811c_9dc5, |hash, c| (hash.rotate_left(5) ^ alphabet.fold(c) as u32).wrapping_mul(0x9e37_79b1))
-    }
-
-    /// The prefixes of a compound word, each with whether it is the whole of it. A simple word has none.
-    pub fn all(form: &str, alphabet: &Alphabet) -> impl Iterator<Item = (Self, bool)> {
-        let mut tokens = alphabet.tokens(form).filter(|&token| token != " ").peekable();
-        let mut prefix = None;
-        std::iter::from_fn(move || {
-            let token = tokens.next()?;
-            let last = tokens.peek().is_none();
-            let before = if last { prefix? } else { prefix.unwrap_or_default() };
-            Some((*prefix.insert(Self::then(before, Self::key(token, alphabet))), last))
-        })
-    }
-
-    #[inline]
-    pub fn then(self, key: u32) -> Self {
-        let product = u128::from(self.0 ^ u64::from(key) ^ 0x2d35_8dcc_aa6c_78a5) * 0x8bb8_4b93_962e_acc9;
-        Self(product as u64 ^ (product >> 64) as u64)
-    }
-
-    #[inline]
-    fn word(self, words: usize) -> usize {
-        (((self.0 >> 36) * words as u64) >> 28) as usize
-    }
-
-    /// Three bits that say "a compound ends here", or three others that say "one goes on".
-    #[inline]
-    fn bits(self, complete: bool) -> u64 {
-        let hash = if complete { self.0 } else { self.0 >> 18 };
-        1 << (hash & 63) | 1 << (hash >> 6 & 63) | 1 << (hash >> 12 & 63)
-    }
-}
-
-/// What the filter says of a [`Prefix`]. Either answer may be a false yes, never a false no.
-#[derive(Clone, Copy, Debug)]
-pub struct Outlook {
-    pub complete: bool,
-    pub continues: bool,
-}
 
 #[derive(Default)]
 struct Strings {
@@ -176,7 +127,7 @@ impl LexiconBuilder {
         self.entries.sort_by(|a, b| form(a).cmp(form(b)));
         let mut automaton = fst::MapBuilder::memory();
         let mut list_ids: FxHashMap<Vec<Reading>, u64> = FxHashMap::default();
-        let (mut lists, mut list, mut prefixes) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut lists, mut list, mut prefixes, mut pairs) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for group in self.entries.chunk_by(|a, b| form(a) == form(b)) {
             list.clear();
             list.extend(group.iter().map(|entry| entry.2));
@@ -189,6 +140,10 @@ impl LexiconBuilder {
             });
             automaton.insert(form(&group[0]), id).expect("forms are sorted and distinct");
             prefixes.extend(Prefix::all(form(&group[0]), alphabet));
+            let mut tokens = alphabet.tokens(form(&group[0])).filter(|&token| token != " ");
+            pairs.extend(
+                tokens.next().zip(tokens.next()).map(|(a, b)| (Prefix::key(a, alphabet), Prefix::key(b, alphabet))),
+            );
         }
         prefixes.sort_unstable();
         prefixes.dedup();
@@ -209,6 +164,7 @@ impl LexiconBuilder {
         out.rows(codes.iter().map(|codes| codes.as_bytes()));
         out.rows(names.iter().map(|name| name.as_bytes()));
         out.array(&filter);
+        out.array(&Pairs::build(pairs));
         self.automata.write(&mut out);
         out.finish()
     }
@@ -223,6 +179,7 @@ pub struct Lexicon<'a> {
     codes: Rows<'a, u8>,
     names: Rows<'a, u8>,
     filter: &'a [u64],
+    pub pairs: Pairs<'a>,
     automata: WordAutomata<'a>,
 }
 
@@ -245,6 +202,7 @@ impl<'a> Lexicon<'a> {
             codes: arrays.rows()?,
             names: arrays.rows()?,
             filter: arrays.array()?,
+            pairs: Pairs(arrays.array()?),
             automata: WordAutomata::new(&mut arrays)?,
         })
     }

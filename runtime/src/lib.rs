@@ -1,5 +1,6 @@
 //! Applies an image made by `grammarc build` to texts.
 
+mod bits;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

@@ -45,7 +45,7 @@ pub struct Reading {
 
 impl Default for Reading {
     fn default() -> Self {
-        Self { threads: 0, chunk_size: 1 << 19, encoding: None, meter: None }
+        Self { threads: 0, chunk_size: 1 << 16, encoding: None, meter: None }
     }
 }
 

@@ -77,7 +77,8 @@ impl<'a, 'm> Renderer<'a, 'm> {
     /// Where a match starts and ends in the tokens.
     #[inline]
     pub fn bounds(&self, hit: Hit) -> (Pos, Pos) {
-        let [start, end] = [hit.start, hit.end].map(|at| self.anchor(hit, Pos::before(at - hit.origin)));
+        let anchor = |at| self.anchor(hit, Pos::before(at - hit.origin));
+        let (start, end) = (anchor(hit.start), anchor(hit.end));
         (start.start, end.end.max(start.start))
     }
 

@@ -134,7 +134,7 @@ impl<'m> Matcher<'m> {
         let revised = std::mem::replace(&mut self.generation, words.lookup.generation) != words.lookup.generation;
         if revised {
             self.chart.classes.forget_units();
-            self.sieve.first_steps.clear();
+            self.sieve.forget();
         }
         if revised || self.templates.weight() + self.by_classes.weight() + self.by_units.weight() > CACHE_LIMIT {
             (self.templates, self.by_classes, self.by_units) = Default::default();
@@ -186,7 +186,7 @@ impl<'m> Matcher<'m> {
         hits: &mut Vec<Hit>,
     ) -> Result<bool, Halt> {
         let unit = text.units[origin];
-        let first = match self.sieve.first_steps[unit as usize] {
+        let first = match self.sieve.first_step(unit) {
             UNTRIED => self.try_unit(unit, words)?,
             first => first,
         };
@@ -219,7 +219,7 @@ impl<'m> Matcher<'m> {
             [Some((_, suffix)), None] if step(class) == DEAD => step(suffix),
             _ => GIVE_UP,
         };
-        self.sieve.first_steps[unit as usize] = first;
+        self.sieve.learn(unit, first);
         Ok(first)
     }
 
@@ -232,7 +232,7 @@ impl<'m> Matcher<'m> {
         self.chart.guide.trim(CACHE_LIMIT);
         if self.dfa.weight() > CACHE_LIMIT {
             self.dfa = Dfa::new(self.chart.network.clone());
-            self.sieve.first_steps.fill(UNTRIED);
+            self.sieve.forget();
             self.trail.clear();
         }
     }

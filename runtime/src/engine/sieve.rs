@@ -2,6 +2,7 @@
 
 use super::classes::Classes;
 use super::dfa::{ACCEPTS, DEAD, Dfa, STOPS, Step};
+use crate::bits::Bits;
 use crate::text::vocabulary::UnitId;
 
 /// Positions are sifted in batches, so that each batch profits from what the one before taught the automaton.
@@ -12,7 +13,9 @@ pub const UNTRIED: Step = 0;
 
 pub struct Sieve {
     /// For each unit, the automaton's step from its start; or a step that accepts, to have it tried every time.
-    pub first_steps: Vec<Step>,
+    first_steps: Vec<Step>,
+    /// The units whose first step is [`DEAD`]. Nearly every token asks, so the answer must be in the nearest cache.
+    dead: Bits,
     places: Box<[u32; BATCH]>,
     /// The part of `places` that is still to be given out.
     pending: std::ops::Range<usize>,
@@ -22,11 +25,27 @@ pub struct Sieve {
 
 impl Default for Sieve {
     fn default() -> Self {
-        Self { first_steps: Vec::new(), places: Box::new([0; BATCH]), pending: 0..0, sifted: 0 }
+        Self { first_steps: Vec::new(), dead: Bits::default(), places: Box::new([0; BATCH]), pending: 0..0, sifted: 0 }
     }
 }
 
 impl Sieve {
+    #[inline]
+    pub fn first_step(&self, unit: UnitId) -> Step {
+        self.first_steps[unit as usize]
+    }
+
+    pub fn learn(&mut self, unit: UnitId, step: Step) {
+        self.first_steps[unit as usize] = step;
+        self.dead.set(unit, step == DEAD);
+    }
+
+    /// Forgets all first steps.
+    pub fn forget(&mut self) {
+        self.first_steps.fill(UNTRIED);
+        self.dead = Bits::default();
+    }
+
     pub fn begin_text(&mut self, units: usize) {
         self.first_steps.resize(units, UNTRIED);
         (self.pending, self.sifted) = (0..0, 0);
@@ -56,7 +75,7 @@ impl Sieve {
         let mut count = 0;
         for (place, &unit) in (start as u32..).zip(&units[start..self.sifted]) {
             self.places[count % BATCH] = place;
-            count += usize::from(self.first_steps[unit as usize] != DEAD);
+            count += usize::from(!self.dead.get(unit));
         }
         let mut kept = 0;
         for index in 0..count {

@@ -39,12 +39,10 @@ impl Printer {
     }
 
     fn ind(&self, found: &Found, out: &mut String) {
-        for ((token, char), after) in found.tokens().into_iter().zip([".0 ", ".0"]) {
-            number(token, out);
-            out.push('.');
-            number(char, out);
-            out.push_str(after);
-        }
+        let [first, last] = found.tokens();
+        position(first, out);
+        out.push(' ');
+        position(last, out);
         if self.outputs != Outputs::Ignore {
             out.push(' ');
             found.write_output(out);
@@ -91,6 +89,19 @@ impl Printer {
         }
         out.push_str("}}");
     }
+}
+
+/// Appends `token.char.0`.
+#[inline]
+fn position((token, char): (u64, u64), out: &mut String) {
+    number(token, out);
+    out.push('.');
+    if char < 10 {
+        out.push((b'0' + char as u8).into());
+    } else {
+        number(char, out);
+    }
+    out.push_str(".0");
 }
 
 impl Report for Printer {

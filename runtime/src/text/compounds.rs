@@ -4,7 +4,8 @@ use grammarc_formats::lexicon::Prefix;
 
 use super::Text;
 use super::lookup::Lookup;
-use super::vocabulary::{Edge, Kind, UnitId, Vocabulary};
+use super::vocabulary::{Edge, Kind, SPACE, UnitId, Vocabulary};
+use crate::bits::Bits;
 use crate::error::Halt;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,19 +18,16 @@ enum Role {
     Opener,
 }
 
-#[derive(Clone, Copy)]
-struct Token {
-    /// Of a compound word that starts with this token.
-    prefix: Prefix,
-    key: u32,
-    role: Role,
-}
+/// Positions are sifted this many at a time, which keeps the list in the nearest cache.
+const BATCH: usize = 1024;
 
 #[derive(Default)]
 pub struct Compounds {
-    tokens: Vec<Token>,
+    /// For each unit, its [`Prefix::key`]. Two arrays are denser than one of pairs, and memory is what the search waits for.
+    keys: Vec<u32>,
+    roles: Vec<Role>,
+    openers: Bits,
     generation: u32,
-    candidates: Vec<u32>,
     edges: Vec<Edge>,
 }
 
@@ -40,65 +38,70 @@ impl Compounds {
             return Ok(());
         }
         self.learn(vocabulary, lookup);
-        for index in 0..self.sift(&text.units, lookup) {
-            let start = self.candidates[index] as usize;
-            let mut prefix = self.tokens[text.units[start] as usize].prefix;
-            let mut end = start + 1;
-            let decided = loop {
-                let Some(&unit) = text.units.get(end) else { break text.ends_document };
-                end += 1;
-                let token = self.tokens[unit as usize];
-                match token.role {
-                    Role::Separator => continue,
-                    Role::Barrier => break true,
-                    _ => prefix = prefix.then(token.key),
+        let mut places = [0; BATCH];
+        for first in (0..text.len()).step_by(BATCH) {
+            let count = self.sift(&text.units, first, lookup, &mut places);
+            for start in places[..count].iter().map(|&place| place as usize) {
+                if !self.follow(text, start, vocabulary, lookup) {
+                    text.truncate(start);
+                    return if start < text.own { Err(Halt::NeedMore) } else { Ok(()) };
                 }
-                let outlook = lookup.outlook(prefix);
-                if outlook.complete {
-                    self.try_compound(&text.units[start..end], vocabulary, lookup);
-                }
-                if !outlook.continues {
-                    break true;
-                }
-            };
-            if !decided {
-                self.edges.clear();
-                text.truncate(start);
-                return if start < text.own { Err(Halt::NeedMore) } else { Ok(()) };
-            }
-            if !self.edges.is_empty() {
-                text.units[start] = vocabulary.fork(&self.edges);
-                self.edges.clear();
             }
         }
         Ok(())
     }
 
-    /// Leaves in `candidates` the places whose first two tokens may start a compound word, and returns their number.
+    /// Lists the places of a batch whose first two tokens may start a compound word, and returns their number.
     ///
     /// Most words can start one, and few pairs do; the loops have no branch for the processor to mispredict.
-    fn sift(&mut self, units: &[UnitId], lookup: &Lookup) -> usize {
-        if self.candidates.len() < units.len() {
-            self.candidates.resize(units.len(), 0);
-        }
-        let (tokens, places) = (&self.tokens[..], &mut self.candidates[..]);
+    fn sift(&self, units: &[UnitId], first: usize, lookup: &Lookup, places: &mut [u32; BATCH]) -> usize {
         let mut count = 0;
-        for (place, &unit) in (0..).zip(units) {
-            places[count] = place;
-            count += usize::from(tokens[unit as usize].role != Role::Separator);
+        for (place, &unit) in (first as u32..).zip(&units[first..units.len().min(first + BATCH)]) {
+            places[count % BATCH] = place;
+            count += usize::from(self.openers.get(unit));
         }
+        let Some(pairs) = lookup.pairs() else { return count };
         let mut kept = 0;
-        let Some(&first) = places[..count].first() else { return 0 };
-        let (mut place, mut token) = (first, tokens[units[first as usize] as usize]);
-        for index in 1..count {
-            let next = tokens[units[places[index] as usize] as usize];
-            let outlook = lookup.outlook(token.prefix.then(next.key));
-            (places[kept], place) = (place, places[index]);
-            kept += usize::from((token.role == Role::Opener) & (outlook.complete | outlook.continues));
-            token = next;
+        for index in 0..count {
+            let place = places[index % BATCH];
+            places[kept % BATCH] = place;
+            kept += usize::from(units[place as usize..].first_chunk().is_none_or(|&[unit, after, later]| {
+                let next = std::hint::select_unpredictable(after == SPACE, later, after);
+                pairs.may_hold(self.keys[unit as usize], self.keys[next as usize])
+                    | (self.keys[next as usize] == self.keys[SPACE as usize])
+            }));
         }
-        places[kept] = place;
-        kept + usize::from(token.role == Role::Opener)
+        kept
+    }
+
+    /// Makes a fork of the token at `start` if compound words start there. False if the text ends too soon to tell.
+    fn follow(&mut self, text: &mut Text, start: usize, vocabulary: &mut Vocabulary, lookup: &mut Lookup) -> bool {
+        let mut prefix = Prefix::default().then(self.keys[text.units[start] as usize]);
+        self.edges.clear();
+        for end in start + 2.. {
+            let Some(&unit) = text.units.get(end - 1) else {
+                if text.ends_document {
+                    break;
+                }
+                return false;
+            };
+            match self.roles[unit as usize] {
+                Role::Separator => continue,
+                Role::Barrier => break,
+                _ => prefix = prefix.then(self.keys[unit as usize]),
+            }
+            let outlook = lookup.outlook(prefix);
+            if outlook.complete {
+                self.try_compound(&text.units[start..end], vocabulary, lookup);
+            }
+            if !outlook.continues {
+                break;
+            }
+        }
+        if !self.edges.is_empty() {
+            text.units[start] = vocabulary.fork(&self.edges);
+        }
+        true
     }
 
     #[inline(never)]
@@ -114,9 +117,10 @@ impl Compounds {
 
     fn learn(&mut self, vocabulary: &Vocabulary, lookup: &Lookup) {
         if std::mem::replace(&mut self.generation, lookup.generation) != lookup.generation {
-            self.tokens.clear();
+            self.keys.clear();
+            self.roles.clear();
         }
-        for unit in self.tokens.len() as UnitId..vocabulary.len() as UnitId {
+        for unit in self.keys.len() as UnitId..vocabulary.len() as UnitId {
             let key = Prefix::key(vocabulary.text(unit), lookup.language.alphabet);
             let prefix = Prefix::default().then(key);
             let role = match vocabulary.kind(unit) {
@@ -125,7 +129,9 @@ impl Compounds {
                 Kind::Word | Kind::Digit | Kind::Symbol => Role::Inner,
                 _ => Role::Barrier,
             };
-            self.tokens.push(Token { prefix, key, role });
+            self.keys.push(key);
+            self.roles.push(role);
+            self.openers.set(unit, role == Role::Opener);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use grammarc_formats::dela::Entry;
 use grammarc_formats::image::Priority;
-use grammarc_formats::lexicon::{Outlook, Prefix};
+use grammarc_formats::lexicon::{Outlook, Pairs, Prefix};
 use rustc_hash::FxHashMap;
 
 use super::found::Found;
@@ -77,6 +77,11 @@ impl<'m> Lookup<'m> {
         self.ranges.clear();
         self.readings.clear();
         self.strings.clear();
+    }
+
+    /// The filter of the pairs of tokens that start compound words; `None` if dictionary graphs may have added others.
+    pub fn pairs(&self) -> Option<Pairs<'m>> {
+        self.language.lexicon.as_ref().filter(|_| self.found.is_empty()).map(|lexicon| lexicon.pairs)
     }
 
     #[inline]

@@ -366,7 +366,7 @@ impl Vocabulary {
         self.entered.push(self.slots[free]);
         if self.entered.len() * 2 > self.slots.len() {
             // Units met first are mostly the frequent ones; they go in first, and so keep their home slots.
-            self.slots = vec![Slot::default(); self.slots.len() * if self.entered.len() < 1 << 15 { 8 } else { 2 }];
+            self.slots = vec![Slot::default(); self.slots.len() * if self.entered.len() < 1 << 15 { 4 } else { 2 }];
             for &slot in &self.entered {
                 if let Err(free) = self.probe(slot.key, |_| false) {
                     self.slots[free] = slot;

@@ -101,8 +101,8 @@ impl<'m> Found<'_, 'm, '_> {
     #[inline]
     pub fn tokens(&self) -> [(u64, u64); 2] {
         let Renderer { text, vocabulary, .. } = self.renderer;
-        let ends = [first_char(self.from, text, vocabulary), last_char(self.to, text, vocabulary)];
-        ends.map(|(token, char)| (self.place.totals.tokens + token as u64, char as u64))
+        let number = |(token, char)| (self.place.totals.tokens + token as u64, char as u64);
+        [number(first_char(self.from, text, vocabulary)), number(last_char(self.to, text, vocabulary))]
     }
 
     pub fn offsets(&mut self) -> (Offset, Offset) {
