@@ -50,6 +50,7 @@ pub enum SectionKind {
     Metadata = 1,
     Network = 2,
     Lexicon = 3,
+    Segment = 4,
 }
 
 /// A section's rank in the table.

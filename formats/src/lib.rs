@@ -11,6 +11,7 @@ pub mod encoding;
 mod error;
 pub mod filter;
 pub mod image;
+pub mod index;
 pub mod label;
 pub mod lexicon;
 pub mod network;

@@ -21,6 +21,11 @@ pub struct TagPath {
     pub tags: String,
 }
 
+/// The entry that a graph wrote, less its comment.
+pub fn parse_output(line: &str) -> Result<Entry<'_>, dela::EntryError> {
+    Entry::parse(dela::split_once(line, b'/').map_or(line, |(entry, _comment)| entry))
+}
+
 pub struct DictionaryGraphs<'m> {
     graphs: Vec<(u16, DictionaryGraph, Matcher<'m>)>,
     text: Text,
@@ -75,7 +80,7 @@ impl<'m> DictionaryGraphs<'m> {
                 if let Some(tags) = line.strip_prefix('/') {
                     self.paths.push(TagPath { start: hit.start, end: hit.end, tags: tags.to_owned() });
                 } else if !seen.contains(&line) && seen.insert(line.clone()) {
-                    match Entry::parse(dela::split_once(&line, b'/').map_or(&line, |(entry, _comment)| entry)) {
+                    match parse_output(&line) {
                         Ok(entry)
                             if words
                                 .lookup

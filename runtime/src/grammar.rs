@@ -116,6 +116,10 @@ impl Grammar {
         steps.collect()
     }
 
+    pub(crate) fn language(&self) -> &grammarc_formats::image::Language {
+        &self.image.metadata().language
+    }
+
     pub(crate) fn program(&self) -> &Program {
         &self.image.metadata().program
     }

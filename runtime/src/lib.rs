@@ -9,6 +9,7 @@ mod dictionary_graphs;
 mod engine;
 mod error;
 mod grammar;
+mod index;
 mod interner;
 mod language;
 mod lattice;

@@ -113,6 +113,16 @@ pub struct Needs {
 }
 
 impl Needs {
+    /// Whether the forks and twins of an index serve. A verb that rewrites needs the census itself, and so takes it.
+    pub fn takes_stored_marks(self) -> bool {
+        self.readings && !self.rewrites
+    }
+
+    /// Whether the text goes through all the preprocessing graphs of the language.
+    pub fn is_preprocessed_in_full(self, language: &Language) -> bool {
+        !self.lines || language.image.metadata().language.sentence.is_none()
+    }
+
     pub fn rules(self, lookup: &Lookup) -> census::Rules {
         let rules = census::Rules { closed: self.rewrites, ..census::Rules::new(self.unknown_words, lookup) };
         if self.census { rules } else { census::Rules::default() }
@@ -192,7 +202,7 @@ impl<'m> Preparer<'m> {
         exit.bytes = (entry.bytes + seam).saturating_sub(window.own);
         exit.pristine[0] = self.text.is_at_start(self.text.own, &self.words.vocabulary);
         meter::enter(Stage::Preprocess);
-        let skipped = needs.lines && self.words.lookup.language.image.metadata().language.sentence.is_some();
+        let skipped = !needs.is_preprocessed_in_full(&self.words.lookup.language);
         for stage in usize::from(skipped)..self.graphs.len() {
             exit.tokens[stage] = self.apply(stage, entry.tokens[stage])?;
             self.text.starts_document = entry.pristine[stage + 1];

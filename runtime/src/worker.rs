@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::error::Halt;
+use crate::index::load::{Loader, Stretch};
 use crate::language::Language;
 use crate::meter::{self, Count, Stage};
 use crate::prepare::{Needs, Preparer, Seam, Survey, Window};
@@ -14,6 +15,7 @@ const WEIGHT_LIMIT: usize = 48 << 20;
 
 pub struct Worker<'m, V> {
     preparer: Preparer<'m>,
+    loader: Loader,
     verb: V,
     needs: Needs,
 }
@@ -24,7 +26,7 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
         let verb = verb(&preparer.words.lookup)?;
         let mut needs = verb.needs();
         needs.whole_documents |= needs.readings && language.has_dictionary_graphs();
-        Ok(Self { preparer, verb, needs })
+        Ok(Self { preparer, loader: Loader::default(), verb, needs })
     }
 
     pub fn needs_whole_documents(&self) -> bool {
@@ -34,6 +36,15 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
     /// Whether a document of several chunks must be read twice, first for its census.
     pub fn needs_two_passes(&self) -> bool {
         !self.needs.whole_documents && self.needs.rules(&self.preparer.words.lookup).any()
+    }
+
+    /// Whether the tokens of an index are of no use, so that its source must be prepared again.
+    pub fn needs_source(&self) -> bool {
+        !self.needs.is_preprocessed_in_full(self.language())
+    }
+
+    pub fn language(&self) -> &Language<'m> {
+        &self.preparer.words.lookup.language
     }
 
     /// The census of the last scan.
@@ -52,6 +63,17 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
             meter::enter(Stage::Search);
             exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
         }
+        meter::enter(Stage::Wait);
+        Ok(exit)
+    }
+
+    /// The same for tokens from an index. If the verb needs their source, it is left in `source`.
+    pub fn scan_stored(&mut self, stretch: &Stretch, entry: &Seam, source: &mut String) -> Result<Seam, Halt> {
+        meter::enter(Stage::Read);
+        self.loader.load(stretch, self.needs, &mut self.preparer, source)?;
+        meter::enter(Stage::Search);
+        let mut exit = Seam::default();
+        exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
         meter::enter(Stage::Wait);
         Ok(exit)
     }

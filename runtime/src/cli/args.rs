@@ -33,6 +33,9 @@ pub enum Command {
     Words(WordsArgs),
     /// Print the text after normalization, sentence splitting and replacement
     Preprocess(Common),
+    /// Prepare texts once, as one file that every verb takes in their place
+    #[command(mut_arg("output", |output| output.required(true).help("The index to write, such as corpus.gtx")))]
+    Index(Common),
 }
 
 #[derive(Args)]

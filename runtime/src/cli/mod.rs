@@ -9,10 +9,13 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use grammarc_formats::container::replace_file;
 use grammarc_formats::image::Program;
+use grammarc_formats::index;
 
 use self::args::{Cli, Command, LocateArgs, RewriteArgs};
 use self::session::{Session, say};
+use crate::index::store::Store;
 use crate::lattice::Automata;
 use crate::print::automata::{self, PrintAutomata};
 use crate::print::matches::{Format, Printer};
@@ -53,10 +56,10 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
         Command::Rewrite(args) => &args.common,
         Command::Words(args) => &args.common,
         Command::Lattice(args) => &args.common,
-        Command::Preprocess(common) => common,
+        Command::Preprocess(common) | Command::Index(common) => common,
     };
     let grammar = opened.map_or_else(|| Grammar::open(&common.image), Ok)?;
-    let mut session = Session::new(&grammar, common)?;
+    let mut session = Session::new(&grammar, common, !matches!(verb, Command::Index(_)))?;
     match &verb {
         Command::Locate(args) => locate(args, &mut session)?,
         Command::Rewrite(args) => rewrite(args, &mut session)?,
@@ -77,6 +80,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
             session.run(make, |printed, out| out.with(|out| writer.add(printed, out)))?;
             session.out.with(|out| writer.finish(out))?;
         }
+        Command::Index(common) => common.output.iter().try_for_each(|path| index(path, &mut session))?,
         Command::Preprocess(_) => session.run(|_| Ok(Preprocess), |text, out| out.write(&text))?,
     }
     session.finish()
@@ -87,6 +91,24 @@ fn names_an_image(argument: &OsString) -> bool {
     let (text, path) = (argument.to_string_lossy(), Path::new(argument));
     let is_verb = text == "help" || Cli::command().find_subcommand(argument).is_some();
     !is_verb && !text.starts_with('-') && (path.exists() || text.contains(['.', '/', '\\']))
+}
+
+fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
+    let language = session.grammar.language();
+    let metadata = index::Metadata { language: language.name.clone(), fingerprint: language.fingerprint };
+    // The rename would put a file in the place of a device or a pipe.
+    if path.metadata().is_ok_and(|found| !found.is_file()) {
+        return Err(Error::new(ErrorKind::Io, "an index must be written to a plain file").in_file(path.display()));
+    }
+    let written = replace_file(path, |file| {
+        let mut writer = index::Writer::new(file)?;
+        session.run(|_| Ok(Store::default()), |draft, _| Ok(writer.add(draft)?))?;
+        if session.failed {
+            return Err(Error::new(ErrorKind::Text, "not written, because it would lack some of the text"));
+        }
+        Ok(writer.finish(&metadata).map(drop)?)
+    });
+    written.map_err(|error| error.in_file(path.display()))
 }
 
 fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {

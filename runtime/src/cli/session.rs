@@ -51,18 +51,21 @@ pub struct Session<'m> {
     inputs: Vec<Input>,
     reading: Reading,
     /// Whether some document could not be processed.
-    failed: bool,
+    pub failed: bool,
     /// When the run began, if `--stats` asks for a report.
     timed: Option<Instant>,
 }
 
 impl<'m> Session<'m> {
-    pub fn new(grammar: &'m Grammar, common: &Common) -> Result<Self, Error> {
-        let (name, writer): (_, Box<dyn Write + Send>) = match &common.output {
+    /// Unless the verb `prints`, the file of `-o` is only checked, and left for it to write.
+    pub fn new(grammar: &'m Grammar, common: &Common, prints: bool) -> Result<Self, Error> {
+        if let Some(path) = &common.output
+            && let Some(clash) = common.texts.iter().chain([&common.image]).find_map(|input| clash(path, input))
+        {
+            return Err(Error::new(crate::ErrorKind::Io, clash).in_file(path.display()));
+        }
+        let (name, writer): (_, Box<dyn Write + Send>) = match common.output.as_ref().filter(|_| prints) {
             Some(path) => {
-                if let Some(clash) = common.texts.iter().chain([&common.image]).find_map(|input| clash(path, input)) {
-                    return Err(Error::new(crate::ErrorKind::Io, clash).in_file(path.display()));
-                }
                 let file = File::create(path).map_err(|cause| Error::from(cause).in_file(path.display()))?;
                 (path.display().to_string(), Box::new(file))
             }

@@ -3,6 +3,7 @@
 use std::io::{self, Read, Seek, Write};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
+use grammarc_formats::container::{Container, FileKind};
 use grammarc_formats::encoding::{Malformed, detect};
 
 use tempfile::SpooledTempFile;
@@ -10,6 +11,7 @@ use tempfile::SpooledTempFile;
 use super::compressed::Format;
 use super::input::Opened;
 use super::offsets::{Offset, source_len};
+use crate::index::file;
 use crate::meter::{self, Count, Stage};
 use crate::{Error, ErrorKind};
 
@@ -98,10 +100,20 @@ impl Chunks {
         Ok(Self { unseen: opened.path.is_some(), ..Self::new(opened, self.declared, false) })
     }
 
+    /// The whole document, if it is an index. This must come before [`Self::next`].
+    pub fn index(&mut self) -> Result<Option<Container>, Error> {
+        self.read(READ_LEN)?;
+        match &self.source.path {
+            _ if !file::is_index(&self.raw) => Ok(None),
+            Some(path) if !self.compressed => Ok(Some(Container::open(path, FileKind::Index)?)),
+            _ => file::read(self.raw.as_slice().chain(&mut self.source.reader)).map(Some),
+        }
+    }
+
     /// The next chunk, of about `len` bytes, and whether it is the last. An empty document has one chunk.
     pub fn next(&mut self, len: usize) -> Result<(Chunk, bool), Error> {
         meter::enter(Stage::Read);
-        while self.given == self.decoded.len() && !self.exhausted {
+        while self.given == self.decoded.len() && !(self.exhausted && self.raw.is_empty()) {
             self.refill()?;
         }
         let end = self.decoded.ceil_char_boundary(self.given.saturating_add(len.max(1)));
@@ -143,8 +155,9 @@ impl Chunks {
     }
 
     fn refill(&mut self) -> Result<(), Error> {
-        self.raw.clear();
-        self.read(READ_LEN)?;
+        if self.raw.is_empty() {
+            self.read(READ_LEN)?;
+        }
         let mut mark_len = 0;
         let telling = |raw: &[u8]| !raw.is_ascii() || memchr::memchr(0, raw).is_some();
         if self.decoder.is_none() && (self.declared.is_some() || telling(&self.raw)) {
@@ -173,6 +186,7 @@ impl Chunks {
             return Err(Error::new(ErrorKind::Text, Malformed { encoding: decoder.encoding(), offset }.to_string()));
         }
         self.raw_offset += self.raw.len() as u64;
+        self.raw.clear();
         Ok(())
     }
 }

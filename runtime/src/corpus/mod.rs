@@ -1,7 +1,9 @@
 //! Takes a corpus through a verb, chunk by chunk, on any number of threads.
 
+mod block;
 mod compressed;
 pub mod decode;
+mod feed;
 pub mod input;
 pub mod offsets;
 mod outbox;

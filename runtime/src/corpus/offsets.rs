@@ -35,6 +35,17 @@ pub fn source_len(text: &str, encoding: &'static Encoding) -> Offset {
     Offset { byte: bytes as u64, char: chars as u64 }
 }
 
+/// The text of a chunk, and how it was read.
+#[derive(Clone, Copy)]
+pub struct Source<'w> {
+    /// From an index, it is only there for a verb that needs spans.
+    pub text: &'w str,
+    pub start: Offset,
+    pub encoding: &'static Encoding,
+    /// Whether the encoding was guessed in this chunk.
+    pub guessed: bool,
+}
+
 /// Converts places in a window. Each costs its distance from the one before.
 pub struct Locator<'w> {
     text: &'w str,

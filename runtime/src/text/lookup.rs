@@ -114,6 +114,23 @@ impl<'m> Lookup<'m> {
         known.unwrap_or_else(|| self.compute(unit, vocabulary))
     }
 
+    /// Unless `unit` has been looked up, gives it no readings, so that an index can add those that it holds.
+    pub fn begin_stored(&mut self, unit: UnitId, vocabulary: &Vocabulary) -> bool {
+        self.ranges.resize(vocabulary.len(), UNKNOWN);
+        let is_new = self.ranges[unit as usize] == UNKNOWN;
+        if is_new {
+            self.ranges[unit as usize] = [self.readings.len() as u32; 3];
+        }
+        is_new
+    }
+
+    /// Adds a form and a lemma to the unit that was last begun. Hidden readings come last.
+    pub fn add_stored(&mut self, unit: UnitId, texts: [&str; 2], codes: CodesId, priority: Priority, hidden: bool) {
+        let [form, lemma] = texts.map(|text| append(&mut self.strings, |strings| strings.push_str(text)));
+        self.readings.push(Reading { form, lemma, codes, priority, found: false });
+        self.ranges[unit as usize][1 + usize::from(hidden)..].fill(self.readings.len() as u32);
+    }
+
     pub fn readings(&self, range: Range<usize>) -> &[Reading] {
         &self.readings[range]
     }

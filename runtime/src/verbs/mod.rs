@@ -7,7 +7,7 @@ pub mod rewrite;
 pub mod words;
 
 use crate::Error;
-use crate::corpus::offsets::{Locator, Offset};
+use crate::corpus::offsets::{Locator, Offset, Source};
 use crate::engine::Pos;
 use crate::error::Halt;
 use crate::prepare::{Needs, Preparer};
@@ -56,6 +56,7 @@ pub struct Place<'w> {
     /// Whether it is the first of its document.
     pub first: bool,
     pub totals: Totals,
+    pub source: Source<'w>,
     pub locator: Locator<'w>,
     /// Warnings for the user.
     pub notes: Vec<String>,

@@ -6,6 +6,7 @@ mod dictionaries;
 mod examples;
 mod failures;
 mod graphs;
+mod index;
 mod languages;
 mod lattices;
 mod masks;

@@ -90,13 +90,17 @@ fn threads_and_chunks_change_no_match() {
 }
 
 #[test]
-fn threads_and_chunks_change_nothing_that_is_printed() {
+fn threads_chunks_and_indexes_change_nothing_that_is_printed() {
     check(seeds(30), with_language, |case| {
         if reference::locate(case).err() == Some(Undecided::TooManyPaths) {
             return Verdict::Skipped;
         }
         let folder = Folder::new(case);
         folder.build(case).unwrap();
+        let indexes = [("whole.gtx", SPLITS[0]), ("tiny.gtx", SPLITS[2]), ("small.gtx", SPLITS[3])];
+        for (name, (threads, size)) in indexes {
+            folder.run("index", &format!("-o {name} --threads {threads} --chunk-size {size}")).unwrap();
+        }
         let formats = ["kwic --context 9", "ind", "jsonl"];
         let locates = formats.map(|format| ("locate", format!("--format {format} {}", search_options(case))));
         let words = ["simple", "compound", "unknown"].map(|kind| ("words", format!("--kind {kind}")));
@@ -104,6 +108,14 @@ fn threads_and_chunks_change_nothing_that_is_printed() {
         let differs = |(verb, options): (&str, String)| {
             across_splits(&[SPLITS[0], SPLITS[1], SPLITS[3]], |(threads, size)| {
                 (verb, folder.run(verb, &format!("{options} --threads {threads} --chunk-size {size}")).ok())
+            })
+            .or_else(|| {
+                let raw = folder.run(verb, &options).ok();
+                indexes.iter().find_map(|(name, (threads, _))| {
+                    let found = folder.run_on(name, verb, &format!("{options} --threads {threads}")).ok();
+                    (found != raw)
+                        .then(|| Verdict::Different(format!("  {verb} {options}\n  text {raw:?}\n  {name} {found:?}")))
+                })
             })
         };
         commands

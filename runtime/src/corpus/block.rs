@@ -1,0 +1,217 @@
+//! A document as a list of chunks that threads share, whether it is a text or lies in an index.
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use grammarc_formats::index::tokens;
+
+use super::decode::{Chunk, Chunks};
+use super::schedule::Reading;
+use crate::Error;
+use crate::index::file::Piece;
+use crate::index::load::Stretch;
+use crate::prepare::{Seam, Survey};
+use crate::text::census::Census;
+use crate::verbs::Totals;
+
+/// How many bytes before a chunk its seam is guessed from, and how many after it are read at first.
+pub const MARGIN: usize = 1024;
+/// Places in a window are 32-bit numbers.
+pub const MAX_WINDOW: usize = 2 << 30;
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn too_large() -> Error {
+    Error::limit("this image needs more than 2 GB of the document at once; split it into several files")
+}
+
+pub struct Document {
+    pub name: String,
+    pub content: Content,
+    chunk_size: usize,
+    pub pass: Pass,
+}
+
+/// Where the chunks of a document come from.
+pub enum Content {
+    Text(Box<Mutex<Chunks>>),
+    /// The tokens of an index, from this piece on.
+    Tokens(Piece),
+    /// The text that an index was made from, from this piece on.
+    Source(Piece),
+}
+
+impl Content {
+    /// The same from its start, for a second pass.
+    pub fn again(&self) -> Result<Self, Error> {
+        Ok(match self {
+            Self::Text(chunks) => Self::Text(Box::new(lock(chunks).again()?.into())),
+            Self::Tokens(first) => Self::Tokens(first.clone()),
+            Self::Source(first) => Self::Source(first.clone()),
+        })
+    }
+}
+
+/// Which reading of a document this is.
+pub enum Pass {
+    Only,
+    /// The first of two, unless the document is a single chunk. The census grows as chunks are done.
+    First(Mutex<Census>, Arc<Taken>),
+    Second(Arc<Taken>),
+}
+
+/// A finished census; `None` if the first pass failed.
+pub type Taken = OnceLock<Option<Census>>;
+
+/// A chunk, in a list that is read as far as any thread needs, and freed as threads leave it.
+pub struct Block {
+    pub document: Arc<Document>,
+    /// It has no text if the document is read as tokens.
+    pub chunk: Chunk,
+    /// In an index: this chunk's piece, and the one before.
+    piece: Option<Piece>,
+    previous: Option<Piece>,
+    /// The end of the chunk before; `None` at the start of the document.
+    pub before: Option<String>,
+    pub last: bool,
+    pub next: OnceLock<Result<Arc<Block>, Error>>,
+    /// What the chunk before leaves; `None` if that failed.
+    pub entry: OnceLock<Option<(Seam, Totals)>>,
+}
+
+impl Block {
+    pub fn first(name: String, content: Content, pass: Pass, reading: &Reading) -> Result<Arc<Self>, Error> {
+        Self::read(&Arc::new(Document { name, content, chunk_size: reading.chunk_size, pass }), None)
+    }
+
+    fn read(document: &Arc<Document>, before: Option<&Self>) -> Result<Arc<Self>, Error> {
+        let previous = before.and_then(|before| before.piece.clone());
+        let ((chunk, last), piece) = match &document.content {
+            Content::Text(chunks) => {
+                (lock(chunks).next(document.chunk_size).map_err(|error| error.in_file(&document.name))?, None)
+            }
+            Content::Tokens(first) | Content::Source(first) => {
+                let piece = previous.as_ref().map_or_else(|| Ok(first.clone()), Piece::next)?;
+                ((piece.chunk(matches!(document.content, Content::Source(_)))?, piece.record().last), Some(piece))
+            }
+        };
+        let before = before.map(|Self { chunk: Chunk { text, .. }, .. }| {
+            text[text.floor_char_boundary(text.len().saturating_sub(MARGIN))..].to_owned()
+        });
+        let entry =
+            if before.is_none() { OnceLock::from(Some((Seam::start(), Totals::default()))) } else { OnceLock::new() };
+        Ok(Arc::new(Self {
+            document: document.clone(),
+            chunk,
+            piece,
+            previous,
+            before,
+            last,
+            next: OnceLock::new(),
+            entry,
+        }))
+    }
+
+    pub fn next(&self) -> Option<&Result<Arc<Self>, Error>> {
+        (!self.last).then(|| self.next.get_or_init(|| Self::read(&self.document, Some(self))))
+    }
+
+    /// The length of the chunk's text, even if that is not at hand.
+    pub fn len(&self) -> usize {
+        self.piece.as_ref().map_or(self.chunk.text.len(), |piece| piece.record().origin.len as usize)
+    }
+
+    pub fn is_tokens(&self) -> bool {
+        matches!(self.document.content, Content::Tokens(_))
+    }
+
+    /// The tokens of this chunk, or with `whole` of all from it on, and about `margin` codes more.
+    pub fn stretch(&self, whole: bool, margin: usize) -> Result<Stretch, Error> {
+        let (mut stretch, mut block, mut len) = (Stretch::default(), self, 0);
+        while let Some(piece) = &block.piece {
+            stretch.parts.push((piece.clone(), 0..piece.record().codes.len()));
+            (stretch.own, len) = (stretch.own + 1, len + block.len());
+            if len > MAX_WINDOW {
+                return Err(too_large());
+            }
+            match block.next() {
+                Some(next) if whole => block = next.as_ref().map_err(Error::clone)?,
+                Some(next) => return next.as_ref().map_err(Error::clone)?.extend(stretch, margin),
+                None => break,
+            }
+        }
+        Ok(Stretch { ends_document: true, last: true, ..stretch })
+    }
+
+    /// The last tokens of the chunk before, and about `margin` codes from this one on.
+    pub fn lead_in(&self, margin: usize) -> Option<Stretch> {
+        let previous = self.previous.as_ref()?;
+        let codes = previous.codes().ok()?;
+        let tail = tokens::boundary(codes, codes.len().saturating_sub(MARGIN / 4))..codes.len();
+        self.extend(Stretch { parts: vec![(previous.clone(), tail)], own: 1, ..Stretch::default() }, margin).ok()
+    }
+
+    fn extend(&self, mut stretch: Stretch, mut margin: usize) -> Result<Stretch, Error> {
+        let mut block = self;
+        while let Some(piece) = &block.piece {
+            let codes = piece.codes()?;
+            stretch.parts.push((piece.clone(), 0..tokens::boundary(codes, margin)));
+            if margin < codes.len() {
+                return Ok(stretch);
+            }
+            margin -= codes.len();
+            let Some(next) = block.next() else { break };
+            block = next.as_ref().map_err(Error::clone)?;
+        }
+        Ok(Stretch { ends_document: true, ..stretch })
+    }
+
+    /// `None` if the first pass failed. In a second pass, this waits for the end of the first.
+    pub fn survey(&self) -> Option<Survey<'_>> {
+        match &self.document.pass {
+            Pass::First(..) if self.before.is_some() || !self.last => Some(Survey::Taking),
+            Pass::Only | Pass::First(..) => Some(Survey::Whole),
+            Pass::Second(taken) => taken.wait().as_ref().map(Survey::Taken),
+        }
+    }
+
+    /// Tells whoever still waits for this block that it failed.
+    pub fn release(&self) {
+        match (self.next(), &self.document.pass) {
+            (Some(Ok(next)), _) => drop(next.entry.set(None)),
+            (None, Pass::First(_, taken)) => drop(taken.set(None)),
+            _ => {}
+        }
+    }
+
+    /// Appends at least `len` bytes from this chunk on, and tells whether that reached the end of the document.
+    pub fn copy(&self, mut len: usize, out: &mut String) -> Result<bool, Error> {
+        let mut block = self;
+        loop {
+            let text = &block.chunk.text;
+            out.push_str(&text[..text.ceil_char_boundary(len)]);
+            if out.len() > MAX_WINDOW {
+                return Err(too_large());
+            }
+            if len < text.len() {
+                return Ok(false);
+            }
+            len -= text.len();
+            match block.next() {
+                Some(next) => block = next.as_ref().map_err(Error::clone)?,
+                None => return Ok(true),
+            }
+        }
+    }
+}
+
+impl Drop for Block {
+    /// A long list must not be freed by recursion.
+    fn drop(&mut self) {
+        let mut next = self.next.take();
+        while let Some(Ok(block)) = next {
+            next = Arc::into_inner(block).and_then(|mut block| block.next.take());
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The verb that turns each chunk into a piece of an index.
+
+use grammarc_formats::index::bytes::Put;
+use grammarc_formats::index::tokens::Token;
+use grammarc_formats::index::{Draft, Origin, Unit, UnitKind, source};
+
+use super::table::has_readings;
+use super::{findings, readings};
+use crate::Error;
+use crate::engine::search::Words;
+use crate::error::Halt;
+use crate::prepare::{Needs, Preparer};
+use crate::text::vocabulary::{Kind, SPACE, UnitId};
+use crate::verbs::{Handover, Place, Verb};
+
+#[derive(Default)]
+pub struct Store {
+    /// For each unit of the worker, the last round that met it, and its number in the table of that round.
+    numbers: Vec<(u32, u32)>,
+    round: u32,
+    count: u32,
+    table: Vec<u8>,
+    tokens: Vec<Token>,
+}
+
+impl Store {
+    /// The number of `unit`, which reads all of `tokens` if it is a compound word, and starts them otherwise.
+    #[inline]
+    fn number(&mut self, unit: UnitId, tokens: &[UnitId], words: &mut Words) -> Result<u32, Halt> {
+        match self.numbers[unit as usize] {
+            (round, number) if round == self.round => Ok(number),
+            _ => self.define(unit, tokens, words),
+        }
+    }
+
+    fn define(&mut self, unit: UnitId, tokens: &[UnitId], words: &mut Words) -> Result<u32, Halt> {
+        let (mut parts, mut data) = (Vec::new(), Vec::new());
+        let (edges, (original, variant)) = (words.vocabulary.edges(unit).to_vec(), words.vocabulary.original(unit));
+        let kind = match words.vocabulary.kind(unit) {
+            _ if !edges.is_empty() => {
+                for edge in edges {
+                    parts.push(self.number(
+                        edge.unit,
+                        tokens.get(..edge.len as usize).ok_or(Halt::NeedMore)?,
+                        words,
+                    )?);
+                    data.put_number(edge.len.into());
+                }
+                UnitKind::Fork
+            }
+            _ if original != unit => {
+                parts.push(self.number(original, tokens, words)?);
+                data.put_number(variant.excused.into());
+                data.put_number(variant.revealed);
+                UnitKind::Twin
+            }
+            Kind::Compound | Kind::Form => {
+                for &token in tokens {
+                    parts.push(self.number(words.vocabulary.base(token), &[], words)?);
+                }
+                UnitKind::Compound
+            }
+            Kind::Space | Kind::Newline => UnitKind::Separator,
+            Kind::Word => UnitKind::Word,
+            Kind::Tag => UnitKind::Tag,
+            Kind::Digit | Kind::Symbol | Kind::Sentence | Kind::Stop => UnitKind::Symbol,
+        };
+        // What dictionary graphs find changes the readings from one document to the next.
+        if has_readings(kind) && !words.lookup.language.has_dictionary_graphs() {
+            readings::write(unit, words, &mut data);
+        }
+        Unit { kind, text: words.vocabulary.spelling(unit), parts: &parts, data: &data }.write(&mut self.table);
+        self.numbers[unit as usize] = (self.round, self.count);
+        self.count += 1;
+        Ok(self.count - 1)
+    }
+}
+
+impl<'m> Verb<'m> for Store {
+    type Output = Draft;
+
+    fn needs(&self) -> Needs {
+        Needs { spans: true, readings: true, census: true, unknown_words: true, ..Needs::default() }
+    }
+
+    fn scan(&mut self, prepared: &mut Preparer<'m>, _: &Handover) -> Result<Handover, Halt> {
+        let Preparer { text, words, .. } = prepared;
+        (self.round, self.count) = (self.round + 1, 0);
+        self.numbers.resize(words.vocabulary.len(), (0, 0));
+        self.table.clear();
+        self.tokens.clear();
+        let mut at = 0;
+        while at < text.own {
+            let unit = self.number(text.units[at], &text.units[at..], words)?;
+            let spaced = at + 1 < text.own && text.units[at + 1] == SPACE;
+            self.tokens.push(Token { unit, spaced });
+            at += 1 + usize::from(spaced);
+        }
+        Ok(Handover::default())
+    }
+
+    fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Place) -> Result<Draft, Error> {
+        let (text, vocabulary, chunk) = (&prepared.text, &prepared.words.vocabulary, place.source);
+        let tokens = text.units[..text.own].iter().zip(&text.spans);
+        let tokens = tokens.map(|(&unit, span)| (vocabulary.spelling(unit), span.start as usize..span.end as usize));
+        Ok(Draft {
+            name: place.first.then(|| place.document.into()),
+            last: text.last,
+            origin: Origin {
+                byte: chunk.start.byte,
+                char: chunk.start.char,
+                len: chunk.text.len() as u32,
+                encoding: chunk.encoding,
+                guessed: chunk.guessed,
+                at_start: text.starts_document,
+            },
+            table: std::mem::take(&mut self.table),
+            tokens: std::mem::take(&mut self.tokens),
+            script: source::write(chunk.text, tokens),
+            findings: findings::write(prepared, &place.notes),
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! From the units of a segment's table to those of a worker's vocabulary.
+
+use grammarc_formats::index::bytes::{Cursor, invalid};
+use grammarc_formats::index::{Unit, UnitKind};
+
+use super::file::Piece;
+use super::readings;
+use crate::Error;
+use crate::engine::search::Words;
+use crate::prepare::Needs;
+use crate::text::normalize::{Brace, read_brace};
+use crate::text::vocabulary::{Edge, Kind, STOP, UnitId, Variant, Vocabulary};
+
+/// The most text that the compound words and readings of one table may spell, in bytes.
+const TEXT_BUDGET: usize = 256 << 20;
+
+/// A table, as far as it has been read.
+pub struct Table {
+    /// Any piece of the segment.
+    pub piece: Piece,
+    pub units: Vec<UnitId>,
+    /// In tokens.
+    pub longest_edge: usize,
+    bytes_read: usize,
+    budget: usize,
+    edges: Vec<Edge>,
+    readings: readings::Reader,
+}
+
+impl Table {
+    pub fn new(piece: Piece) -> Self {
+        let (units, edges, readings) = Default::default();
+        Self { piece, units, longest_edge: 0, bytes_read: 0, budget: TEXT_BUDGET, edges, readings }
+    }
+
+    /// Reads on until it has the units that `piece` uses, in the form that `needs` asks for.
+    pub fn extend(&mut self, piece: &Piece, needs: Needs, words: &mut Words) -> Result<(), Error> {
+        let table = piece.arrays()?.table;
+        let (mut cursor, mut parts) = (Cursor(&table[self.bytes_read..]), Vec::new());
+        let with_readings = needs.readings && !words.lookup.language.has_dictionary_graphs();
+        while self.units.len() < piece.record().units {
+            let stored = Unit::read(&mut cursor, &self.units, &mut parts)?;
+            let unit = self.adopt(&stored, needs, &mut words.vocabulary)?;
+            if with_readings && unit != STOP && has_readings(stored.kind) {
+                self.readings.read(unit, stored.data, words, &mut self.budget)?;
+            }
+            self.units.push(unit);
+            self.bytes_read = table.len() - cursor.0.len();
+        }
+        Ok(())
+    }
+
+    fn adopt(&mut self, unit: &Unit, needs: Needs, vocabulary: &mut Vocabulary) -> Result<UnitId, Error> {
+        let (&Unit { text, parts, .. }, mut data) = (unit, Cursor(unit.data));
+        let is_token = |&part: &UnitId| vocabulary.kind(part) != Kind::Compound;
+        let is_plain = |&part: &UnitId| vocabulary.base(part) == part;
+        Ok(match unit.kind {
+            _ if text.len() == 1 => text.as_bytes()[0].into(),
+            UnitKind::Separator => vocabulary.separator(text),
+            UnitKind::Word => vocabulary.intern(text, Kind::Word),
+            UnitKind::Symbol => vocabulary.intern(text, Kind::Symbol),
+            UnitKind::Tag if matches!(read_brace(text), Brace::Tag(len) if len == text.len()) => {
+                vocabulary.intern(text, Kind::Tag)
+            }
+            // Only forks lead to a compound word, and they are left out.
+            UnitKind::Compound if !needs.takes_stored_marks() => STOP,
+            UnitKind::Twin | UnitKind::Fork if !needs.takes_stored_marks() => parts[0],
+            UnitKind::Compound if parts.iter().all(is_token) => {
+                let len = parts.iter().map(|&part| vocabulary.text(part).len()).sum();
+                self.budget = self.budget.checked_sub(len).ok_or_else(invalid)?;
+                vocabulary.compound(parts)
+            }
+            UnitKind::Twin if is_plain(&parts[0]) && !vocabulary.kind(parts[0]).is_separator() => {
+                let (excused, revealed) = (data.number::<u8>()? != 0 && needs.unknown_words, data.number()?);
+                let variant = Variant { excused, revealed, ..Variant::default() };
+                vocabulary.twin(parts[0], if needs.census { variant } else { Variant::default() })
+            }
+            UnitKind::Fork => {
+                self.edges.clear();
+                for (rank, &unit) in parts.iter().enumerate() {
+                    let len = data.number()?;
+                    let fits = match vocabulary.kind(unit) {
+                        Kind::Word | Kind::Digit | Kind::Symbol => rank == 0 && len == 1,
+                        Kind::Compound => rank != 0 && len > 1 && len as usize <= vocabulary.text(unit).len(),
+                        _ => false,
+                    };
+                    if !fits || !vocabulary.edges(unit).is_empty() {
+                        return Err(invalid().into());
+                    }
+                    self.longest_edge = self.longest_edge.max(len as usize);
+                    self.edges.push(Edge { len, unit });
+                }
+                vocabulary.fork(&self.edges)
+            }
+            _ => return Err(invalid().into()),
+        })
+    }
+}
+
+/// Whether a table has the readings of such a unit. A tag spells its own.
+pub fn has_readings(kind: UnitKind) -> bool {
+    matches!(kind, UnitKind::Word | UnitKind::Symbol | UnitKind::Compound)
+}
