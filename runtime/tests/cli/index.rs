@@ -77,7 +77,7 @@ fn every_verb_gives_what_it_gives_for_the_texts() {
 fn a_grammar_gets_only_the_readings_that_it_asks_for() {
     let project = project();
     project.file("a.txt", TEXT);
-    for paths in ["old | <MOT>", "<N>", "<DIC>", "<^> | <MOT> || <TOKEN> | {$}"] {
+    for paths in ["old | <MOT>", "<N>", "<DIC>", "{^} | <MOT> || <TOKEN> | {$}"] {
         project.build(language(&project).grammar(project.graph("main.grf", paths)));
         assert_same(&project, "a.txt", &VERBS[..3]);
     }
