@@ -112,6 +112,9 @@ impl Piece {
         let (origin, mut text) = (self.record().origin, String::new());
         if with_text {
             self.write_source(self.codes()?, &mut text, |_| {}).map_err(|error| error.in_file(self.file_name()))?;
+            if text.len() != origin.len as usize {
+                return Err(Error::from(invalid()).in_file(self.file_name()));
+            }
         }
         let start = Offset { byte: origin.byte, char: origin.char };
         Ok(Chunk { text, start, encoding: origin.encoding, guessed: origin.guessed })
