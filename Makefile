@@ -4,7 +4,7 @@ BIN := $(TARGET)/release
 VENV := $(TARGET)/lint-venv
 PYTHON_FILES = $(shell git ls-files --cached --others --exclude-standard '*.py' '*.pyi')
 
-.PHONY: build demo test lint lint-rust lint-python
+.PHONY: build bench demo test lint lint-rust lint-python
 
 build:
 	$(CARGO) build --release --locked
@@ -12,6 +12,10 @@ build:
 demo: build
 	$(BIN)/grammarc build corpora/grammars/dates/date.grf --lang corpora/English -o $(TARGET)/dates.gram
 	$(BIN)/grammar-run locate $(TARGET)/dates.gram corpora/English/Corpus/canal.txt --format kwic
+
+# SUITES names some of the suites, or an opt-in one: `make bench SUITES=large`.
+bench: build
+	python3 -B -m scripts.bench --bin $(BIN) --work $(TARGET)/bench $(SUITES)
 
 test:
 	$(CARGO) test --workspace --locked

@@ -12,6 +12,7 @@ mod lattices;
 mod masks;
 mod offsets;
 mod order;
+mod scale;
 mod support;
 mod tables;
 mod verbs;

@@ -1,0 +1,1 @@
+"""The benchmark, on seeded generated data. docs/performance.md gives the method."""
