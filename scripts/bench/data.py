@@ -52,7 +52,9 @@ def grf(starts: list[int], boxes: list[tuple[str, list[int]]]) -> str:
         f'"{text}" 0 0 {len(targets)} ' + "".join(f"{target} " for target in targets)
         for text, targets in [("<E>", starts), ("", []), *boxes]
     ]
-    return "\n".join(["#Unigraph", "#", str(len(lines)), *lines, ""])
+    # Unitex wants the editor's whole header.
+    header = (CORPORA / "tables/object.grf").read_text(encoding="utf-8").split("\n#\n")[0]
+    return "\n".join([header, "#", str(len(lines)), *lines, ""])
 
 
 class Data:

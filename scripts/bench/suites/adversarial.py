@@ -19,7 +19,6 @@ def run(bench: Bench) -> None:
     }
     for name, graph in graphs.items():
         command = ["locate", bench.build(bench.file(f"{name}.grf", graph)), "--format", "count"]
-        size = MB // 50 if name == "token-loop" else MB // 2
-        short = bench.measure(name, command, bench.data.text(size), repeat=1)
-        long = bench.measure(f"{name}, twice the text", command, bench.data.text(2 * size), repeat=1)
+        short = bench.measure(name, command, bench.data.text(MB // 2), repeat=1)
+        long = bench.measure(f"{name}, twice the text", command, bench.data.text(MB), repeat=1)
         bench.note(f"{long.usage.seconds / short.usage.seconds:.1f} times as long")
