@@ -16,6 +16,7 @@ use super::guide::{Guide, for_each_match};
 use super::letters::{self, Word};
 use super::paths::Paths;
 use super::variables::{EntryId, Env, Piece, Site, Variables};
+use super::zones::{Ending, Initials, Passage};
 use super::{Pos, Scope, Settings};
 use crate::Error;
 use crate::error::Halt;
@@ -92,6 +93,8 @@ pub struct Chart<'m> {
     contexts: FxHashMap<(GraphId, Pos, Env, bool), Option<Env>>,
     /// Whether any item has a weight.
     pub weighs: bool,
+    /// Whether one link may stand for all the paths through a zone that write nothing.
+    pub folds_zones: bool,
     paths: Paths,
     words: FxHashMap<Pos, Rc<[Word]>>,
     levels: u32,
@@ -126,6 +129,7 @@ impl<'m> Chart<'m> {
             agenda: Vec::new(),
             contexts: FxHashMap::default(),
             weighs: false,
+            folds_zones: false,
             paths: Paths::default(),
             words: FxHashMap::default(),
             levels: 0,
@@ -378,10 +382,11 @@ impl<'m> Chart<'m> {
             Input::TextStart => (scope.starts_document && pos == Pos::default()).then_some(pos),
             Input::TextEnd => scope.unit(next.token)?.is_none().then_some(pos),
             Input::LeftContext => Some(next),
-            Input::Call(graph) | Input::Letters(graph) => {
-                self.call(id, arc, graph, if let Input::Call(_) = arc.input() { pos } else { next });
+            Input::Call(graph) => {
+                self.call(id, arc, graph, pos);
                 None
             }
+            Input::Letters(zone) => return self.enter_zone(id, arc, zone, next, scope),
             Input::NotAhead(graph) => self.context(graph, pos, item.env, true, scope)?.is_none().then_some(pos),
             Input::Ahead(graph) => {
                 if let Some(env) = self.context(graph, pos, item.env, false, scope)? {
@@ -392,6 +397,31 @@ impl<'m> Chart<'m> {
             Input::Label(_) | Input::Number(_) => None,
         };
         to.map_or(Ok(()), |to| self.take(id, arc, (pos, to), 0, scope))
+    }
+
+    /// Calls a zone, unless classes tell its outcome, which then holds for other words too.
+    fn enter_zone(&mut self, id: ItemId, arc: &'m Arc, zone: GraphId, at: Pos, scope: &mut Scope) -> Result<(), Halt> {
+        let item = self.items[id as usize];
+        let mut passage = None;
+        if !self.frames[item.frame as usize].letters {
+            let class = self.class_at(at.token, scope)?;
+            passage = self.classes.passage(class, zone);
+        }
+        if let Some(Passage { followers, .. }) = passage
+            && followers != Initials::NONE
+        {
+            let class = self.class_at(at.token + 1, scope)?;
+            passage = passage.filter(|_| !followers.meets(self.classes.initial(class)));
+        }
+        match passage.map(|passage| passage.ending) {
+            Some(Ending::No) => {}
+            Some(Ending::Plainly) if self.folds_zones => {
+                let item = Item { state: arc.target, pos: Pos::before(at.token + 1), ..item };
+                self.add(item, id, Via::Arc { arc, at, entry: 0 });
+            }
+            _ => self.call(id, arc, zone, at),
+        }
+        Ok(())
     }
 
     fn read_tokens(&mut self, id: ItemId, item: Item, scope: &mut Scope) -> Result<(), Halt> {

@@ -9,7 +9,8 @@ use grammarc_formats::network::{Graph, GraphId, Input, Key, LabelId, Network};
 
 use super::Dialect;
 use super::labels::{Label, Labels, Subject};
-use super::letters::{Zones, reads_unknown_words};
+use super::letters::reads_unknown_words;
+use super::zones::{Ending, Initials, Passage, Zones};
 use crate::Error;
 use crate::interner::Interner;
 use crate::text::lookup::{CodesId, Lookup};
@@ -28,17 +29,22 @@ pub const UNKNOWN: ClassId = u32::MAX;
 pub const ELLIPSIS: u32 = 3;
 
 /// A way to read `len` tokens.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Move {
     pub len: u32,
     pub set: SetId,
+    /// In the first move of a class, if the network has zones: those of `set`, in [`Classes::passages`].
+    passages: u32,
+    /// Likewise, the token's first character.
+    initial: Initials,
 }
 
 pub struct Classes<'m> {
     network: Network<'m>,
     dialect: Dialect,
     pub labels: Labels<'m>,
-    zones: Zones,
+    zones: Option<Zones<'m>>,
+    passages: Interner<Passage>,
     /// The labels that no index finds.
     others: Vec<(LabelId, Rc<Label>)>,
     has_masks: bool,
@@ -64,10 +70,11 @@ impl<'m> Classes<'m> {
             others.iter().map(|&id| Ok((id, labels.get(id, language)?.clone()))).collect::<Result<Vec<_>, Error>>()?;
         let has_masks = network.has_masks();
         let mut moves = Interner::with_empty();
-        moves.intern(&[Move { len: 0, set: 0 }]);
+        moves.intern(&[Move { initial: Initials::SEPARATOR, ..Move::default() }]);
         let has_zones = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
         Ok(Self {
-            zones: if has_zones { Zones::new(&network, &mut labels, language)? } else { Zones::default() },
+            zones: has_zones.then(|| Zones::new(&network, &mut labels, language)).transpose()?,
+            passages: Interner::with_empty(),
             needs_readings: has_masks || others.iter().any(|(_, label)| label.needs_readings()),
             network,
             dialect,
@@ -105,7 +112,7 @@ impl<'m> Classes<'m> {
     }
 
     pub fn weight(&self) -> usize {
-        self.moves.weight() + self.sets.weight()
+        self.moves.weight() + self.passages.weight() + self.sets.weight()
     }
 
     #[inline]
@@ -125,7 +132,7 @@ impl<'m> Classes<'m> {
     /// A class in which `input` alone is read.
     pub fn of_input(&mut self, input: Input) -> ClassId {
         let set = self.sets.intern(&[input.pack()]);
-        self.class(&[Move { len: 1, set }])
+        self.class(&[Move { len: 1, set, ..Move::default() }])
     }
 
     /// What can be read at a position of this class. The first move reads the token itself.
@@ -144,6 +151,17 @@ impl<'m> Classes<'m> {
         self.sets.get(set)
     }
 
+    /// What becomes of a zone that starts at a token of this class; `None` if only reading its letters can tell.
+    pub fn passage(&self, class: ClassId, zone: GraphId) -> Option<Passage> {
+        let passages = self.passages.get(self.moves(class).first()?.passages);
+        let index = passages.binary_search_by_key(&zone, |passage| passage.zone).ok()?;
+        Some(passages[index]).filter(|passage| passage.ending != Ending::Unknown)
+    }
+
+    pub fn initial(&self, class: ClassId) -> Initials {
+        self.moves(class).first().map_or(Initials::NONE, |own| own.initial)
+    }
+
     /// Whether the class is that of a digit, for a network that has `<NB>`.
     pub fn is_digit(&self, class: ClassId) -> bool {
         let numbers = Input::Number(0).pack()..Input::Label(0).pack();
@@ -156,7 +174,7 @@ impl<'m> Classes<'m> {
         let class = if kind == Kind::Space || (kind == Kind::Newline && self.dialect != Dialect::Preprocessing) {
             SPACE
         } else if vocabulary.edges(unit).is_empty() {
-            let own = Move { len: 1, set: self.satisfied(unit, vocabulary, lookup)? };
+            let own = self.satisfied(unit, vocabulary, lookup)?;
             match self.ellipsis(unit, own, vocabulary) {
                 Some(ellipsis) => self.class(&[own, ellipsis]),
                 None => self.class(&[own]),
@@ -165,9 +183,11 @@ impl<'m> Classes<'m> {
             let mut moves = Vec::new();
             for edge in vocabulary.edges(unit) {
                 let class = self.of(edge.unit, vocabulary, lookup)?;
-                let set = self.moves(class)[0].set;
-                if set != 0 || moves.is_empty() {
-                    moves.push(Move { len: edge.len, set });
+                let own = self.moves(class)[0];
+                if moves.is_empty() {
+                    moves.push(Move { len: edge.len, ..own });
+                } else if own.set != 0 {
+                    moves.push(Move { len: edge.len, set: own.set, ..Move::default() });
                 }
             }
             self.class(&moves)
@@ -185,7 +205,7 @@ impl<'m> Classes<'m> {
         let inputs = signs.map(|&(id, _)| Input::Label(id).pack());
         self.set.clear();
         self.set.extend(inputs.filter(|input| self.sets.get(own.set).contains(input)));
-        (!self.set.is_empty()).then(|| Move { len: ELLIPSIS, set: self.intern_set() })
+        (!self.set.is_empty()).then(|| Move { len: ELLIPSIS, set: self.intern_set(), ..Move::default() })
     }
 
     /// For the class of a full stop, the `<PNC>` labels that read it.
@@ -214,11 +234,13 @@ impl<'m> Classes<'m> {
         self.sets.intern(&self.set)
     }
 
-    /// The labels that read `unit`, which is no fork.
-    fn satisfied(&mut self, unit: UnitId, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Result<SetId, Error> {
+    /// The move that reads `unit`, which is no fork.
+    fn satisfied(&mut self, unit: UnitId, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Result<Move, Error> {
         let kind = vocabulary.kind(unit);
+        let initial = if self.zones.is_some() { Initials::of(vocabulary.text(unit)) } else { Initials::NONE };
+        let mut own = Move { len: 1, initial, ..Move::default() };
         if kind == Kind::Stop || (kind == Kind::Tag && self.dialect == Dialect::Preprocessing) {
-            return Ok(0);
+            return Ok(own);
         }
         let looked_up = kind == Kind::Tag || (self.needs_readings && self.dialect != Dialect::Preprocessing);
         let range = if looked_up { lookup.look_up(unit, vocabulary) } else { 0..0 };
@@ -266,11 +288,15 @@ impl<'m> Classes<'m> {
                 self.set.push(if label.is_number() { Input::Number(*id) } else { Input::Label(*id) }.pack());
             }
         }
-        if !matches!(kind, Kind::Compound | Kind::Form) {
-            let set = &mut self.set;
-            self.zones.starting(vocabulary.text(unit), lookup, |zone: GraphId| set.push(Input::Letters(zone).pack()));
+        if let Some(zones) = self.zones.as_mut().filter(|_| !matches!(kind, Kind::Compound | Kind::Form)) {
+            let passages = zones.starting(vocabulary.text(unit), &mut self.labels, lookup)?;
+            self.set.extend(passages.iter().map(|passage| Input::Letters(passage.zone).pack()));
+            // In a text automaton, the token that follows need not be at the next position.
+            if self.dialect != Dialect::Lattice {
+                own.passages = self.passages.intern(passages);
+            }
         }
-        Ok(self.intern_set())
+        Ok(Move { set: self.intern_set(), ..own })
     }
 
     fn learn_codes(&mut self, id: CodesId, lookup: &Lookup) -> Result<(), Error> {

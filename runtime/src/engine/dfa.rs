@@ -1,13 +1,15 @@
 //! A deterministic automaton over classes, built as the text asks for it. It may accept too much, never too little.
 //!
 //! It takes contexts and tests as passed. It gives up, and leaves the position to the exact engine, at a
-//! morphological zone, on the way out of a recursion, and where one of its states would be too large.
+//! morphological zone that may read more than one token, on the way out of a recursion, and where one of its states
+//! would be too large.
 
 use grammarc_formats::network::{Input, Network, StateId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{ClassId, Classes, SPACE};
 use super::guide::{Guide, for_each_match};
+use super::zones::{Ending, Initials};
 use crate::interner::Interner;
 
 /// A state's number, shifted left over the flags below. 0 is a transition not yet built.
@@ -36,6 +38,8 @@ const FORGOTTEN: Stack = 1;
 
 /// `wait` of a thread that is inside `<NB>`.
 const IN_NUMBER: u32 = u32::MAX;
+/// `wait` of a thread whose zone may go on into the next token. Its `state` holds the [`Initials`] that let it.
+const IN_ZONE: u32 = u32::MAX - 1;
 
 /// One path through the network.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -130,6 +134,8 @@ impl<'m> Dfa<'m> {
         let mut accepts = false;
         for &thread in self.states.get(state) {
             match thread.wait {
+                IN_ZONE if Initials(thread.state).meets(classes.initial(class)) => return None,
+                IN_ZONE => {}
                 IN_NUMBER if classes.is_digit(class) => self.next.push(thread),
                 0 | IN_NUMBER => {
                     let thread = Thread { wait: 0, spaced: thread.spaced || class == SPACE, ..thread };
@@ -162,7 +168,20 @@ impl<'m> Dfa<'m> {
                     Input::NoSpace if thread.spaced => {}
                     Input::Space if !thread.spaced => {}
                     Input::Space | Input::LeftContext => self.pending.push(Thread { spaced: false, ..onward }),
-                    Input::Letters(_) => return None,
+                    Input::Letters(zone) => {
+                        let passage = classes.passage(class, zone)?;
+                        if passage.ending != Ending::No {
+                            self.next.push(Thread { spaced: false, ..onward });
+                        }
+                        if passage.followers != Initials::NONE {
+                            self.next.push(Thread {
+                                state: passage.followers.0,
+                                stack: 0,
+                                wait: IN_ZONE,
+                                spaced: false,
+                            });
+                        }
+                    }
                     Input::Call(graph) => {
                         let stack = self.push(arc.target, thread.stack);
                         self.pending.push(Thread { state: self.network.graph(graph).start, stack, ..thread });

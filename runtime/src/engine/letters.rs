@@ -4,12 +4,9 @@ use std::rc::Rc;
 
 use grammarc_formats::dela::Entry;
 use grammarc_formats::label::{Meta, Test};
-use grammarc_formats::network::{GraphId, Input, Network};
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::labels::{Label, Labels};
+use super::labels::Label;
 use super::{Pos, Scope};
-use crate::Error;
 use crate::error::Halt;
 use crate::language::Language;
 use crate::text::lookup::Lookup;
@@ -61,7 +58,7 @@ impl Word {
 }
 
 /// Visits the entries that match a prefix of `text`, with its length. Returns whether more text might give more.
-fn prefixes(text: &str, lookup: &Lookup, mut visit: impl FnMut(usize, Entry)) -> bool {
+pub fn prefixes(text: &str, lookup: &Lookup, mut visit: impl FnMut(usize, Entry)) -> bool {
     let Language { alphabet, morphological, .. } = &lookup.language;
     let mut lemma = String::new();
     let goes_on = morphological.as_ref().is_some_and(|lexicon| {
@@ -127,104 +124,4 @@ pub fn unknown_words(label: &Label, pos: Pos, known: &[Word], scope: &mut Scope)
 
 pub fn reads_unknown_words(label: &Label) -> bool {
     matches!(label.test, Test::Meta { meta: Meta::Dic, negated: true })
-}
-
-/// Tells at which tokens each morphological zone may start, from the labels that it can read first.
-#[derive(Default)]
-pub struct Zones {
-    /// Zones that may read nothing, or anything.
-    always: Vec<GraphId>,
-    /// Labels that read characters, and labels that read dictionary words, each with the zones that it opens.
-    by_characters: Vec<(Rc<Label>, Vec<GraphId>)>,
-    by_words: Vec<(Rc<Label>, Vec<GraphId>)>,
-    /// For a first character, the places in `by_characters` that accept it.
-    by_initial: FxHashMap<char, Vec<usize>>,
-}
-
-impl Zones {
-    pub fn new(network: &Network, labels: &mut Labels, language: &Language) -> Result<Self, Error> {
-        let zone = |arc: &grammarc_formats::network::Arc| {
-            if let Input::Letters(zone) = arc.input() { Some(zone) } else { None }
-        };
-        let all: std::collections::BTreeSet<GraphId> = network.all_arcs().iter().filter_map(zone).collect();
-        let mut opened: std::collections::BTreeMap<u32, Vec<GraphId>> = Default::default();
-        let mut zones = Self::default();
-        for zone in all {
-            let start = network.graph(zone).start;
-            if network.is_nullable(start) {
-                zones.always.push(zone);
-                continue;
-            }
-            let (mut pending, mut seen) = (vec![start], FxHashSet::default());
-            while let Some(state) = pending.pop() {
-                for arc in seen.insert(state).then(|| network.arcs(state)).into_iter().flatten() {
-                    match arc.input() {
-                        Input::Label(label) | Input::Number(label) => opened.entry(label).or_default().push(zone),
-                        Input::Call(graph) | Input::Letters(graph) => {
-                            let callee = network.graph(graph).start;
-                            pending.push(callee);
-                            pending.extend(network.is_nullable(callee).then_some(arc.target));
-                        }
-                        _ => pending.push(arc.target),
-                    }
-                }
-            }
-        }
-        for (id, mut graphs) in opened {
-            graphs.dedup();
-            let label = labels.get(id, language)?.clone();
-            if reads_unknown_words(&label) {
-                zones.always.extend(graphs);
-            } else if label.needs_readings() {
-                zones.by_words.push((label, graphs));
-            } else {
-                zones.by_characters.push((label, graphs));
-            }
-        }
-        Ok(zones)
-    }
-
-    /// Visits the zones that may start at a token, some perhaps twice.
-    pub fn starting(&mut self, token: &str, lookup: &Lookup, mut visit: impl FnMut(GraphId)) {
-        self.always.iter().copied().for_each(&mut visit);
-        let alphabet = lookup.language.alphabet;
-        let Some(initial) =
-            token.chars().next().filter(|_| !self.by_characters.is_empty() || !self.by_words.is_empty())
-        else {
-            return;
-        };
-        let opens = |label: &Label, text: &str| match &label.test {
-            Test::Literal { text: wanted, .. } => {
-                wanted.chars().zip(text.chars()).all(|(w, c)| alphabet.char_matches(w, c))
-            }
-            _ => label.accepts_char(initial, alphabet),
-        };
-        let candidates = self.by_initial.entry(initial).or_insert_with(|| {
-            let indexes = 0..self.by_characters.len();
-            indexes.filter(|&index| opens(&self.by_characters[index].0, &token[..initial.len_utf8()])).collect()
-        });
-        for (label, zones) in candidates.iter().map(|&index| &self.by_characters[index]) {
-            if !matches!(label.test, Test::Literal { .. }) || opens(label, token) {
-                zones.iter().copied().for_each(&mut visit);
-            }
-        }
-        if self.by_words.is_empty() {
-            return;
-        }
-        let mut open = vec![false; self.by_words.len()];
-        let goes_on = prefixes(token, lookup, |_, entry| {
-            for ((label, _), open) in self.by_words.iter().zip(&mut open).filter(|(_, open)| !**open) {
-                let negated = matches!(label.test, Test::Mask { negated: true, .. });
-                *open = label.accepts_entry(&entry.form, &entry.lemma, &entry.codes) != negated;
-            }
-        });
-        let prefix =
-            grammarc_formats::lexicon::Prefix::default().then(grammarc_formats::lexicon::Prefix::key(token, alphabet));
-        let longer = goes_on
-            && (!lookup.exported.is_empty()
-                || lookup.language.morphological.as_ref().is_some_and(|l| l.outlook(prefix).continues));
-        for ((_, zones), _) in self.by_words.iter().zip(open).filter(|&(_, open)| open || longer) {
-            zones.iter().copied().for_each(&mut visit);
-        }
-    }
 }

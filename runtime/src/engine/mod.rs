@@ -20,9 +20,11 @@ pub mod search;
 pub mod select;
 mod sequences;
 mod sieve;
+mod speller;
 mod suffixes;
 pub mod templates;
 pub mod variables;
+mod zones;
 
 use crate::error::Halt;
 use crate::text::lookup::Lookup;

@@ -76,6 +76,7 @@ impl<'m> Matcher<'m> {
         lookup: &Lookup<'m>,
     ) -> Result<Self, Error> {
         let mut chart = Chart::new(network.clone(), settings, lookup)?;
+        chart.folds_zones = true;
         let preprocesses = settings.dialect == Dialect::Preprocessing;
         Ok(Self {
             suffixes: preprocesses.then(|| Suffixes::new(&mut chart, &lookup.language)).transpose()?,
