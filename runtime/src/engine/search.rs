@@ -10,7 +10,7 @@ use super::classes::{ClassId, END, SPACE};
 use super::dfa::{ACCEPTS, DEAD, Dfa, GIVE_UP, START, STOPS, Step, UNBOUNDED};
 use super::memo::{Known, MAX_KEY, Table};
 use super::render::Renderer;
-use super::select::weighs_left_contexts;
+use super::select::{may_stop_early, weighs_left_contexts};
 use super::sieve::{Sieve, UNTRIED};
 use super::suffixes::Suffixes;
 use super::templates::{Extractor, Template, Templates};
@@ -77,6 +77,7 @@ impl<'m> Matcher<'m> {
     ) -> Result<Self, Error> {
         let mut chart = Chart::new(network.clone(), settings, lookup)?;
         chart.folds_zones = true;
+        chart.stops_early = selection == Selection::Shortest && may_stop_early(&network, settings);
         let preprocesses = settings.dialect == Dialect::Preprocessing;
         Ok(Self {
             suffixes: preprocesses.then(|| Suffixes::new(&mut chart, &lookup.language)).transpose()?,
@@ -113,6 +114,8 @@ impl<'m> Matcher<'m> {
     pub fn select(&mut self, selection: Selection) {
         if std::mem::replace(&mut self.selection, selection) != selection {
             (self.templates, self.by_classes, self.by_units) = Default::default();
+            self.chart.stops_early =
+                selection == Selection::Shortest && may_stop_early(&self.chart.network, self.settings);
         }
     }
 

@@ -7,6 +7,7 @@ use grammarc_formats::network::{Graph, Input, Network};
 use grammarc_formats::output::Op;
 
 use super::search::{Hit, Matcher, Words};
+use super::{OnVariableError, Settings};
 use crate::error::Halt;
 use crate::text::Text;
 
@@ -121,10 +122,21 @@ impl Selected {
     }
 }
 
+/// Whether longer paths are of no use once the shortest match is known: none can outweigh it, start elsewhere or fail
+/// the run.
+pub(super) fn may_stop_early(network: &Network, settings: Settings) -> bool {
+    network.graph(0).flags & Graph::WEIGHTED == 0
+        && settings.on_variable_error != OnVariableError::Exit
+        && !has_left_contexts(network)
+}
+
+fn has_left_contexts(network: &Network) -> bool {
+    network.graph(0).flags & Graph::STATEFUL != 0
+        && network.all_arcs().iter().any(|arc| arc.input() == Input::LeftContext)
+}
+
 /// Whether a network has both left contexts and weights.
 pub(super) fn weighs_left_contexts(network: &Network) -> bool {
     let mut ops = (0..network.output_count() as u32).filter_map(|id| network.output(id).ok()).flatten();
-    network.graph(0).flags & Graph::STATEFUL != 0
-        && network.all_arcs().iter().any(|arc| arc.input() == Input::LeftContext)
-        && ops.any(|op| matches!(op, Op::Weight(_)))
+    has_left_contexts(network) && ops.any(|op| matches!(op, Op::Weight(_)))
 }

@@ -1,5 +1,6 @@
 //! `grammar-run`, run as a user runs it, on images built from small sources.
 
+mod adversaries;
 mod cascades;
 mod corners;
 mod dictionaries;
@@ -16,3 +17,4 @@ mod scale;
 mod support;
 mod tables;
 mod verbs;
+mod zones;

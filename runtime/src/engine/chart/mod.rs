@@ -5,18 +5,19 @@
 //! recursion and graphs that read nothing need no special case, and items may be handled in any order.
 //! Outputs are not in the items, only on the *links* between them, which keeps the chart polynomial in the input.
 
+mod arcs;
+
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use grammarc_formats::network::{Arc, Graph, GraphId, Input, Network, OutputId, StateId};
+use grammarc_formats::network::{Arc, Graph, GraphId, Input, Network, StateId};
 use rustc_hash::FxHashMap;
 
-use super::classes::{ClassId, Classes, ELLIPSIS, END, SPACE};
-use super::guide::{Guide, for_each_match};
-use super::letters::{self, Word};
+use super::classes::Classes;
+use super::guide::Guide;
+use super::letters::Word;
 use super::paths::Paths;
-use super::variables::{EntryId, Env, Piece, Site, Variables};
-use super::zones::{Ending, Initials, Passage};
+use super::variables::{EntryId, Env, Piece, Variables};
 use super::{Pos, Scope, Settings};
 use crate::Error;
 use crate::error::Halt;
@@ -30,6 +31,8 @@ const MAX_LINKS: usize = 1 << 24;
 /// The most memory that the variables of one attempt may take, in bytes.
 const MAX_VARIABLES: usize = 128 << 20;
 const MAX_CONTEXT_DEPTH: u32 = 200;
+/// How many tokens an attempt reads before it first asks whether it has its shortest match.
+const FIRST_HORIZON: u32 = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Item {
@@ -95,6 +98,11 @@ pub struct Chart<'m> {
     pub weighs: bool,
     /// Whether one link may stand for all the paths through a zone that write nothing.
     pub folds_zones: bool,
+    /// Whether an attempt may end once it has all the paths of its shortest match.
+    pub stops_early: bool,
+    /// Items past this token are put off, unless they belong to a context.
+    horizon: u32,
+    put_off: Vec<ItemId>,
     paths: Paths,
     words: FxHashMap<Pos, Rc<[Word]>>,
     levels: u32,
@@ -130,6 +138,9 @@ impl<'m> Chart<'m> {
             contexts: FxHashMap::default(),
             weighs: false,
             folds_zones: false,
+            stops_early: false,
+            horizon: u32::MAX,
+            put_off: Vec::new(),
             paths: Paths::default(),
             words: FxHashMap::default(),
             levels: 0,
@@ -156,7 +167,16 @@ impl<'m> Chart<'m> {
         self.variables.reset();
         (self.levels, self.depth, self.weighs) = (0, 0, false);
         self.frame(0, Pos::default(), 0, 0);
-        self.run(0, None, scope)
+        self.put_off.clear();
+        self.horizon = if self.stops_early { FIRST_HORIZON } else { u32::MAX };
+        loop {
+            self.run(0, None, scope)?;
+            if self.put_off.is_empty() || self.results(0).any(|id| self.items[id as usize].pos.token > 0) {
+                return Ok(());
+            }
+            self.horizon = self.horizon.saturating_mul(2);
+            self.agenda.append(&mut self.put_off);
+        }
     }
 
     /// The final items of a frame.
@@ -183,6 +203,10 @@ impl<'m> Chart<'m> {
         while self.agenda.len() > floor && until.is_none_or(|frame| self.frames[frame as usize].results == NONE) {
             let id = self.agenda.pop().unwrap_or_default();
             let item = self.items[id as usize];
+            if item.pos.token > self.horizon && self.depth == 0 {
+                self.put_off.push(id);
+                continue;
+            }
             if self.network.is_final(item.state) {
                 self.complete(id, item);
             }
@@ -312,231 +336,5 @@ impl<'m> Chart<'m> {
         let after = result.map(|id| if detached { env } else { self.items[id as usize].env });
         self.contexts.insert((graph, pos, env, any), after);
         Ok(after)
-    }
-
-    #[inline]
-    fn class_at(&mut self, token: u32, scope: &mut Scope) -> Result<ClassId, Halt> {
-        match scope.unit(token)? {
-            Some(_) if token == 0 && scope.first.is_some() => Ok(scope.first.unwrap_or(END)),
-            Some(unit) => Ok(self.classes.of(unit, scope.vocabulary, scope.lookup)?),
-            None => Ok(END),
-        }
-    }
-
-    /// Where an arc taken at `at` stands. The space is only looked for if the output cares.
-    pub fn site(
-        &mut self,
-        item: Item,
-        output: OutputId,
-        at: Pos,
-        entry: EntryId,
-        scope: &mut Scope,
-    ) -> Result<Site, Halt> {
-        let skips = self.variables.output(output)?.opens
-            && !self.frames[item.frame as usize].letters
-            && self.class_at(at.token, scope)? == SPACE;
-        Ok(Site { at, after_space: if skips { Pos::before(at.token + 1) } else { at }, entry })
-    }
-
-    /// Follows `arc` from item `id` to `pos`, unless a test in its output fails.
-    #[inline]
-    fn take(
-        &mut self,
-        id: ItemId,
-        arc: &'m Arc,
-        (at, pos): (Pos, Pos),
-        entry: EntryId,
-        scope: &mut Scope,
-    ) -> Result<(), Halt> {
-        let from = self.items[id as usize];
-        let mut item = Item { state: arc.target, pos, ..from };
-        if arc.output != 0 {
-            let output = self.variables.output(arc.output)?.clone();
-            if output.weight != 0 {
-                (item.weight, self.weighs) = (output.weight, true);
-            }
-            if !output.plain || self.variables.is_capturing(item.env) {
-                let site = self.site(from, arc.output, at, entry, scope)?;
-                self.written.clear();
-                let Some(env) = self.variables.run(&output, item.env, site, scope, &mut self.written)? else {
-                    return Ok(());
-                };
-                item.env = env;
-            }
-        }
-        // What a right context reads is given back, so a `$*` that it meets cannot move the start of the match.
-        if arc.input == Input::LeftContext.pack() && self.frames[from.frame as usize].level == 0 {
-            item.env = self.variables.with_match_start(item.env, pos);
-        }
-        self.add(item, id, Via::Arc { arc, at, entry });
-        Ok(())
-    }
-
-    /// Follows an arc that has no label. `next` is the item's place, or the one after the space that is there.
-    fn pass(&mut self, id: ItemId, arc: &'m Arc, next: Pos, scope: &mut Scope) -> Result<(), Halt> {
-        let item @ Item { pos, .. } = self.items[id as usize];
-        let to = match arc.input() {
-            Input::Epsilon => Some(pos),
-            Input::NoSpace => (next == pos).then_some(pos),
-            Input::Space => (next != pos).then_some(next),
-            Input::TextStart => (scope.starts_document && pos == Pos::default()).then_some(pos),
-            Input::TextEnd => scope.unit(next.token)?.is_none().then_some(pos),
-            Input::LeftContext => Some(next),
-            Input::Call(graph) => {
-                self.call(id, arc, graph, pos);
-                None
-            }
-            Input::Letters(zone) => return self.enter_zone(id, arc, zone, next, scope),
-            Input::NotAhead(graph) => self.context(graph, pos, item.env, true, scope)?.is_none().then_some(pos),
-            Input::Ahead(graph) => {
-                if let Some(env) = self.context(graph, pos, item.env, false, scope)? {
-                    self.add(Item { state: arc.target, env, ..item }, id, Via::Arc { arc, at: pos, entry: 0 });
-                }
-                None
-            }
-            Input::Label(_) | Input::Number(_) => None,
-        };
-        to.map_or(Ok(()), |to| self.take(id, arc, (pos, to), 0, scope))
-    }
-
-    /// Calls a zone, unless classes tell its outcome, which then holds for other words too.
-    fn enter_zone(&mut self, id: ItemId, arc: &'m Arc, zone: GraphId, at: Pos, scope: &mut Scope) -> Result<(), Halt> {
-        let item = self.items[id as usize];
-        let mut passage = None;
-        if !self.frames[item.frame as usize].letters {
-            let class = self.class_at(at.token, scope)?;
-            passage = self.classes.passage(class, zone);
-        }
-        if let Some(Passage { followers, .. }) = passage
-            && followers != Initials::NONE
-        {
-            let class = self.class_at(at.token + 1, scope)?;
-            passage = passage.filter(|_| !followers.meets(self.classes.initial(class)));
-        }
-        match passage.map(|passage| passage.ending) {
-            Some(Ending::No) => {}
-            Some(Ending::Plainly) if self.folds_zones => {
-                let item = Item { state: arc.target, pos: Pos::before(at.token + 1), ..item };
-                self.add(item, id, Via::Arc { arc, at, entry: 0 });
-            }
-            _ => self.call(id, arc, zone, at),
-        }
-        Ok(())
-    }
-
-    fn read_tokens(&mut self, id: ItemId, item: Item, scope: &mut Scope) -> Result<(), Halt> {
-        let (mut next, mut class) = (item.pos, self.class_at(item.pos.token, scope)?);
-        if class == SPACE {
-            next = Pos::before(next.token + 1);
-            class = self.class_at(next.token, scope)?;
-        }
-        let firsts = self.classes.firsts(class);
-        for index in self.guide.unlabelled(item.state, firsts, self.classes.set(firsts)) {
-            self.pass(id, self.guide.arc(index), next, scope)?;
-        }
-        let floor = self.matched.len();
-        for step in self.classes.moves(class).iter().filter(|step| step.set != 0) {
-            for_each_match(self.network.arcs(item.state), self.classes.set(step.set), |arc| {
-                self.matched.push((arc, step.len))
-            });
-        }
-        while self.matched.len() > floor
-            && let Some((arc, len)) = self.matched.pop()
-        {
-            let mut end = Pos::before(next.token + len);
-            match arc.input() {
-                Input::Number(label) => {
-                    while {
-                        let class = self.class_at(end.token, scope)?;
-                        self.classes.is_digit(class)
-                    } {
-                        end.token += 1;
-                    }
-                    let label = self.classes.labels.get(label, &scope.lookup.language)?;
-                    if label.has_filter() {
-                        let mut digits = String::new();
-                        scope.text(next, end, &mut digits);
-                        if !label.passes_filter(&digits) {
-                            continue;
-                        }
-                    }
-                }
-                Input::Label(_) if self.classes.signs(class).contains(&arc.input) => {
-                    let stops = self.class_at(next.token + 1, scope)? == class
-                        && self.class_at(next.token + 2, scope)? == class;
-                    if stops != (len == ELLIPSIS) {
-                        continue;
-                    }
-                }
-                Input::Label(label) if arc.output != 0 && self.variables.output(arc.output)?.sets_entry => {
-                    let entries = self.entries_read(label, next.token, len, scope)?;
-                    for &entry in if entries.is_empty() { &[0] } else { &entries[..] } {
-                        self.take(id, arc, (next, end), entry, scope)?;
-                    }
-                    continue;
-                }
-                Input::Label(_) => {}
-                _ => continue,
-            }
-            self.take(id, arc, (next, end), 0, scope)?;
-        }
-        Ok(())
-    }
-
-    /// The readings by which `label` reads `len` tokens, for `$:x$`.
-    fn entries_read(&mut self, label: u32, token: u32, len: u32, scope: &mut Scope) -> Result<Vec<EntryId>, Halt> {
-        scope.literal = true;
-        let label = self.classes.labels.get(label, &scope.lookup.language)?.clone();
-        let here = scope.unit(token)?.unwrap_or_default();
-        let edges = scope.vocabulary.edges(here);
-        let units =
-            edges.iter().filter(|edge| edge.len == len).map(|edge| edge.unit).chain(edges.is_empty().then_some(here));
-        let mut entries = Vec::new();
-        for unit in units {
-            let range = scope.lookup.look_up(unit, scope.vocabulary);
-            for reading in
-                scope.lookup.readings(range).iter().filter(|reading| label.accepts_reading(reading, scope.lookup))
-            {
-                entries.push(self.variables.entry_id(&Rc::new(scope.lookup.entry(reading).into_owned())));
-            }
-        }
-        Ok(entries)
-    }
-
-    fn read_letters(&mut self, id: ItemId, item: Item, scope: &mut Scope) -> Result<(), Halt> {
-        let pos = item.pos;
-        for arc in self.network.arcs(item.state) {
-            let (Input::Label(label) | Input::Number(label)) = arc.input() else {
-                self.pass(id, arc, pos, scope)?;
-                continue;
-            };
-            let label = self.classes.labels.get(label, &scope.lookup.language)?;
-            if !label.needs_readings() {
-                if let Some(end) = letters::read(label, pos, scope)? {
-                    self.take(id, arc, (pos, end), 0, scope)?;
-                }
-                continue;
-            }
-            let label = label.clone();
-            let words = match self.words.entry(pos) {
-                Entry::Occupied(known) => known.get().clone(),
-                Entry::Vacant(new) => new.insert(letters::words(pos, scope)?.into()).clone(),
-            };
-            if letters::reads_unknown_words(&label) {
-                for end in letters::unknown_words(&label, pos, &words, scope)? {
-                    self.take(id, arc, (pos, end), 0, scope)?;
-                }
-                continue;
-            }
-            let keeps = self.variables.output(arc.output)?.sets_entry;
-            let mut last = None;
-            for word in words.iter().filter(|word| word.satisfies(&label)) {
-                let entry = if keeps { self.variables.entry_id(&word.entry) } else { 0 };
-                if last.replace((word.end, entry)) != Some((word.end, entry)) {
-                    self.take(id, arc, (pos, word.end), entry, scope)?;
-                }
-            }
-        }
-        Ok(())
     }
 }

@@ -1,0 +1,25 @@
+//! Morphological zones among words that share a class, whose outcomes must not be confused.
+
+use crate::support::merged;
+
+#[test]
+fn a_zone_goes_on_only_into_the_tokens_that_it_reads() {
+    let paths = "$< | <LETTER> | <LETTER> | $> | x || $< | <LETTER> | <LETTER> | - | b | $>";
+    assert_eq!(merged(paths, "; ab x cd-b ef-c gh,b ijk x lm-b no x"), ["ab x", "cd-b", "lm-b", "no x"]);
+}
+
+#[test]
+fn a_zone_goes_on_over_a_space() {
+    assert_eq!(merged("$< | a | <TOKEN> | b | $>", "; a b a c a\nb a§b"), ["a b", "a b", "a§b"]);
+}
+
+#[test]
+fn outputs_in_a_zone_keep_their_place_in_each_word() {
+    let paths = "$< | <LETTER> | s/- | $> || $< | <LETTER> | <LETTER> | s/- | $>";
+    assert_eq!(merged(paths, "; as , its , us , is"), ["a-s", "it-s", "u-s", "i-s"]);
+}
+
+#[test]
+fn a_dictionary_word_in_a_zone_is_looked_up_for_each_word() {
+    assert_eq!(merged("$< | un | <A> | $>", "; unable , uncat , unold , unzip ,"), ["unable", "unold"]);
+}
