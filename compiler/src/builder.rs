@@ -13,6 +13,7 @@ use crate::graph::{self, Purpose, Source};
 use crate::language::{self, Sections, Sources};
 use crate::read::folder;
 use crate::read::table::{self, Table, TableOptions};
+use crate::rules::{self, Notation};
 use crate::settings::Settings;
 
 #[derive(Clone, Debug)]
@@ -77,7 +78,7 @@ impl Builder {
         Self::default()
     }
 
-    /// The main graph, a `.grf` or `.fst2` file; or a cascade, a `.csc` file.
+    /// The main graph, a `.grf` or `.fst2` file; a cascade, a `.csc` file; or rules, a `.cfg` or `.sdic` file.
     pub fn grammar(mut self, path: impl Into<PathBuf>) -> Self {
         self.grammar = Some(Grammar::File(path.into()));
         self
@@ -266,8 +267,13 @@ impl Builder {
             Some(path) => base = Some(Image::open(path)?),
             None => {}
         }
-        let Some((mut language, mut sections)) = language::compile(&sources, base.as_ref(), &settings, diagnostics)?
-        else {
+        let notation = if let Some(Grammar::File(path)) = &self.grammar { Notation::of(path) } else { None };
+        let compiled = if notation.is_some() && self.language.is_none() && sources == Sources::default() {
+            Some(language::of_spaces())
+        } else {
+            language::compile(&sources, base.as_ref(), &settings, diagnostics)?
+        };
+        let Some((mut language, mut sections)) = compiled else {
             return Ok(None);
         };
         language.name = name.unwrap_or(language.name);
@@ -288,10 +294,19 @@ impl Builder {
         if !language.dictionaries.is_empty() && !diagnostics.has_errors() {
             options.inventory = Some(sections.inventory()?);
         }
-        let network = graph::compile(source, &options, diagnostics);
-        Ok(network.map(|network| {
+        if let (Source::File(path), Some(notation)) = (source, notation) {
+            let network = rules::compile(path, notation, &options, language.split_at_spaces, diagnostics);
+            return Ok(network.map(|network| network.to_bytes(&alphabet)).map(|bytes| {
+                let network = sections.add(SectionKind::Network, bytes);
+                assemble(&sections, &Metadata { language, program: Program::Rules { network } })
+            }));
+        }
+        let networks = graph::compile_forms(source, &options, true, diagnostics);
+        Ok(networks.map(|(network, parsed)| {
             let network = sections.add(SectionKind::Network, network.to_bytes(&alphabet));
-            assemble(&sections, &Metadata { language, program: Program::Graph { network } })
+            let parsed =
+                parsed.map_or(network, |parsed| sections.add(SectionKind::Network, parsed.to_bytes(&alphabet)));
+            assemble(&sections, &Metadata { language, program: Program::Graph { network, parsed } })
         }))
     }
 }

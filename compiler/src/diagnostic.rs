@@ -143,7 +143,11 @@ impl Diagnostics {
     }
 
     pub(crate) fn record_file(&mut self, path: &Path, bytes: &[u8]) {
-        self.files.push((path.to_owned(), xxhash_rust::xxh3::xxh3_64(bytes)));
+        self.record_hash(path, xxhash_rust::xxh3::xxh3_64(bytes));
+    }
+
+    pub(crate) fn record_hash(&mut self, path: &Path, hash: u64) {
+        self.files.push((path.to_owned(), hash));
     }
 }
 

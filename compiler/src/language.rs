@@ -18,7 +18,7 @@ use crate::read::{alphabet, norm, text};
 use crate::settings::Settings;
 
 /// The files of a language.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Sources {
     pub alphabet: Option<PathBuf>,
     pub norm: Option<PathBuf>,
@@ -124,6 +124,12 @@ pub(crate) fn compile<'a>(
     Ok(Some((language, sections)))
 }
 
+/// The language of rules that are built with none.
+pub(crate) fn of_spaces() -> (Language, Sections<'static>) {
+    let (language, sections) = (Language { split_at_spaces: true, ..Language::default() }, Sections::default());
+    (Language { fingerprint: fingerprint(&language, &sections), ..language }, sections)
+}
+
 fn set_alphabet(
     language: &mut Language,
     sources: &Sources,
@@ -136,6 +142,7 @@ fn set_alphabet(
         language.letters = Some(alphabet::parse(&text, path, diagnostics)?);
     }
     language.char_by_char |= sources.char_by_char;
+    language.split_at_spaces &= language.letters.is_none() && !language.char_by_char;
     if language.section_count > 0 && (&before.0, before.1) != (&language.letters, language.char_by_char) {
         let flag = if before.0 == language.letters { "--char-by-char" } else { "--alphabet" };
         let message = format!("{flag} cannot change a language image: its graphs and dictionaries depend on it");

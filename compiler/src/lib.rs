@@ -18,6 +18,7 @@ pub mod graph;
 mod language;
 mod optimize;
 mod read;
+mod rules;
 mod settings;
 
 pub use builder::{Builder, Built};

@@ -110,7 +110,8 @@ fn a_grammar_on_a_language_image_equals_one_built_from_the_sources() {
     let base = project.build(flags, "l.gram");
     let image = project.build("g.grf --lang l.gram", "g.gram");
     assert_eq!(language(&image), language(&base));
-    assert_eq!(image.metadata().program, Program::Graph { network: SectionId(language(&base).section_count) });
+    let network = SectionId(language(&base).section_count);
+    assert_eq!(image.metadata().program, Program::Graph { network, parsed: network });
     assert_eq!(image.container().bytes(), project.build(&format!("g.grf {flags}"), "h.gram").container().bytes());
     assert_eq!(project.build("--lang g.gram", "m.gram").container().bytes(), base.container().bytes());
 }

@@ -12,6 +12,25 @@ pub struct Letters {
     pub caseless: Vec<(char, char)>,
 }
 
+impl Letters {
+    /// Every character but white space, with no case.
+    pub(crate) fn all_but_spaces() -> Self {
+        const LAST_SPACE: char = '\u{3000}';
+        let mut caseless = Vec::new();
+        let (mut first, mut previous) = (None, '\0');
+        for c in '\0'..=LAST_SPACE {
+            if c.is_whitespace() {
+                caseless.extend(first.take().map(|first| (first, previous)));
+            } else {
+                first.get_or_insert(c);
+            }
+            previous = c;
+        }
+        caseless.push(('\u{3001}', char::MAX));
+        Self { pairs: Vec::new(), caseless }
+    }
+}
+
 const UPPER: u8 = 1;
 const LOWER: u8 = 2;
 const LETTER: u8 = 4;

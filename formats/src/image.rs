@@ -29,6 +29,8 @@ pub struct Language {
     /// `None` stands for Unicode's letters and case.
     pub letters: Option<Letters>,
     pub char_by_char: bool,
+    /// Rules built with no language: a token is whatever lies between white space. `letters` is not used.
+    pub split_at_spaces: bool,
     /// The rules of `Norm.txt`.
     pub norm: Vec<(String, String)>,
     pub sentence: Option<SectionId>,
@@ -52,6 +54,9 @@ impl Language {
     }
 
     pub fn alphabet(&self) -> Alphabet {
+        if self.split_at_spaces {
+            return Alphabet::new(Some(&Letters::all_but_spaces()), false);
+        }
         Alphabet::new(self.letters.as_ref(), self.char_by_char)
     }
 }
@@ -109,9 +114,25 @@ pub enum Program {
     #[default]
     None,
     /// A graph, to be located in texts.
-    Graph { network: SectionId },
+    Graph {
+        network: SectionId,
+        /// The same with every subgraph kept, under its name. It is the same section if none was inlined or merged.
+        parsed: SectionId,
+    },
     /// Graphs that rewrite a text, one after the other.
     Cascade { steps: Vec<Step> },
+    /// Context-free rules: one graph for each category, the start first, and no output.
+    Rules { network: SectionId },
+}
+
+impl Program {
+    /// The network whose paths are the analyses of a sentence: each call of the source is a call there.
+    pub fn parsed_network(&self) -> Option<SectionId> {
+        match *self {
+            Self::Graph { parsed: network, .. } | Self::Rules { network } => Some(network),
+            Self::None | Self::Cascade { .. } => None,
+        }
+    }
 }
 
 /// An enabled step of a cascade.

@@ -338,6 +338,12 @@ fn mark_nullable(graphs: &[Graph], ends: &[u32], arcs: &[Arc], flags: &mut [u8])
         Input::Call(graph) | Input::Letters(graph) => graphs[graph as usize].start,
         _ => arc.target,
     };
+    // If no graph may be empty, no call can be passed over: rules by the million then need no waiting list.
+    let has_empty_graph = graphs.iter().any(|graph| flags[graph.start as usize] & FINAL != 0);
+    if !has_empty_graph && arcs.iter().all(|arc| arc.reads() || matches!(arc.input(), Input::Call(_))) {
+        flags.iter_mut().filter(|flags| **flags & FINAL != 0).for_each(|flags| *flags |= NULLABLE);
+        return;
+    }
     // (a state that an arc depends on, the arc, its source)
     let mut waiting = Vec::new();
     let mut first = 0;
@@ -400,15 +406,18 @@ impl<'a> Network<'a> {
     /// Checks that every number in the arrays names something, in one pass and with no allocation.
     pub fn validate(&self) -> Result<(), Error> {
         let within = |id: u32, len: usize| (id as usize) < len;
+        // A table by kind of input, so that millions of arcs are checked without a branch.
+        let limits: [usize; 1 << (u32::BITS - PAYLOAD_BITS)] =
+            std::array::from_fn(|kind| match Input::unpack((kind as u32) << PAYLOAD_BITS) {
+                Input::Call(_) | Input::Letters(_) | Input::Ahead(_) | Input::NotAhead(_) => self.graphs.len(),
+                Input::Label(_) | Input::Number(_) => self.labels.len(),
+                _ => usize::MAX,
+            });
+        let (states, outputs) = (self.flags.len(), self.outputs.len());
         let sound = |arc: &Arc| {
-            let input = match arc.input() {
-                Input::Call(g) | Input::Letters(g) | Input::Ahead(g) | Input::NotAhead(g) => {
-                    within(g, self.graphs.len())
-                }
-                Input::Label(label) | Input::Number(label) => within(label, self.labels.len()),
-                _ => true,
-            };
-            input && within(arc.target, self.flags.len()) && within(arc.output, self.outputs.len())
+            within(arc.input & ((1 << PAYLOAD_BITS) - 1), limits[(arc.input >> PAYLOAD_BITS) as usize])
+                & within(arc.target, states)
+                & within(arc.output, outputs)
         };
         let holds = !self.graphs.is_empty()
             && self.graphs.iter().all(|graph| within(graph.start, self.flags.len()))

@@ -14,7 +14,7 @@ const READING: &str = "Reading sources";
 
 #[derive(Args)]
 pub struct Arguments {
-    /// The main graph (.grf or .fst2) or a cascade (.csc); without one, the result is a language image for --lang
+    /// A graph (.grf, .fst2), a cascade (.csc) or rules (.cfg, .sdic); without one, the result is a language image
     source: Option<PathBuf>,
     /// A Unitex regular expression, instead of SOURCE
     #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true)]

@@ -48,7 +48,7 @@ impl<'a> Inventory<'a> {
             || [code].into_iter().chain(attribute).any(|part| self.written.contains(part))
     }
 
-    fn warning(&self, mask: &Mask) -> Option<Diagnostic> {
+    pub fn warning(&self, mask: &Mask) -> Option<Diagnostic> {
         let is_lemma = |name: &str| self.lexicons.iter().any(|lexicon| lexicon.may_have_lemma(name));
         let (what, name) = match &mask.name {
             Some(name) if !self.has_code(name) && !is_lemma(name) => ("code or lemma", name),

@@ -87,6 +87,18 @@ impl<'a> Options<'a> {
 /// Compiles a grammar and all that it calls. `None` comes with at least one error in `diagnostics`, which also
 /// records the files that were read.
 pub fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics) -> Option<NetworkData> {
+    compile_forms(source, options, false, diagnostics).map(|(network, _)| network)
+}
+
+/// The same, and if `for_parsing` and the network may have lost calls, a second one that keeps them all.
+///
+/// Both are deterministic over (input, output) pairs, so paths that are written twice count as one analysis.
+pub(crate) fn compile_forms(
+    source: Source,
+    options: &Options,
+    for_parsing: bool,
+    diagnostics: &mut Diagnostics,
+) -> Option<(NetworkData, Option<NetworkData>)> {
     let errors = diagnostics.error_count();
     let folder = if let Source::File(path) = source { path.parent() } else { None };
     let template = match (source, options.table) {
@@ -120,14 +132,16 @@ pub fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics)
         Purpose::Preprocess if !is_compiled => Inlining::All,
         _ => Inlining::None,
     };
-    match optimize(network, inlining) {
-        Ok(network) => {
+    let may_lose_calls = inlining != Inlining::None && network.graphs.len() > 1;
+    let parsed = (for_parsing && may_lose_calls).then(|| optimize(network.clone(), Inlining::None)).transpose();
+    match parsed.and_then(|parsed| Ok((optimize(network, inlining)?, parsed))) {
+        Ok((network, parsed)) => {
             let main = &network.graphs[0];
             if !main.finals.contains(&true) {
                 let warning = Diagnostic::warning("the grammar matches nothing: no path reaches its final box");
                 diagnostics.push(warning.in_file(&drafts[0].file));
             }
-            Some(network)
+            Some((network, parsed))
         }
         Err(TooLarge(graph)) => {
             let error = Diagnostic::error("the graph grows too large when its empty boxes are removed")

@@ -3,6 +3,7 @@
 pub(crate) mod alphabet;
 pub(crate) mod bin;
 pub(crate) mod boxes;
+pub(crate) mod cfg;
 pub(crate) mod csc;
 pub(crate) mod delaf;
 pub(crate) mod folder;
@@ -13,6 +14,8 @@ pub(crate) mod mask;
 pub(crate) mod norm;
 pub(crate) mod output;
 pub(crate) mod pattern;
+pub(crate) mod rules;
+pub(crate) mod sdic;
 pub(crate) mod syntax;
 pub(crate) mod table;
 pub(crate) mod text;

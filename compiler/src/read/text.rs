@@ -1,17 +1,77 @@
 //! Reads source files, whatever their encoding and line ends.
 
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use grammarc_formats::encoding::{self, Encoding};
+use grammarc_formats::encoding::{self, Encoding, Malformed};
+use xxhash_rust::xxh3::Xxh3;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
+
+/// How much is taken at once of a file that is read line by line. The first block decides the encoding.
+const BLOCK: u64 = 16 << 20;
 
 /// Reads a whole file and records it among the sources of the build.
 pub(crate) fn read_bytes(path: &Path, diagnostics: &mut Diagnostics) -> Option<Vec<u8>> {
     std::fs::read(path)
         .inspect(|bytes| diagnostics.record_file(path, bytes))
-        .map_err(|error| diagnostics.push(Diagnostic::error(format!("cannot read the file: {error}")).in_file(path)))
+        .map_err(|error| diagnostics.push(unreadable(path, &error)))
         .ok()
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot read the file: {error}")).in_file(path)
+}
+
+/// Calls `visit` with the number and the text of each line. Of a file in UTF-8, only a block is in memory at a time.
+pub(super) fn for_each_line(
+    path: &Path,
+    declared: Option<&'static Encoding>,
+    diagnostics: &mut Diagnostics,
+    mut visit: impl FnMut(usize, &str, &mut Diagnostics),
+) -> Option<()> {
+    let mut stream = || {
+        let mut file = BufReader::new(File::open(path)?);
+        let mut block = Vec::new();
+        read_block(&mut file, &mut block)?;
+        let detected = encoding::detect(&block, declared);
+        let is_utf8 = detected.encoding.name() == "UTF-8";
+        if !is_utf8 {
+            file.read_to_end(&mut block)?;
+        }
+        let (mut hasher, mut number, mut offset) = (Xxh3::new(), 0, 0);
+        while !block.is_empty() {
+            if offset > 0
+                && let Err(error) = std::str::from_utf8(&block)
+            {
+                let offset = (offset + error.valid_up_to()) as u64;
+                return Err(io::Error::other(Malformed { encoding: detected.encoding, offset }));
+            }
+            let encoding = if is_utf8 { Some(detected.encoding) } else { declared };
+            let Some(text) = decode_text(&block, path, encoding, diagnostics) else { return Ok(None) };
+            for line in text.lines() {
+                number += 1;
+                visit(number, line, diagnostics);
+            }
+            hasher.update(&block);
+            offset += block.len();
+            read_block(&mut file, &mut block)?;
+        }
+        diagnostics.record_hash(path, hasher.digest());
+        Ok(Some(()))
+    };
+    stream().unwrap_or_else(|error| {
+        diagnostics.push(unreadable(path, &error));
+        None
+    })
+}
+
+/// Replaces `block` with the next whole lines.
+fn read_block(file: &mut impl BufRead, block: &mut Vec<u8>) -> io::Result<()> {
+    block.clear();
+    file.take(BLOCK).read_to_end(block)?;
+    file.read_until(b'\n', block).map(drop)
 }
 
 /// Reads a text file. Every line of the result ends with `\n` alone.

@@ -47,6 +47,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
             Program::None => "preprocess",
             Program::Graph { .. } => "locate",
             Program::Cascade { .. } => "rewrite",
+            Program::Rules { .. } => "parse",
         };
         arguments.insert(1, verb.into());
     }
