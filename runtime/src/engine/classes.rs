@@ -50,6 +50,8 @@ pub struct Classes<'m> {
     has_masks: bool,
     needs_readings: bool,
     of_unit: Vec<ClassId>,
+    /// The same where it fits a byte, else 255: a quarter of the memory for the sieve to wait for.
+    small: Vec<u8>,
     moves: Interner<Move>,
     /// For each class, the union of its moves' sets.
     firsts: Vec<SetId>,
@@ -82,6 +84,7 @@ impl<'m> Classes<'m> {
             others,
             has_masks,
             of_unit: Vec::new(),
+            small: Vec::new(),
             moves,
             firsts: vec![0, 0],
             sets: Interner::with_empty(),
@@ -104,11 +107,13 @@ impl<'m> Classes<'m> {
     /// Forgets the class of each unit, after their readings changed.
     pub fn forget_units(&mut self) {
         self.of_unit.clear();
+        self.small.clear();
     }
 
     /// Makes room for the units that the vocabulary has gained.
     pub fn extend(&mut self, vocabulary: &Vocabulary) {
         self.of_unit.resize(vocabulary.len(), UNKNOWN);
+        self.small.resize(vocabulary.len(), u8::MAX);
     }
 
     pub fn weight(&self) -> usize {
@@ -123,10 +128,10 @@ impl<'m> Classes<'m> {
         }
     }
 
-    /// The class of `unit`, or [`UNKNOWN`] if it has not been computed.
+    /// The class of `unit`, or 255 if it is larger or has not been computed.
     #[inline]
     pub fn known(&self, unit: UnitId) -> ClassId {
-        self.of_unit[unit as usize]
+        self.small[unit as usize].into()
     }
 
     /// A class in which `input` alone is read.
@@ -193,6 +198,7 @@ impl<'m> Classes<'m> {
             self.class(&moves)
         };
         self.of_unit[unit as usize] = class;
+        self.small[unit as usize] = class.min(255) as u8;
         Ok(class)
     }
 

@@ -6,6 +6,7 @@
 
 use grammarc_formats::network::{Input, Network, StateId};
 use rustc_hash::{FxHashMap, FxHashSet};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::classes::{ClassId, Classes, SPACE};
 use super::guide::{Guide, for_each_match};
@@ -92,8 +93,36 @@ impl<'m> Dfa<'m> {
         }
     }
 
+    /// Empties the cache but for the state of `step`, and returns that state's new step.
+    pub fn restart_from(&mut self, step: Step) -> Step {
+        let threads = self.states.get(step >> FLAG_BITS).to_vec();
+        let (frames, stacks) = (std::mem::take(&mut self.frames), std::mem::take(&mut self.stacks));
+        *self = Self { frames, stacks, ..Self::new(self.network.clone()) };
+        let state = self.states.intern(&threads);
+        self.dense.resize(self.states.len() * DENSE, 0);
+        state << FLAG_BITS | step & ACCEPTS
+    }
+
+    /// The memory that [`Self::restart_from`] keeps, in bytes.
+    pub fn stack_weight(&self) -> usize {
+        self.frames.len() * 36
+    }
+
+    /// The paths of the state of `step`, as a hash that outlasts [`Self::restart_from`]. It is never 0.
+    pub fn signature(&self, step: Step) -> u64 {
+        let mix = |hash: u64, thread: &Thread| {
+            let bytes = [
+                hash,
+                u64::from(thread.state) << 32 | u64::from(thread.stack),
+                u64::from(thread.wait) << 1 | u64::from(thread.spaced),
+            ];
+            xxh3_64(bytes.map(u64::to_le_bytes).as_flattened())
+        };
+        self.states.get(step >> FLAG_BITS).iter().fold(0, mix) | 1
+    }
+
     pub fn weight(&self) -> usize {
-        self.states.weight() + self.dense.len() * 4 + self.sparse.len() * 24 + self.frames.len() * 36
+        self.states.weight() + self.dense.len() * 4 + self.sparse.len() * 24 + self.stack_weight()
     }
 
     #[inline]

@@ -144,10 +144,8 @@ impl Label {
                     }
                     Meta::First => wordlike && text.starts_with(|c| alphabet.is_upper(c)) != negated,
                     Meta::Number => return kind == Kind::Digit,
-                    // Outside morphological mode, only `<L>` of a preprocessing graph reads a letter.
-                    Meta::Letter => {
-                        dialect == Dialect::Preprocessing && kind == Kind::Word && text.chars().nth(1).is_none()
-                    }
+                    // Outside morphological mode, only `<L>` of a preprocessing graph reads a letter, char by char.
+                    Meta::Letter => dialect == Dialect::Preprocessing && kind == Kind::Word && alphabet.char_by_char(),
                     Meta::Dic if negated => kind == Kind::Word && readings.is_empty() && !excused,
                     Meta::Dic => !readings.is_empty(),
                     Meta::SimpleDic => !readings.is_empty() && simple(),

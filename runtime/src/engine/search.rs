@@ -65,7 +65,7 @@ pub struct Matcher<'m> {
     generation: u32,
     key: Vec<u32>,
     /// For long scans: the state in which an earlier one passed each position, and where that one's matches may end.
-    trail: Vec<(Step, u32)>,
+    trail: Vec<(u64, u32)>,
 }
 
 impl<'m> Matcher<'m> {
@@ -234,10 +234,13 @@ impl<'m> Matcher<'m> {
 
     fn trim(&mut self) {
         self.chart.guide.trim(CACHE_LIMIT);
-        if self.dfa.weight() > CACHE_LIMIT {
+        if self.dfa.stack_weight() > CACHE_LIMIT / 2 {
             self.dfa = Dfa::new(self.chart.network.clone());
             self.sieve.forget();
             self.trail.clear();
+        } else if self.dfa.weight() > CACHE_LIMIT {
+            self.dfa.restart_from(START);
+            self.sieve.forget();
         }
     }
 
@@ -288,20 +291,25 @@ impl<'m> Matcher<'m> {
                 let unsure = self.dfa.step(state, END, classes, guide) & UNBOUNDED != 0;
                 break if text.ends_document { Ok(if unsure { u32::MAX } else { bound }) } else { Err(Halt::NeedMore) };
             };
-            if self.trail[at].0 == state {
+            let signature = self.dfa.signature(state);
+            if self.trail[at].0 == signature {
                 break Ok(bound.max(self.trail[at].1));
             }
-            self.trail[at].0 = state;
+            self.trail[at].0 = signature;
             state = self.dfa.step(state, classes.of(unit, &words.vocabulary, &mut words.lookup)?, classes, guide);
             at += 1;
             if state & ACCEPTS != 0 {
                 bound = at as u32;
             }
-            if state & UNBOUNDED != 0 || self.dfa.weight() > 2 * CACHE_LIMIT {
+            if state & UNBOUNDED != 0 || self.dfa.stack_weight() > CACHE_LIMIT {
                 break Ok(u32::MAX);
             }
             if state & STOPS != 0 {
                 break Ok(bound);
+            }
+            if self.dfa.weight() > 2 * CACHE_LIMIT {
+                state = self.dfa.restart_from(state);
+                self.sieve.forget();
             }
         };
         for (position, passed) in (from as u32..).zip(self.trail.get_mut(from..at).unwrap_or(&mut [])) {

@@ -23,14 +23,19 @@ fn is_separator(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
 }
 
-const BATCH: usize = 256;
-
 /// A token must be held whole, by each thread whose chunk it crosses.
 const MAX_TOKEN: usize = 4 << 20;
+/// How many tokens are guessed before the first of them is looked up.
+const BATCH: usize = 64;
 
-struct Batch {
-    units: [UnitId; BATCH],
-    spans: [Span; BATCH],
+/// What is probably a token. The vocabulary confirms it, or else it is read character by character.
+#[derive(Clone, Copy, Default)]
+struct Guess {
+    key: Key,
+    start: u32,
+    len: u8,
+    /// Whether a single space follows.
+    spaced: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -96,41 +101,32 @@ impl<'m> Tokenizer<'m> {
         if self.latin { leading_letters(bytes).max(1) } else { (bytes[0].leading_ones() as usize).max(1) }
     }
 
-    /// Reads tokens that the vocabulary knows, each with the single space that may follow it, with no loop over
-    /// characters and no branch on the kind of token. Returns how many were written, and where it stopped.
+    /// Guesses the next tokens, with no loop over characters and no branch on the kind of token, and has the memory
+    /// in which they will be looked up fetched meanwhile. Returns their number.
     #[inline]
-    fn known<const TRACKED: bool>(
+    fn guess(
         &self,
         bytes: &[u8],
         mut at: usize,
         until: usize,
         vocabulary: &Vocabulary,
-        batch: &mut Batch,
-    ) -> (usize, usize) {
-        let mut count = 0;
-        while at < until
-            && count < BATCH - 1
-            && let Some(window) = bytes[at..].first_chunk::<34>()
-            && let Some(head) = window.first_chunk()
-        {
-            let mut len = self.probable_len(head);
-            let found = if len <= SHORT {
-                vocabulary.find_short(Key::short(head, len))
-            } else {
-                len += window[16..].first_chunk().filter(|_| len == 16).map_or(0, leading_letters);
-                (len < 32).then(|| vocabulary.find_long(&window[..len])).flatten()
+        guesses: &mut [Guess; BATCH],
+    ) -> usize {
+        for (count, guess) in guesses.iter_mut().enumerate() {
+            let window = bytes[at..].first_chunk::<34>().filter(|_| at < until);
+            let Some((window, head)) = window.and_then(|window| Some((window, window.first_chunk()?))) else {
+                return count;
             };
-            let Some(unit) = found else { break };
-            let spaced = usize::from((window[len % 32] == b' ') & (window[len % 32 + 1] > b' '));
-            (batch.units[count], batch.units[count + 1]) = (unit, SPACE);
-            if TRACKED {
-                let (start, end) = (at as u32, (at + len) as u32);
-                (batch.spans[count], batch.spans[count + 1]) = (Span { start, end }, Span { start: end, end: end + 1 });
+            let mut len = self.probable_len(head);
+            if len == 16 {
+                len += window[16..].first_chunk().map_or(0, leading_letters);
             }
-            count += 1 + spaced;
-            at += len + spaced;
+            let spaced = (window[len.min(32)] == b' ') & (window[len.min(32) + 1] > b' ');
+            *guess = Guess { key: Key::short(head, len), start: at as u32, len: len as u8, spaced };
+            vocabulary.prefetch(guess.key);
+            at += len + usize::from(spaced);
         }
-        (count, at)
+        BATCH
     }
 
     /// Appends the tokens that start in `at..until`, and returns where the last one ends.
@@ -142,27 +138,46 @@ impl<'m> Tokenizer<'m> {
         vocabulary: &mut Vocabulary,
         out: &mut Text,
     ) -> Result<usize, Error> {
-        let mut batch = Batch { units: [0; BATCH], spans: [Span::default(); BATCH] };
-        while at < until {
-            let mut count = 0;
-            if self.latin || self.alphabet.char_by_char() {
-                (count, at) = self.known::<TRACKED>(text.as_bytes(), at, until, vocabulary, &mut batch);
-            }
-            out.units.extend_from_slice(&batch.units[..count]);
-            if TRACKED {
-                out.spans.extend_from_slice(&batch.spans[..count]);
-            }
-            if at < until && count < BATCH - 1 {
-                let (unit, end) = self.normal_token(text, at, vocabulary);
-                if end - at > MAX_TOKEN {
+        let mut guesses = [Guess::default(); BATCH];
+        let slowly = |mut at: usize, end: usize, vocabulary: &mut Vocabulary, out: &mut Text| {
+            while at < end {
+                let (unit, after) = self.normal_token(text, at, vocabulary);
+                if after - at > MAX_TOKEN {
                     return Err(Error::limit("a word, a tag or a run of white space is longer than 4 MB"));
                 }
                 out.units.push(unit);
-                if TRACKED {
-                    out.spans.push(Span { start: at as u32, end: end as u32 });
-                }
-                at = end;
+                out.spans.extend(TRACKED.then_some(Span { start: at as u32, end: after as u32 }));
+                at = after;
             }
+            Ok(at)
+        };
+        while at < until {
+            let first = at;
+            let guessable = self.latin || self.alphabet.char_by_char();
+            let count = if guessable { self.guess(text.as_bytes(), at, until, vocabulary, &mut guesses) } else { 0 };
+            for &Guess { key, start, len, spaced } in &guesses[..count] {
+                let (start, len, spaced) = (start as usize, usize::from(len), usize::from(spaced));
+                if at != start {
+                    at = slowly(at, start, vocabulary, out)?;
+                    if at != start {
+                        continue;
+                    }
+                }
+                let found = match len {
+                    ..=SHORT => vocabulary.find_short(key),
+                    _ => (len < 32).then(|| vocabulary.find_long(&text.as_bytes()[start..start + len])).flatten(),
+                };
+                let Some(unit) = found else { continue };
+                out.units.extend_from_slice(&[unit, SPACE]);
+                out.units.truncate(out.units.len() - 1 + spaced);
+                if TRACKED {
+                    let (start, end) = (start as u32, (start + len) as u32);
+                    out.spans.extend_from_slice(&[Span { start, end }, Span { start: end, end: end + 1 }]);
+                    out.spans.truncate(out.units.len());
+                }
+                at += len + spaced;
+            }
+            at = slowly(at, first + 1, vocabulary, out)?;
         }
         Ok(at)
     }

@@ -59,6 +59,18 @@ fn an_automaton_that_outgrows_its_cache() {
     assert_eq!(count(&Project::new(), linked(&[2], &boxes), "", &text), 1);
 }
 
+/// The same automaton behind a loop that never stops, so that its cache overflows within one scan.
+#[test]
+fn an_automaton_that_outgrows_its_cache_in_one_scan() {
+    let nexts: Vec<[usize; 1]> = (5..29).map(|next| [next]).collect();
+    let mut boxes: Vec<(&str, &[usize])> = vec![("<TOKEN>", &[2, 3]), ("a", &[4])];
+    boxes.extend(nexts.iter().map(|next| ("<WORD>", &next[..])));
+    boxes.push(("c", &[1]));
+    let word = |index: u64| if xxhash_rust::xxh3::xxh3_64(&index.to_le_bytes()) & 1 == 0 { "a " } else { "b " };
+    let text = "a ".repeat(26) + "c " + &(0..60_000).map(word).collect::<String>();
+    assert_eq!(count(&Project::new(), linked(&[2], &boxes), "", &text), 1);
+}
+
 #[test]
 fn a_variable_in_a_loop() {
     let graph = linked(&[2], &[("$v(", &[3]), ("<TOKEN>", &[4]), ("$v)", &[2, 5]), ("b/$v$", &[1])]);
