@@ -9,10 +9,12 @@ use grammarc_formats::network::{Input as ArcInput, Network};
 use crate::corpus::input::Input;
 use crate::corpus::schedule::{self, Event, Reading};
 use crate::language::{Language, Tables};
+use crate::parse::summary::{Parse, Summarize};
 use crate::text::lookup::Lookup;
 use crate::verbs::Verb;
 use crate::verbs::cascade::{Cascade, Format, Step};
 use crate::verbs::locate::{Found, Locate, Report, Search, Wants};
+use crate::verbs::parse::{ParseSentences, Parsing};
 use crate::verbs::rewrite::Rewrite;
 use crate::worker::Worker;
 use crate::{Error, Outputs};
@@ -93,6 +95,19 @@ impl Grammar {
         }
         let network = self.searchable()?;
         Ok(self.run_on(text, reading, |lookup| Rewrite::new(network.clone(), search, lookup))?.concat())
+    }
+
+    /// The analyses of each sentence of `text`.
+    pub fn parse(&self, text: &str, parsing: Parsing, reading: &Reading) -> Result<Vec<Parse>, Error> {
+        let make = |lookup: &_| ParseSentences::new(self, parsing, Summarize { limit: parsing.limit }, lookup);
+        Ok(self.run_on(text, reading, make)?.into_iter().flatten().collect())
+    }
+
+    /// The network that `parse` applies.
+    pub(crate) fn parsable(&self) -> Result<Network<'_>, Error> {
+        let kind = if self.is_cascade() { "a cascade" } else { "a language image" };
+        let refusal = || Error::grammar(format!("this is {kind}; `parse` needs the image of a graph or of rules"));
+        Ok(self.image.network(self.program().parsed_network().ok_or_else(refusal)?)?)
     }
 
     pub(crate) fn is_cascade(&self) -> bool {

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 use encoding_rs::Encoding;
 
-use crate::print::automata;
 use crate::print::matches::Format;
+use crate::print::{automata, parses};
 use crate::verbs::cascade;
 use crate::verbs::words::WordKind;
-use crate::{Matches, OnVariableError, Outputs, Search};
+use crate::{Algorithm, Matches, OnVariableError, Outputs, Parsing, Search};
 
 /// Applies an image made by `grammarc build` to texts.
 ///
@@ -27,6 +27,8 @@ pub enum Command {
     Locate(LocateArgs),
     /// Print the preprocessed text with the grammar's outputs applied; run a cascade
     Rewrite(RewriteArgs),
+    /// Parse whole sentences
+    Parse(ParseArgs),
     /// Print the automaton of each sentence
     Lattice(LatticeArgs),
     /// List the dictionary entries or the unknown words of a text
@@ -108,6 +110,28 @@ pub struct LocateArgs {
     /// Take each line as a sentence; implies --lattice
     #[arg(long)]
     pub lines: bool,
+}
+
+#[derive(Args)]
+pub struct ParseArgs {
+    #[command(flatten)]
+    pub common: Common,
+    #[arg(long, value_enum, default_value_t)]
+    pub algorithm: Algorithm,
+    #[arg(long, value_enum, default_value = "tree")]
+    pub format: parses::Format,
+    /// Take each line as a sentence
+    #[arg(long)]
+    pub lines: bool,
+    /// The most analyses to list for one sentence
+    #[arg(long, value_name = "N", default_value_t = Parsing::default().limit)]
+    pub limit: usize,
+    /// Show only an analysis of the greatest weight
+    #[arg(long)]
+    pub best: bool,
+    /// Show the steps of the algorithm, on standard error
+    #[arg(long)]
+    pub trace: bool,
 }
 
 #[derive(Args)]

@@ -4,6 +4,7 @@ mod args;
 mod progress;
 mod session;
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
@@ -13,18 +14,20 @@ use grammarc_formats::container::replace_file;
 use grammarc_formats::image::Program;
 use grammarc_formats::index;
 
-use self::args::{Cli, Command, LocateArgs, RewriteArgs};
+use self::args::{Cli, Command, LocateArgs, ParseArgs, RewriteArgs};
 use self::session::{Session, say};
 use crate::index::store::Store;
 use crate::lattice::Automata;
 use crate::print::automata::{self, PrintAutomata};
 use crate::print::matches::{Format, Printer};
+use crate::print::parses;
 use crate::verbs::cascade::{self, Cascade};
 use crate::verbs::locate::Locate;
+use crate::verbs::parse::ParseSentences;
 use crate::verbs::preprocess::Preprocess;
 use crate::verbs::rewrite::Rewrite;
 use crate::verbs::words::{ListWords, Listing};
-use crate::{Error, ErrorKind, Grammar, Outputs, Search};
+use crate::{Error, ErrorKind, Grammar, Outputs, Parsing, Search};
 
 pub fn main() -> ExitCode {
     match run(std::env::args_os().collect()) {
@@ -55,6 +58,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
     let common = match &verb {
         Command::Locate(args) => &args.common,
         Command::Rewrite(args) => &args.common,
+        Command::Parse(args) => &args.common,
         Command::Words(args) => &args.common,
         Command::Lattice(args) => &args.common,
         Command::Preprocess(common) | Command::Index(common) => common,
@@ -64,6 +68,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
     match &verb {
         Command::Locate(args) => locate(args, &mut session)?,
         Command::Rewrite(args) => rewrite(args, &mut session)?,
+        Command::Parse(args) => parse(args, &mut session)?,
         Command::Words(args) => {
             let mut all = Listing::default();
             session.run(
@@ -125,6 +130,27 @@ fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
     session.out.write(head)?;
     session.run(|lookup| Cascade::new(&steps, args.format, lookup), |text, out| out.write(&text))?;
     session.out.write(foot)
+}
+
+fn parse(args: &ParseArgs, session: &mut Session) -> Result<(), Error> {
+    let &ParseArgs { algorithm, format, lines, limit, best, trace, .. } = args;
+    let (parsing, printer) = (Parsing { algorithm, lines, limit, best }, parses::Printer { format, limit, trace });
+    let (grammar, mut failed, mut statistics) = (session.grammar, false, BTreeMap::new());
+    session.run(
+        |lookup| ParseSentences::new(grammar, parsing, printer, lookup),
+        |printed, out| {
+            out.remark(&printed.trace);
+            printed.errors.iter().for_each(|error| out.say("error", error));
+            failed |= !printed.errors.is_empty();
+            printed.statistics.iter().for_each(|&(name, value)| *statistics.entry(name).or_insert(0) += value);
+            out.write(&printed.text)
+        },
+    )?;
+    session.failed |= failed;
+    for (name, value) in statistics.iter().filter(|_| args.common.stats) {
+        session.out.remark(&format!("{name:<10} {value:>12}\n"));
+    }
+    Ok(())
 }
 
 fn locate(args: &LocateArgs, session: &mut Session) -> Result<(), Error> {

@@ -37,7 +37,13 @@ impl Output {
         write(&mut self.writer).map_err(|cause| Error::from(cause).in_file(&self.name))
     }
 
-    fn say(&self, severity: &str, message: &dyn std::fmt::Display) {
+    /// Writes to standard error, in the place of the progress bar.
+    pub fn remark(&mut self, text: &str) {
+        self.progress.take_if(|_| !text.is_empty());
+        let _ = io::stderr().write_all(text.as_bytes());
+    }
+
+    pub fn say(&self, severity: &str, message: &dyn std::fmt::Display) {
         match &self.progress {
             Some(progress) => progress.suspend(|| say(severity, message)),
             None => say(severity, message),

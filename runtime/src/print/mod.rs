@@ -2,8 +2,11 @@
 
 #[cfg(feature = "cli")]
 pub mod automata;
+pub mod brackets;
 #[cfg(feature = "cli")]
 pub mod matches;
+#[cfg(feature = "cli")]
+pub mod parses;
 
 use std::fmt::Write;
 

@@ -81,7 +81,8 @@ impl<'m> Tokenizer<'m> {
                     run.fold((0, true), |(len, plain), byte| (len + 1, plain & matches!(byte, b' ' | b'\t')));
                 return (if plain { SPACE } else { NEWLINE }, at + len);
             }
-            '{' => match read_brace(rest) {
+            // Where only white space separates words, a brace is a letter like any other.
+            '{' if !self.alphabet.is_letter('{') => match read_brace(rest) {
                 Brace::Tag(len) => (len, Kind::Tag),
                 _ => return (first.into(), at + 1),
             },

@@ -185,8 +185,10 @@ impl Vocabulary {
                 _ => vocabulary.intern(text, Kind::Symbol),
             };
         }
-        vocabulary.intern("{S}", Kind::Sentence);
-        vocabulary.intern("{STOP}", Kind::Stop);
+        // Where a brace is a letter, these spellings are words.
+        let add = if is_letter('{') { Self::push } else { Self::intern };
+        add(&mut vocabulary, "{S}", Kind::Sentence);
+        add(&mut vocabulary, "{STOP}", Kind::Stop);
 
         vocabulary
     }

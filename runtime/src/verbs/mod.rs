@@ -2,6 +2,7 @@
 
 pub mod cascade;
 pub mod locate;
+pub mod parse;
 pub mod preprocess;
 pub mod rewrite;
 pub mod words;

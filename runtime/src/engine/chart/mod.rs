@@ -53,7 +53,7 @@ pub struct Link<'m> {
     next: u32,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Via<'m> {
     Start,
     /// An arc whose output goes at `at`.
@@ -69,6 +69,8 @@ pub enum Via<'m> {
 #[derive(Clone, Copy)]
 pub struct Frame {
     pub graph: GraphId,
+    /// The token at which it was called.
+    pub start: u32,
     pub letters: bool,
     /// Whether the frame is shared whatever the callers' variables, because it touches none.
     detached: bool,
@@ -76,6 +78,13 @@ pub struct Frame {
     level: u32,
     callers: u32,
     results: u32,
+}
+
+impl Frame {
+    /// Whether it reads whole tokens, outside any context.
+    pub fn is_plain(&self) -> bool {
+        !self.letters && self.level == 0
+    }
 }
 
 pub struct Chart<'m> {
@@ -254,7 +263,15 @@ impl<'m> Chart<'m> {
         let frame = *self.frame_ids.entry((graph, start, env, level)).or_insert(fresh);
         if frame == fresh {
             let letters = flags & Graph::LETTERS != 0;
-            self.frames.push(Frame { graph, letters, detached, level, callers: NONE, results: NONE });
+            self.frames.push(Frame {
+                graph,
+                start: start.token,
+                letters,
+                detached,
+                level,
+                callers: NONE,
+                results: NONE,
+            });
             self.add(Item { state, frame, pos: start, env, weight: 0 }, NONE, Via::Start);
         }
         frame

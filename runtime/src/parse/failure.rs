@@ -1,0 +1,95 @@
+//! Why a sentence has no analysis.
+
+use std::collections::BTreeSet;
+
+use grammarc_formats::label::{Mask, Test};
+use grammarc_formats::network::{Input, Network, StateId};
+
+use super::sentence::Sentence;
+use crate::Error;
+
+/// How many of the things that could have come next are named.
+const MAX_EXPECTED: usize = 12;
+
+#[derive(Clone, Debug)]
+pub enum Failure {
+    /// No terminal of the grammar reads the word at this position.
+    UnknownWord(u32),
+    /// No analysis gets past `at`. `expected` is empty if the parser cannot tell.
+    Stuck { at: u32, expected: Vec<String> },
+}
+
+impl Failure {
+    /// For a parser that got no further than `at`, where it was in `states`, and could have stopped if `may_end`.
+    pub fn stuck(at: u32, mut states: Vec<StateId>, may_end: bool, network: &Network) -> Result<Self, Error> {
+        let (mut seen, mut inputs) = (BTreeSet::new(), BTreeSet::new());
+        while let Some(state) = states.pop() {
+            // Arcs are sorted, so the least inputs of all states are among the first of each.
+            let same_inputs = network.arcs(state).chunk_by(|a, b| a.input == b.input);
+            for arc in same_inputs.take(if seen.insert(state) { 4 * MAX_EXPECTED } else { 0 }).flatten() {
+                match arc.input() {
+                    Input::Label(_) | Input::Number(_) => drop(inputs.insert(arc.input())),
+                    Input::Call(graph) | Input::Letters(graph) => {
+                        inputs.insert(arc.input());
+                        states.extend(network.is_nullable(network.graph(graph).start).then_some(arc.target));
+                    }
+                    _ => states.push(arc.target),
+                }
+            }
+        }
+        let expected = inputs.iter().take(MAX_EXPECTED).map(|&input| spell(input, network));
+        let mut expected = expected.collect::<Result<Vec<_>, _>>()?;
+        expected.sort();
+        expected.dedup();
+        expected.extend((inputs.len() > MAX_EXPECTED).then(|| "others".into()));
+        expected.extend(may_end.then(|| "the end".into()));
+        Ok(Self::Stuck { at, expected })
+    }
+
+    pub fn position(&self) -> u32 {
+        let (&Self::UnknownWord(at) | &Self::Stuck { at, .. }) = self;
+        at
+    }
+
+    pub fn message(&self, sentence: &Sentence) -> String {
+        let token = sentence.token(self.position());
+        let Self::Stuck { at, expected } = self else {
+            return format!("unknown word {:?}", token.unwrap_or_default());
+        };
+        let before = (0..*at).filter(|&before| sentence.skip_space(before) == before).count();
+        let mut message = match token {
+            Some(token) => format!("parsing stops at token {}, {token:?}", before + 1),
+            None => "the sentence ends too soon".into(),
+        };
+        for (index, name) in expected.iter().enumerate() {
+            let joint = if index + 1 == expected.len() { " or " } else { ", " };
+            message.extend([if index == 0 { "; expected " } else { joint }, name]);
+        }
+        message
+    }
+}
+
+/// An input much as a grammar writes it: a category, a quoted word or a mask.
+fn spell(input: Input, network: &Network) -> Result<String, Error> {
+    let not = |negated| if negated { "!" } else { "" };
+    Ok(match input {
+        Input::Call(graph) | Input::Letters(graph) => network.graph_name(graph).into(),
+        Input::Label(label) => match network.label(label)?.test {
+            Test::Literal { text, .. } => format!("{text:?}"),
+            Test::Meta { meta, negated } => format!("<{}{}>", not(negated), format!("{meta:?}").to_uppercase()),
+            Test::Mask { mask, negated } => format!("<{}{}>", not(negated), spell_mask(mask)),
+            Test::Tagged(tagged) => tagged.name(),
+        },
+        _ => "<NB>".into(),
+    })
+}
+
+fn spell_mask(mask: Mask) -> String {
+    let mut text = String::new();
+    text.extend(mask.form.iter().flat_map(|form| [form, ","]));
+    text.extend(mask.lemma.iter().flat_map(|lemma| [lemma, "."]));
+    text.extend([mask.name.unwrap_or_default(), mask.required.join("+")]);
+    text.extend(mask.forbidden.iter().flat_map(|code| ["~", code]));
+    text.extend(mask.inflections.iter().flat_map(|code| [":", code]));
+    text
+}

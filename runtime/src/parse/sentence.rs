@@ -1,0 +1,100 @@
+//! The automaton of one sentence, as a parser reads it.
+
+use grammarc_formats::label::Test;
+use grammarc_formats::network::{Arc, Input};
+
+use super::forest::{Span, Word};
+use crate::Error;
+use crate::engine::classes::{ClassId, Classes, END};
+use crate::engine::search::Words;
+use crate::text::vocabulary::{Edge, UnitId};
+
+/// Its positions run from 0 to [`Self::end`]. The unit at a position is a space, a token, or a fork whose edges lead
+/// to later positions. No space comes first or last.
+pub struct Sentence<'s, 'm> {
+    pub units: &'s [UnitId],
+    pub words: &'s mut Words<'m>,
+}
+
+impl Sentence<'_, '_> {
+    pub fn end(&self) -> u32 {
+        self.units.len() as u32
+    }
+
+    /// `at`, or the position after the space that is there.
+    pub fn skip_space(&self, at: u32) -> u32 {
+        at + u32::from(self.units.get(at as usize).is_some_and(|&unit| self.words.vocabulary.kind(unit).is_separator()))
+    }
+
+    /// The token that comes after `at`, if any does.
+    pub fn token(&self, at: u32) -> Option<&str> {
+        let vocabulary = &self.words.vocabulary;
+        self.units.get(self.skip_space(at) as usize).map(|&unit| vocabulary.text(vocabulary.base(unit)))
+    }
+
+    /// Must come before [`Self::class`]. `generation` is that of the readings which `classes` last saw.
+    pub fn prepare(&self, classes: &mut Classes, generation: &mut u32) {
+        if std::mem::replace(generation, self.words.lookup.generation) != self.words.lookup.generation {
+            classes.forget_units();
+        }
+        classes.extend(&self.words.vocabulary);
+    }
+
+    /// What can be read at `at`.
+    pub fn class(&mut self, at: u32, classes: &mut Classes) -> Result<ClassId, Error> {
+        let Words { vocabulary, lookup } = &mut *self.words;
+        self.units.get(at as usize).map_or(Ok(END), |&unit| classes.of(unit, vocabulary, lookup))
+    }
+
+    /// The first position that no path gets past, whatever the order of the grammar's labels.
+    pub fn unknown_word(&mut self, classes: &mut Classes) -> Result<Option<u32>, Error> {
+        let (mut reached, mut furthest) = (vec![false; self.units.len() + 1], 0);
+        reached[0] = true;
+        for at in 0..self.end() {
+            if reached[at as usize] {
+                furthest = self.skip_space(at);
+                let class = self.class(furthest, classes)?;
+                for step in classes.moves(class).iter().filter(|step| step.set != 0) {
+                    reached[(furthest + step.len) as usize] = true;
+                }
+            }
+        }
+        Ok((!reached[self.units.len()]).then_some(furthest))
+    }
+
+    /// The tokens of `span`, with no reading.
+    pub fn text(&self, span: Span) -> Word {
+        let mut form = String::new();
+        self.words.vocabulary.write(&self.units[span.start as usize..span.end as usize], &mut form);
+        Word { form, span, readings: Vec::new() }
+    }
+
+    /// What `arc` reads over `span`.
+    pub fn word(&mut self, arc: &Arc, span: Span, classes: &mut Classes) -> Result<Word, Error> {
+        let Input::Label(label) = arc.input() else { return Ok(self.text(span)) };
+        let Words { vocabulary, lookup } = &mut *self.words;
+        let label = classes.labels.get(label, &lookup.language)?.clone();
+        let negated = matches!(label.test, Test::Mask { negated: true, .. });
+        let alone = [Edge { len: 1, unit: self.units[span.start as usize] }];
+        let edges = Some(vocabulary.edges(alone[0].unit)).filter(|edges| !edges.is_empty()).unwrap_or(&alone);
+        let mut word = Word { form: String::new(), span, readings: Vec::new() };
+        for edge in edges.iter().filter(|edge| word.span.start + edge.len == word.span.end) {
+            let class = classes.of(edge.unit, vocabulary, lookup)?;
+            if classes.set(classes.firsts(class)).binary_search(&arc.input).is_err() {
+                continue;
+            }
+            vocabulary.text(edge.unit).clone_into(&mut word.form);
+            if label.needs_readings() {
+                let range = lookup.look_up(edge.unit, vocabulary);
+                for reading in lookup.readings(range) {
+                    let entry = lookup.entry(reading).into_owned();
+                    if label.accepts_reading(reading, lookup) != negated && !word.readings.contains(&entry) {
+                        word.readings.push(entry);
+                    }
+                }
+            }
+        }
+        word.readings.sort_by(|a, b| (&a.lemma, &a.codes).cmp(&(&b.lemma, &b.codes)));
+        Ok(word)
+    }
+}
