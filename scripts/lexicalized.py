@@ -74,8 +74,7 @@ class Grammar:
         out.write("%start S\n")
         for name, phrases in self.phrases.items():
             out.writelines(f"{phrase},{name}\n" for phrase in phrases)
-        for predicate in range(len(self.counts)):
-            out.write(",S\n".join([*self.clauses(predicate), ""]))
+        out.writelines(",S\n".join([*self.clauses(predicate), ""]) for predicate in range(len(self.counts)))
 
     def derive(self, category: str, room: int, generator: random.Random) -> list[str]:
         """Random words of a category. A clause embeds another while `room`, in words, is too much for it alone."""
