@@ -13,6 +13,8 @@ mod lattices;
 mod masks;
 mod offsets;
 mod order;
+mod parsing;
+mod random_rules;
 mod scale;
 mod support;
 mod tables;
