@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use grammarc_formats::network::{Arc, Input, Network, StateId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::classes::SetId;
 
@@ -41,15 +41,52 @@ struct Index<'m> {
     others: Vec<&'m Arc>,
 }
 
+/// Whether a state can read a set.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Unknown,
+    /// The search at hand has met it, and not settled it.
+    Open,
+    No,
+    Yes,
+}
+
+/// Two bits for each state and set. States that are searched together are mostly neighbours, and share an entry.
+#[derive(Default)]
+struct Verdicts(FxHashMap<(u32, SetId), u64>);
+
+impl Verdicts {
+    #[inline]
+    fn get(&self, state: StateId, id: SetId) -> Verdict {
+        let bits = self.0.get(&(state / 32, id)).map_or(0, |bits| bits >> (state % 32 * 2) & 3);
+        [Verdict::Unknown, Verdict::Open, Verdict::No, Verdict::Yes][bits as usize]
+    }
+
+    #[inline]
+    fn set(&mut self, state: StateId, id: SetId, verdict: Verdict) {
+        let (bits, shift) = (self.0.entry((state / 32, id)).or_default(), state % 32 * 2);
+        *bits = *bits & !(3 << shift) | (verdict as u64) << shift;
+    }
+}
+
+/// A state on the path of a search.
+struct Step {
+    state: StateId,
+    /// Its successors lie above this in [`Guide::successors`].
+    floor: usize,
+    /// Whether it leads to another open state, as in a left recursion, so that its own search does not settle it.
+    waits: bool,
+}
+
 pub struct Guide<'m> {
     network: Network<'m>,
     chosen: FxHashMap<(StateId, SetId), (u32, u32)>,
     arcs: Vec<&'m Arc>,
-    reads: FxHashMap<(StateId, SetId), bool>,
+    reads: Verdicts,
     indexes: FxHashMap<StateId, Index<'m>>,
-    path: Vec<(StateId, Range<usize>)>,
+    path: Vec<Step>,
     successors: Vec<StateId>,
-    visited: FxHashSet<StateId>,
+    waiting: Vec<StateId>,
 }
 
 impl<'m> Guide<'m> {
@@ -58,20 +95,20 @@ impl<'m> Guide<'m> {
             network,
             chosen: FxHashMap::default(),
             arcs: Vec::new(),
-            reads: FxHashMap::default(),
+            reads: Verdicts::default(),
             indexes: FxHashMap::default(),
             path: Vec::new(),
             successors: Vec::new(),
-            visited: FxHashSet::default(),
+            waiting: Vec::new(),
         }
     }
 
     /// Forgets cached answers if they take more than `limit` bytes. Ranges given out before no longer hold.
     pub fn trim(&mut self, limit: usize) {
-        if (self.chosen.len() + self.reads.len()) * 24 + self.arcs.len() * 8 > limit {
+        if (self.chosen.len() + self.reads.0.len()) * 24 + self.arcs.len() * 8 > limit {
             self.chosen.clear();
             self.arcs.clear();
-            self.reads.clear();
+            self.reads.0.clear();
         }
     }
 
@@ -140,42 +177,67 @@ impl<'m> Guide<'m> {
         let mut next = Some(root);
         let found = loop {
             if let Some(state) = next.take() {
-                let arcs = self.network.arcs(state);
-                let known =
-                    if arcs.first().is_none_or(Arc::reads) { None } else { self.reads.get(&(state, id)).copied() };
-                let mut reads = known == Some(true);
-                if known.is_none() {
-                    for_each_match(arcs, set, |_| reads = true);
-                }
-                if reads {
-                    break true;
-                }
-                if known.is_none() && arcs.first().is_some_and(|arc| !arc.reads()) && self.visited.insert(state) {
-                    let start = self.successors.len();
-                    for arc in self.candidates(state, set) {
-                        push_successors(arc, &self.network, &mut self.successors);
+                match self.visit(state, id, set) {
+                    Verdict::Yes => break true,
+                    Verdict::Open => {
+                        self.path.last_mut().into_iter().for_each(|step| step.waits |= step.state != state)
                     }
-                    self.path.push((state, start..self.successors.len()));
+                    Verdict::No | Verdict::Unknown => {}
                 }
             }
-            let Some((_, rest)) = self.path.last_mut() else { break false };
-            match rest.next() {
-                Some(index) => next = Some(self.successors[index]),
-                None => drop(self.path.pop()),
+            let Some(step) = self.path.last_mut() else { break false };
+            if self.successors.len() > step.floor {
+                next = self.successors.pop();
+            } else if let Some(Step { state, waits, .. }) = self.path.pop() {
+                if waits {
+                    self.waiting.push(state);
+                    self.path.last_mut().into_iter().for_each(|step| step.waits = true);
+                } else {
+                    self.reads.set(state, id, Verdict::No);
+                }
             }
         };
-        // After a success only the path is known: a state left behind may have been waiting for one on it.
-        self.reads.extend(self.path.drain(..).map(|(state, _)| ((state, id), true)));
-        if !self.visited.is_empty() {
-            self.reads.extend(self.visited.drain().filter(|_| !found).map(|state| ((state, id), false)));
-            self.visited.shrink_to(64);
-        }
+        // After a success, a state that waited may or may not have been waiting for one on the path.
+        self.path.drain(..).for_each(|step| self.reads.set(step.state, id, Verdict::Yes));
+        let rest = if found { Verdict::Unknown } else { Verdict::No };
+        self.waiting.drain(..).for_each(|state| self.reads.set(state, id, rest));
         self.successors.clear();
         found
+    }
+
+    /// What is known of `state`. If nothing is, it goes on the path.
+    #[inline]
+    fn visit(&mut self, state: StateId, id: SetId, set: &[u32]) -> Verdict {
+        let arcs = self.network.arcs(state);
+        let only_reads = arcs.first().is_none_or(Arc::reads);
+        let known = if only_reads { Verdict::Unknown } else { self.reads.get(state, id) };
+        if known != Verdict::Unknown {
+            return known;
+        }
+        let mut reads = false;
+        // Most states of a grammar of rules only call, and calls sort before all that a set holds.
+        if arcs.last().is_some_and(|last| last.input >= set[0]) {
+            for_each_match(arcs, set, |_| reads = true);
+        }
+        if reads || only_reads {
+            return if reads { Verdict::Yes } else { Verdict::No };
+        }
+        self.reads.set(state, id, Verdict::Open);
+        self.path.push(Step { state, floor: self.successors.len(), waits: false });
+        if arcs.get(WIDE).is_none_or(Arc::reads) {
+            let silent = arcs.iter().take_while(|arc| !arc.reads());
+            silent.for_each(|arc| push_successors(arc, &self.network, &mut self.successors));
+        } else {
+            for arc in self.candidates(state, set) {
+                push_successors(arc, &self.network, &mut self.successors);
+            }
+        }
+        Verdict::Unknown
     }
 }
 
 /// The states that `arc` reaches without reading.
+#[inline]
 fn push_successors(arc: &Arc, network: &Network, out: &mut Vec<StateId>) {
     match arc.input() {
         Input::Call(graph) | Input::Letters(graph) => {
