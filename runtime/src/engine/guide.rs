@@ -215,10 +215,7 @@ impl<'m> Guide<'m> {
             return known;
         }
         let mut reads = false;
-        // Most states of a grammar of rules only call, and calls sort before all that a set holds.
-        if arcs.last().is_some_and(|last| last.input >= set[0]) {
-            for_each_match(arcs, set, |_| reads = true);
-        }
+        for_each_match(arcs, set, |_| reads = true);
         if reads || only_reads {
             return if reads { Verdict::Yes } else { Verdict::No };
         }

@@ -4,6 +4,7 @@
 //! Two things differ from the paper. The input is an automaton, so each of its positions has a set of partial outputs.
 //! And an output records every move of its path, so that it spells a tree.
 
+use std::collections::hash_map::Entry;
 use std::fmt::Write;
 use std::hash::Hash;
 
@@ -184,14 +185,14 @@ impl<'m> BreadthFirst<'m> {
             let (body, call, mut weight) = read[before as usize];
             read[z] = match (symbol, self.outputs.pop(call)) {
                 (Move::Take(arc, from, to), _) => {
-                    if !leaves.contains_key(&symbol) {
+                    if let Entry::Vacant(new) = leaves.entry(symbol) {
                         let (text, weight) = written(arc, &self.network)?;
                         let mut labels = Vec::from_iter((!text.is_empty()).then(|| Label::Output(text.into())));
                         if arc.reads() {
                             labels.push(Label::Word(sentence.word(arc, from..to, &mut self.classes)?.into()));
                         }
                         let children: Vec<_> = labels.into_iter().map(|label| forest.plain(label, &[], 0)).collect();
-                        leaves.insert(symbol, (forest.plain(Label::Hidden, &children, 0), weight));
+                        new.insert((forest.plain(Label::Hidden, &children, 0), weight));
                     }
                     let (leaf, own) = leaves[&symbol];
                     weight = own.unwrap_or(weight);
