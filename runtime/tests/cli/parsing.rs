@@ -95,6 +95,18 @@ fn readings_that_one_label_accepts_are_one_analysis() {
 }
 
 #[test]
+fn a_shaped_automaton_is_parsed() {
+    let project = Project::new();
+    let language = Builder::new()
+        .dictionary(project.file("d.dic", "saw,.N\nsaw,see.V"))
+        .normalization(project.graph("n.grf", "du/{de,.PREP} {le,.DET}"))
+        .constraints(project.graph("c.grf", "<DET> | <V>"));
+    project.build(language.grammar(project.graph("main.grf", "<PREP> | <DET> | <N>+<V> || du | <DIC>")));
+    let all = ["(main du {saw,saw.N}|{saw,see.V})", "(main {de,de.PREP} {le,le.DET} {saw,saw.N})"];
+    assert_eq!(trees(&project, "", " du saw\n"), all);
+}
+
+#[test]
 fn variables_contexts_and_zones_work_as_in_a_search() {
     let project = Project::of("$x( | <NB> | $x) | $![ | cats | $] | $< | c | <LETTER>/! | t | $> | <E>/$x$");
     assert_eq!(project.output("parse", "12 cat"), "# 12 cat\n# analyses: 1\n(main 12 cat /\"!\" /\"12\")\n");
