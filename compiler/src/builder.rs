@@ -298,7 +298,10 @@ impl Builder {
             let network = rules::compile(path, notation, &options, language.split_at_spaces, diagnostics);
             return Ok(network.map(|network| network.to_bytes(&alphabet)).map(|bytes| {
                 let network = sections.add(SectionKind::Network, bytes);
-                assemble(&sections, &Metadata { language, program: Program::Rules { network } })
+                assemble(
+                    &sections,
+                    &Metadata { language, program: Program::Rules { network, transduction: Default::default() } },
+                )
             }));
         }
         let networks = graph::compile_forms(source, &options, true, diagnostics);

@@ -121,15 +121,15 @@ pub enum Program {
     },
     /// Graphs that rewrite a text, one after the other.
     Cascade { steps: Vec<Step> },
-    /// Context-free rules: one graph for each category, the start first, and no output.
-    Rules { network: SectionId },
+    /// Rules: one graph for each category, the start first. Context-free ones have no output.
+    Rules { network: SectionId, transduction: crate::transduction::Transduction },
 }
 
 impl Program {
     /// The network whose paths are the analyses of a sentence: each call of the source is a call there.
     pub fn parsed_network(&self) -> Option<SectionId> {
         match *self {
-            Self::Graph { parsed: network, .. } | Self::Rules { network } => Some(network),
+            Self::Graph { parsed: network, .. } | Self::Rules { network, .. } => Some(network),
             Self::None | Self::Cascade { .. } => None,
         }
     }

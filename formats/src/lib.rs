@@ -17,6 +17,7 @@ pub mod lexicon;
 pub mod network;
 pub mod output;
 pub mod section;
+pub mod transduction;
 pub mod word_automata;
 
 pub use error::Error;

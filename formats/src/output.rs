@@ -2,6 +2,8 @@
 
 use bincode::{Decode, Encode};
 
+use crate::transduction::Step;
+
 /// An index into the network's variable names. One name may serve an input, an output and an entry variable.
 pub type Variable = u32;
 
@@ -44,6 +46,8 @@ pub enum Op {
     /// Ends the path of a row of a table. The paths of lesser rows come first, and the text that follows in this
     /// output is written at the start of the match.
     Row(u32),
+    /// A step of a rule that rewrites brackets. Graphs have none.
+    Rewrite(Step),
 }
 
 /// Which letters are made capitals; the others are made small.

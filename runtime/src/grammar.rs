@@ -145,7 +145,7 @@ impl Grammar {
         if self.is_cascade() {
             return Err(refuse("this is a cascade: use `rewrite`, with `--format jsonl` to list what it tags"));
         }
-        let (&Program::Graph { network, .. } | &Program::Rules { network }) = self.program() else {
+        let (&Program::Graph { network, .. } | &Program::Rules { network, .. }) = self.program() else {
             return Err(refuse(
                 "this is a language image, with no grammar; build one with `grammarc build GRAPH --lang IMAGE`",
             ));

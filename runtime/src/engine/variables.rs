@@ -243,7 +243,7 @@ impl<'m> Variables<'m> {
                     written.push(Piece::Row(row));
                     true
                 }
-                Op::Weight(_) => true,
+                Op::Weight(_) | Op::Rewrite(_) => true,
             };
             if !passes {
                 return Ok(None);
