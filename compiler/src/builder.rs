@@ -296,13 +296,12 @@ impl Builder {
         }
         if let (Source::File(path), Some(notation)) = (source, notation) {
             let network = rules::compile(path, notation, &options, language.split_at_spaces, diagnostics);
-            return Ok(network.map(|network| network.to_bytes(&alphabet)).map(|bytes| {
-                let network = sections.add(SectionKind::Network, bytes);
-                assemble(
-                    &sections,
-                    &Metadata { language, program: Program::Rules { network, transduction: Default::default() } },
-                )
-            }));
+            return Ok(network.map(|(network, transduction)| (network.to_bytes(&alphabet), transduction)).map(
+                |(bytes, transduction)| {
+                    let network = sections.add(SectionKind::Network, bytes);
+                    assemble(&sections, &Metadata { language, program: Program::Rules { network, transduction } })
+                },
+            ));
         }
         let networks = graph::compile_forms(source, &options, true, diagnostics);
         Ok(networks.map(|(network, parsed)| {

@@ -3,27 +3,14 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use grammarc_formats::dela::unescape;
-
 use super::Options;
 use super::draft::{Draft, Site};
 use super::lower::{Lowering, useful_boxes};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::read::grf::{self, Grf, GrfBox};
+use crate::read::table::parameters::{Part, parse};
 use crate::read::table::{Cell, Row, Table, column_letters};
 use crate::read::text::read_text;
-
-#[derive(Debug, PartialEq, Eq)]
-enum Part {
-    Text(String),
-    /// `@%`
-    Number,
-    /// `@A` or `@{header}`, after a `!` if negated.
-    Cell {
-        column: usize,
-        negated: bool,
-    },
-}
 
 pub(super) struct Template<'a> {
     file: &'a Path,
@@ -45,7 +32,7 @@ impl<'a> Template<'a> {
             match parse(text, table) {
                 Ok(found) if found.iter().all(|part| matches!(part, Part::Text(_))) => {}
                 Ok(found) => parts[number] = found,
-                Err(message) => {
+                Err((_, message)) => {
                     diagnostics.push(Diagnostic::error(message).in_file(file).at(Place::Box(number)).with_text(text));
                 }
             }
@@ -88,30 +75,6 @@ impl<'a> Template<'a> {
         let file = self.table.file.file_name().unwrap_or_default().display();
         if columns.is_empty() { String::new() } else { format!("column {} of {file}", columns.join(" or ")) }
     }
-}
-
-/// An `@` that starts no parameter is text.
-fn parse(mut text: &str, table: &Table) -> Result<Vec<Part>, String> {
-    let mut parts = Vec::new();
-    while let Some((before, after)) = text.split_once('@') {
-        let letters = after.bytes().take(2).take_while(u8::is_ascii_uppercase).count();
-        let column;
-        (column, text) = if let Some(named) = after.strip_prefix('{') {
-            let (name, rest) = named.split_once('}').ok_or("`@{` has no closing brace")?;
-            (table.column_named(&unescape(name))?, rest)
-        } else if letters > 0 {
-            (table.column_at(&after[..letters])?, &after[letters..])
-        } else {
-            let number = after.strip_prefix('%');
-            parts.extend([Part::Text(before.into()), number.map_or(Part::Text("@".into()), |_| Part::Number)]);
-            text = number.unwrap_or(after);
-            continue;
-        };
-        let negated = before.strip_suffix('!');
-        parts.extend([Part::Text(negated.unwrap_or(before).into()), Part::Cell { column, negated: negated.is_some() }]);
-    }
-    parts.push(Part::Text(text.into()));
-    Ok(parts)
 }
 
 /// The text of a box for a row. If it is empty, or only an output is left, no path goes through the box.
@@ -162,7 +125,11 @@ mod tests {
         let cell = |text: &str| Cell::Text(text.into());
         let row = Row { position: 9, cells: vec![cell("a+b/c"), Cell::Plus, Cell::Minus, cell(""), cell("\"Q\"")] };
         let header = ["word", "N0 =: Nhum", "twice", "twice", "<ENT>V"].map(String::from).into();
-        Ok(fill(&parse(text, &Table { file: "t.csv".into(), header, rows: Vec::new() })?, &row, 7))
+        Ok(fill(
+            &parse(text, &Table { file: "t.csv".into(), header, rows: Vec::new() }).map_err(|(_, message)| message)?,
+            &row,
+            7,
+        ))
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use grammarc_formats::transduction::Step;
 use nom::Parser;
 use nom::bytes::complete::{tag, take_while};
 use nom::character::complete::{char, space1};
@@ -22,6 +23,8 @@ pub(crate) enum Spelling {
     Bare,
     /// Is a terminal.
     Quoted,
+    /// Has no text: see [`Rules::steps`] and [`Rules::deletions`].
+    Unwritten,
 }
 
 #[derive(Debug)]
@@ -42,6 +45,10 @@ pub(crate) struct Rules {
     pub symbols: Vec<Symbol>,
     /// By spelling.
     numbers: [FxHashMap<Box<str>, SymbolId>; 2],
+    /// The symbols that stand for steps.
+    pub steps: FxHashMap<Step, SymbolId>,
+    /// The symbol whose right sides are the rules that delete an analysis.
+    pub deletions: Option<SymbolId>,
     declared_start: Option<SymbolId>,
     first_head: Option<SymbolId>,
 }
@@ -80,10 +87,34 @@ impl Rules {
         id
     }
 
-    pub fn add(&mut self, head: SymbolId, body: &[SymbolId], place: impl FnOnce() -> Place) {
-        self.first_head.get_or_insert(head);
+    /// The symbol of that name, if it has a rule.
+    pub fn category(&self, name: &str) -> Option<SymbolId> {
+        self.numbers[Spelling::Bare as usize]
+            .get(name)
+            .copied()
+            .filter(|&id| self.symbols[id as usize].defined.is_some())
+    }
+
+    pub fn step(&mut self, step: Step, place: impl FnOnce() -> Place) -> SymbolId {
+        *self.steps.entry(step).or_insert_with(|| unwritten(&mut self.symbols, "", place()))
+    }
+
+    pub fn add_deletion(&mut self, body: &[SymbolId], place: Place) {
+        let head = *self.deletions.get_or_insert_with(|| unwritten(&mut self.symbols, "∅", place));
         let symbol = &mut self.symbols[head as usize];
-        symbol.defined.get_or_insert_with(place);
+        symbol.defined.get_or_insert(place);
+        symbol.bodies.extend(body.iter().chain(&[END]));
+    }
+
+    /// Makes a category of `head`.
+    pub fn define(&mut self, head: SymbolId, place: impl FnOnce() -> Place) {
+        self.first_head.get_or_insert(head);
+        self.symbols[head as usize].defined.get_or_insert_with(place);
+    }
+
+    pub fn add(&mut self, head: SymbolId, body: &[SymbolId], place: impl FnOnce() -> Place) {
+        self.define(head, place);
+        let symbol = &mut self.symbols[head as usize];
         symbol.bodies.extend(body);
         symbol.bodies.push(END);
     }
@@ -109,6 +140,11 @@ impl Rules {
         }
         Ok((after, ()))
     }
+}
+
+fn unwritten(symbols: &mut Vec<Symbol>, name: &str, place: Place) -> SymbolId {
+    symbols.push(Symbol { text: name.into(), spelling: Spelling::Unwritten, place, defined: None, bodies: Vec::new() });
+    symbols.len() as SymbolId - 1
 }
 
 pub(super) fn blank(input: &str) -> Parsed<'_, &str> {

@@ -1,13 +1,25 @@
 //! The minimal automaton of a finite set of sequences, built in one pass over them in order (Daciuk, Mihov, Watson
 //! and Watson, 2000). Only the path of the last sequence is ever unminimized.
 
-use grammarc_formats::network::{Arc, GraphData, StateId};
+use grammarc_formats::network::{Arc, GraphData, Input, OutputId, StateId};
 use rustc_hash::FxHashMap;
 
 /// A state: 1 if it is final and 0 if not, then the input and the target of each arc.
 type Signature = Vec<u32>;
 
-/// `sequences` hold packed inputs, and may repeat.
+/// Stands, among packed inputs, for an arc that reads nothing and has this output.
+pub(super) fn step(output: OutputId) -> u32 {
+    Input::Epsilon.pack() | output
+}
+
+fn arc(symbol: u32, target: StateId) -> Arc {
+    match Input::unpack(symbol) {
+        Input::Epsilon => Arc::new(Input::Epsilon, symbol, target),
+        _ => Arc { input: symbol, output: 0, target },
+    }
+}
+
+/// `sequences` hold packed inputs and [steps](step), and may repeat.
 pub(super) fn minimal(name: String, mut sequences: Vec<&[u32]>) -> GraphData {
     sequences.sort_unstable();
     let mut builder = Builder { path: vec![vec![0]], closed: FxHashMap::default() };
@@ -56,7 +68,7 @@ impl Builder {
         }
         let mut graph = GraphData { name, ..GraphData::default() };
         for state in states {
-            let arcs = state[1..].chunks(2).map(|arc| Arc { input: arc[0], output: 0, target: count - arc[1] });
+            let arcs = state[1..].chunks(2).map(|pair| arc(pair[0], count - pair[1]));
             graph.arcs.extend(arcs);
             graph.arc_ends.push(graph.arcs.len() as u32);
             graph.finals.push(state[0] == 1);

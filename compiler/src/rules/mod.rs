@@ -7,8 +7,10 @@ mod terminals;
 
 use std::path::Path;
 
-use grammarc_formats::network::{GraphId, Input, NetworkData};
-use rustc_hash::FxHashSet;
+use grammarc_formats::network::{GraphId, Input, NetworkData, OutputId};
+use grammarc_formats::output::Op;
+use grammarc_formats::transduction::{self, Bracket, Step, Transduction};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::terminals::Terminals;
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -47,7 +49,7 @@ pub(crate) fn compile(
     options: &Options,
     exact: bool,
     diagnostics: &mut Diagnostics,
-) -> Option<NetworkData> {
+) -> Option<(NetworkData, Transduction)> {
     let errors = diagnostics.error_count();
     let rules = match notation {
         Notation::Cfg => cfg::read(path, options.encoding, diagnostics),
@@ -60,7 +62,8 @@ pub(crate) fn compile(
         }
         return None;
     };
-    let mut symbols = rules.symbols;
+    let (mut symbols, mut steps) = (rules.symbols, Vec::from_iter(rules.steps));
+    steps.sort_unstable();
     if is_whole && symbols[start].defined.is_none() {
         let message = format!("the start category `{}` has no rule", symbols[start].text);
         diagnostics.push(Diagnostic::error(message).in_file(path).at(symbols[start].place));
@@ -72,6 +75,11 @@ pub(crate) fn compile(
     let mut inputs = vec![Vec::new(); symbols.len()];
     for (graph, &id) in categories.iter().enumerate() {
         inputs[id].push(Input::Call(graph as GraphId).pack());
+    }
+    let mut outputs = vec![Vec::new()];
+    for (step, id) in steps {
+        inputs[id as usize].push(automaton::step(outputs.len() as OutputId));
+        outputs.push(vec![Op::Rewrite(step)]);
     }
     for (symbol, inputs) in symbols.iter().zip(&mut inputs).filter(|(_, inputs)| inputs.is_empty()) {
         *inputs = terminals.inputs(&symbol.text, |said| diagnostics.push(said.in_file(path).at(symbol.place)));
@@ -86,9 +94,14 @@ pub(crate) fn compile(
         automaton::minimal(symbols[id].text.clone(), sequences.collect())
     };
     let graphs = categories.iter().map(graph).collect();
-    let network = NetworkData { graphs, labels: terminals.labels, outputs: vec![Vec::new()], ..NetworkData::default() };
-    warn_of_useless(&network, categories.iter().map(|&id| &symbols[id]), path, diagnostics);
-    Some(network)
+    let network = NetworkData { graphs, labels: terminals.labels, outputs, ..NetworkData::default() };
+    let deletions = categories.iter().position(|&id| Some(id as u32) == rules.deletions);
+    warn_of_useless(&network, deletions, categories.iter().map(|&id| &symbols[id]), path, diagnostics);
+    let rewrites = network.outputs.len() > 1 || deletions.is_some();
+    Some((
+        network,
+        Transduction { rewrites, deletions: deletions.map(|graph| graph as GraphId), ..Transduction::default() },
+    ))
 }
 
 /// Right sides as inputs, and where each ends. Rules that differ only in how they cut their terminals become equal.
@@ -104,15 +117,33 @@ fn spell_out(bodies: Vec<u32>, inputs: &[Vec<u32>]) -> (Vec<u32>, Vec<usize>) {
     (spelled, ends)
 }
 
+/// Each graph that inserts a `[Y`, with the graph of `Y`.
+fn brackets_left_pending(network: &NetworkData) -> Vec<(usize, usize)> {
+    if network.outputs.len() == 1 {
+        return Vec::new();
+    }
+    let numbers: FxHashMap<&str, usize> = network.graphs.iter().map(|graph| &*graph.name).zip(0..).collect();
+    let opened = |output: OutputId| match &network.outputs[output as usize][..] {
+        [Op::Rewrite(Step::Insert(transduction::Symbol::Open(Bracket::Pending, name)))] => {
+            numbers.get(&**name).copied()
+        }
+        _ => None,
+    };
+    let arcs =
+        network.graphs.iter().zip(0..).flat_map(|(graph, id)| graph.arcs.iter().map(move |arc| (id, arc.output)));
+    arcs.filter_map(|(id, output)| Some((id, opened(output)?))).collect()
+}
+
 /// `categories` has the symbol of each graph.
 fn warn_of_useless<'a>(
     network: &NetworkData,
+    deletions: Option<usize>,
     categories: impl Iterator<Item = &'a Symbol>,
     path: &Path,
     diagnostics: &mut Diagnostics,
 ) {
-    let calls: FxHashSet<_> = reach::references(&network.graphs).collect();
-    let reached = reach::spread(network.graphs.len(), calls.into_iter().collect(), [0]);
+    let calls: FxHashSet<_> = reach::references(&network.graphs).chain(brackets_left_pending(network)).collect();
+    let reached = reach::spread(network.graphs.len(), calls.into_iter().collect(), deletions.into_iter().chain([0]));
     let start = &network.graphs[0].name;
     for (Symbol { text, place, defined, .. }, reached) in categories.zip(reached) {
         let warning = match defined {
