@@ -34,6 +34,7 @@ pub struct Builder {
     language: Option<PathBuf>,
     sources: Sources,
     settings: Settings,
+    acceleration: Option<u32>,
     strict: bool,
 }
 
@@ -78,7 +79,7 @@ impl Builder {
         Self::default()
     }
 
-    /// The main graph, a `.grf` or `.fst2` file; a cascade, a `.csc` file; or rules, a `.cfg` or `.sdic` file.
+    /// The main graph, a `.grf` or `.fst2` file; a cascade, a `.csc` file; or rules, a `.cfg`, `.sdic` or `.tag` file.
     pub fn grammar(mut self, path: impl Into<PathBuf>) -> Self {
         self.grammar = Some(Grammar::File(path.into()));
         self
@@ -204,6 +205,12 @@ impl Builder {
         self
     }
 
+    /// Composes rules ahead of time, so that transduction takes fewer rounds. It adds at most `budget` transitions.
+    pub fn accelerate(mut self, budget: u32) -> Self {
+        self.acceleration = Some(budget);
+        self
+    }
+
     /// Makes every warning an error.
     pub fn strict(mut self, yes: bool) -> Self {
         self.strict = yes;
@@ -268,6 +275,9 @@ impl Builder {
             None => {}
         }
         let notation = if let Some(Grammar::File(path)) = &self.grammar { Notation::of(path) } else { None };
+        if notation.is_none() && self.acceleration.is_some() {
+            diagnostics.push(Diagnostic::error("only a file of rules can be accelerated"));
+        }
         let compiled = if notation.is_some() && self.language.is_none() && sources == Sources::default() {
             Some(language::of_spaces())
         } else {
@@ -296,12 +306,11 @@ impl Builder {
         }
         if let (Source::File(path), Some(notation)) = (source, notation) {
             let network = rules::compile(path, notation, &options, language.split_at_spaces, diagnostics);
-            return Ok(network.map(|(network, transduction)| (network.to_bytes(&alphabet), transduction)).map(
-                |(bytes, transduction)| {
-                    let network = sections.add(SectionKind::Network, bytes);
-                    assemble(&sections, &Metadata { language, program: Program::Rules { network, transduction } })
-                },
-            ));
+            return Ok(network.map(|network| {
+                let budget = self.acceleration.map(|budget| budget as usize);
+                let program = rules::store(network, path, budget, &alphabet, &mut sections, diagnostics);
+                assemble(&sections, &Metadata { language, program })
+            }));
         }
         let networks = graph::compile_forms(source, &options, true, diagnostics);
         Ok(networks.map(|(network, parsed)| {

@@ -10,6 +10,8 @@ const EXCERPT_LIMIT: usize = 160;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Severity {
+    /// A fact about the sources, and no fault: see [`Diagnostics::notes`].
+    Note,
     Warning,
     Error,
 }
@@ -87,7 +89,11 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let severity = if self.severity == Severity::Error { "error" } else { "warning" };
+        let severity = match self.severity {
+            Severity::Note => "note",
+            Severity::Warning => "warning",
+            Severity::Error => "error",
+        };
         write!(f, "{severity}: {}", self.message)?;
         if let Some(file) = &self.file {
             write!(f, "\n  --> {}", file.display())?;
@@ -111,12 +117,24 @@ impl std::error::Error for Diagnostic {}
 #[derive(Clone, Debug, Default)]
 pub struct Diagnostics {
     list: Vec<Diagnostic>,
+    notes: Vec<Diagnostic>,
     seen: FxHashSet<Diagnostic>,
     errors: usize,
     files: Vec<(PathBuf, u64)>,
 }
 
 impl Diagnostics {
+    pub(crate) fn note(&mut self, message: String, file: &Path, hint: &str) {
+        self.notes.push(Diagnostic {
+            severity: Severity::Note,
+            ..Diagnostic::warning(message).in_file(file).with_hint(hint)
+        });
+    }
+
+    /// What is worth knowing and is no fault. Notes are neither listed nor shown with the rest, and fail no strict build.
+    pub fn notes(&self) -> &[Diagnostic] {
+        &self.notes
+    }
     pub fn push(&mut self, diagnostic: Diagnostic) {
         self.errors += usize::from(diagnostic.severity == Severity::Error);
         if self.seen.insert(diagnostic.clone()) {

@@ -179,3 +179,32 @@ proptest! {
         prop_assert_eq!(network(&image).state_count(), prefixes.map(endings).collect::<BTreeSet<_>>().len());
     }
 }
+
+#[test]
+fn a_note_names_a_rule_that_is_not_strict_and_fails_no_build() {
+    for (source, objection) in [
+        ("S -> A 'x' A |\nA -> 'a' | S 'b'", None),
+        ("S -> A 'x'\nA -> 'a' | S A 'b' | S A S", Some("the rule `A -> S A S` has no word")),
+        ("S -> 'a' | S", Some("the rule `S -> S` has no word")),
+    ] {
+        let (image, said) = build(Builder::new().strict(true), "g.cfg", source).unwrap();
+        let notes = Vec::from_iter(said.notes().iter().map(|note| note.message.clone()));
+        assert_eq!(notes, Vec::from_iter(objection.map(|cause| format!("the grammar is not strict: {cause}"))));
+        let Program::Rules { transduction, .. } = image.metadata().program else { panic!("not rules") };
+        assert_eq!(transduction.strict, objection.is_none());
+    }
+}
+
+#[test]
+fn acceleration_keeps_to_its_budget() {
+    let source = "S -> S '+' S | N\nN -> 'a' N | 'b'";
+    let added = |budget| {
+        let (image, said) = build(Builder::new().accelerate(budget), "g.cfg", source).unwrap();
+        let Program::Rules { transduction, .. } = image.metadata().program else { panic!("not rules") };
+        assert_eq!(said.to_string().contains("nothing is accelerated"), transduction.accelerated.is_none());
+        let size = |section| image.network(section).unwrap().all_arcs().len() - network(&image).all_arcs().len();
+        transduction.accelerated.map_or(0, size) as u32
+    };
+    assert_eq!(added(0), 0);
+    assert!([5, 20, 60].into_iter().all(|budget| (budget / 2..=budget).contains(&added(budget))));
+}

@@ -32,6 +32,9 @@ use crate::network::GraphId;
 /// The name of the marker whose spans rules pass over.
 pub const OPERATOR: &str = "OP";
 
+/// An atom whose name starts with this is no leaf of the tree. It only keeps apart analyses that look the same.
+pub const UNSEEN: char = '#';
+
 /// What a parser must know of a network of rules, besides its arcs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Encode, Decode)]
 pub struct Transduction {

@@ -14,7 +14,7 @@ const READING: &str = "Reading sources";
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A graph (.grf, .fst2), a cascade (.csc) or rules (.cfg, .sdic); without one, the result is a language image
+    /// A graph (.grf, .fst2), a cascade (.csc) or rules (.cfg, .sdic, .tag); without one, the result is a language image
     source: Option<PathBuf>,
     /// A Unitex regular expression, instead of SOURCE
     #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true)]
@@ -22,6 +22,9 @@ pub struct Arguments {
     /// The image to write
     #[arg(short, long, value_name = "IMAGE")]
     output: PathBuf,
+    /// Compose rules ahead of time, so that parsing by transduction takes fewer rounds; adds at most BUDGET transitions
+    #[arg(long, value_name = "BUDGET", num_args = 0..=1, default_missing_value = "100000", requires = "source")]
+    accelerate: Option<u32>,
 
     /// A language image or a Unitex language folder; the flags below replace its files and add to its dictionaries
     #[arg(long, value_name = "IMAGE|FOLDER", help_heading = LANGUAGE)]
@@ -121,6 +124,7 @@ impl Arguments {
             }
         };
         report(built.warnings());
+        built.warnings().notes().iter().for_each(|note| report(format_args!("{note}\n")));
         if let Err(cause) = built.write(&output) {
             report(format_args!("{}\n", Diagnostic::error(format!("cannot write the image: {cause}")).in_file(output)));
             return ExitCode::FAILURE;
@@ -137,6 +141,7 @@ impl Arguments {
             .strict(self.strict);
         builder = self.source.into_iter().fold(builder, Builder::grammar);
         builder = self.pattern.into_iter().fold(builder, Builder::pattern);
+        builder = self.accelerate.into_iter().fold(builder, Builder::accelerate);
         builder = self.table.into_iter().fold(builder, Builder::table);
         builder = self.sheet.into_iter().fold(builder, Builder::sheet);
         builder = self.header_row.into_iter().fold(builder, Builder::header_row);

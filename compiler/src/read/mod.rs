@@ -18,4 +18,5 @@ pub(crate) mod rules;
 pub(crate) mod sdic;
 pub(crate) mod syntax;
 pub(crate) mod table;
+pub(crate) mod tag;
 pub(crate) mod text;

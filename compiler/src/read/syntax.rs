@@ -46,6 +46,13 @@ impl Fault<'_> {
     }
 }
 
+impl<'a> Fault<'a> {
+    /// The same place in `whole`, for a fault in `start`, which is a beginning of it.
+    pub(crate) fn within(self, start: &str, whole: &'a str) -> Self {
+        Self { rest: &whole[start.len() - self.rest.len()..], ..self }
+    }
+}
+
 /// Stops parsing for good.
 pub(crate) fn fail<'a, T>(rest: &'a str, message: impl Into<String>) -> Parsed<'a, T> {
     Err(Err::Failure(Fault { rest, message: Some(message.into()) }))

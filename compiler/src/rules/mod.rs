@@ -2,7 +2,11 @@
 //!
 //! Graphs are neither inlined nor merged, so that a path of the network is a derivation of the rules.
 
+mod accelerate;
+mod adjoining;
 mod automaton;
+mod store;
+mod strict;
 mod terminals;
 
 use std::path::Path;
@@ -12,6 +16,7 @@ use grammarc_formats::output::Op;
 use grammarc_formats::transduction::{self, Bracket, Step, Transduction};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use self::store::store;
 use self::terminals::Terminals;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::graph::Options;
@@ -23,6 +28,7 @@ use crate::read::{cfg, sdic};
 pub(crate) enum Notation {
     Cfg,
     Sdic,
+    Tag,
 }
 
 impl Notation {
@@ -30,13 +36,14 @@ impl Notation {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "cfg" => Some(Self::Cfg),
             "sdic" => Some(Self::Sdic),
+            "tag" => Some(Self::Tag),
             _ => None,
         }
     }
 
     fn is_category(self, symbol: &Symbol) -> bool {
         match self {
-            Self::Cfg => symbol.spelling == Spelling::Bare,
+            Self::Cfg | Self::Tag => symbol.spelling == Spelling::Bare,
             Self::Sdic => symbol.defined.is_some(),
         }
     }
@@ -54,6 +61,7 @@ pub(crate) fn compile(
     let rules = match notation {
         Notation::Cfg => cfg::read(path, options.encoding, diagnostics),
         Notation::Sdic => sdic::read(path, options.encoding, diagnostics),
+        Notation::Tag => return adjoining::compile(path, options, exact, diagnostics),
     }?;
     let is_whole = diagnostics.error_count() == errors;
     let Some(start) = rules.start().map(|start| start as usize) else {
