@@ -22,7 +22,8 @@
 //! All the spans `<OP … OP>` that stand next in the input are copied before each word, call and step, and at the end of
 //! the path. The exceptions are [`Step::Unwrap`], an `Insert` or `Ensure` of a closing bracket, and a `Keep`, `Consume`
 //! or `Ensure` of `<OP` itself. So a bracket that a rule inserts takes in no span at its edges, unless
-//! [`Step::Operators`] or [`Step::Items`] puts it there.
+//! [`Step::Operators`] or [`Step::Items`] puts it there. But a pending or settled bracket that is inserted right after
+//! `Unwrap`, or last on such a path, stands for the dropped one, and does take in the spans at its edge.
 
 use bincode::{Decode, Encode};
 

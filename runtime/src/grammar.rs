@@ -5,6 +5,7 @@ use std::path::Path;
 
 use grammarc_formats::image::{Image, Program, Repeat};
 use grammarc_formats::network::{Input as ArcInput, Network};
+use grammarc_formats::transduction::Transduction;
 
 use crate::corpus::input::Input;
 use crate::corpus::schedule::{self, Event, Reading};
@@ -18,6 +19,8 @@ use crate::verbs::parse::{ParseSentences, Parsing};
 use crate::verbs::rewrite::Rewrite;
 use crate::worker::Worker;
 use crate::{Error, Outputs};
+
+const ONLY_BY_TRANSDUCTION: &str = "these rules are not context-free: use `parse --algorithm transducer`";
 
 /// An image made by `grammarc build`, mapped and checked. It never changes, so threads can share it.
 pub struct Grammar {
@@ -105,9 +108,26 @@ impl Grammar {
 
     /// The network that `parse` applies.
     pub(crate) fn parsable(&self) -> Result<Network<'_>, Error> {
+        if self.rewrites() {
+            return Err(Error::grammar(ONLY_BY_TRANSDUCTION));
+        }
         let kind = if self.is_cascade() { "a cascade" } else { "a language image" };
         let refusal = || Error::grammar(format!("this is {kind}; `parse` needs the image of a graph or of rules"));
         Ok(self.image.network(self.program().parsed_network().ok_or_else(refusal)?)?)
+    }
+
+    /// Whether the grammar is made of rules that only transduction can apply.
+    pub(crate) fn rewrites(&self) -> bool {
+        matches!(self.program(), Program::Rules { transduction, .. } if transduction.rewrites)
+    }
+
+    /// The network that transduction applies: the accelerated one, if there is one.
+    pub(crate) fn transducer(&self) -> Result<(Network<'_>, Transduction), Error> {
+        let &Program::Rules { network, transduction } = self.program() else {
+            self.parsable()?;
+            return Err(Error::grammar("transduction takes a file of rules, not a graph; use --algorithm earley"));
+        };
+        Ok((self.image.network(transduction.accelerated.unwrap_or(network))?, transduction))
     }
 
     pub(crate) fn is_cascade(&self) -> bool {
@@ -144,6 +164,9 @@ impl Grammar {
         let refuse = |why: &str| Error::grammar(why).in_file(&self.name);
         if self.is_cascade() {
             return Err(refuse("this is a cascade: use `rewrite`, with `--format jsonl` to list what it tags"));
+        }
+        if self.rewrites() {
+            return Err(refuse(ONLY_BY_TRANSDUCTION));
         }
         let (&Program::Graph { network, .. } | &Program::Rules { network, .. }) = self.program() else {
             return Err(refuse(

@@ -129,6 +129,9 @@ pub struct ParseArgs {
     /// Show only an analysis of the greatest weight
     #[arg(long)]
     pub best: bool,
+    /// The most rounds of transduction for one sentence [default: 50, and 10 for each token]
+    #[arg(long, value_name = "N")]
+    pub max_rounds: Option<u32>,
     /// Show the steps of the algorithm, on standard error
     #[arg(long)]
     pub trace: bool,

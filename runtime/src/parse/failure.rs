@@ -17,6 +17,8 @@ pub enum Failure {
     UnknownWord(u32),
     /// No analysis gets past `at`. `expected` is empty if the parser cannot tell.
     Stuck { at: u32, expected: Vec<String> },
+    /// Transduction ended with no analysis. It works on the whole sentence at once, so it can blame no word.
+    NothingLeft { rounds: u32 },
 }
 
 impl Failure {
@@ -47,14 +49,18 @@ impl Failure {
     }
 
     pub fn position(&self) -> u32 {
-        let (&Self::UnknownWord(at) | &Self::Stuck { at, .. }) = self;
-        at
+        match *self {
+            Self::UnknownWord(at) | Self::Stuck { at, .. } => at,
+            Self::NothingLeft { .. } => 0,
+        }
     }
 
     pub fn message(&self, sentence: &Sentence) -> String {
         let token = sentence.token(self.position());
-        let Self::Stuck { at, expected } = self else {
-            return format!("unknown word {:?}", token.unwrap_or_default());
+        let (at, expected) = match self {
+            Self::UnknownWord(_) => return format!("unknown word {:?}", token.unwrap_or_default()),
+            Self::NothingLeft { rounds } => return format!("no analysis is left after round {rounds}"),
+            Self::Stuck { at, expected } => (at, expected),
         };
         let before = (0..*at).filter(|&before| sentence.skip_space(before) == before).count();
         let mut message = match token {

@@ -9,25 +9,31 @@ pub mod forest;
 mod recursion;
 pub mod sentence;
 pub mod summary;
+mod transducer;
 
 use self::breadth_first::BreadthFirst;
 use self::earley::Earley;
 use self::failure::Failure;
 use self::forest::Forest;
 use self::sentence::Sentence;
+use self::transducer::Transducer;
 use crate::text::lookup::Lookup;
-use crate::{Error, Grammar};
+use crate::{Error, Grammar, Parsing};
 
 /// How sentences are parsed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// Earley's algorithm with a packed forest: any grammar, in polynomial time.
+    /// Transduction for rules that need it, and otherwise Earley's algorithm.
     #[default]
+    Auto,
+    /// Earley's algorithm with a packed forest: any graph or context-free rules, in polynomial time.
     Earley,
     /// Follows every path with its own stack: a cross-check for short sentences, with no left recursion.
     BreadthFirst,
+    /// Roche's: applies the rules as one transducer until nothing changes. It alone takes transformations.
+    Transducer,
 }
 
 /// What a parser tells of its work on one sentence.
@@ -37,6 +43,8 @@ pub struct Log {
     pub statistics: Vec<(&'static str, u64)>,
     /// Lines that show each step; `None` unless they are asked for.
     pub trace: Option<String>,
+    /// Whether automata in the trace are for Graphviz.
+    pub draws: bool,
 }
 
 /// At least one analysis, or why there is none.
@@ -53,12 +61,18 @@ pub trait Parser<'m> {
 
 /// Fails if the algorithm cannot take the grammar.
 pub fn parser<'m>(
-    algorithm: Algorithm,
+    parsing: Parsing,
     grammar: &'m Grammar,
     lookup: &Lookup<'m>,
 ) -> Result<Box<dyn Parser<'m> + 'm>, Error> {
-    Ok(match algorithm {
-        Algorithm::Earley => Box::new(Earley::new(grammar.parsable()?, lookup)?),
+    let transducer = || {
+        let (network, transduction) = grammar.transducer()?;
+        Transducer::new(network, transduction, parsing.max_rounds, lookup)
+    };
+    Ok(match parsing.algorithm {
+        Algorithm::Auto if grammar.rewrites() => Box::new(transducer()?),
+        Algorithm::Transducer => Box::new(transducer()?),
+        Algorithm::Auto | Algorithm::Earley => Box::new(Earley::new(grammar.parsable()?, lookup)?),
         Algorithm::BreadthFirst => Box::new(BreadthFirst::new(grammar.parsable()?, lookup)?),
     })
 }

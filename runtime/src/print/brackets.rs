@@ -25,6 +25,26 @@ pub fn brackets(steps: &[Step]) -> String {
     out
 }
 
+/// As Roche prints an analysis: `(S (N John N) <V left V> S)`. A constituent named `<V>` is a marker.
+#[cfg(feature = "cli")]
+pub fn labelled_brackets(steps: &[Step]) -> String {
+    let (mut parts, mut closing) = (Vec::new(), Vec::new());
+    for step in steps {
+        match *step {
+            Step::Open(name, _) => {
+                let marker = name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
+                let (open, name, close) = marker.map_or(('(', name, ')'), |name| ('<', name, '>'));
+                parts.push(format!("{open}{name}"));
+                closing.push(format!("{name}{close}"));
+            }
+            Step::Close => parts.extend(closing.pop()),
+            Step::Word(own) => parts.push(own.form.clone()),
+            Step::Output(text) => parts.push(text.into()),
+        }
+    }
+    parts.join(" ")
+}
+
 /// Its form, or a lexical tag for each of its readings.
 pub fn word(word: &Word, out: &mut String) {
     if word.readings.is_empty() {

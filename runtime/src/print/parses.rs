@@ -1,12 +1,13 @@
 //! The formats of `parse`.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::brackets::{brackets, word};
+use super::brackets::{brackets, labelled_brackets, word};
 use super::{dot_string, json_string};
 use crate::Error;
 use crate::parse::failure::Failure;
-use crate::parse::forest::{Forest, Label, Span, Step};
+use crate::parse::forest::{Forest, Label, Span, Step, Word};
 use crate::verbs::parse::{Parsed, Report};
 
 /// How `parse` prints its analyses.
@@ -14,6 +15,10 @@ use crate::verbs::parse::{Parsed, Report};
 pub enum Format {
     /// A heading for each sentence, then one bracketed tree a line.
     Tree,
+    /// The same with a label on both brackets, and bare words: `(S (N John N) <V left V> S)`.
+    Brackets,
+    /// A heading for each sentence, then one word a line, with the readings that some analysis keeps.
+    Tags,
     /// One JSON object a sentence, with offsets in the original file.
     Jsonl,
     /// The packed forest of each sentence, as a Graphviz graph.
@@ -43,7 +48,11 @@ impl Report for Printer {
     type Output = Printed;
 
     fn wants_offsets(&self) -> bool {
-        self.format == Format::Jsonl
+        matches!(self.format, Format::Jsonl | Format::Tags)
+    }
+
+    fn draws(&self) -> bool {
+        self.format == Format::Dot
     }
 
     fn wants_trace(&self) -> bool {
@@ -65,7 +74,7 @@ impl Report for Printer {
                     field("error", &error.to_string(), &mut out.text);
                     out.text.push_str("}\n");
                 }
-                Format::Tree | Format::Dot => {}
+                Format::Tree | Format::Brackets | Format::Tags | Format::Dot => {}
             }
             out.errors.push(parsed.blame(error));
         }
@@ -82,10 +91,15 @@ impl Printer {
         }
         match self.format {
             Format::Count => drop(writeln!(out, "{}", parsed.count)),
-            Format::Tree => {
+            Format::Tags => {
+                let _ = writeln!(out, "# {}\n# analyses: {}", parsed.text, parsed.count);
+                outcome.iter().for_each(|forest| tags(forest, parsed, out));
+            }
+            Format::Tree | Format::Brackets => {
+                let spell = if self.format == Format::Tree { brackets } else { labelled_brackets };
                 let _ = writeln!(out, "# {}\n# analyses: {}", parsed.text, parsed.count);
                 for tree in trees {
-                    out.extend([&brackets(&tree?.steps), "\n"]);
+                    out.extend([&spell(&tree?.steps), "\n"]);
                 }
             }
             Format::Dot => {
@@ -112,6 +126,24 @@ impl Printer {
             }
         }
         Ok(())
+    }
+}
+
+/// The words of all analyses, in the order of the text. Those that have one place and one form share a line.
+fn tags(forest: &Forest, parsed: &mut Parsed, out: &mut String) {
+    let mut words = BTreeMap::new();
+    for &node in forest.nodes() {
+        if let Label::Word(own) = forest.label(node) {
+            let (start, end) = parsed.offsets(&own.span);
+            let merged = words.entry((start.byte, end.byte, &own.form)).or_insert_with(|| Word::clone(own));
+            merged.readings.extend(own.readings.iter().cloned());
+        }
+    }
+    for mut merged in words.into_values() {
+        merged.readings.sort_by(|a, b| (&a.lemma, &a.codes).cmp(&(&b.lemma, &b.codes)));
+        merged.readings.dedup();
+        word(&merged, out);
+        out.push('\n');
     }
 }
 
@@ -185,6 +217,7 @@ fn json_failure(failure: &Failure, parsed: &mut Parsed, out: &mut String) {
     offsets(&(at..parsed.sentence.end().min(at + 1)), parsed, out);
     match failure {
         Failure::UnknownWord(at) => field("unknown", parsed.sentence.token(*at).unwrap_or_default(), out),
+        Failure::NothingLeft { .. } => {}
         Failure::Stuck { expected, .. } => drop(write!(out, ",\"expected\":{}", serde_json::json!(expected))),
     }
     out.push('}');

@@ -26,11 +26,13 @@ pub struct Parsing {
     pub limit: usize,
     /// Whether to list only an analysis of the greatest weight.
     pub best: bool,
+    /// The most rounds of transduction for one sentence. `None` allows 50, and 10 more for each token.
+    pub max_rounds: Option<u32>,
 }
 
 impl Default for Parsing {
     fn default() -> Self {
-        Self { algorithm: Algorithm::default(), lines: false, limit: 10, best: false }
+        Self { algorithm: Algorithm::default(), lines: false, limit: 10, best: false, max_rounds: None }
     }
 }
 
@@ -77,6 +79,11 @@ pub trait Report {
         false
     }
 
+    /// Whether the trace is for Graphviz.
+    fn draws(&self) -> bool {
+        false
+    }
+
     fn add(&mut self, parsed: &mut Parsed, out: &mut Self::Output) -> Result<(), Error>;
 }
 
@@ -90,7 +97,7 @@ pub struct ParseSentences<'m, R> {
 
 impl<'m, R> ParseSentences<'m, R> {
     pub fn new(grammar: &'m Grammar, parsing: Parsing, report: R, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        let (automata, parser) = (Automata::new(parsing.lines, lookup)?, parser(parsing.algorithm, grammar, lookup)?);
+        let (automata, parser) = (Automata::new(parsing.lines, lookup)?, parser(parsing, grammar, lookup)?);
         Ok(Self { automata, parser, best: parsing.best, report, layouts: Vec::new() })
     }
 }
@@ -132,7 +139,11 @@ impl<'m, R: Report> Verb<'m> for ParseSentences<'m, R> {
             let mut text = String::new();
             words.vocabulary.write(&tokens.units[own.clone()], &mut text);
             let mut sentence = Sentence { units: &units[first..=last], words };
-            let mut log = Log { trace: self.report.wants_trace().then(String::new), ..Log::default() };
+            let mut log = Log {
+                trace: self.report.wants_trace().then(String::new),
+                draws: self.report.draws(),
+                ..Log::default()
+            };
             meter::enter(Stage::Search);
             let mut count = Count::from(0);
             let outcome = self.parser.parse(&mut sentence, &mut log).and_then(|mut outcome: Outcome| {

@@ -127,7 +127,7 @@ fn both_algorithms_list_the_trees_that_brute_force_does() {
         let sentences: BTreeSet<Vec<_>> = (0..8).map(|_| sentence()).collect();
         let text: String = sentences.iter().map(|words| words.join(" ") + "\n").collect();
         for (index, algorithm) in [Algorithm::Earley, Algorithm::BreadthFirst].into_iter().enumerate() {
-            let parsing = Parsing { algorithm, lines: true, limit: CAP, best: false };
+            let parsing = Parsing { algorithm, lines: true, limit: CAP, ..Parsing::default() };
             let parses = match grammar.parse(&text, parsing, &Reading::default()) {
                 Err(error) if index == 1 && error.to_string().contains("left recursion") => continue,
                 parses => parses.unwrap(),

@@ -1,0 +1,259 @@
+//! One round: the product of T_dic and an automaton, of which the output side is kept.
+//!
+//! [`grammarc_formats::transduction`] says what each arc means.
+
+use grammarc_formats::network::{GraphId, StateId};
+use grammarc_formats::transduction::Bracket;
+use rustc_hash::FxHashMap;
+
+use super::automaton::{Draft, Name, State, Store, Symbol, Transition, WordId};
+use super::rules::{Action, Rules};
+use super::words::Words;
+use crate::Error;
+
+/// What the transducer is in the middle of.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+enum Task {
+    /// Copying what lies outside the pending brackets.
+    #[default]
+    Outside,
+    /// About to take an arc.
+    Ready,
+    /// The same, where only the dropping of the bracket came before.
+    Unwrapped,
+    /// The same after an operator span, which commits it to an arc that passes over spans.
+    Skipped,
+    /// After the `[Y` that a call inserts, and before its first word.
+    Opened(GraphId),
+    /// After one or more words of a call.
+    Bracketing(GraphId),
+    /// At the `Y]` of a call that takes no word.
+    Empty(GraphId),
+    Words,
+    Items,
+    /// Copying until this many brackets are closed.
+    Nested(u32, Then),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Then {
+    Ready,
+    Skipped,
+    Items,
+}
+
+impl Then {
+    fn after(self, depth: u32) -> Task {
+        match (depth, self) {
+            (0, Self::Ready) => Task::Ready,
+            (0, Self::Skipped) => Task::Skipped,
+            (0, Self::Items) => Task::Items,
+            _ => Task::Nested(depth, self),
+        }
+    }
+}
+
+/// A state of the product.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Place {
+    at: State,
+    task: Task,
+    /// The bracket that is being rewritten.
+    category: Name,
+    /// Of the rules; the one to go on from, if a task is under way.
+    state: StateId,
+    unwrapped: bool,
+}
+
+impl Place {
+    fn outside(at: State) -> Self {
+        Self { at, ..Self::default() }
+    }
+
+    fn to(self, at: State, task: Task) -> Self {
+        Self { at, task, ..self }
+    }
+}
+
+/// Whether a word may be the first of a category. It holds for all the rounds of a sentence.
+pub type Lookahead = FxHashMap<(GraphId, WordId), bool>;
+
+/// The image of the automaton at `start`; `None` if it is empty.
+pub fn apply(
+    start: State,
+    rules: &Rules,
+    words: &mut Words,
+    store: &mut Store,
+    lookahead: &mut Lookahead,
+) -> Result<Option<State>, Error> {
+    let mut round = Round { rules, words, store, lookahead, draft: Draft::new(Place::outside(start)) };
+    while let Some(place) = round.draft.advance()? {
+        round.expand(place)?;
+    }
+    round.draft.finish(store)
+}
+
+struct Round<'r, 'w, 's, 'm, 'n> {
+    rules: &'r Rules<'n>,
+    words: &'r mut Words<'w, 's, 'm>,
+    store: &'r mut Store,
+    lookahead: &'r mut Lookahead,
+    draft: Draft<Place>,
+}
+
+impl Round<'_, '_, '_, '_, '_> {
+    fn expand(&mut self, place: Place) -> Result<(), Error> {
+        let ready = place.to(place.at, Task::Ready);
+        match place.task {
+            Task::Outside => self.outside(place.at),
+            Task::Ready | Task::Unwrapped | Task::Skipped => self.take_arcs(place)?,
+            Task::Opened(category) => self.copy_word(place, Task::Bracketing(category)),
+            Task::Bracketing(category) => {
+                self.draft.add(Some(Symbol::Close(Bracket::Pending, category)), ready);
+                self.copy_word(place, place.task);
+            }
+            Task::Empty(category) => self.draft.add(Some(Symbol::Close(Bracket::Pending, category)), ready),
+            Task::Words => {
+                self.draft.add(None, ready);
+                self.copy_word(place, Task::Words);
+            }
+            Task::Items => {
+                self.draft.add(None, ready);
+                self.copy_nested(place, 0, Then::Items, |_| true);
+            }
+            Task::Nested(depth, then) => self.copy_nested(place, depth, then, |_| true),
+        }
+        Ok(())
+    }
+
+    /// The "any other symbol" loop, and the ways from it into the rules.
+    fn outside(&mut self, at: State) {
+        for &(symbol, at) in self.store.transitions(at) {
+            let Symbol::Open(Bracket::Pending, category) = symbol else {
+                self.draft.add(Some(symbol), Place::outside(at));
+                continue;
+            };
+            let Some(state) = self.rules.start(category) else { continue };
+            let settled = Place { at, task: Task::Ready, category, state, unwrapped: false };
+            self.draft.add(Some(Symbol::Open(Bracket::Settled, category)), settled);
+            for arc in self.rules.steps(state).filter(|arc| self.rules.action(arc) == Action::Unwrap) {
+                self.draft.add(None, Place { task: Task::Unwrapped, state: arc.target, unwrapped: true, ..settled });
+            }
+        }
+    }
+
+    fn copy_word(&mut self, place: Place, task: Task) {
+        for &(symbol, at) in self.store.transitions(place.at).iter().filter(|own| matches!(own.0, Symbol::Word(_))) {
+            self.draft.add(Some(symbol), place.to(at, task));
+        }
+    }
+
+    /// Copies one symbol of an item, in which `depth` brackets are open.
+    fn copy_nested(&mut self, place: Place, depth: u32, then: Then, accept: impl Fn(Symbol) -> bool) {
+        for &(symbol, at) in self.store.transitions(place.at).iter().filter(|own| accept(own.0)) {
+            if let Some(depth) = symbol.nest(depth) {
+                self.draft.add(Some(symbol), place.to(at, then.after(depth)));
+            }
+        }
+    }
+
+    /// Reads `symbol`, and writes `written`.
+    fn read(&mut self, from: State, symbol: Symbol, written: Option<Symbol>, next: impl Fn(State) -> Place) {
+        if let Some(&(_, at)) = self.store.transitions(from).iter().find(|own| own.0 == symbol) {
+            self.draft.add(written, next(at));
+        }
+    }
+
+    fn take_arcs(&mut self, place: Place) -> Result<(), Error> {
+        let (rules, operator) = (self.rules, self.rules.operator);
+        self.copy_nested(place, 0, Then::Skipped, |symbol| symbol == operator);
+        // The strings in which no operator span is left to pass over.
+        let clear = self.store.restrict(place.at, |symbol| symbol != operator);
+        for arc in rules.steps(place.state) {
+            let (action, next) = (rules.action(arc), Place { state: arc.target, ..place });
+            if action == Action::Nothing {
+                self.draft.add(None, next);
+            } else if self.passes_spans(action, next) {
+                clear.into_iter().for_each(|at| self.step(action, next.to(at, Task::Ready)));
+            } else if place.task != Task::Skipped {
+                self.step(action, next.to(place.at, Task::Ready));
+            }
+        }
+        if rules.network.is_final(place.state) {
+            let written = (!place.unwrapped).then_some(Symbol::Close(Bracket::Settled, place.category));
+            self.read(place.at, Symbol::Close(Bracket::Pending, place.category), written, Place::outside);
+        }
+        self.labels(place)
+    }
+
+    /// Whether operator spans are copied before `action`, which leads to `next`.
+    fn passes_spans(&self, action: Action, next: Place) -> bool {
+        match action {
+            Action::Insert(Symbol::Open(Bracket::Pending | Bracket::Settled, _)) => next.task != Task::Unwrapped,
+            Action::Insert(Symbol::Close(Bracket::Pending | Bracket::Settled, _)) => {
+                next.unwrapped && self.rules.network.is_final(next.state)
+            }
+            Action::Insert(Symbol::Close(..)) | Action::Ensure(Symbol::Close(..)) => false,
+            Action::Keep(symbol) | Action::Consume(symbol) | Action::Ensure(symbol) => symbol != self.rules.operator,
+            _ => true,
+        }
+    }
+
+    /// Does `action` at `next.at`.
+    fn step(&mut self, action: Action, next: Place) {
+        let ready = |at| next.to(at, Task::Ready);
+        match action {
+            Action::Call(category) => self.call(category, next),
+            Action::Word => self.copy_word(next, Task::Ready),
+            Action::Words => self.draft.add(None, next.to(next.at, Task::Words)),
+            Action::Item => self.copy_nested(next, 0, Then::Ready, |_| true),
+            Action::Items => self.draft.add(None, next.to(next.at, Task::Items)),
+            Action::Operators => self.draft.add(None, next),
+            Action::Insert(symbol) => self.draft.add(Some(symbol), next),
+            Action::Consume(symbol) => self.read(next.at, symbol, None, ready),
+            Action::Keep(symbol) => self.read(next.at, symbol, Some(symbol), ready),
+            Action::Ensure(symbol) => {
+                self.read(next.at, symbol, Some(symbol), ready);
+                if let Some(at) = self.store.restrict(next.at, |other| other != symbol) {
+                    self.draft.add(Some(symbol), ready(at));
+                }
+            }
+            Action::Nothing | Action::Unwrap | Action::Peek => {}
+        }
+    }
+
+    /// Opens a bracket only before a word that may start it.
+    fn call(&mut self, category: GraphId, next: Place) {
+        self.copy_nested(next, 0, Then::Ready, |symbol| symbol.starts(category));
+        let open = Some(Symbol::Open(Bracket::Pending, category));
+        if self.rules.may_be_empty(category) {
+            self.draft.add(open, next.to(next.at, Task::Empty(category)));
+        }
+        let may_start = |&(symbol, _): &Transition| {
+            let Symbol::Word(word) = symbol else { return false };
+            let known = self.lookahead.entry((category, word));
+            *known.or_insert_with(|| self.rules.may_start(category, self.words.labels(word)))
+        };
+        let firsts: Vec<_> = self.store.transitions(next.at).iter().copied().filter(may_start).collect();
+        if let Some(at) = self.store.state(&firsts) {
+            self.draft.add(open, next.to(at, Task::Opened(category)));
+        }
+    }
+
+    /// Takes the arcs that test a word.
+    fn labels(&mut self, place: Place) -> Result<(), Error> {
+        for index in 0..self.store.transitions(place.at).len() {
+            let (Symbol::Word(word), after) = self.store.transitions(place.at)[index] else { continue };
+            for arc in self.rules.matches(place.state, self.words.labels(word)) {
+                let Some(symbol) = self.words.narrow(word, arc.input)?.map(Symbol::Word) else { continue };
+                let next = Place { state: arc.target, ..place };
+                if self.rules.action(arc) != Action::Peek {
+                    self.draft.add(Some(symbol), next.to(after, Task::Ready));
+                } else if let Some(at) = self.store.state(&[(symbol, after)]) {
+                    self.draft.add(None, next.to(at, Task::Ready));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,69 @@
+//! Reads the fixed point as a forest. The automaton is deterministic, so each string gives one tree.
+
+use std::collections::BTreeMap;
+
+use grammarc_formats::transduction::Bracket;
+use rustc_hash::FxHashMap;
+
+use super::automaton::{FINAL, State, Store, Symbol, check_size};
+use super::rules::Rules;
+use super::words::Words;
+use crate::Error;
+use crate::parse::forest::{Builder, Forest, Label, NodeId};
+
+/// `None` if every string still has a pending bracket or a hole.
+pub fn forest(start: State, rules: &Rules, words: &Words, store: &Store) -> Result<Option<Forest>, Error> {
+    let states = store.reachable(start);
+    let positions = positions(&states, words, store);
+    let (mut forest, mut size) = (Builder::default(), 0);
+    // For a state, those that follow the closing of its innermost bracket; and for each, the node of all ways there.
+    let mut exits = FxHashMap::<State, Vec<(State, NodeId)>>::default();
+    for &state in states.iter().rev() {
+        let mut ways = BTreeMap::<State, Vec<Vec<NodeId>>>::new();
+        for &(symbol, target) in store.transitions(state) {
+            let items = match symbol {
+                Symbol::Close(..) | Symbol::End => {
+                    ways.entry(target).or_default().push(Vec::new());
+                    continue;
+                }
+                Symbol::Open(Bracket::Pending | Bracket::Hole, _) => continue,
+                Symbol::Word(word) => vec![(target, forest.plain(Label::Word(words.get(word).clone().into()), &[], 0))],
+                Symbol::Atom(name) => vec![(target, forest.plain(Label::Output(rules.name(name).into()), &[], 0))],
+                Symbol::Open(bracket, name) => {
+                    let name = rules.name(name);
+                    let name: Box<str> =
+                        if bracket == Bracket::Marker { format!("<{name}>").into() } else { name.into() };
+                    let constituents = exits[&target].iter().map(|&(after, body)| {
+                        let spans = Box::from(std::slice::from_ref(&(positions[&state]..positions[&after])));
+                        (after, forest.plain(Label::Constituent { name: name.clone(), spans }, &[body], 0))
+                    });
+                    constituents.collect()
+                }
+            };
+            for (after, item) in items {
+                exits[&after].iter().for_each(|&(exit, rest)| ways.entry(exit).or_default().push(vec![item, rest]));
+                size += exits[&after].len();
+            }
+            check_size(size)?;
+        }
+        let nodes = ways.into_iter().map(|(exit, alternatives)| {
+            let node = forest.node(Label::Hidden);
+            alternatives.iter().for_each(|children| forest.alternative(node, children, 0));
+            (exit, node)
+        });
+        exits.insert(state, nodes.collect());
+    }
+    Ok(exits[&start].iter().find(|exit| exit.0 == FINAL).map(|&(_, root)| forest.finish(root)))
+}
+
+/// For each state, where the word before it ends.
+fn positions(states: &[State], words: &Words, store: &Store) -> FxHashMap<State, u32> {
+    let mut positions = FxHashMap::default();
+    for &state in states {
+        let here = *positions.entry(state).or_insert(0);
+        for &(symbol, target) in store.transitions(state) {
+            positions.insert(target, if let Symbol::Word(word) = symbol { words.get(word).span.end } else { here });
+        }
+    }
+    positions
+}

@@ -1,0 +1,140 @@
+//! T_dic: the network of rules, with its steps decoded and its names numbered.
+
+use grammarc_formats::network::{Arc, GraphId, Input, Network, StateId};
+use grammarc_formats::output::Op;
+use grammarc_formats::transduction::{self, Bracket, OPERATOR, Step};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::automaton::{Name, Symbol};
+use crate::Error;
+use crate::engine::guide::for_each_match;
+
+/// A [`Step`] on numbered symbols, or what an arc with none does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    Nothing,
+    Call(GraphId),
+    Unwrap,
+    Word,
+    Words,
+    Item,
+    Items,
+    Operators,
+    Insert(Symbol),
+    Consume(Symbol),
+    Keep(Symbol),
+    Ensure(Symbol),
+    Peek,
+}
+
+pub struct Rules<'m> {
+    pub network: Network<'m>,
+    /// `<OP`
+    pub operator: Symbol,
+    /// By output.
+    actions: Vec<Action>,
+    names: Vec<String>,
+    numbers: FxHashMap<String, Name>,
+}
+
+impl<'m> Rules<'m> {
+    pub fn new(network: Network<'m>) -> Result<Self, Error> {
+        let names: Vec<String> =
+            (0..network.graphs().len() as GraphId).map(|id| network.graph_name(id).into()).collect();
+        let numbers = names.iter().cloned().zip(0..).collect();
+        let mut rules = Self { network, operator: Symbol::End, actions: Vec::new(), names, numbers };
+        rules.operator = Symbol::Open(Bracket::Marker, rules.number(OPERATOR));
+        for output in 0..rules.network.output_count() as u32 {
+            let action = match &rules.network.output(output)?[..] {
+                [] => Action::Nothing,
+                [Op::Rewrite(step)] => rules.decode(step),
+                _ => return Err(Error::grammar("a rule has an output that is no step of a transduction")),
+            };
+            rules.actions.push(action);
+        }
+        Ok(rules)
+    }
+
+    fn number(&mut self, name: &str) -> Name {
+        *self.numbers.entry(name.into()).or_insert_with(|| {
+            self.names.push(name.into());
+            self.names.len() as Name - 1
+        })
+    }
+
+    fn decode(&mut self, step: &Step) -> Action {
+        let mut symbol = |symbol: &transduction::Symbol| match symbol {
+            transduction::Symbol::Open(bracket, name) => Symbol::Open(*bracket, self.number(name)),
+            transduction::Symbol::Close(bracket, name) => Symbol::Close(*bracket, self.number(name)),
+            transduction::Symbol::Atom(name) => Symbol::Atom(self.number(name)),
+        };
+        match step {
+            Step::Unwrap => Action::Unwrap,
+            Step::Word => Action::Word,
+            Step::Words => Action::Words,
+            Step::Item => Action::Item,
+            Step::Items => Action::Items,
+            Step::Operators => Action::Operators,
+            Step::Insert(own) => Action::Insert(symbol(own)),
+            Step::Consume(own) => Action::Consume(symbol(own)),
+            Step::Keep(own) => Action::Keep(symbol(own)),
+            Step::Ensure(own) => Action::Ensure(symbol(own)),
+            Step::Peek => Action::Peek,
+        }
+    }
+
+    pub fn name(&self, name: Name) -> &str {
+        &self.names[name as usize]
+    }
+
+    /// Where the rules for a pending bracket start, if it has any.
+    pub fn start(&self, name: Name) -> Option<StateId> {
+        self.network.graphs().get(name as usize).map(|graph| graph.start)
+    }
+
+    pub fn action(&self, arc: &Arc) -> Action {
+        if let Input::Call(graph) = arc.input() { Action::Call(graph) } else { self.actions[arc.output as usize] }
+    }
+
+    /// The arcs of `state` that have no label.
+    pub fn steps(&self, state: StateId) -> impl Iterator<Item = &'m Arc> + use<'m> {
+        self.network.arcs(state).iter().take_while(|arc| !arc.reads())
+    }
+
+    /// The arcs of `state` that have one of the sorted `labels`.
+    pub fn matches(&self, state: StateId, labels: &[u32]) -> Vec<&'m Arc> {
+        let mut arcs = Vec::new();
+        for_each_match(self.network.arcs(state), labels, |arc| arcs.push(arc));
+        arcs
+    }
+
+    /// False only if `graph` cannot analyse the empty string.
+    pub fn may_be_empty(&self, graph: GraphId) -> bool {
+        self.network.is_nullable(self.network.graph(graph).start)
+    }
+
+    /// False only if `graph` can analyse no words of which the first satisfies just `labels`.
+    pub fn may_start(&self, graph: GraphId, labels: &[u32]) -> bool {
+        let (mut pending, mut seen) = (vec![self.network.graph(graph).start], FxHashSet::default());
+        while let Some(state) = pending.pop() {
+            if !seen.insert(state) {
+                continue;
+            }
+            if !self.matches(state, labels).is_empty() {
+                return true;
+            }
+            for arc in self.steps(state) {
+                match self.action(arc) {
+                    Action::Word | Action::Words | Action::Item | Action::Items => return true,
+                    Action::Consume(_) | Action::Keep(_) => {}
+                    Action::Call(callee) => {
+                        pending.push(self.network.graph(callee).start);
+                        pending.extend(self.may_be_empty(callee).then_some(arc.target));
+                    }
+                    _ => pending.push(arc.target),
+                }
+            }
+        }
+        false
+    }
+}
