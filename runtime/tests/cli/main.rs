@@ -18,5 +18,6 @@ mod random_rules;
 mod scale;
 mod support;
 mod tables;
+mod transformations;
 mod verbs;
 mod zones;
