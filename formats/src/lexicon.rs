@@ -15,6 +15,7 @@ use crate::alphabet::Alphabet;
 pub use crate::compounds::{Outlook, Pairs, Prefix};
 use crate::dela::{Codes, Entry};
 use crate::section::{ArrayReader, ArrayWriter, Rows};
+use crate::shortcut;
 use crate::word_automata::{WordAutomata, WordAutomataBuilder, WordState};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Pod, Zeroable)]
@@ -128,6 +129,7 @@ impl LexiconBuilder {
         let mut automaton = fst::MapBuilder::memory();
         let mut list_ids: FxHashMap<Vec<Reading>, u64> = FxHashMap::default();
         let (mut lists, mut list, mut prefixes, mut pairs) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut values = Vec::new();
         for group in self.entries.chunk_by(|a, b| form(a) == form(b)) {
             list.clear();
             list.extend(group.iter().map(|entry| entry.2));
@@ -139,6 +141,7 @@ impl LexiconBuilder {
                 lists.len() as u64 - 1
             });
             automaton.insert(form(&group[0]), id).expect("forms are sorted and distinct");
+            values.push((form(&group[0]).as_bytes(), id as u32));
             prefixes.extend(Prefix::all(form(&group[0]), alphabet));
             let mut tokens = alphabet.tokens(form(&group[0])).filter(|&token| token != " ");
             pairs.extend(
@@ -165,6 +168,7 @@ impl LexiconBuilder {
         out.rows(names.iter().map(|name| name.as_bytes()));
         out.array(&filter);
         out.array(&Pairs::build(pairs));
+        out.array(&shortcut::build(values.into_iter()));
         self.automata.write(&mut out);
         out.finish()
     }
@@ -180,6 +184,7 @@ pub struct Lexicon<'a> {
     names: Rows<'a, u8>,
     filter: &'a [u64],
     pub pairs: Pairs<'a>,
+    shortcut: &'a [u64],
     automata: WordAutomata<'a>,
 }
 
@@ -203,6 +208,7 @@ impl<'a> Lexicon<'a> {
             names: arrays.rows()?,
             filter: arrays.array()?,
             pairs: Pairs(arrays.array()?),
+            shortcut: arrays.array()?,
             automata: WordAutomata::new(&mut arrays)?,
         })
     }
@@ -279,6 +285,37 @@ impl<'a> Lexicon<'a> {
         Outlook { complete: holds(prefix.bits(true)), continues: holds(prefix.bits(false)) }
     }
 
+    /// Brings into the cache the memory in which `words` will be looked up.
+    pub fn warm<'w>(&self, words: impl Iterator<Item = &'w str>) {
+        std::hint::black_box(words.fold(0, |all, word| all ^ shortcut::touch(self.shortcut, word.as_bytes())));
+    }
+
+    /// Visits every form that matches the whole of `text` under the case rule. `form` saves an allocation.
+    pub fn matches(&self, text: &str, alphabet: &Alphabet, form: &mut String, mut visit: impl FnMut(Hit<'_, 'a>)) {
+        let mut whole = |hit: Hit<'_, 'a>| {
+            if hit.len == text.len() {
+                visit(hit)
+            }
+        };
+        // Each capital multiplies the spellings to try; past a few, the automaton is faster.
+        let spellings = text.chars().fold(1usize, |count, c| {
+            let mut choices = 1;
+            alphabet.for_each_small(c, |_| choices += 1);
+            count.saturating_mul(choices)
+        });
+        if spellings > MAX_SPELLINGS || self.shortcut.is_empty() {
+            self.prefixes(text, alphabet, form, whole);
+            return;
+        }
+        self.automata.prefixes(text, alphabet, form, &mut whole);
+        for spelling in 0..spellings {
+            let spelled = if spelling == 0 { text } else { spell(text, spelling, alphabet, form) };
+            if let Some(list) = shortcut::get(self.shortcut, spelled.as_bytes()) {
+                whole(Hit { len: text.len(), form: spelled, readings: self.lists.get(list) });
+            }
+        }
+    }
+
     /// Visits every form that matches a prefix of `text` under the case rule. `form` saves an allocation.
     ///
     /// Returns whether a longer form might match if the text went on.
@@ -328,6 +365,27 @@ impl<'a> Lexicon<'a> {
     }
 }
 
+const MAX_SPELLINGS: usize = 12;
+
+/// Spelling number `index` of `text`, in which some capitals are small letters. The last letter varies fastest.
+fn spell<'f>(text: &str, mut index: usize, alphabet: &Alphabet, form: &'f mut String) -> &'f str {
+    form.clear();
+    form.push_str(text);
+    for (at, c) in text.char_indices().rev() {
+        let (mut smalls, mut count) = ([c; MAX_SPELLINGS], 0);
+        alphabet.for_each_small(c, |small| (smalls[count], count) = (small, count + 1));
+        if count > 0 {
+            // As in the automaton's walk: the letter itself, then its small letters from the last.
+            let choice = index % (count + 1);
+            if choice > 0 {
+                form.replace_range(at..at + c.len_utf8(), smalls[count - choice].encode_utf8(&mut [0; 4]));
+            }
+            index /= count + 1;
+        }
+    }
+    form
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -356,6 +414,16 @@ mod tests {
         assert_eq!(found("peter"), ["pet,pet.N:s", "peter,peter.V"]);
         assert_eq!(found("PETER"), ["Peter,Peter.N", "pet,pet.N:s", "peter,peter.V"]);
         assert_eq!(found("Pets"), ["pet,pet.N:s", "pets,pet.N:p"]);
+        for (text, forms) in [
+            ("PETER", &["Peter", "peter"][..]),
+            ("Peter", &["Peter", "peter"]),
+            ("Pet Shop", &["pet shop"]),
+            ("pete", &[]),
+        ] {
+            let mut found = Vec::new();
+            lexicon.matches(text, &alphabet, &mut String::new(), |hit| found.push(hit.form.to_owned()));
+            assert_eq!(found, forms);
+        }
         let pet = Prefix::default().then(Prefix::key("PET", &alphabet));
         assert!(lexicon.outlook(pet).continues && lexicon.outlook(pet.then(Prefix::key("Shop", &alphabet))).complete);
         assert_eq!(

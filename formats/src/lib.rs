@@ -17,6 +17,8 @@ pub mod lexicon;
 pub mod network;
 pub mod output;
 pub mod section;
+mod shortcut;
+mod synonyms;
 pub mod transduction;
 pub mod word_automata;
 

@@ -12,6 +12,7 @@ use crate::alphabet::Alphabet;
 use crate::label::{Label, Test};
 use crate::output::Op;
 use crate::section::{ArrayReader, ArrayWriter, Rows, decode, encode};
+use crate::shortcut;
 
 pub type StateId = u32;
 pub type GraphId = u32;
@@ -284,6 +285,8 @@ impl NetworkData {
         out.array(keys.as_fst().as_bytes());
         out.rows::<LabelId>(index.values());
         out.array(&self.ranks);
+        out.array(&shortcut::build(index.keys().enumerate().map(|(row, key)| (key.as_bytes(), row as u32))));
+        out.array(&crate::synonyms::of(&self.labels, &ends, &arcs));
         out.finish()
     }
 
@@ -383,6 +386,8 @@ pub struct Network<'a> {
     names: Rows<'a, u8>,
     keys: fst::Map<&'a [u8]>,
     keyed: Rows<'a, LabelId>,
+    synonyms: &'a [LabelId],
+    shortcut: &'a [u64],
     ranks: &'a [Rank],
 }
 
@@ -400,6 +405,8 @@ impl<'a> Network<'a> {
             keys: fst::Map::new(arrays.array()?).map_err(|_| Error::damaged("a label index cannot be read"))?,
             keyed: arrays.rows()?,
             ranks: arrays.array()?,
+            shortcut: arrays.array()?,
+            synonyms: arrays.array()?,
         })
     }
 
@@ -422,7 +429,7 @@ impl<'a> Network<'a> {
         let holds = !self.graphs.is_empty()
             && self.graphs.iter().all(|graph| within(graph.start, self.flags.len()))
             && self.arcs.items().iter().all(sound)
-            && self.keyed.items().iter().all(|&label| within(label, self.labels.len()));
+            && self.keyed.items().iter().chain(self.synonyms).all(|&label| within(label, self.labels.len()));
         holds.then_some(()).ok_or_else(|| Error::damaged("a transition leads outside its network"))
     }
 
@@ -481,6 +488,12 @@ impl<'a> Network<'a> {
         decode(self.labels.get(label))
     }
 
+    /// The first literal that is on the same arcs as `label`, as the words of one box are; or `label` itself.
+    #[inline]
+    pub fn synonym(&self, label: LabelId) -> LabelId {
+        self.synonyms.get(label as usize).copied().unwrap_or(label)
+    }
+
     pub fn output_count(&self) -> usize {
         self.outputs.len()
     }
@@ -506,6 +519,10 @@ impl<'a> Network<'a> {
     /// The labels listed under `key`. `scratch` saves an allocation.
     pub fn labels_under(&self, key: Key, alphabet: &Alphabet, scratch: &mut String) -> &'a [LabelId] {
         key.write(alphabet, scratch);
-        self.keys.get(scratch.as_bytes()).map_or(&[], |row| self.keyed.get(row as u32))
+        let row = match self.shortcut {
+            [] => self.keys.get(scratch.as_bytes()).map(|row| row as u32),
+            slots => shortcut::get(slots, scratch.as_bytes()),
+        };
+        row.map_or(&[], |row| self.keyed.get(row))
     }
 }

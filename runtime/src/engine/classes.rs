@@ -269,9 +269,9 @@ impl<'m> Classes<'m> {
                     self.set.push(Input::Label(id).pack());
                 }
             }
-            Ok::<(), Error>(())
+            Ok::<usize, Error>(self.set.len())
         };
-        candidates(Key::Literal(text))?;
+        let literals = candidates(Key::Literal(text))?;
         if self.has_masks {
             for (index, reading) in readings.iter().enumerate() {
                 let lemma = lookup.lemma(reading);
@@ -288,6 +288,13 @@ impl<'m> Classes<'m> {
                     }
                 }
             }
+        }
+        // Between two literals the order of paths may matter, and a parser may want to know the word; else a synonym serves.
+        if literals == 1
+            && self.dialect != Dialect::Lattice
+            && let Input::Label(label) = Input::unpack(self.set[0])
+        {
+            self.set[0] = Input::Label(self.network.synonym(label)).pack();
         }
         for (id, label) in &self.others {
             if label.accepts(&subject, self.dialect) {

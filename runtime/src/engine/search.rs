@@ -214,7 +214,8 @@ impl<'m> Matcher<'m> {
     fn try_unit(&mut self, unit: UnitId, words: &mut Words<'m>) -> Result<Step, Error> {
         self.trim();
         let class = self.chart.classes.of(unit, &words.vocabulary, &mut words.lookup)?;
-        let suffixes = [0, 1].map(|index| self.suffix_of(unit, index, &words.vocabulary));
+        let longest = self.suffix_of(unit, 0, &words.vocabulary);
+        let suffixes = [longest, longest.and_then(|_| self.suffix_of(unit, 1, &words.vocabulary))];
         let mut step = |class| self.dfa.step(START, class, &self.chart.classes, &mut self.chart.guide);
         let first = match suffixes {
             _ if class == SPACE => DEAD,

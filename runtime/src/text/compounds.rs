@@ -61,14 +61,14 @@ impl Compounds {
             count += usize::from(self.openers.get(unit));
         }
         let Some(pairs) = lookup.pairs() else { return count };
-        let mut kept = 0;
+        let (mut kept, separator) = (0, self.keys[SPACE as usize]);
         for index in 0..count {
             let place = places[index % BATCH];
             places[kept % BATCH] = place;
             kept += usize::from(units[place as usize..].first_chunk().is_none_or(|&[unit, after, later]| {
                 let next = std::hint::select_unpredictable(after == SPACE, later, after);
                 pairs.may_hold(self.keys[unit as usize], self.keys[next as usize])
-                    | (self.keys[next as usize] == self.keys[SPACE as usize])
+                    | (self.keys[next as usize] == separator)
             }));
         }
         kept
@@ -120,7 +120,11 @@ impl Compounds {
             self.keys.clear();
             self.roles.clear();
         }
-        for unit in self.keys.len() as UnitId..vocabulary.len() as UnitId {
+        let new = self.keys.len() as UnitId..vocabulary.len() as UnitId;
+        if let Some(lexicon) = &lookup.language.lexicon {
+            lexicon.warm(new.clone().map(|unit| vocabulary.text(unit)));
+        }
+        for unit in new {
             let key = Prefix::key(vocabulary.text(unit), lookup.language.alphabet);
             let prefix = Prefix::default().then(key);
             let role = match vocabulary.kind(unit) {

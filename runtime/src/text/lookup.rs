@@ -208,10 +208,7 @@ impl<'m> Lookup<'m> {
             |rank: u16| language.dictionaries.get(usize::from(rank)).map_or(Priority::Normal, |d| d.priority);
         let first = readings.len();
         if let Some(lexicon) = &language.lexicon {
-            lexicon.prefixes(text, language.alphabet, scratch, |hit| {
-                if hit.len < text.len() {
-                    return;
-                }
+            lexicon.matches(text, language.alphabet, scratch, |hit| {
                 let form = append(strings, |strings| strings.push_str(hit.form));
                 for reading in hit.readings.iter().filter(|reading| reading.dictionary < *horizon) {
                     let lemma = append(strings, |strings| lexicon.write_lemma(hit.form, reading, strings));

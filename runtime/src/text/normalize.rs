@@ -3,6 +3,9 @@
 //! Runs of separators are left to the tokenizer, which passes over them anyway.
 
 use grammarc_formats::dela::{self, Codes, Entry};
+use wide::u8x16;
+
+const FEW: usize = 8;
 
 /// A brace followed by this many bytes with no closing one is plain text.
 pub const MAX_TAG_LEN: usize = 1 << 20;
@@ -54,6 +57,8 @@ pub struct Rules {
     /// For each first byte, the second bytes that may follow it in a rule or a tag: a set of 256 bits.
     triggers: Box<[[u64; 4]; 256]>,
     starts: [bool; 256],
+    /// The first bytes, if they are few enough to be compared with 16 bytes of text at once.
+    few: Option<[u8x16; FEW]>,
 }
 
 impl Rules {
@@ -70,12 +75,20 @@ impl Rules {
             }
         }
         let starts = std::array::from_fn(|byte| triggers[byte] != [0; 4]);
-        Self { rules, triggers, starts }
+        let firsts: Vec<u8> = (0..=255).filter(|&byte| starts[usize::from(byte)]).collect();
+        let few =
+            (firsts.len() <= FEW).then(|| std::array::from_fn(|index| u8x16::splat(firsts[index % firsts.len()])));
+        Self { rules, triggers, starts, few }
     }
 
     /// The first place at or after `at` where a rule or a tag may start.
     fn next_trigger(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
         loop {
+            while let (Some(few), Some(&block)) = (&self.few, bytes[at..].first_chunk())
+                && few.iter().fold(u8x16::ZERO, |any, first| any | first.simd_eq(u8x16::new(block))).none()
+            {
+                at += 16;
+            }
             while let Some(block) = bytes[at..].first_chunk::<8>()
                 && !block.iter().fold(false, |any, &byte| any | self.starts[usize::from(byte)])
             {

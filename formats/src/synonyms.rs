@@ -1,0 +1,29 @@
+//! Finds the literals that a network cannot tell apart, so that a list of a thousand words makes one class of tokens.
+
+use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::xxh3_128;
+
+use crate::label::{Label, Test};
+use crate::network::{Arc, Input, LabelId};
+
+/// For each label, the first one whose arcs have the same sources, outputs and targets. `ends` is that of each state's arcs.
+pub(crate) fn of(labels: &[Label], ends: &[u32], arcs: &[Arc]) -> Vec<LabelId> {
+    let mut signatures = vec![0u128; labels.len()];
+    let mut start = 0;
+    for (source, &end) in (0u32..).zip(ends) {
+        for arc in &arcs[std::mem::replace(&mut start, end as usize)..end as usize] {
+            if let Input::Label(label) = arc.input() {
+                let hash = xxh3_128(bytemuck::cast_slice(&[source, arc.output, arc.target]));
+                signatures[label as usize] = signatures[label as usize].wrapping_add(hash);
+            }
+        }
+    }
+    let mut firsts = FxHashMap::default();
+    let first = |(id, label): (LabelId, &Label)| match label.test {
+        Test::Literal { exact_case, .. } if label.filter.is_none() => {
+            *firsts.entry((signatures[id as usize], exact_case)).or_insert(id)
+        }
+        _ => id,
+    };
+    (0..).zip(labels).map(first).collect()
+}
