@@ -34,7 +34,8 @@ pub(super) struct Rewrite {
 
 /// Whether a line has an arrow, and does not go on to a comma and a category as an entry does.
 pub(super) fn is_rule(mut input: &str) -> bool {
-    if !input.contains('>') && !input.contains('→') {
+    // Nearly all lines of a large dictionary stop here, after one pass with no branch for the last byte of an arrow.
+    if !input.bytes().fold(false, |seen, byte| seen | (byte == b'>') | (byte == "→".as_bytes()[2])) {
         return false;
     }
     let mut has_arrow = false;
