@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use grammarc_formats::transduction::Bracket;
+use grammarc_formats::transduction::{Bracket, UNSEEN};
 use rustc_hash::FxHashMap;
 
 use super::automaton::{FINAL, State, Store, Symbol, check_size};
@@ -28,7 +28,11 @@ pub fn forest(start: State, rules: &Rules, words: &Words, store: &Store) -> Resu
                 }
                 Symbol::Open(Bracket::Pending | Bracket::Hole, _) => continue,
                 Symbol::Word(word) => vec![(target, forest.plain(Label::Word(words.get(word).clone().into()), &[], 0))],
-                Symbol::Atom(name) => vec![(target, forest.plain(Label::Output(rules.name(name).into()), &[], 0))],
+                Symbol::Atom(name) => {
+                    let name = rules.name(name);
+                    let label = if name.starts_with(UNSEEN) { Label::Hidden } else { Label::Output(name.into()) };
+                    vec![(target, forest.plain(label, &[], 0))]
+                }
                 Symbol::Open(bracket, name) => {
                     let name = rules.name(name);
                     let name: Box<str> =
