@@ -85,7 +85,7 @@ impl Rules {
     fn next_trigger(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
         loop {
             while let (Some(few), Some(&block)) = (&self.few, bytes[at..].first_chunk())
-                && few.iter().fold(u8x16::ZERO, |any, first| any | first.simd_eq(u8x16::new(block))).none()
+                && few.iter().fold(u8x16::ZERO, |any, first| any | first.simd_eq(u8x16::from_array(block))).none()
             {
                 at += 16;
             }
