@@ -19,5 +19,6 @@ mod scale;
 mod support;
 mod tables;
 mod transformations;
+mod transduction;
 mod verbs;
 mod zones;
