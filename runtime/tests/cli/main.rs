@@ -18,7 +18,7 @@ mod random_rules;
 mod scale;
 mod support;
 mod tables;
-mod transformations;
 mod transduction;
+mod transformations;
 mod verbs;
 mod zones;
