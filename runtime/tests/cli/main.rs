@@ -1,5 +1,7 @@
 //! `grammar-run`, run as a user runs it, on images built from small sources.
 
+mod acceleration;
+mod adjoining;
 mod adversaries;
 mod cascades;
 mod corners;

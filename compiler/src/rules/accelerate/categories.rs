@@ -1,5 +1,4 @@
-//! Finite-state acceleration (Roche, section 6): rules are composed ahead of time, so that one round does the work of
-//! several.
+//! Composes categories into their callers.
 //!
 //! A call of `Y` writes `[Y words Y]`, which the next round rewrites. Composed, it writes `(Y`, follows a copy of the
 //! graph `Y`, and writes `Y)`. The calls of that copy may be composed in their turn. The work goes level by level, the
@@ -15,12 +14,13 @@ use grammarc_formats::output::Op;
 use grammarc_formats::transduction::{Bracket, Step, Symbol};
 use rustc_hash::FxHashSet;
 
+use super::{Draft, step_of};
+
 /// Recursive rules could be unfolded without end, and each level helps fewer sentences than the last.
 const LEVELS: usize = 3;
 
-/// Adds at most `budget` arcs, and tells whether it added any. The network must have no deleting rules: those see
-/// the strings of every round.
-pub(super) fn compose(network: &mut NetworkData, mut budget: usize) -> bool {
+/// Takes from `budget` the arcs that it adds.
+pub(super) fn compose(network: &mut NetworkData, budget: &mut usize) {
     let roles = Roles::of(network);
     let mut drafts: BTreeMap<usize, Draft> = BTreeMap::new();
     let mut brackets: BTreeMap<GraphId, [OutputId; 2]> = BTreeMap::new();
@@ -33,14 +33,14 @@ pub(super) fn compose(network: &mut NetworkData, mut budget: usize) -> bool {
         for group in level.chunk_by(|a, b| (a.caller, a.callee, a.target) == (b.caller, b.callee, b.target)) {
             let Call { caller, callee: id, target, .. } = group[0];
             let callee = &graphs[id as usize];
-            if callee.arcs.len() > budget {
+            if callee.arcs.len() > *budget {
                 break;
             }
             let Some(left) = budget.checked_sub(callee.arcs.len() + callee.finals.iter().filter(|&&end| end).count())
             else {
                 break;
             };
-            budget = left;
+            *budget = left;
             let [open, close] = *brackets.entry(id).or_insert_with(|| {
                 [Symbol::Open, Symbol::Close].map(|side| {
                     let step = Step::Insert(side(Bracket::Settled, callee.name.clone()));
@@ -56,11 +56,9 @@ pub(super) fn compose(network: &mut NetworkData, mut budget: usize) -> bool {
             calls.extend(roles.calls(caller, callee, start));
         }
     }
-    let changed = !drafts.is_empty();
     for (id, draft) in drafts {
         draft.store(&mut network.graphs[id]);
     }
-    changed
 }
 
 /// An arc that can be composed with its callee.
@@ -110,44 +108,12 @@ impl Roles {
 }
 
 fn pending_bracket(output: &[Op]) -> Option<&str> {
-    let [Op::Rewrite(Step::Insert(symbol) | Step::Consume(symbol) | Step::Keep(symbol) | Step::Ensure(symbol))] =
-        output
+    let (Step::Insert(symbol) | Step::Consume(symbol) | Step::Keep(symbol) | Step::Ensure(symbol)) = step_of(output)?
     else {
         return None;
     };
     match symbol {
         Symbol::Open(Bracket::Pending, name) | Symbol::Close(Bracket::Pending, name) => Some(name),
         _ => None,
-    }
-}
-
-/// The arcs of each state of a graph that grows. No new state is final.
-struct Draft {
-    states: Vec<Vec<Arc>>,
-}
-
-impl Draft {
-    fn of(graph: &GraphData) -> Self {
-        Self { states: (0..graph.finals.len() as StateId).map(|state| graph.arcs_of(state).to_vec()).collect() }
-    }
-
-    /// Adds a copy of `graph` whose final states go on by `exit`, and returns its start.
-    fn append(&mut self, graph: &GraphData, exit: Arc) -> StateId {
-        let start = self.states.len() as StateId;
-        for (state, &is_final) in graph.finals.iter().enumerate() {
-            let arcs = graph.arcs_of(state as StateId).iter().map(|arc| Arc { target: start + arc.target, ..*arc });
-            self.states.push(arcs.chain(is_final.then_some(exit)).collect());
-        }
-        start
-    }
-
-    fn store(self, graph: &mut GraphData) {
-        graph.finals.resize(self.states.len(), false);
-        graph.arcs.clear();
-        graph.arc_ends.clear();
-        for arcs in self.states {
-            graph.arcs.extend(arcs);
-            graph.arc_ends.push(graph.arcs.len() as u32);
-        }
     }
 }
