@@ -51,6 +51,7 @@ pub enum SectionKind {
     Network = 2,
     Lexicon = 3,
     Segment = 4,
+    Clauses = 5,
 }
 
 /// A section's rank in the table.

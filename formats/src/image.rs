@@ -6,6 +6,7 @@ use bincode::{Decode, Encode};
 
 use crate::Error;
 use crate::alphabet::{Alphabet, Letters};
+use crate::clauses::Clauses;
 use crate::container::{Container, FileKind, SectionId, SectionKind};
 use crate::lexicon::Lexicon;
 use crate::network::Network;
@@ -123,6 +124,12 @@ pub enum Program {
     Cascade { steps: Vec<Step> },
     /// Rules: one graph for each category, the start first. Context-free ones have no output.
     Rules { network: SectionId, transduction: crate::transduction::Transduction },
+    /// A range concatenation grammar.
+    Ranges {
+        clauses: SectionId,
+        /// The network whose labels are the terminals.
+        terminals: SectionId,
+    },
 }
 
 impl Program {
@@ -130,7 +137,7 @@ impl Program {
     pub fn parsed_network(&self) -> Option<SectionId> {
         match *self {
             Self::Graph { parsed: network, .. } | Self::Rules { network, .. } => Some(network),
-            Self::None | Self::Cascade { .. } => None,
+            Self::None | Self::Cascade { .. } | Self::Ranges { .. } => None,
         }
     }
 }
@@ -177,6 +184,9 @@ impl Image {
                 image.network(SectionId(id))?.validate()?;
             }
         }
+        if let Program::Ranges { clauses, terminals } = image.metadata.program {
+            image.clauses(clauses, terminals)?;
+        }
         Ok(image)
     }
 
@@ -190,6 +200,11 @@ impl Image {
 
     pub fn network(&self, id: SectionId) -> Result<Network<'_>, Error> {
         Network::new(self.container.section(id, SectionKind::Network)?)
+    }
+
+    /// Decodes the clauses of [`Program::Ranges`].
+    pub fn clauses(&self, id: SectionId, terminals: SectionId) -> Result<Clauses, Error> {
+        Clauses::from_bytes(self.container.section(id, SectionKind::Clauses)?, self.network(terminals)?.label_count())
     }
 
     pub fn lexicon(&self, id: SectionId) -> Result<Lexicon<'_>, Error> {

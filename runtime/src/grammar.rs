@@ -168,6 +168,9 @@ impl Grammar {
         if self.rewrites() {
             return Err(refuse(ONLY_BY_TRANSDUCTION));
         }
+        if matches!(self.program(), Program::Ranges { .. }) {
+            return Err(refuse("this is a range concatenation grammar, which applies to whole sentences: use `parse`"));
+        }
         let (&Program::Graph { network, .. } | &Program::Rules { network, .. }) = self.program() else {
             return Err(refuse(
                 "this is a language image, with no grammar; build one with `grammarc build GRAPH --lang IMAGE`",

@@ -50,7 +50,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
             Program::None => "preprocess",
             Program::Graph { .. } => "locate",
             Program::Cascade { .. } => "rewrite",
-            Program::Rules { .. } => "parse",
+            Program::Rules { .. } | Program::Ranges { .. } => "parse",
         };
         arguments.insert(1, verb.into());
     }
