@@ -13,7 +13,7 @@ use crate::graph::{self, Purpose, Source};
 use crate::language::{self, Sections, Sources};
 use crate::read::folder;
 use crate::read::table::{self, Table, TableOptions};
-use crate::rules::{self, Notation};
+use crate::rules::{self, Notation, ranges};
 use crate::settings::Settings;
 
 #[derive(Clone, Debug)]
@@ -79,7 +79,7 @@ impl Builder {
         Self::default()
     }
 
-    /// The main graph, a `.grf` or `.fst2` file; a cascade, a `.csc` file; or rules, a `.cfg`, `.sdic` or `.tag` file.
+    /// The main graph, a `.grf` or `.fst2` file; a cascade, a `.csc` file; or rules: `.cfg`, `.sdic`, `.tag` or `.rcg`.
     pub fn grammar(mut self, path: impl Into<PathBuf>) -> Self {
         self.grammar = Some(Grammar::File(path.into()));
         self
@@ -275,10 +275,14 @@ impl Builder {
             None => {}
         }
         let notation = if let Some(Grammar::File(path)) = &self.grammar { Notation::of(path) } else { None };
-        if notation.is_none() && self.acceleration.is_some() {
+        let has_ranges = matches!(&self.grammar, Some(Grammar::File(path)) if ranges::is_grammar(path));
+        if has_ranges && self.acceleration.is_some() {
+            diagnostics.push(Diagnostic::error("a range concatenation grammar cannot be accelerated"));
+        } else if notation.is_none() && self.acceleration.is_some() {
             diagnostics.push(Diagnostic::error("only a file of rules can be accelerated"));
         }
-        let compiled = if notation.is_some() && self.language.is_none() && sources == Sources::default() {
+        let compiled = if (notation.is_some() || has_ranges) && self.language.is_none() && sources == Sources::default()
+        {
             Some(language::of_spaces())
         } else {
             language::compile(&sources, base.as_ref(), &settings, diagnostics)?
@@ -303,6 +307,11 @@ impl Builder {
         }
         if !language.dictionaries.is_empty() && !diagnostics.has_errors() {
             options.inventory = Some(sections.inventory()?);
+        }
+        if let (Source::File(path), true) = (source, has_ranges) {
+            let compiled = ranges::compile(path, &options, language.split_at_spaces, diagnostics);
+            let program = compiled.map(|compiled| compiled.store(&mut sections));
+            return Ok(program.map(|program| assemble(&sections, &Metadata { language, program })));
         }
         if let (Source::File(path), Some(notation)) = (source, notation) {
             let network = rules::compile(path, notation, &options, language.split_at_spaces, diagnostics);

@@ -14,7 +14,7 @@ const READING: &str = "Reading sources";
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A graph (.grf, .fst2), a cascade (.csc) or rules (.cfg, .sdic, .tag); without one, the result is a language image
+    /// A graph (.grf, .fst2), a cascade (.csc) or rules (.cfg, .sdic, .tag, .rcg); without one, the result is a language image
     source: Option<PathBuf>,
     /// A Unitex regular expression, instead of SOURCE
     #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true)]

@@ -106,7 +106,7 @@ fn category(input: &str) -> Parsed<'_, &str> {
 }
 
 /// A terminal has no escapes: one kind of quotes protects the other.
-fn terminal(input: &str) -> Parsed<'_, &str> {
+pub(super) fn terminal(input: &str) -> Parsed<'_, &str> {
     let (rest, quote) = one_of("\"'").parse(input)?;
     let closed: Parsed<_> = (take_till(|c| c == quote), char(quote)).map(|(text, _)| text).parse(rest);
     closed.or_else(|_| fail(input, format!("the terminal has no closing {quote}")))

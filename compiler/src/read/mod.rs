@@ -14,6 +14,7 @@ pub(crate) mod mask;
 pub(crate) mod norm;
 pub(crate) mod output;
 pub(crate) mod pattern;
+pub(crate) mod rcg;
 pub(crate) mod rules;
 pub(crate) mod sdic;
 pub(crate) mod syntax;

@@ -5,6 +5,7 @@
 mod accelerate;
 mod adjoining;
 mod automaton;
+pub(crate) mod ranges;
 mod store;
 mod strict;
 mod terminals;

@@ -1,0 +1,128 @@
+//! From a range concatenation grammar to solved clauses, and to a network that holds their terminals.
+
+mod draft;
+mod predicates;
+mod solve;
+
+use std::path::Path;
+
+use grammarc_formats::clauses::{Clauses, MAX_CLASSES, MAX_DISTANCE, START, Symbol};
+use grammarc_formats::container::SectionKind;
+use grammarc_formats::image::Program;
+use grammarc_formats::label::Test;
+use grammarc_formats::network::{Input, NetworkData};
+use rustc_hash::FxHashSet;
+
+use self::draft::Draft;
+use self::predicates::Predicates;
+use self::solve::Unsolved;
+use super::automaton;
+use super::terminals::Terminals;
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::graph::Options;
+use crate::language::Sections;
+use crate::read::rcg;
+
+pub(crate) fn is_grammar(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rcg"))
+}
+
+pub(crate) struct Compiled {
+    clauses: Clauses,
+    terminals: Vec<u8>,
+}
+
+impl Compiled {
+    pub fn store(self, sections: &mut Sections) -> Program {
+        let terminals = sections.add(SectionKind::Network, self.terminals);
+        Program::Ranges { clauses: sections.add(SectionKind::Clauses, self.clauses.to_bytes()), terminals }
+    }
+}
+
+/// `exact` says that there is no language. `None` comes with at least one error in `diagnostics`.
+pub(crate) fn compile(path: &Path, options: &Options, exact: bool, diagnostics: &mut Diagnostics) -> Option<Compiled> {
+    let errors = diagnostics.error_count();
+    let source = rcg::read(path, options.encoding, diagnostics)?;
+    if source.start.is_none() && diagnostics.error_count() == errors {
+        diagnostics.push(Diagnostic::error("the file has no clause").in_file(path));
+    }
+    let mut report = |said: Diagnostic| diagnostics.push(said.in_file(path));
+    let predicates = Predicates::new(&source, &mut report);
+    let mut terminals = Terminals::new(options, exact);
+    let (mut clauses, mut shapes, mut inputs) = (Vec::new(), FxHashSet::default(), Vec::new());
+    for clause in &source.clauses {
+        let draft = draft(clause, &predicates, &mut terminals, &mut inputs, &mut report);
+        if shapes.insert(draft.shape()) {
+            match draft.solve(clause.line as u32, exact) {
+                Ok(solved) => clauses.push(solved),
+                Err(cause) => report(explain(cause).at(clause.calls[0].name.place)),
+            }
+        }
+    }
+    if diagnostics.error_count() > errors {
+        return None;
+    }
+    predicates.warn_of_unreached(&source, |said| diagnostics.push(said.in_file(path)));
+    inputs.sort_unstable();
+    inputs.dedup();
+    let graphs = vec![automaton::minimal("terminals".into(), vec![&inputs])];
+    let network = NetworkData { graphs, labels: terminals.labels, outputs: vec![Vec::new()], ..NetworkData::default() };
+    let clauses = Clauses::new(predicates.signatures(), clauses);
+    Some(Compiled { clauses, terminals: network.to_bytes(options.alphabet) })
+}
+
+/// Adds to `inputs` those of the clause's terminals.
+fn draft<'a>(
+    clause: &'a rcg::Clause,
+    predicates: &Predicates,
+    terminals: &mut Terminals,
+    inputs: &mut Vec<u32>,
+    mut report: impl FnMut(Diagnostic),
+) -> Draft<'a> {
+    let mut draft = Draft::default();
+    for call in &clause.calls {
+        let mut arguments = Vec::new();
+        for argument in &call.arguments {
+            let mut symbols = Vec::new();
+            for symbol in argument {
+                match symbol {
+                    rcg::Symbol::Variable(name) => symbols.push(draft.variable(name)),
+                    rcg::Symbol::Terminal(rcg::Name { text, place }) => {
+                        for word in text.split_whitespace() {
+                            let tokens = terminals.inputs(word, |said| report(said.at(*place)));
+                            symbols
+                                .extend(tokens.iter().filter_map(|&input| token(&mut draft, word, input, terminals)));
+                            inputs.extend(tokens);
+                        }
+                    }
+                }
+            }
+            arguments.push(draft.sequence(symbols));
+        }
+        // An undefined predicate has been reported; the rest of its clause is still checked.
+        draft.call(predicates.number(&call.name.text).unwrap_or(START), arguments);
+    }
+    draft
+}
+
+/// One of the tokens of `word`.
+fn token(draft: &mut Draft, word: &str, input: u32, terminals: &Terminals) -> Option<Symbol> {
+    let (Input::Label(label) | Input::Number(label)) = Input::unpack(input) else { return None };
+    let text = match &terminals.labels[label as usize].test {
+        Test::Literal { text, .. } => text.to_string(),
+        _ => word.into(),
+    };
+    Some(draft.terminal(text, label))
+}
+
+fn explain(cause: Unsolved) -> Diagnostic {
+    match cause {
+        Unsolved::Contradiction => Diagnostic::warning("no ranges satisfy this clause, so it is left out")
+            .with_hint("all occurrences of a variable stand for one range, not for equal words"),
+        Unsolved::TooLarge => Diagnostic::error(format!(
+            "this clause is too large: the limits are {MAX_CLASSES} free boundaries and {} symbols",
+            MAX_DISTANCE / 2
+        ))
+        .with_hint("split it with a new predicate"),
+    }
+}
