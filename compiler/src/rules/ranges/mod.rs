@@ -6,11 +6,11 @@ mod solve;
 
 use std::path::Path;
 
-use grammarc_formats::clauses::{Clauses, MAX_CLASSES, MAX_DISTANCE, START, Symbol};
+use grammarc_formats::clauses::{Clauses, MAX_CLASSES, MAX_DISTANCE, START};
 use grammarc_formats::container::SectionKind;
 use grammarc_formats::image::Program;
 use grammarc_formats::label::Test;
-use grammarc_formats::network::{Input, NetworkData};
+use grammarc_formats::network::{Input, LabelId, NetworkData};
 use rustc_hash::FxHashSet;
 
 use self::draft::Draft;
@@ -49,9 +49,9 @@ pub(crate) fn compile(path: &Path, options: &Options, exact: bool, diagnostics: 
     let mut report = |said: Diagnostic| diagnostics.push(said.in_file(path));
     let predicates = Predicates::new(&source, &mut report);
     let mut terminals = Terminals::new(options, exact);
-    let (mut clauses, mut shapes, mut inputs) = (Vec::new(), FxHashSet::default(), Vec::new());
+    let (mut clauses, mut shapes) = (Vec::new(), FxHashSet::default());
     for clause in &source.clauses {
-        let draft = draft(clause, &predicates, &mut terminals, &mut inputs, &mut report);
+        let draft = draft(clause, &predicates, &mut terminals, &mut report);
         if shapes.insert(draft.shape()) {
             match draft.solve(clause.line as u32, exact) {
                 Ok(solved) => clauses.push(solved),
@@ -63,20 +63,17 @@ pub(crate) fn compile(path: &Path, options: &Options, exact: bool, diagnostics: 
         return None;
     }
     predicates.warn_of_unreached(&source, |said| diagnostics.push(said.in_file(path)));
-    inputs.sort_unstable();
-    inputs.dedup();
+    let inputs: Vec<u32> = (0..terminals.labels.len() as LabelId).map(|label| Input::Label(label).pack()).collect();
     let graphs = vec![automaton::minimal("terminals".into(), vec![&inputs])];
     let network = NetworkData { graphs, labels: terminals.labels, outputs: vec![Vec::new()], ..NetworkData::default() };
     let clauses = Clauses::new(predicates.signatures(), clauses);
     Some(Compiled { clauses, terminals: network.to_bytes(options.alphabet) })
 }
 
-/// Adds to `inputs` those of the clause's terminals.
 fn draft<'a>(
     clause: &'a rcg::Clause,
     predicates: &Predicates,
     terminals: &mut Terminals,
-    inputs: &mut Vec<u32>,
     mut report: impl FnMut(Diagnostic),
 ) -> Draft<'a> {
     let mut draft = Draft::default();
@@ -88,11 +85,8 @@ fn draft<'a>(
                 match symbol {
                     rcg::Symbol::Variable(name) => symbols.push(draft.variable(name)),
                     rcg::Symbol::Terminal(rcg::Name { text, place }) => {
-                        for word in text.split_whitespace() {
-                            let tokens = terminals.inputs(word, |said| report(said.at(*place)));
-                            symbols
-                                .extend(tokens.iter().filter_map(|&input| token(&mut draft, word, input, terminals)));
-                            inputs.extend(tokens);
+                        for (text, label) in tokens(text, terminals, |said| report(said.at(*place))) {
+                            symbols.push(draft.terminal(text, label));
                         }
                     }
                 }
@@ -105,14 +99,23 @@ fn draft<'a>(
     draft
 }
 
-/// One of the tokens of `word`.
-fn token(draft: &mut Draft, word: &str, input: u32, terminals: &Terminals) -> Option<Symbol> {
-    let (Input::Label(label) | Input::Number(label)) = Input::unpack(input) else { return None };
-    let text = match &terminals.labels[label as usize].test {
-        Test::Literal { text, .. } => text.to_string(),
-        _ => word.into(),
-    };
-    Some(draft.terminal(text, label))
+/// The text and the label of each token of a terminal.
+fn tokens(terminal: &str, terminals: &mut Terminals, mut report: impl FnMut(Diagnostic)) -> Vec<(String, LabelId)> {
+    let mut tokens = Vec::new();
+    for word in terminal.split_whitespace() {
+        for input in terminals.inputs(word, &mut report) {
+            let Input::Label(label) = Input::unpack(input) else {
+                let error = Diagnostic::error(format!("`{word}` may read several tokens, but a terminal is one word"));
+                report(error.with_hint("each digit is a token: write a predicate that repeats `<TOKEN><<[0-9]>>`"));
+                continue;
+            };
+            tokens.push(match &terminals.labels[label as usize].test {
+                Test::Literal { text, .. } => (text.to_string(), label),
+                _ => (word.into(), label),
+            });
+        }
+    }
+    tokens
 }
 
 fn explain(cause: Unsolved) -> Diagnostic {
