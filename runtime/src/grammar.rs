@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
+use grammarc_formats::clauses::Clauses;
 use grammarc_formats::image::{Image, Program, Repeat};
 use grammarc_formats::network::{Input as ArcInput, Network};
 use grammarc_formats::transduction::Transduction;
@@ -114,6 +115,12 @@ impl Grammar {
         let kind = if self.is_cascade() { "a cascade" } else { "a language image" };
         let refusal = || Error::grammar(format!("this is {kind}; `parse` needs the image of a graph or of rules"));
         Ok(self.image.network(self.program().parsed_network().ok_or_else(refusal)?)?)
+    }
+
+    /// The clauses of a range concatenation grammar, and the network of its terminals.
+    pub(crate) fn clauses(&self) -> Result<Option<(Clauses, Network<'_>)>, Error> {
+        let &Program::Ranges { clauses, terminals } = self.program() else { return Ok(None) };
+        Ok(Some((self.image.clauses(clauses, terminals)?, self.image.network(terminals)?)))
     }
 
     /// Whether the grammar is made of rules that only transduction can apply.

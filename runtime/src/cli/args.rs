@@ -132,6 +132,9 @@ pub struct ParseArgs {
     /// The most rounds of transduction for one sentence [default: 50, and 10 for each token]
     #[arg(long, value_name = "N")]
     pub max_rounds: Option<u32>,
+    /// The most items in the chart of one sentence, for a range concatenation grammar
+    #[arg(long, value_name = "N", default_value_t = crate::Parsing::default().max_items)]
+    pub max_items: u32,
     /// Show the steps of the algorithm, on standard error
     #[arg(long)]
     pub trace: bool,

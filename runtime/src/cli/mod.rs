@@ -133,9 +133,9 @@ fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
 }
 
 fn parse(args: &ParseArgs, session: &mut Session) -> Result<(), Error> {
-    let &ParseArgs { algorithm, format, lines, limit, best, max_rounds, trace, .. } = args;
+    let &ParseArgs { algorithm, format, lines, limit, best, max_rounds, max_items, trace, .. } = args;
     let (parsing, printer) =
-        (Parsing { algorithm, lines, limit, best, max_rounds }, parses::Printer { format, limit, trace });
+        (Parsing { algorithm, lines, limit, best, max_rounds, max_items }, parses::Printer { format, limit, trace });
     let (grammar, mut failed, mut statistics) = (session.grammar, false, BTreeMap::new());
     session.run(
         |lookup| ParseSentences::new(grammar, parsing, printer, lookup),

@@ -19,6 +19,8 @@ pub enum Failure {
     Stuck { at: u32, expected: Vec<String> },
     /// Transduction ended with no analysis. It works on the whole sentence at once, so it can blame no word.
     NothingLeft { rounds: u32 },
+    /// No clauses derive the sentence. They read it in any order, so they can blame no word either.
+    NoDerivation,
 }
 
 impl Failure {
@@ -51,7 +53,7 @@ impl Failure {
     pub fn position(&self) -> u32 {
         match *self {
             Self::UnknownWord(at) | Self::Stuck { at, .. } => at,
-            Self::NothingLeft { .. } => 0,
+            Self::NothingLeft { .. } | Self::NoDerivation => 0,
         }
     }
 
@@ -60,6 +62,7 @@ impl Failure {
         let (at, expected) = match self {
             Self::UnknownWord(_) => return format!("unknown word {:?}", token.unwrap_or_default()),
             Self::NothingLeft { rounds } => return format!("no analysis is left after round {rounds}"),
+            Self::NoDerivation => return "the start predicate does not hold of the sentence".into(),
             Self::Stuck { at, expected } => (at, expected),
         };
         let before = (0..*at).filter(|&before| sentence.skip_space(before) == before).count();

@@ -6,6 +6,7 @@ mod breadth_first;
 mod earley;
 pub mod failure;
 pub mod forest;
+mod rcg;
 mod recursion;
 pub mod sentence;
 pub mod summary;
@@ -15,6 +16,7 @@ use self::breadth_first::BreadthFirst;
 use self::earley::Earley;
 use self::failure::Failure;
 use self::forest::Forest;
+use self::rcg::Deduction;
 use self::sentence::Sentence;
 use self::transducer::Transducer;
 use crate::text::lookup::Lookup;
@@ -28,12 +30,20 @@ pub enum Algorithm {
     /// Transduction for rules that need it, and otherwise Earley's algorithm.
     #[default]
     Auto,
-    /// Earley's algorithm with a packed forest: any graph or context-free rules, in polynomial time.
+    /// Earley's algorithm with a packed forest: any graph, context-free rules or range concatenation grammar, in polynomial time.
     Earley,
     /// Follows every path with its own stack: a cross-check for short sentences, with no left recursion.
     BreadthFirst,
     /// Roche's: applies the rules as one transducer until nothing changes. It alone takes transformations.
     Transducer,
+    /// For range concatenation grammars: tries every instantiation of a clause, from the start predicate down.
+    TopDown,
+    /// The same, but leaves a clause at the first predicate that fails.
+    DirectionalTopDown,
+    /// For range concatenation grammars: finds every predicate that holds, from the words up.
+    Cyk,
+    /// The same, one predicate of a clause at a time.
+    DirectionalCyk,
 }
 
 /// What a parser tells of its work on one sentence.
@@ -65,6 +75,9 @@ pub fn parser<'m>(
     grammar: &'m Grammar,
     lookup: &Lookup<'m>,
 ) -> Result<Box<dyn Parser<'m> + 'm>, Error> {
+    if let Some((clauses, terminals)) = grammar.clauses()? {
+        return Ok(Box::new(Deduction::new(clauses, terminals, parsing, lookup)?));
+    }
     let transducer = || {
         let (network, transduction) = grammar.transducer()?;
         Transducer::new(network, transduction, parsing.max_rounds, lookup)
@@ -74,5 +87,11 @@ pub fn parser<'m>(
         Algorithm::Transducer => Box::new(transducer()?),
         Algorithm::Auto | Algorithm::Earley => Box::new(Earley::new(grammar.parsable()?, lookup)?),
         Algorithm::BreadthFirst => Box::new(BreadthFirst::new(grammar.parsable()?, lookup)?),
+        Algorithm::TopDown | Algorithm::DirectionalTopDown | Algorithm::Cyk | Algorithm::DirectionalCyk => {
+            grammar.parsable()?;
+            return Err(Error::grammar(
+                "this algorithm takes only range concatenation grammars; use --algorithm earley",
+            ));
+        }
     })
 }

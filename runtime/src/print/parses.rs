@@ -217,7 +217,7 @@ fn json_failure(failure: &Failure, parsed: &mut Parsed, out: &mut String) {
     offsets(&(at..parsed.sentence.end().min(at + 1)), parsed, out);
     match failure {
         Failure::UnknownWord(at) => field("unknown", parsed.sentence.token(*at).unwrap_or_default(), out),
-        Failure::NothingLeft { .. } => {}
+        Failure::NothingLeft { .. } | Failure::NoDerivation => {}
         Failure::Stuck { expected, .. } => drop(write!(out, ",\"expected\":{}", serde_json::json!(expected))),
     }
     out.push('}');

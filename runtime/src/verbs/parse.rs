@@ -28,11 +28,20 @@ pub struct Parsing {
     pub best: bool,
     /// The most rounds of transduction for one sentence. `None` allows 50, and 10 more for each token.
     pub max_rounds: Option<u32>,
+    /// The most items in the chart of one sentence, for a range concatenation grammar.
+    pub max_items: u32,
 }
 
 impl Default for Parsing {
     fn default() -> Self {
-        Self { algorithm: Algorithm::default(), lines: false, limit: 10, best: false, max_rounds: None }
+        Self {
+            algorithm: Algorithm::default(),
+            lines: false,
+            limit: 10,
+            best: false,
+            max_rounds: None,
+            max_items: 2_000_000,
+        }
     }
 }
 

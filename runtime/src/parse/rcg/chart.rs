@@ -1,0 +1,107 @@
+//! The chart and the agenda of all five algorithms.
+
+use std::collections::hash_map::Entry;
+
+use grammarc_formats::clauses::{ClauseId, PredicateId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::solver::{Instance, Ranges, Solver};
+use super::zone::Zone;
+use crate::Error;
+
+pub type ItemId = u32;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Item {
+    /// [A, φ, p]
+    Expected(PredicateId, Ranges),
+    /// [A, ⟨ρ, C⟩, p]
+    Predicted(PredicateId, Zone),
+    /// [A, φ, c]
+    Completed(PredicateId, Ranges),
+    /// [A(x) → Φ • Ψ, φ], with the length of Φ.
+    Instantiated(Instance, usize),
+    /// [A(x) → Φ • Ψ, ⟨ρ, C⟩]
+    Active(Active),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Active {
+    pub clause: ClauseId,
+    /// The length of Φ.
+    pub dot: usize,
+    pub zone: Zone,
+}
+
+/// The deduction that first gave an item, with its premises.
+#[derive(Clone, Copy)]
+pub enum Rule {
+    Initialize,
+    Predict(ItemId),
+    PredictRule(ItemId),
+    PredictPred(ItemId),
+    /// Bottom-up, it has no premise.
+    Scan(Option<ItemId>),
+    /// The item that waited, if there is one, and the completed item that came last.
+    Complete(Option<ItemId>, ItemId),
+    Convert(ItemId),
+}
+
+pub struct Chart<'s> {
+    pub solver: &'s Solver<'s>,
+    /// In the order of their deduction.
+    pub items: Vec<(Item, Rule)>,
+    ids: FxHashMap<Item, ItemId>,
+    /// The agenda is a queue: the items from this one on.
+    next: usize,
+    /// The instantiated clauses whose right side is completed, each with the item of its left side.
+    pub derivations: FxHashSet<(ItemId, Instance)>,
+}
+
+impl<'s> Chart<'s> {
+    pub fn new(solver: &'s Solver<'s>) -> Self {
+        Self { solver, items: Vec::new(), ids: FxHashMap::default(), next: 0, derivations: FxHashSet::default() }
+    }
+
+    /// Puts an item in the chart and on the agenda, unless it is known.
+    pub fn add(&mut self, item: Item, rule: Rule) -> Result<ItemId, Error> {
+        match self.ids.entry(item) {
+            Entry::Occupied(known) => Ok(*known.get()),
+            Entry::Vacant(new) => {
+                self.solver.budget.add_item()?;
+                self.items.push((new.key().clone(), rule));
+                Ok(*new.insert(self.items.len() as ItemId - 1))
+            }
+        }
+    }
+
+    /// Takes the oldest item off the agenda.
+    pub fn pop(&mut self) -> Option<(ItemId, Item)> {
+        let (item, _) = self.items.get(self.next)?;
+        self.next += 1;
+        Some((self.next as ItemId - 1, item.clone()))
+    }
+
+    pub fn item(&self, id: ItemId) -> &Item {
+        &self.items[id as usize].0
+    }
+
+    pub fn completed(&self, predicate: PredicateId, ranges: Ranges) -> Option<ItemId> {
+        self.ids.get(&Item::Completed(predicate, ranges)).copied()
+    }
+
+    /// Completes the left side of `instance`, whose right side is completed, and keeps it for the forest.
+    pub fn derive(&mut self, instance: Instance, rule: Rule) -> Result<(), Error> {
+        let head = &self.solver.clause(instance.clause).head;
+        let id = self.add(Item::Completed(head.predicate, instance.ranges(head)), rule)?;
+        if self.derivations.insert((id, instance)) {
+            self.solver.budget.add_instance()?;
+        }
+        Ok(())
+    }
+
+    /// The same for each instantiation of `clause` that satisfies `zone`.
+    pub fn derive_all(&mut self, clause: ClauseId, zone: &Zone, rule: Rule) -> Result<(), Error> {
+        self.solver.instances(clause, zone)?.into_iter().try_for_each(|instance| self.derive(instance, rule))
+    }
+}

@@ -1,0 +1,120 @@
+//! The five deductive parsers of Kallmeyer, Maier and Parmentier, "Un algorithme d'analyse de type Earley pour
+//! grammaires à concaténation d'intervalles".
+//!
+//! Each is one function that fills a [`Chart`]. The [`Solver`] decides the side conditions of their rules. All record
+//! the instantiated clauses that they complete, and the forest is made of those.
+
+mod budget;
+mod chart;
+mod cyk;
+mod directional_cyk;
+mod directional_top_down;
+mod earley;
+mod harvest;
+mod index;
+mod solver;
+mod top_down;
+mod trace;
+mod words;
+mod zone;
+
+use grammarc_formats::clauses::{Clauses, START};
+use grammarc_formats::network::{Arc, Input, Network};
+
+use self::budget::Budget;
+use self::chart::Chart;
+use self::harvest::Harvest;
+use self::solver::Solver;
+use self::words::Cuts;
+use super::failure::Failure;
+use super::forest::{Builder, Label};
+use super::sentence::Sentence;
+use super::{Algorithm, Log, Outcome, Parser};
+use crate::engine::Dialect;
+use crate::engine::classes::Classes;
+use crate::text::lookup::Lookup;
+use crate::{Error, Parsing};
+
+pub struct Deduction<'m> {
+    grammar: Clauses,
+    /// The arc of each label.
+    terminals: Vec<&'m Arc>,
+    classes: Classes<'m>,
+    generation: u32,
+    deduce: fn(&mut Chart) -> Result<(), Error>,
+    predicts: bool,
+    max_items: u32,
+}
+
+impl<'m> Deduction<'m> {
+    /// The labels of `network` are the terminals of `grammar`.
+    pub fn new(grammar: Clauses, network: Network<'m>, parsing: Parsing, lookup: &Lookup<'m>) -> Result<Self, Error> {
+        let deduce = match parsing.algorithm {
+            Algorithm::TopDown => top_down::deduce,
+            Algorithm::DirectionalTopDown => directional_top_down::deduce,
+            Algorithm::Cyk => cyk::deduce,
+            Algorithm::DirectionalCyk => directional_cyk::deduce,
+            Algorithm::Auto | Algorithm::Earley => earley::deduce,
+            Algorithm::BreadthFirst | Algorithm::Transducer => {
+                return Err(Error::grammar(
+                    "a range concatenation grammar needs --algorithm earley, top-down, directional-top-down, cyk or \
+                     directional-cyk",
+                ));
+            }
+        };
+        let mut terminals = Vec::from_iter(network.all_arcs().iter().filter(|arc| arc.reads()));
+        terminals.sort_by_key(|arc| arc.input());
+        if !terminals.iter().map(|arc| arc.input()).eq((0..network.label_count() as u32).map(Input::Label)) {
+            return Err(
+                grammarc_formats::Error::damaged("the terminals of the clauses do not have one arc each").into()
+            );
+        }
+        Ok(Self {
+            grammar,
+            terminals,
+            classes: Classes::new(network, Dialect::Lattice, lookup)?,
+            generation: lookup.generation,
+            deduce,
+            predicts: !matches!(parsing.algorithm, Algorithm::Cyk | Algorithm::DirectionalCyk),
+            max_items: parsing.max_items,
+        })
+    }
+
+    fn analyse(&mut self, sentence: &mut Sentence<'_, 'm>, budget: &Budget, log: &mut Log) -> Result<Outcome, Error> {
+        let (mut cuts, mut forest, mut tops) =
+            (Cuts::new(sentence, &mut self.classes)?, Builder::default(), Vec::new());
+        while let Some(words) = cuts.next(budget)? {
+            let solver = Solver::new(&self.grammar, &self.terminals, words, budget);
+            let mut chart = Chart::new(&solver);
+            let filled = (self.deduce)(&mut chart);
+            log.trace.iter_mut().for_each(|out| trace::write(&chart, self.predicts, out));
+            filled?;
+            if let Some(goal) = chart.completed(START, solver.whole()) {
+                tops.push(Harvest::new(&chart, sentence, &mut self.classes, &mut forest).run(goal)?);
+            }
+        }
+        if tops.is_empty() {
+            // A variable may cover a word that no terminal reads, so such a word is blamed only now.
+            return Ok(Err(sentence
+                .unknown_word(&mut self.classes)?
+                .map_or(Failure::NoDerivation, Failure::UnknownWord)));
+        }
+        let root = forest.node(Label::Hidden);
+        tops.iter().for_each(|&top| forest.alternative(root, &[top], 0));
+        Ok(Ok(forest.finish(root)))
+    }
+}
+
+impl<'m> Parser<'m> for Deduction<'m> {
+    fn parse(&mut self, sentence: &mut Sentence<'_, 'm>, log: &mut Log) -> Result<Outcome, Error> {
+        sentence.prepare(&mut self.classes, &mut self.generation);
+        let budget = Budget::new(self.max_items);
+        let outcome = self.analyse(sentence, &budget, log);
+        log.statistics.push(("items", budget.items() as u64));
+        outcome
+    }
+
+    fn weight(&self) -> usize {
+        self.classes.weight()
+    }
+}

@@ -1,0 +1,63 @@
+//! Section 3, non-directional: instantiates each clause of a predicted item, and predicts its whole right side at once.
+
+use grammarc_formats::clauses::START;
+use rustc_hash::FxHashMap;
+
+use super::chart::{Chart, Item, ItemId, Rule};
+use super::solver::Instance;
+use crate::Error;
+
+/// The premises of one completion.
+struct Pending {
+    predicted: ItemId,
+    instance: Instance,
+    /// How many predicates of the right side are not completed yet.
+    missing: usize,
+}
+
+pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
+    let (solver, mut pending) = (chart.solver, Vec::new());
+    let mut waiting = FxHashMap::<_, Vec<usize>>::default();
+    chart.add(Item::Expected(START, solver.whole()), Rule::Initialize)?;
+    while let Some((id, item)) = chart.pop() {
+        match item {
+            Item::Expected(predicate, ranges) => {
+                for clause in solver.clauses_of(predicate) {
+                    for instance in solver.instances_over(clause, &ranges)? {
+                        // Predict.
+                        let (mut missing, mut rule) = (0, Rule::Scan(Some(id)));
+                        for call in &solver.clause(clause).body {
+                            let ranges = instance.ranges(call);
+                            chart.add(Item::Expected(call.predicate, ranges.clone()), Rule::Predict(id))?;
+                            if let Some(completed) = chart.completed(call.predicate, ranges.clone()) {
+                                rule = Rule::Complete(Some(id), completed);
+                            } else {
+                                waiting.entry((call.predicate, ranges)).or_default().push(pending.len());
+                                missing += 1;
+                            }
+                        }
+                        if missing == 0 {
+                            // Scan, or complete with items that are all there.
+                            chart.derive(instance, rule)?;
+                        } else {
+                            solver.budget.add_instance()?;
+                            pending.push(Pending { predicted: id, instance, missing });
+                        }
+                    }
+                }
+            }
+            // Complete.
+            Item::Completed(predicate, ranges) => {
+                for index in waiting.remove(&(predicate, ranges)).unwrap_or_default() {
+                    let Pending { predicted, instance, missing } = &mut pending[index];
+                    *missing -= 1;
+                    if *missing == 0 {
+                        chart.derive(instance.clone(), Rule::Complete(Some(*predicted), id))?;
+                    }
+                }
+            }
+            _ => unreachable!("these rules make no other item"),
+        }
+    }
+    Ok(())
+}
