@@ -16,7 +16,7 @@ use crate::meter::{self, Count, Stage};
 use crate::{Error, ErrorKind};
 
 /// Files are read in pieces of this size whatever the size of chunks, so that detection does not depend on that.
-const READ_LEN: usize = 1 << 18;
+const READ_LEN: usize = 1 << 16;
 
 /// Beyond this many bytes, a stream that must be read twice goes to a temporary file.
 const SPOOL_IN_MEMORY: usize = 16 << 20;

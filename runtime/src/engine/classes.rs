@@ -122,6 +122,9 @@ impl<'m> Classes<'m> {
 
     #[inline]
     pub fn of(&mut self, unit: UnitId, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Result<ClassId, Error> {
+        if self.small[unit as usize] != u8::MAX {
+            return Ok(self.known(unit));
+        }
         match self.of_unit[unit as usize] {
             UNKNOWN => self.compute(unit, vocabulary, lookup),
             class => Ok(class),
