@@ -5,6 +5,7 @@ mod adjoining;
 mod adversaries;
 mod cascades;
 mod corners;
+mod deduction;
 mod dictionaries;
 mod examples;
 mod failures;

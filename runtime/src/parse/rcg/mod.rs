@@ -83,7 +83,8 @@ impl<'m> Deduction<'m> {
     fn analyse(&mut self, sentence: &mut Sentence<'_, 'm>, budget: &Budget, log: &mut Log) -> Result<Outcome, Error> {
         let (mut cuts, mut forest, mut tops) =
             (Cuts::new(sentence, &mut self.classes)?, Builder::default(), Vec::new());
-        while let Some(words) = cuts.next(budget)? {
+        while let Some(words) = cuts.next_path() {
+            budget.add_steps(self.grammar.clauses.len() * words.len())?;
             let solver = Solver::new(&self.grammar, &self.terminals, words, budget);
             let mut chart = Chart::new(&solver);
             let filled = (self.deduce)(&mut chart);

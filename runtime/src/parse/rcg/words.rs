@@ -5,7 +5,6 @@
 
 use grammarc_formats::network::Arc;
 
-use super::budget::Budget;
 use crate::Error;
 use crate::engine::classes::Classes;
 use crate::parse::forest::Span;
@@ -57,17 +56,15 @@ impl Cuts {
         Ok(Self { words, pending, path: Vec::new() })
     }
 
-    pub fn next(&mut self, budget: &Budget) -> Result<Option<&[Word]>, Error> {
+    /// The words of one more path.
+    pub fn next_path(&mut self) -> Option<&[Word]> {
         while let Some((kept, word)) = self.pending.pop() {
             let end = word.span.end as usize;
             self.path.truncate(kept);
             self.path.push(word);
-            let Some(following) = self.words.get(end) else {
-                budget.add_steps(self.path.len())?;
-                return Ok(Some(&self.path));
-            };
+            let Some(following) = self.words.get(end) else { return Some(&self.path) };
             self.pending.extend(following.iter().map(|word| (kept + 1, word.clone())));
         }
-        Ok(None)
+        None
     }
 }
