@@ -35,7 +35,7 @@ pub struct Active {
 
 /// The deduction that first gave an item, with its premises.
 #[derive(Clone, Copy)]
-pub enum Rule {
+pub enum Operation {
     Initialize,
     Predict(ItemId),
     PredictRule(ItemId),
@@ -50,7 +50,7 @@ pub enum Rule {
 pub struct Chart<'s> {
     pub solver: &'s Solver<'s>,
     /// In the order of their deduction.
-    pub items: Vec<(Item, Rule)>,
+    pub items: Vec<(Item, Operation)>,
     ids: FxHashMap<Item, ItemId>,
     /// The agenda is a queue: the items from this one on.
     next: usize,
@@ -64,7 +64,7 @@ impl<'s> Chart<'s> {
     }
 
     /// Puts an item in the chart and on the agenda, unless it is known.
-    pub fn add(&mut self, item: Item, rule: Rule) -> Result<ItemId, Error> {
+    pub fn add(&mut self, item: Item, rule: Operation) -> Result<ItemId, Error> {
         match self.ids.entry(item) {
             Entry::Occupied(known) => Ok(*known.get()),
             Entry::Vacant(new) => {
@@ -91,7 +91,7 @@ impl<'s> Chart<'s> {
     }
 
     /// Completes the left side of `instance`, whose right side is completed, and keeps it for the forest.
-    pub fn derive(&mut self, instance: Instance, rule: Rule) -> Result<(), Error> {
+    pub fn derive(&mut self, instance: Instance, rule: Operation) -> Result<(), Error> {
         let head = &self.solver.clause(instance.clause).head;
         let id = self.add(Item::Completed(head.predicate, instance.ranges(head)), rule)?;
         if self.derivations.insert((id, instance)) {
@@ -101,7 +101,7 @@ impl<'s> Chart<'s> {
     }
 
     /// The same for each instantiation of `clause` that satisfies `zone`.
-    pub fn derive_all(&mut self, clause: ClauseId, zone: &Zone, rule: Rule) -> Result<(), Error> {
+    pub fn derive_all(&mut self, clause: ClauseId, zone: &Zone, rule: Operation) -> Result<(), Error> {
         self.solver.instances(clause, zone)?.into_iter().try_for_each(|instance| self.derive(instance, rule))
     }
 }

@@ -2,7 +2,7 @@
 
 use grammarc_formats::clauses::ClauseId;
 
-use super::chart::{Chart, Item, Rule};
+use super::chart::{Chart, Item, Operation};
 use super::index::{Facts, Pattern};
 use super::solver::points;
 use super::zone::Zone;
@@ -18,7 +18,7 @@ pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
                 continue;
             };
             if let Some(zone) = solver.bind(clause, zone, call, &ranges)? {
-                complete(chart, &mut facts, clause, zone, Rule::Complete(None, id))?;
+                complete(chart, &mut facts, clause, zone, Operation::Complete(None, id))?;
             }
         }
     }
@@ -29,13 +29,13 @@ pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
 pub fn scan(chart: &mut Chart) -> Result<(), Error> {
     let solver = chart.solver;
     for (id, _) in (0..).zip(&solver.grammar.clauses).filter(|(_, clause)| clause.body.is_empty()) {
-        solver.zone(id).map_or(Ok(()), |zone| chart.derive_all(id, zone, Rule::Scan(None)))?;
+        solver.zone(id).map_or(Ok(()), |zone| chart.derive_all(id, zone, Operation::Scan(None)))?;
     }
     Ok(())
 }
 
 /// Tries each way to match the right side with `facts`, within `zone`.
-fn complete(chart: &mut Chart, facts: &mut Facts, clause: ClauseId, zone: Zone, rule: Rule) -> Result<(), Error> {
+fn complete(chart: &mut Chart, facts: &mut Facts, clause: ClauseId, zone: Zone, rule: Operation) -> Result<(), Error> {
     let (solver, mut partial) = (chart.solver, vec![(0, zone)]);
     while let Some((matched, zone)) = partial.pop() {
         let Some(call) = solver.clause(clause).body.get(matched) else {

@@ -2,7 +2,7 @@
 
 use grammarc_formats::clauses::PredicateId;
 
-use super::chart::{Active, Chart, Item, ItemId, Rule};
+use super::chart::{Active, Chart, Item, ItemId, Operation};
 use super::cyk::scan;
 use super::index::{Facts, Pattern, Patterns};
 use super::solver::{Ranges, points};
@@ -13,7 +13,7 @@ pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
     scan(chart)?;
     for (clause, _) in (0..).zip(&solver.grammar.clauses).filter(|(_, clause)| !clause.body.is_empty()) {
         if let Some(zone) = solver.zone(clause).cloned() {
-            chart.add(Item::Active(Active { clause, dot: 0, zone }), Rule::Initialize)?;
+            chart.add(Item::Active(Active { clause, dot: 0, zone }), Operation::Initialize)?;
         }
     }
     while let Some((id, item)) = chart.pop() {
@@ -36,7 +36,7 @@ pub struct Completer {
 impl Completer {
     pub fn active(&mut self, chart: &mut Chart, id: ItemId, active: &Active) -> Result<(), Error> {
         let Some(call) = chart.solver.clause(active.clause).body.get(active.dot) else {
-            return chart.derive_all(active.clause, &active.zone, Rule::Convert(id));
+            return chart.derive_all(active.clause, &active.zone, Operation::Convert(id));
         };
         let pattern = Pattern::new(call.predicate, &active.zone, &points(call));
         self.waiting.insert(&pattern, id);
@@ -62,7 +62,7 @@ fn complete(chart: &mut Chart, active: ItemId, completed: ItemId, ranges: &Range
         unreachable!("only active items wait")
     };
     if let Some(zone) = chart.solver.bind(clause, zone, &chart.solver.clause(clause).body[dot], ranges)? {
-        chart.add(Item::Active(Active { clause, dot: dot + 1, zone }), Rule::Complete(Some(active), completed))?;
+        chart.add(Item::Active(Active { clause, dot: dot + 1, zone }), Operation::Complete(Some(active), completed))?;
     }
     Ok(())
 }

@@ -4,12 +4,12 @@
 use grammarc_formats::clauses::START;
 use rustc_hash::FxHashMap;
 
-use super::chart::{Chart, Item, Rule};
+use super::chart::{Chart, Item, Operation};
 use crate::Error;
 
 pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
     let (solver, mut waiting) = (chart.solver, FxHashMap::<_, Vec<_>>::default());
-    chart.add(Item::Expected(START, solver.whole()), Rule::Initialize)?;
+    chart.add(Item::Expected(START, solver.whole()), Operation::Initialize)?;
     while let Some((id, item)) = chart.pop() {
         match item {
             // Scan, and predict-rule.
@@ -17,30 +17,30 @@ pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
                 for clause in solver.clauses_of(predicate) {
                     for instance in solver.instances_over(clause, &ranges)? {
                         if solver.clause(clause).body.is_empty() {
-                            chart.derive(instance, Rule::Scan(Some(id)))?;
+                            chart.derive(instance, Operation::Scan(Some(id)))?;
                         } else {
-                            chart.add(Item::Instantiated(instance, 0), Rule::PredictRule(id))?;
+                            chart.add(Item::Instantiated(instance, 0), Operation::PredictRule(id))?;
                         }
                     }
                 }
             }
             Item::Instantiated(instance, dot) => {
                 let Some(call) = solver.clause(instance.clause).body.get(dot) else {
-                    chart.derive(instance, Rule::Convert(id))?;
+                    chart.derive(instance, Operation::Convert(id))?;
                     continue;
                 };
                 // Predict-pred; then complete, now or when the predicate is.
                 let (ranges, moved) = (instance.ranges(call), Item::Instantiated(instance, dot + 1));
-                chart.add(Item::Expected(call.predicate, ranges.clone()), Rule::PredictPred(id))?;
+                chart.add(Item::Expected(call.predicate, ranges.clone()), Operation::PredictPred(id))?;
                 if let Some(completed) = chart.completed(call.predicate, ranges.clone()) {
-                    chart.add(moved, Rule::Complete(Some(id), completed))?;
+                    chart.add(moved, Operation::Complete(Some(id), completed))?;
                 } else {
                     waiting.entry((call.predicate, ranges)).or_default().push((id, moved));
                 }
             }
             Item::Completed(predicate, ranges) => {
                 for (active, moved) in waiting.remove(&(predicate, ranges)).unwrap_or_default() {
-                    chart.add(moved, Rule::Complete(Some(active), id))?;
+                    chart.add(moved, Operation::Complete(Some(active), id))?;
                 }
             }
             _ => unreachable!("these rules make no other item"),

@@ -6,7 +6,7 @@
 
 use grammarc_formats::clauses::{PredicateId, START};
 
-use super::chart::{Active, Chart, Item, ItemId, Rule};
+use super::chart::{Active, Chart, Item, ItemId, Operation};
 use super::directional_cyk::Completer;
 use super::index::{Pattern, Patterns};
 use super::solver::points;
@@ -18,7 +18,7 @@ const MAX_COMPARISONS: usize = 16;
 
 pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
     let (mut completer, mut predictions) = (Completer::default(), Patterns::default());
-    chart.add(Item::Predicted(START, Zone::exactly(&chart.solver.whole())), Rule::Initialize)?;
+    chart.add(Item::Predicted(START, Zone::exactly(&chart.solver.whole())), Operation::Initialize)?;
     while let Some((id, item)) = chart.pop() {
         match item {
             Item::Predicted(predicate, wanted) => {
@@ -41,9 +41,9 @@ fn predict_rule_and_scan(chart: &mut Chart, id: ItemId, predicate: PredicateId, 
     for clause in chart.solver.clauses_of(predicate) {
         let Some(zone) = chart.solver.expand(clause, wanted)? else { continue };
         if chart.solver.clause(clause).body.is_empty() {
-            chart.derive_all(clause, &zone, Rule::Scan(Some(id)))?;
+            chart.derive_all(clause, &zone, Operation::Scan(Some(id)))?;
         } else {
-            chart.add(Item::Active(Active { clause, dot: 0, zone }), Rule::PredictRule(id))?;
+            chart.add(Item::Active(Active { clause, dot: 0, zone }), Operation::PredictRule(id))?;
         }
     }
     Ok(())
@@ -56,7 +56,7 @@ fn predict_pred(chart: &mut Chart, predictions: &mut Patterns, id: ItemId, activ
     let mut fitting = solver.clauses_of(call.predicate).filter_map(|clause| solver.expand(clause, &wanted).transpose());
     if fitting.next().transpose()?.is_some() {
         let (pattern, next) = (pattern(call.predicate, &wanted), chart.items.len() as ItemId);
-        if chart.add(Item::Predicted(call.predicate, wanted), Rule::PredictPred(id))? == next {
+        if chart.add(Item::Predicted(call.predicate, wanted), Operation::PredictPred(id))? == next {
             predictions.insert(&pattern, next);
         }
     }

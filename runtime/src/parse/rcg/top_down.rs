@@ -3,7 +3,7 @@
 use grammarc_formats::clauses::START;
 use rustc_hash::FxHashMap;
 
-use super::chart::{Chart, Item, ItemId, Rule};
+use super::chart::{Chart, Item, ItemId, Operation};
 use super::solver::Instance;
 use crate::Error;
 
@@ -18,19 +18,19 @@ struct Pending {
 pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
     let (solver, mut pending) = (chart.solver, Vec::new());
     let mut waiting = FxHashMap::<_, Vec<usize>>::default();
-    chart.add(Item::Expected(START, solver.whole()), Rule::Initialize)?;
+    chart.add(Item::Expected(START, solver.whole()), Operation::Initialize)?;
     while let Some((id, item)) = chart.pop() {
         match item {
             Item::Expected(predicate, ranges) => {
                 for clause in solver.clauses_of(predicate) {
                     for instance in solver.instances_over(clause, &ranges)? {
                         // Predict.
-                        let (mut missing, mut rule) = (0, Rule::Scan(Some(id)));
+                        let (mut missing, mut rule) = (0, Operation::Scan(Some(id)));
                         for call in &solver.clause(clause).body {
                             let ranges = instance.ranges(call);
-                            chart.add(Item::Expected(call.predicate, ranges.clone()), Rule::Predict(id))?;
+                            chart.add(Item::Expected(call.predicate, ranges.clone()), Operation::Predict(id))?;
                             if let Some(completed) = chart.completed(call.predicate, ranges.clone()) {
-                                rule = Rule::Complete(Some(id), completed);
+                                rule = Operation::Complete(Some(id), completed);
                             } else {
                                 waiting.entry((call.predicate, ranges)).or_default().push(pending.len());
                                 missing += 1;
@@ -52,7 +52,7 @@ pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
                     let Pending { predicted, instance, missing } = &mut pending[index];
                     *missing -= 1;
                     if *missing == 0 {
-                        chart.derive(instance.clone(), Rule::Complete(Some(*predicted), id))?;
+                        chart.derive(instance.clone(), Operation::Complete(Some(*predicted), id))?;
                     }
                 }
             }

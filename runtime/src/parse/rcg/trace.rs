@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use grammarc_formats::clauses::{Boundary, Call, Clause, Symbol};
 
-use super::chart::{Active, Chart, Item, Rule};
+use super::chart::{Active, Chart, Item, Operation};
 use super::solver::Solver;
 use super::zone::{Point, Position, Zone};
 
@@ -15,17 +15,17 @@ pub fn write(chart: &Chart, flags: bool, out: &mut String) {
     }
 }
 
-fn operation(rule: Rule) -> String {
+fn operation(rule: Operation) -> String {
     match rule {
-        Rule::Initialize => "initialize".into(),
-        Rule::Predict(from) => format!("predict from {}", from + 1),
-        Rule::PredictRule(from) => format!("predict-rule from {}", from + 1),
-        Rule::PredictPred(from) => format!("predict-pred from {}", from + 1),
-        Rule::Scan(None) => "scan".into(),
-        Rule::Scan(Some(from)) => format!("scan {}", from + 1),
-        Rule::Complete(None, with) => format!("complete with {}", with + 1),
-        Rule::Complete(Some(item), with) => format!("complete {} with {}", item + 1, with + 1),
-        Rule::Convert(from) => format!("convert {}", from + 1),
+        Operation::Initialize => "initialize".into(),
+        Operation::Predict(from) => format!("predict from {}", from + 1),
+        Operation::PredictRule(from) => format!("predict-rule from {}", from + 1),
+        Operation::PredictPred(from) => format!("predict-pred from {}", from + 1),
+        Operation::Scan(None) => "scan".into(),
+        Operation::Scan(Some(from)) => format!("scan {}", from + 1),
+        Operation::Complete(None, with) => format!("complete with {}", with + 1),
+        Operation::Complete(Some(item), with) => format!("complete {} with {}", item + 1, with + 1),
+        Operation::Convert(from) => format!("convert {}", from + 1),
     }
 }
 
