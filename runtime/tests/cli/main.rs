@@ -18,6 +18,7 @@ mod offsets;
 mod order;
 mod parsing;
 mod random_rules;
+mod range_examples;
 mod scale;
 mod support;
 mod tables;

@@ -8,6 +8,7 @@ mod differences;
 mod files;
 mod generate;
 mod properties;
+mod ranges;
 mod reference;
 mod regressions;
 mod shrink;
