@@ -322,10 +322,13 @@ impl Builder {
             }));
         }
         let networks = graph::compile_forms(source, &options, true, diagnostics);
-        Ok(networks.map(|(network, parsed)| {
+        Ok(networks.map(|(network, parsed, boxes)| {
             let network = sections.add(SectionKind::Network, network.to_bytes(&alphabet));
             let parsed =
                 parsed.map_or(network, |parsed| sections.add(SectionKind::Network, parsed.to_bytes(&alphabet)));
+            if let Some(boxes) = boxes {
+                sections.add(SectionKind::Boxes, boxes.to_bytes(&alphabet));
+            }
             assemble(&sections, &Metadata { language, program: Program::Graph { network, parsed } })
         }))
     }

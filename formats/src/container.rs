@@ -52,6 +52,7 @@ pub enum SectionKind {
     Lexicon = 3,
     Segment = 4,
     Clauses = 5,
+    Boxes = 6,
 }
 
 /// A section's rank in the table.

@@ -6,6 +6,7 @@ use bincode::{Decode, Encode};
 
 use crate::Error;
 use crate::alphabet::{Alphabet, Letters};
+use crate::boxes::Boxes;
 use crate::clauses::Clauses;
 use crate::container::{Container, FileKind, SectionId, SectionKind};
 use crate::lexicon::Lexicon;
@@ -205,6 +206,12 @@ impl Image {
     /// Decodes the clauses of [`Program::Ranges`].
     pub fn clauses(&self, id: SectionId, terminals: SectionId) -> Result<Clauses, Error> {
         Clauses::from_bytes(self.container.section(id, SectionKind::Clauses)?, self.network(terminals)?.label_count())
+    }
+
+    /// The graph of [`Program::Graph`] as it was drawn, if the image has that.
+    pub fn boxes(&self) -> Result<Option<Boxes<'_>>, Error> {
+        let found = (0..).zip(self.container.table()).find(|(_, entry)| entry.kind == SectionKind::Boxes as u64);
+        found.map(|(id, _)| Boxes::new(self.container.section(SectionId(id), SectionKind::Boxes)?)).transpose()
     }
 
     pub fn lexicon(&self, id: SectionId) -> Result<Lexicon<'_>, Error> {

@@ -4,6 +4,7 @@
 //! The file layout is described in `docs/image-format.md`.
 
 pub mod alphabet;
+pub mod boxes;
 pub mod clauses;
 mod compounds;
 pub mod container;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
+use grammarc_formats::boxes::Boxes;
 use grammarc_formats::clauses::Clauses;
 use grammarc_formats::image::{Image, Program, Repeat};
 use grammarc_formats::network::{Input as ArcInput, Network};
@@ -115,6 +116,12 @@ impl Grammar {
         let kind = if self.is_cascade() { "a cascade" } else { "a language image" };
         let refusal = || Error::grammar(format!("this is {kind}; `parse` needs the image of a graph or of rules"));
         Ok(self.image.network(self.program().parsed_network().ok_or_else(refusal)?)?)
+    }
+
+    /// The network that `explain` follows: the one that was drawn, or else the one that keeps its calls.
+    pub(crate) fn boxes(&self) -> Result<Boxes<'_>, Error> {
+        let drawn = self.image.boxes().map_err(|cause| Error::from(cause).in_file(&self.name))?;
+        drawn.map_or_else(|| self.parsable().map(Boxes::unnumbered), Ok)
     }
 
     /// The clauses of a range concatenation grammar, and the network of its terminals.

@@ -2,6 +2,7 @@
 
 pub(crate) mod constraint;
 mod draft;
+mod drawn;
 mod generalize;
 mod loops;
 mod lower;
@@ -16,6 +17,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use grammarc_formats::alphabet::Alphabet;
+use grammarc_formats::boxes::BoxesData;
 use grammarc_formats::encoding::Encoding;
 use grammarc_formats::network::NetworkData;
 
@@ -87,18 +89,19 @@ impl<'a> Options<'a> {
 /// Compiles a grammar and all that it calls. `None` comes with at least one error in `diagnostics`, which also
 /// records the files that were read.
 pub fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics) -> Option<NetworkData> {
-    compile_forms(source, options, false, diagnostics).map(|(network, _)| network)
+    compile_forms(source, options, false, diagnostics).map(|(network, ..)| network)
 }
 
 /// The same, and if `for_parsing` and the network may have lost calls, a second one that keeps them all.
 ///
 /// Both are deterministic over (input, output) pairs, so paths that are written twice count as one analysis.
+/// With `for_parsing`, a grammar that is small enough also comes as it was drawn.
 pub(crate) fn compile_forms(
     source: Source,
     options: &Options,
     for_parsing: bool,
     diagnostics: &mut Diagnostics,
-) -> Option<(NetworkData, Option<NetworkData>)> {
+) -> Option<(NetworkData, Option<NetworkData>, Option<BoxesData>)> {
     let errors = diagnostics.error_count();
     let folder = if let Source::File(path) = source { path.parent() } else { None };
     let template = match (source, options.table) {
@@ -125,6 +128,8 @@ pub(crate) fn compile_forms(
         return None;
     }
     network.ranks = order::ranks(&network, &origins, options);
+    // The boxes of a table would repeat for each row.
+    let boxes = (for_parsing && options.table.is_none()).then(|| drawn::boxes(&network, &origins, &drafts)).flatten();
     let is_compiled = matches!(source, Source::File(path) if is_fst2(path));
     let inlining = match options.purpose {
         _ if network.ranks.is_empty() => Inlining::Small,
@@ -141,7 +146,7 @@ pub(crate) fn compile_forms(
                 let warning = Diagnostic::warning("the grammar matches nothing: no path reaches its final box");
                 diagnostics.push(warning.in_file(&drafts[0].file));
             }
-            Some((network, parsed))
+            Some((network, parsed, boxes))
         }
         Err(TooLarge(graph)) => {
             let error = Diagnostic::error("the graph grows too large when its empty boxes are removed")

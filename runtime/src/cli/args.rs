@@ -27,6 +27,11 @@ pub enum Command {
     Locate(LocateArgs),
     /// Print the preprocessed text with the grammar's outputs applied; run a cascade
     Rewrite(RewriteArgs),
+    /// Show the boxes that match in each sentence, or where the grammar stops
+    Explain(super::explain::ExplainArgs),
+    /// Show what every dictionary says of some words
+    #[command(mut_arg("texts", |words| words.required(true).value_name("WORD").help("Simple or compound words")))]
+    Lookup(Common),
     /// Parse whole sentences
     Parse(ParseArgs),
     /// Print the automaton of each sentence

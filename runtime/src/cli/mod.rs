@@ -1,6 +1,7 @@
 //! The `grammar-run` program. This is no part of the library's interface.
 
 mod args;
+mod explain;
 mod progress;
 mod session;
 
@@ -60,6 +61,8 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
         Command::Rewrite(args) => &args.common,
         Command::Parse(args) => &args.common,
         Command::Words(args) => &args.common,
+        Command::Explain(args) => &args.common,
+        Command::Lookup(common) => common,
         Command::Lattice(args) => &args.common,
         Command::Preprocess(common) | Command::Index(common) => common,
     };
@@ -69,6 +72,8 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
         Command::Locate(args) => locate(args, &mut session)?,
         Command::Rewrite(args) => rewrite(args, &mut session)?,
         Command::Parse(args) => parse(args, &mut session)?,
+        Command::Explain(args) => explain::explain(args, &mut session)?,
+        Command::Lookup(common) => explain::lookup(common, &mut session)?,
         Command::Words(args) => {
             let mut all = Listing::default();
             session.run(

@@ -54,7 +54,7 @@ impl Output {
 pub struct Session<'m> {
     pub grammar: &'m Grammar,
     pub out: Output,
-    inputs: Vec<Input>,
+    pub inputs: Vec<Input>,
     reading: Reading,
     /// Whether some document could not be processed.
     pub failed: bool,

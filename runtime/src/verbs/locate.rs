@@ -44,7 +44,7 @@ pub struct Search {
 }
 
 impl Matches {
-    fn selection(self) -> Selection {
+    pub(super) fn selection(self) -> Selection {
         match self {
             Self::Longest => Selection::Longest,
             Self::Shortest => Selection::Shortest,
@@ -54,7 +54,7 @@ impl Matches {
 }
 
 impl Search {
-    fn settings(self) -> Settings {
+    pub(super) fn settings(self) -> Settings {
         let Self { outputs, on_variable_error, .. } = self;
         Settings { dialect: Dialect::Tokens, outputs, on_variable_error, variables: false, one_output: false }
     }

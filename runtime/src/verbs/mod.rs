@@ -1,7 +1,9 @@
 //! What can be done with a prepared text, one module a verb.
 
 pub mod cascade;
+pub mod explain;
 pub mod locate;
+pub mod lookup;
 pub mod parse;
 pub mod preprocess;
 pub mod rewrite;

@@ -8,6 +8,7 @@ mod corners;
 mod deduction;
 mod dictionaries;
 mod examples;
+mod explain;
 mod failures;
 mod graphs;
 mod index;

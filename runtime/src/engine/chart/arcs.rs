@@ -130,9 +130,15 @@ impl<'m> Chart<'m> {
             next = Pos::before(next.token + 1);
             class = self.class_at(next.token, scope)?;
         }
-        let firsts = self.classes.firsts(class);
-        for index in self.guide.unlabelled(item.state, firsts, self.classes.set(firsts)) {
-            self.pass(id, self.guide.arc(index), next, scope)?;
+        if self.tries_all {
+            for arc in self.network.arcs(item.state).iter().take_while(|arc| !arc.reads()) {
+                self.pass(id, arc, next, scope)?;
+            }
+        } else {
+            let firsts = self.classes.firsts(class);
+            for index in self.guide.unlabelled(item.state, firsts, self.classes.set(firsts)) {
+                self.pass(id, self.guide.arc(index), next, scope)?;
+            }
         }
         let floor = self.matched.len();
         for step in self.classes.moves(class).iter().filter(|step| step.set != 0) {

@@ -109,6 +109,8 @@ pub struct Chart<'m> {
     pub folds_zones: bool,
     /// Whether an attempt may end once it has all the paths of its shortest match.
     pub stops_early: bool,
+    /// Whether arcs are followed even where the guide knows that they lead nowhere.
+    pub tries_all: bool,
     /// Items past this token are put off, unless they belong to a context.
     horizon: u32,
     put_off: Vec<ItemId>,
@@ -148,6 +150,7 @@ impl<'m> Chart<'m> {
             weighs: false,
             folds_zones: false,
             stops_early: false,
+            tries_all: false,
             horizon: u32::MAX,
             put_off: Vec::new(),
             paths: Paths::default(),
