@@ -87,7 +87,7 @@ impl Builder {
 
     /// A Unitex regular expression, in place of a main graph.
     pub fn pattern(mut self, expression: impl Into<String>) -> Self {
-        self.grammar = Some(Grammar::Pattern(expression.into()));
+        self.grammar = Some(Grammar::Pattern(grammarc_formats::accents::compose(&expression.into()).into()));
         self
     }
 

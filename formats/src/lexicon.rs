@@ -11,6 +11,7 @@ use fst::{Automaton, IntoStreamer, Streamer};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
+use crate::accents::compose;
 use crate::alphabet::Alphabet;
 pub use crate::compounds::{Outlook, Pairs, Prefix};
 use crate::dela::{Codes, Entry};
@@ -72,6 +73,8 @@ pub struct BadForm;
 
 impl LexiconBuilder {
     pub fn add(&mut self, entry: &Entry, dictionary: u16) -> Result<(), BadForm> {
+        // A `.bin` is no text file, so nothing has composed its accents yet.
+        let entry = &Entry { form: compose(&entry.form), lemma: compose(&entry.lemma), codes: (*entry.codes).into() };
         let len = u16::try_from(entry.form.len()).ok().filter(|&len| len > 0).ok_or(BadForm)?;
         let shared = entry.form.chars().zip(entry.lemma.chars()).take_while(|(a, b)| a == b);
         let shared: usize = shared.map(|(c, _)| c.len_utf8()).sum();

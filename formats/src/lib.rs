@@ -3,6 +3,7 @@
 //! This crate is the contract between the two programs, not an interface for others: use `grammarc` or `grammar-run`.
 //! The file layout is described in `docs/image-format.md`.
 
+pub mod accents;
 pub mod alphabet;
 pub mod boxes;
 pub mod clauses;

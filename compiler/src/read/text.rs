@@ -1,9 +1,11 @@
 //! Reads source files, whatever their encoding and line ends.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
+use grammarc_formats::accents;
 use grammarc_formats::encoding::{self, Encoding, Malformed};
 use xxhash_rust::xxh3::Xxh3;
 
@@ -74,7 +76,7 @@ fn read_block(file: &mut impl BufRead, block: &mut Vec<u8>) -> io::Result<()> {
     file.read_until(b'\n', block).map(drop)
 }
 
-/// Reads a text file. Every line of the result ends with `\n` alone.
+/// Reads a text file. Every line of the result ends with `\n` alone, and its accents are composed.
 pub(crate) fn read_text(
     path: &Path,
     declared: Option<&'static Encoding>,
@@ -97,5 +99,6 @@ pub(super) fn decode_text(
         let message = format!("the file is not Unicode; it is read as {}", detected.encoding.name());
         diagnostics.push(Diagnostic::warning(message).in_file(path).with_hint("name its encoding with --encoding"));
     }
+    let text = if let Cow::Owned(composed) = accents::compose(&text) { composed } else { text };
     Some(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }

@@ -2,6 +2,7 @@
 
 pub mod census;
 pub mod compounds;
+mod edits;
 pub mod found;
 pub mod lookup;
 pub mod normalize;

@@ -1,9 +1,12 @@
-//! Applies the rules of `Norm.txt` outside lexical tags, and remembers where they changed the text.
+//! Composes accents, applies the rules of `Norm.txt` outside lexical tags, and remembers where they changed the text.
 //!
 //! Runs of separators are left to the tokenizer, which passes over them anyway.
 
+use grammarc_formats::accents;
 use grammarc_formats::dela::{self, Codes, Entry};
 use wide::u8x16;
+
+use super::edits::{Edit, Edits};
 
 const FEW: usize = 8;
 
@@ -104,25 +107,35 @@ impl Rules {
     }
 }
 
-/// One replacement: the ranges that it has in the source and in the result.
-#[derive(Clone, Copy)]
-struct Edit {
-    source: (usize, usize),
-    result: (usize, usize),
-}
-
 /// A normalized text, and the way back to its source.
 #[derive(Default)]
 pub struct Normalized {
     pub text: String,
-    edits: Vec<Edit>,
+    /// The source with its accents composed, if that changed it.
+    composed: String,
+    accents: Edits,
+    rules: Edits,
 }
 
 impl Normalized {
     /// Normalizes `source`. Unless it is `complete`, the end that more text could change is left out.
     pub fn fill(&mut self, source: &str, complete: bool, rules: &Rules) {
+        self.composed.clear();
+        self.accents.0.clear();
+        let mut copied = 0;
+        for (range, letter) in accents::compositions(source) {
+            self.composed.push_str(&source[copied..range.start]);
+            let result = (self.composed.len(), self.composed.len() + letter.len());
+            self.accents.0.push(Edit { source: (range.start, range.end), result });
+            self.composed.push_str(&letter);
+            copied = range.end;
+        }
+        if copied != 0 {
+            self.composed.push_str(&source[copied..]);
+        }
+        let source = if copied == 0 { source } else { &self.composed };
         self.text.clear();
-        self.edits.clear();
+        self.rules.0.clear();
         let longest = rules.rules.first().map_or(0, |(from, _)| from.len());
         let mut end =
             if complete { source.len() } else { source.floor_char_boundary(source.len().saturating_sub(longest)) };
@@ -147,7 +160,7 @@ impl Normalized {
             if let Some((from, to)) = rules.rules.iter().find(|(from, _)| rest.starts_with(from.as_str())) {
                 self.text.push_str(&source[copied..found]);
                 at = found + from.len();
-                self.edits.push(Edit { source: (found, at), result: (self.text.len(), self.text.len() + to.len()) });
+                self.rules.0.push(Edit { source: (found, at), result: (self.text.len(), self.text.len() + to.len()) });
                 self.text.push_str(to);
                 copied = at;
             }
@@ -157,27 +170,17 @@ impl Normalized {
 
     /// The place in the result of a place in the source, or the first one after it.
     pub fn to_result(&self, source: usize) -> usize {
-        match self.edits[..self.edits.partition_point(|edit| edit.source.0 < source)].last() {
-            Some(edit) => edit.result.1 + source.saturating_sub(edit.source.1),
-            None => source,
-        }
+        self.rules.to_result(self.accents.to_result(source))
     }
 
     /// Where what starts at `result` starts in the source.
     pub fn start_in_source(&self, result: usize) -> usize {
-        match self.edits[..self.edits.partition_point(|edit| edit.result.0 <= result)].last() {
-            Some(edit) if result < edit.result.1 => edit.source.0,
-            Some(edit) => edit.source.1 + (result - edit.result.1),
-            None => result,
-        }
+        self.accents.start_in_source(self.rules.start_in_source(result))
     }
 
     /// Where what ends at `result` ends in the source.
     pub fn end_in_source(&self, result: usize) -> usize {
-        match self.edits[..self.edits.partition_point(|edit| edit.result.0 < result)].last() {
-            Some(edit) => edit.source.1 + result.saturating_sub(edit.result.1),
-            None => result,
-        }
+        self.accents.end_in_source(self.rules.end_in_source(result))
     }
 
     /// Whether `result` is inside no replacement, so that normalizing could start again there.
@@ -186,6 +189,6 @@ impl Normalized {
     }
 
     pub fn is_unchanged(&self) -> bool {
-        self.edits.is_empty()
+        self.accents.0.is_empty() && self.rules.0.is_empty()
     }
 }

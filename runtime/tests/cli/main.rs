@@ -7,6 +7,7 @@ mod cascades;
 mod corners;
 mod deduction;
 mod dictionaries;
+mod encodings;
 mod examples;
 mod explain;
 mod failures;
