@@ -120,7 +120,7 @@ fn cell_name(row: usize, column: usize) -> String {
 /// Published tables end with a form feed, and DOS files with a control-Z.
 fn tidy(text: &str) -> String {
     let is_blank = |c: char| c.is_whitespace() || c.is_control() || matches!(c, '\u{feff}' | '\u{200b}');
-    text.trim_matches(is_blank).replace(is_blank, " ")
+    grammarc_formats::accents::compose(text.trim_matches(is_blank)).replace(is_blank, " ")
 }
 
 /// A spreadsheet may turn a minus into a dash, or protect a sign with an apostrophe.
