@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, ColorChoice, Parser, Subcommand};
 use encoding_rs::Encoding;
 
-use crate::print::matches::Format;
+use crate::print::matches::{Format, Sort};
 use crate::print::{automata, parses};
 use crate::verbs::cascade;
 use crate::verbs::words::WordKind;
@@ -18,7 +18,23 @@ use crate::{Algorithm, Matches, OnVariableError, Outputs, Parsing, Search};
 #[command(name = "grammar-run", version, arg_required_else_help = true)]
 pub struct Cli {
     #[command(subcommand)]
-    pub verb: Command,
+    pub task: Task,
+}
+
+#[derive(Subcommand)]
+pub enum Task {
+    #[command(flatten)]
+    Apply(Command),
+    /// Print the script that completes this program's arguments in a shell
+    Completions {
+        #[arg(value_enum)]
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual pages, one for each verb, into a folder
+    Man {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
 }
 
 #[derive(Subcommand)]
@@ -104,11 +120,24 @@ pub struct LocateArgs {
     pub common: Common,
     #[command(flatten)]
     pub search: SearchArgs,
-    #[arg(long, value_enum, default_value = "kwic")]
-    pub format: Format,
-    /// How many characters of context to show on each side
-    #[arg(long, value_name = "N", default_value_t = 40)]
-    pub context: u16,
+    /// How to print the matches [default: kwic on a terminal; csv, html or jsonl for such a file; else tsv]
+    #[arg(long, value_enum)]
+    pub format: Option<Format>,
+    /// How many characters of context to show on each side [default: 40, or what fits the terminal]
+    #[arg(long, value_name = "N")]
+    pub context: Option<u16>,
+    /// Sort the matches, ignoring case and accents [default: the order of the text]
+    #[arg(long, value_enum, value_name = "KEY")]
+    pub sort: Option<Sort>,
+    /// List each different match once, with its count, from the most frequent
+    #[arg(long, conflicts_with = "sort")]
+    pub frequencies: bool,
+    /// Stop after the first N matches of the corpus
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub limit: Option<u64>,
+    /// When to colour the matches of a concordance; auto respects NO_COLOR
+    #[arg(long, value_enum, value_name = "WHEN", default_value_t)]
+    pub color: ColorChoice,
     /// Match on the automaton of each sentence, as Unitex's LocateTfst does
     #[arg(long)]
     pub lattice: bool,

@@ -2,6 +2,8 @@
 
 mod args;
 mod explain;
+mod locate;
+mod manual;
 mod progress;
 mod session;
 
@@ -15,20 +17,18 @@ use grammarc_formats::container::replace_file;
 use grammarc_formats::image::Program;
 use grammarc_formats::index;
 
-use self::args::{Cli, Command, LocateArgs, ParseArgs, RewriteArgs};
+use self::args::{Cli, Command, ParseArgs, RewriteArgs, Task};
 use self::session::{Session, say};
 use crate::index::store::Store;
 use crate::lattice::Automata;
 use crate::print::automata::{self, PrintAutomata};
-use crate::print::matches::{Format, Printer};
 use crate::print::parses;
 use crate::verbs::cascade::{self, Cascade};
-use crate::verbs::locate::Locate;
 use crate::verbs::parse::ParseSentences;
 use crate::verbs::preprocess::Preprocess;
 use crate::verbs::rewrite::Rewrite;
 use crate::verbs::words::{ListWords, Listing};
-use crate::{Error, ErrorKind, Grammar, Outputs, Parsing, Search};
+use crate::{Error, ErrorKind, Grammar, Outputs, Parsing};
 
 pub fn main() -> ExitCode {
     match run(std::env::args_os().collect()) {
@@ -55,7 +55,14 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
         };
         arguments.insert(1, verb.into());
     }
-    let verb = Cli::parse_from(arguments).verb;
+    let verb = match Cli::parse_from(arguments).task {
+        Task::Apply(verb) => verb,
+        Task::Completions { shell } => return manual::completions(shell).map(|()| true),
+        Task::Man { folder } => return manual::pages(&folder).map(|()| true),
+    };
+    if let Command::Locate(args) = &verb {
+        args.check().unwrap_or_else(|usage| usage.exit());
+    }
     let common = match &verb {
         Command::Locate(args) => &args.common,
         Command::Rewrite(args) => &args.common,
@@ -69,7 +76,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
     let grammar = opened.map_or_else(|| Grammar::open(&common.image), Ok)?;
     let mut session = Session::new(&grammar, common, !matches!(verb, Command::Index(_)))?;
     match &verb {
-        Command::Locate(args) => locate(args, &mut session)?,
+        Command::Locate(args) => locate::run(args, &mut session)?,
         Command::Rewrite(args) => rewrite(args, &mut session)?,
         Command::Parse(args) => parse(args, &mut session)?,
         Command::Explain(args) => explain::explain(args, &mut session)?,
@@ -155,25 +162,6 @@ fn parse(args: &ParseArgs, session: &mut Session) -> Result<(), Error> {
     session.failed |= failed;
     for (name, value) in statistics.iter().filter(|_| args.common.stats) {
         session.out.remark(&format!("{name:<10} {value:>12}\n"));
-    }
-    Ok(())
-}
-
-fn locate(args: &LocateArgs, session: &mut Session) -> Result<(), Error> {
-    let (network, search) = (session.grammar.searchable()?, args.search.search(Outputs::Ignore));
-    let imports = args.common.texts.iter().any(|text| text.extension().is_some_and(|extension| extension == "tfst"));
-    let search = Search { lattice: args.lattice || imports, lines: args.lines, ..search };
-    let printer = Printer::new(args.format, search.outputs, args.context.into());
-    let mut count = 0;
-    session.run(
-        |lookup| Locate::new(network.clone(), search, printer.clone(), lookup),
-        |lines, out| {
-            count += lines.count;
-            out.write(&lines.text)
-        },
-    )?;
-    if args.format == Format::Count {
-        session.out.write(&format!("{count}\n"))?;
     }
     Ok(())
 }

@@ -1,6 +1,8 @@
 //! Matches, a line each.
 
-use super::{json_string, number};
+use unicode_width::UnicodeWidthStr;
+
+use super::{cells, json_string, number};
 use crate::engine::Outputs;
 use crate::verbs::locate::{Found, Report, Wants};
 
@@ -10,6 +12,12 @@ use crate::verbs::locate::{Found, Report, Wants};
 pub enum Format {
     /// A concordance: each match between its contexts.
     Kwic,
+    /// File, offsets, contexts and match, separated by tabs.
+    Tsv,
+    /// The same columns, for a spreadsheet.
+    Csv,
+    /// One page that sorts and filters the concordance.
+    Html,
     /// One JSON object a match, with offsets in the original file and variables.
     Jsonl,
     /// Unitex's concord.ind.
@@ -18,24 +26,127 @@ pub enum Format {
     Count,
 }
 
+/// What `--sort` orders matches by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Sort {
+    /// The match, then what follows it.
+    Match,
+    /// The words before the match, from the nearest.
+    Left,
+    /// What follows the match.
+    Right,
+}
+
+const PAGE: &str = include_str!("concordance.html");
+const HIGHLIGHT: (&str, &str) = ("\x1b[1;31m", "\x1b[0m");
+const GAP: &str = "  ";
+
+/// All that decides how matches are printed.
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub format: Format,
+    pub outputs: Outputs,
+    /// How many characters on each side.
+    pub context: usize,
+    /// The width at which the right context of a concordance is cut.
+    pub columns: usize,
+    pub color: bool,
+    pub sort: Option<Sort>,
+    /// Whether matches are counted by their text, and not printed.
+    pub frequencies: bool,
+    /// Whether [`Lines::truncate`] may have to drop lines.
+    pub limited: bool,
+}
+
+impl Style {
+    /// What comes before and after all the lines. Excel reads a CSV file as UTF-8 only if it has a byte-order mark.
+    pub fn frame(&self) -> (&'static str, &'static str) {
+        match (self.format, self.outputs) {
+            (Format::Csv, _) if self.frequencies => ("\u{feff}count,match\r\n", ""),
+            (Format::Csv, Outputs::Ignore) => ("\u{feff}file,start,end,left,match,right\r\n", ""),
+            (Format::Csv, _) => ("\u{feff}file,start,end,left,match,right,output\r\n", ""),
+            (Format::Html, _) => PAGE.split_once("MATCHES").unwrap_or_default(),
+            _ => ("", ""),
+        }
+    }
+
+    /// A line of a frequency list.
+    pub fn frequency(&self, count: u64, mut text: String) -> String {
+        let mut field = String::new();
+        if self.format == Format::Jsonl {
+            json_string(&text, &mut field);
+            return format!("{{\"count\":{count},\"text\":{field}}}\n");
+        }
+        cells::tame(&mut text);
+        match self.format {
+            Format::Csv => {
+                cells::csv_field(&text, &mut field);
+                format!("{count},{field}\r\n")
+            }
+            Format::Tsv => format!("{count}\t{text}\n"),
+            _ => format!("{count:>8}{GAP}{text}\n"),
+        }
+    }
+}
+
 /// The lines of a chunk, and how many matches they are.
 #[derive(Default)]
 pub struct Lines {
     pub text: String,
     pub count: u64,
+    /// What each match is sorted or counted by, if it is.
+    pub keys: Vec<String>,
+    /// Where each line ends, if lines are sorted or limited.
+    ends: Vec<usize>,
 }
 
-#[derive(Clone)]
+impl Lines {
+    /// Keeps the first `count` matches, at least one.
+    pub fn truncate(&mut self, count: u64) {
+        if count < self.count {
+            self.count = count;
+            self.keys.truncate(count as usize);
+            self.ends.truncate(count as usize);
+            self.text.truncate(self.ends.last().copied().unwrap_or(0));
+        }
+    }
+
+    /// Each line after its key.
+    pub fn keyed(&self) -> impl Iterator<Item = (&str, &str)> {
+        let lines = self.ends.iter().scan(0, |start, &end| Some(&self.text[std::mem::replace(start, end)..end]));
+        self.keys.iter().map(String::as_str).zip(lines)
+    }
+}
+
 pub struct Printer {
-    format: Format,
-    outputs: Outputs,
-    width: usize,
+    style: Style,
+    /// The left context, the output (or else the text) and the right context of the current match.
+    parts: [String; 3],
     scratch: String,
 }
 
 impl Printer {
-    pub fn new(format: Format, outputs: Outputs, width: usize) -> Self {
-        Self { format, outputs, width, scratch: String::new() }
+    pub fn new(style: Style) -> Self {
+        Self { style, parts: Default::default(), scratch: String::new() }
+    }
+
+    fn read_parts(&mut self, found: &Found) {
+        self.parts.iter_mut().for_each(String::clear);
+        let [left, shown, right] = &mut self.parts;
+        found.write_left(self.style.context, left);
+        found.write_output(shown);
+        found.write_right(self.style.context, right);
+        self.parts.iter_mut().for_each(cells::tame);
+    }
+
+    fn key(&mut self, sort: Sort, found: &Found) -> String {
+        self.read_parts(found);
+        let [left, shown, right] = self.parts.each_ref().map(String::as_str);
+        match sort {
+            Sort::Match => cells::sort_key([shown, right]),
+            Sort::Left => cells::sort_key(left.split_whitespace().rev()),
+            Sort::Right => cells::sort_key([right]),
+        }
     }
 
     fn ind(&self, found: &Found, out: &mut String) {
@@ -43,21 +154,56 @@ impl Printer {
         position(first, out);
         out.push(' ');
         position(last, out);
-        if self.outputs != Outputs::Ignore {
+        if self.style.outputs != Outputs::Ignore {
             out.push(' ');
             found.write_output(out);
         }
     }
 
     fn kwic(&mut self, found: &Found, out: &mut String) {
+        self.read_parts(found);
+        let (Style { context, columns, color, .. }, [left, shown, right]) = (self.style, &self.parts);
+        let left = cells::tail(left, context);
+        let room = columns.saturating_sub(context + shown.width() + 2 * GAP.len());
+        let (on, off) = if color { HIGHLIGHT } else { ("", "") };
+        out.extend(std::iter::repeat_n(' ', context.saturating_sub(left.width())));
+        out.extend([left, GAP, on, shown, off, GAP, cells::head(right, context.min(room))]);
+    }
+
+    /// A row of `tsv` or `csv`.
+    fn row(&mut self, found: &mut Found, separator: char, field: fn(&str, &mut String), out: &mut String) {
+        self.read_parts(found);
+        found.place.document.clone_into(&mut self.scratch);
+        cells::tame(&mut self.scratch);
+        field(&self.scratch, out);
+        let (start, end) = found.offsets();
+        for offset in [start, end] {
+            out.push(separator);
+            number(offset.char, out);
+        }
         self.scratch.clear();
-        found.write_left(self.width, &mut self.scratch);
-        out.extend(std::iter::repeat_n(' ', self.width - self.scratch.chars().count()));
-        out.push_str(&self.scratch);
-        out.push_str("  ");
-        found.write_output(out);
-        out.push_str("  ");
-        found.write_right(self.width, out);
+        found.write_text(&mut self.scratch);
+        cells::tame(&mut self.scratch);
+        let [left, shown, right] = &self.parts;
+        let output = (self.style.outputs != Outputs::Ignore).then_some(shown);
+        for text in [left, &self.scratch, right].into_iter().chain(output) {
+            out.push(separator);
+            field(text, out);
+        }
+    }
+
+    /// A JSON array for the script of the page. With no `<` in it, nothing can end its element.
+    fn html(&mut self, found: &mut Found, out: &mut String) {
+        self.read_parts(found);
+        self.scratch.clear();
+        json_string(found.place.document, &mut self.scratch);
+        self.scratch.push(',');
+        number(found.offsets().0.char, &mut self.scratch);
+        for part in &self.parts {
+            self.scratch.push(',');
+            json_string(part, &mut self.scratch);
+        }
+        out.extend(["[", &self.scratch.replace('<', "\\u003c"), "]"]);
     }
 
     fn jsonl(&mut self, found: &mut Found, out: &mut String) {
@@ -74,7 +220,7 @@ impl Printer {
         found.write_text(&mut self.scratch);
         out.push_str(",\"text\":");
         json_string(&self.scratch, out);
-        if self.outputs != Outputs::Ignore {
+        if self.style.outputs != Outputs::Ignore {
             self.scratch.clear();
             found.write_output(&mut self.scratch);
             out.push_str(",\"output\":");
@@ -108,16 +254,19 @@ impl Report for Printer {
     type Output = Lines;
 
     fn wants(&self) -> Wants {
-        match self.format {
-            Format::Kwic => Wants { context: self.width, ..Wants::default() },
-            Format::Jsonl => Wants { offsets: true, variables: true, context: 0 },
+        let Style { format, context, sort, frequencies, .. } = self.style;
+        match format {
             Format::Ind | Format::Count => Wants::default(),
+            _ if frequencies => Wants::default(),
+            Format::Kwic => Wants { context, ..Wants::default() },
+            Format::Tsv | Format::Csv | Format::Html => Wants { offsets: true, variables: false, context },
+            Format::Jsonl => Wants { offsets: true, variables: true, context: sort.map_or(0, |_| context) },
         }
     }
 
     fn begin_document(&mut self, out: &mut Lines) {
-        if self.format == Format::Ind {
-            out.text.push_str(match self.outputs {
+        if self.style.format == Format::Ind {
+            out.text.push_str(match self.style.outputs {
                 Outputs::Ignore => "#I\n",
                 Outputs::Merge => "#M\n",
                 Outputs::Replace => "#R\n",
@@ -128,12 +277,29 @@ impl Report for Printer {
     #[inline]
     fn add(&mut self, found: &mut Found, out: &mut Lines) {
         out.count += 1;
-        match self.format {
+        if self.style.frequencies {
+            let mut shown = String::new();
+            found.write_output(&mut shown);
+            return out.keys.push(shown);
+        }
+        match self.style.format {
             Format::Kwic => self.kwic(found, &mut out.text),
+            Format::Tsv => self.row(found, '\t', |text, out| out.push_str(text), &mut out.text),
+            Format::Csv => {
+                self.row(found, ',', cells::csv_field, &mut out.text);
+                out.text.push('\r');
+            }
+            Format::Html => self.html(found, &mut out.text),
             Format::Jsonl => self.jsonl(found, &mut out.text),
             Format::Ind => self.ind(found, &mut out.text),
             Format::Count => return,
         }
         out.text.push('\n');
+        if let Some(sort) = self.style.sort {
+            out.keys.push(self.key(sort, found));
+        }
+        if self.style.limited || self.style.sort.is_some() {
+            out.ends.push(out.text.len());
+        }
     }
 }

@@ -4,6 +4,8 @@
 pub mod automata;
 pub mod brackets;
 #[cfg(feature = "cli")]
+mod cells;
+#[cfg(feature = "cli")]
 pub mod matches;
 #[cfg(feature = "cli")]
 pub mod parses;

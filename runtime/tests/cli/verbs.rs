@@ -7,9 +7,12 @@ use crate::support::Project;
 const PHRASE: &str = "<A>/[ | $noun( | <N> | $noun) | <E>/]";
 
 #[test]
-fn kwic_aligns_matches_and_is_the_default() {
+fn kwic_aligns_matches() {
     let project = Project::of("cat/*");
-    assert_eq!(project.output("locate --context 6", "a cat and\nthe cat."), "    a   cat   and t\nd the   cat  .\n");
+    assert_eq!(
+        project.output("locate --format kwic --context 6", "a cat and\nthe cat."),
+        "    a   cat   and t\nd the   cat  .\n"
+    );
     assert_eq!(project.output("locate --format kwic --context 1 --outputs merge", "(cat)"), "(  *cat  )\n");
     assert_eq!(project.run("g.gram", "cat").ok(), format!("{}cat  \n", " ".repeat(42)));
 }

@@ -1,0 +1,66 @@
+//! A piece of the user's text, made fit for a terminal, a table or a sort.
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+use unicode_segmentation::UnicodeSegmentation;
+use unicode_width::UnicodeWidthStr;
+
+/// Whether a terminal would obey `c` and not show it. This includes what changes the direction of the rest of a line.
+fn is_command(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Turns tabs and line ends into spaces, and other control characters into U+FFFD.
+pub fn tame(text: &mut String) {
+    if text.contains(is_command) {
+        let shown = |c: char| if c.is_whitespace() { ' ' } else { char::REPLACEMENT_CHARACTER };
+        *text = text.chars().map(|c| if is_command(c) { shown(c) } else { c }).collect();
+    }
+}
+
+/// The longest start of `text` that takes at most `columns` of a terminal.
+pub fn head(text: &str, columns: usize) -> &str {
+    if text.width() <= columns { text } else { &text[..fitting(text.graphemes(true), columns)] }
+}
+
+/// The longest end of `text` that takes at most `columns`.
+pub fn tail(text: &str, columns: usize) -> &str {
+    if text.width() <= columns { text } else { &text[text.len() - fitting(text.graphemes(true).rev(), columns)..] }
+}
+
+/// The length in bytes of the first graphemes that fit.
+fn fitting<'t>(graphemes: impl Iterator<Item = &'t str>, mut columns: usize) -> usize {
+    let fits = |grapheme: &str| {
+        columns = columns.checked_sub(grapheme.width())?;
+        Some(grapheme.len())
+    };
+    graphemes.map_while(fits).sum()
+}
+
+/// Appends a CSV field. An apostrophe goes before what a spreadsheet would take for a formula.
+pub fn csv_field(text: &str, out: &mut String) {
+    out.push('"');
+    if text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) {
+        out.push('\'');
+    }
+    for c in text.chars() {
+        out.extend((c == '"').then_some('"'));
+        out.push(c);
+    }
+    out.push('"');
+}
+
+/// A string whose order is that of the parts, one after the other, with no regard to case and accents.
+pub fn sort_key<'t>(parts: impl IntoIterator<Item = &'t str>) -> String {
+    let mut key = String::new();
+    for part in parts {
+        key.extend(part.trim().nfd().filter(|&c| !is_accent(c)).flat_map(char::to_lowercase));
+        key.push('\0');
+    }
+    key
+}
+
+/// The marks of other blocks, such as the vowels of Indic scripts, tell words apart as letters do.
+fn is_accent(c: char) -> bool {
+    is_combining_mark(c) && c < '\u{370}'
+}
