@@ -14,7 +14,7 @@ fn kwic_aligns_matches() {
         "    a   cat   and t\nd the   cat  .\n"
     );
     assert_eq!(project.output("locate --format kwic --context 1 --outputs merge", "(cat)"), "(  *cat  )\n");
-    assert_eq!(project.run("g.gram", "cat").ok(), format!("{}cat  \n", " ".repeat(42)));
+    assert_eq!(project.run("g.gram --format kwic", "cat").ok(), format!("{}cat  \n", " ".repeat(42)));
 }
 
 #[test]
