@@ -4,7 +4,7 @@ BIN := $(TARGET)/release
 VENV := $(TARGET)/lint-venv
 PYTHON_FILES = $(shell git ls-files --cached --others --exclude-standard '*.py' '*.pyi')
 
-.PHONY: build bench demo test lint lint-rust lint-python
+.PHONY: build bench demo test fuzz lint lint-rust lint-python
 
 build:
 	$(CARGO) build --release --locked
@@ -19,6 +19,11 @@ bench: build
 
 test:
 	$(CARGO) test --workspace --locked
+
+# Runs every fuzz target at once, with a new seed. Findings are saved in $(TARGET)/tmp/fuzz.
+FUZZ_SECONDS ?= 300
+fuzz:
+	FUZZ_SECONDS=$(FUZZ_SECONDS) $(CARGO) test --locked -p grammar-run --test fuzz every_target -- --nocapture
 
 lint: lint-rust lint-python
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use grammarc_formats::container::{self, FileKind, SectionKind, Writer};
 use grammarc_formats::encoding::Encoding;
+use grammarc_formats::guard::contain;
 use grammarc_formats::image::{Image, Metadata, Program};
 
 use crate::cascade;
@@ -224,7 +225,12 @@ impl Builder {
     /// Every error found, with the warnings.
     pub fn build(&self) -> Result<Built, Diagnostics> {
         let mut diagnostics = Diagnostics::default();
-        let bytes = self.compile(&mut diagnostics).unwrap_or_else(|error| {
+        let compiled = if self.language.as_ref().is_some_and(|language| !language.is_dir()) {
+            contain(|| self.compile(&mut diagnostics)).flatten()
+        } else {
+            self.compile(&mut diagnostics)
+        };
+        let bytes = compiled.unwrap_or_else(|error| {
             let error = Diagnostic::error(format!("cannot use the language: {error}"));
             diagnostics.push(Diagnostic { file: self.language.clone(), ..error });
             None

@@ -12,6 +12,8 @@ pub enum Error {
     Truncated { expected: u64, found: u64 },
     #[error("the file is damaged: {0}")]
     Damaged(String),
+    #[error("the image or index is damaged; if it was just built, this program has a fault")]
+    Inconsistent,
 }
 
 impl Error {

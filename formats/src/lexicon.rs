@@ -4,6 +4,8 @@
 //! their endings in the automaton. A Bloom filter over the token prefixes of compound words keeps the search for them
 //! away from the automaton almost everywhere in a text.
 
+use std::cell::Cell;
+
 use bytemuck::{Pod, Zeroable};
 use fst::automaton::Str;
 use fst::raw::{Fst, Node, Output};
@@ -103,7 +105,8 @@ impl LexiconBuilder {
         let copy = |builder: &mut Self, old: &Reading| {
             builder.reading(rank(old.dictionary), old.strip, lexicon.endings.text(old.ending), lexicon.codes(old.codes))
         };
-        let mut forms = lexicon.forms.stream();
+        let walk = lexicon.walk();
+        let mut forms = lexicon.forms.search(&walk).into_stream();
         while let Some((form, list)) = forms.next() {
             let form = std::str::from_utf8(form).ok().zip(u16::try_from(form.len()).ok());
             let (form, len) = form.ok_or_else(|| Error::damaged("a dictionary cannot be read"))?;
@@ -112,6 +115,9 @@ impl LexiconBuilder {
                 builder.entries.push((builder.forms.len(), len, reading));
             }
             builder.forms.push_str(form);
+        }
+        if walk.is_spent() {
+            return Err(Error::damaged("a dictionary has more forms than its section can hold"));
         }
         automata.copy(&lexicon.automata, |old| copy(&mut builder, old));
         Ok(Self { automata, ..builder })
@@ -189,6 +195,34 @@ pub struct Lexicon<'a> {
     pub pairs: Pairs<'a>,
     shortcut: &'a [u64],
     automata: WordAutomata<'a>,
+    section_len: usize,
+}
+
+/// Accepts every form, for a number of steps: a few altered bytes can give an automaton more paths than anyone can list.
+struct Walk(Cell<usize>);
+
+impl Walk {
+    fn is_spent(&self) -> bool {
+        self.0.get() == 0
+    }
+}
+
+impl Automaton for Walk {
+    type State = ();
+
+    fn start(&self) {}
+
+    fn is_match(&self, _: &()) -> bool {
+        true
+    }
+
+    fn can_match(&self, _: &()) -> bool {
+        !self.is_spent()
+    }
+
+    fn accept(&self, _: &(), _: u8) {
+        self.0.set(self.0.get().saturating_sub(1));
+    }
 }
 
 /// A dictionary form that matches the start of a text.
@@ -213,7 +247,13 @@ impl<'a> Lexicon<'a> {
             pairs: Pairs(arrays.array()?),
             shortcut: arrays.array()?,
             automata: WordAutomata::new(&mut arrays)?,
+            section_len: section.len(),
         })
+    }
+
+    /// Each form has 12 bytes of the hash table, so this allows several hundred steps for each.
+    fn walk(&self) -> Walk {
+        Walk(Cell::new(self.section_len.saturating_mul(64).max(1 << 20)))
     }
 
     pub fn form_count(&self) -> usize {
@@ -259,13 +299,14 @@ impl<'a> Lexicon<'a> {
         // Each form of the lemma starts with what is left of it once some ending is removed.
         let stems = (0..self.endings.len() as u32).filter_map(|ending| lemma.strip_suffix(self.endings.text(ending)));
         let Some(stem) = stems.min_by_key(|stem| stem.len()) else { return false };
-        let mut forms = self.forms.search(Str::new(stem).starts_with()).into_stream();
+        let walk = self.walk();
+        let mut forms = self.forms.search(Str::new(stem).starts_with().intersection(&walk)).into_stream();
         while let Some((form, list)) = forms.next() {
             if gives(form, list) {
                 return true;
             }
         }
-        false
+        walk.is_spent()
     }
 
     pub fn has_code(&self, name: &str) -> bool {

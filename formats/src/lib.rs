@@ -13,6 +13,7 @@ pub mod dela;
 pub mod encoding;
 mod error;
 pub mod filter;
+pub mod guard;
 pub mod image;
 pub mod index;
 pub mod label;

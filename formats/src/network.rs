@@ -427,6 +427,8 @@ impl<'a> Network<'a> {
                 & within(arc.output, outputs)
         };
         let holds = !self.graphs.is_empty()
+            && self.arcs.len() == states
+            && self.graphs.is_sorted_by(|a, b| a.start < b.start)
             && self.graphs.iter().all(|graph| within(graph.start, self.flags.len()))
             && self.arcs.items().iter().all(sound)
             && self.keyed.items().iter().chain(self.synonyms).all(|&label| within(label, self.labels.len()));

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use grammarc_formats::boxes::Boxes;
 use grammarc_formats::clauses::Clauses;
+use grammarc_formats::guard::contain;
 use grammarc_formats::image::{Image, Program, Repeat};
 use grammarc_formats::network::{Input as ArcInput, Network};
 use grammarc_formats::transduction::Transduction;
@@ -79,8 +80,9 @@ impl Grammar {
     }
 
     fn new(name: String, image: Result<Image, grammarc_formats::Error>) -> Result<Self, Error> {
-        let image = image.map_err(|cause| Error::from(cause).in_file(&name))?;
-        Ok(Self { name, tables: Tables::new(&image), image })
+        let opened = image.and_then(|image| Ok((contain(|| Tables::new(&image))?, image)));
+        let (tables, image) = opened.map_err(|cause| Error::from(cause).in_file(&name))?;
+        Ok(Self { name, tables, image })
     }
 
     /// The matches in `text`, by start and then by end.
@@ -207,7 +209,8 @@ impl Grammar {
     ) -> Result<(), Error> {
         let named = |error: Error| error.in_file(&self.name);
         let language = Language::new(&self.image, &self.tables).map_err(named)?;
-        schedule::run(inputs, reading, || Worker::new(&language, &make).map_err(named), sink)
+        contain(|| schedule::run(inputs, reading, || Worker::new(&language, &make).map_err(named), sink))
+            .map_err(|cause| named(cause.into()))?
     }
 
     fn run_on<'m, V: Verb<'m>>(

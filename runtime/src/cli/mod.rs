@@ -43,7 +43,7 @@ pub fn main() -> ExitCode {
 }
 
 /// Whether every document was processed.
-fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
+pub fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
     let mut opened = None;
     if let Some(first) = arguments.get(1).filter(|first| names_an_image(first)) {
         let grammar = opened.insert(Grammar::open(first)?);

@@ -7,10 +7,10 @@
 //! Small files are handed out by the batch, unopened, so that the thread which takes them also reads them.
 //! The chunks of an index are its pieces, and only the verb has a part in their seams.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
 use encoding_rs::Encoding;
+use grammarc_formats::guard::contain;
 
 use super::block::{Block, MARGIN, MAX_WINDOW, Pass, lock};
 use super::feed::{Feed, Task};
@@ -21,9 +21,9 @@ use crate::error::Halt;
 use crate::meter::{self, Count, Meter, Stage};
 use crate::prepare::{Seam, Survey, Window};
 
+use crate::Error;
 use crate::verbs::{Place, Verb};
 use crate::worker::Worker;
-use crate::{Error, ErrorKind};
 
 /// How much text a batch may go through before it must deliver its results.
 const MAX_HELD: usize = 4 << 20;
@@ -73,16 +73,14 @@ pub fn run<'m, V: Verb<'m>>(
         let mut window = String::new();
         let mut handle = |block: Result<Arc<Block>, Error>, events: &mut Vec<_>| {
             let done = block.and_then(|block| {
-                let attempt = catch_unwind(AssertUnwindSafe(|| {
+                let attempt = contain(|| {
                     let mut ready = worker.take().filter(|worker| !worker.is_heavy()).map_or_else(&make, Ok)?;
                     process(&block, &mut ready, &mut window, events)?;
                     worker = Some(ready);
                     Ok(())
-                }));
+                });
                 block.release();
-                let damaged =
-                    |_| Err(Error::new(ErrorKind::Image, "the image is damaged, or this program has a fault"));
-                attempt.unwrap_or_else(damaged).map_err(|error: Error| error.in_file(&block.document.name))
+                attempt.map_err(Error::from).flatten().map_err(|error| error.in_file(&block.document.name))
             });
             events.extend(done.err().map(Event::Failed));
         };

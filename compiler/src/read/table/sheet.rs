@@ -2,10 +2,31 @@
 
 use std::io::Cursor;
 
-use calamine::{Data, Reader};
+use calamine::{Data, DataRef, Reader, Sheets};
 
 use super::{Grid, cell_name};
 use crate::diagnostic::Diagnostic;
+
+/// A sheet is held as a rectangle from A1, however few of its cells are filled.
+const MAX_CELLS: u64 = 10_000_000;
+
+/// Refuses a sheet whose last row and column, from 0, are these.
+fn check_size(sheet: &str, (row, column): (u32, u32)) -> Result<(), Box<Diagnostic>> {
+    if (u64::from(row) + 1).saturating_mul(u64::from(column) + 1) <= MAX_CELLS {
+        return Ok(());
+    }
+    let corner = cell_name(row as usize, column as usize);
+    let error = Diagnostic::error(format!("sheet `{sheet}` reaches {corner}, which makes more than {MAX_CELLS} cells"));
+    Err(error.with_hint("clear the cells that lie far from the table").into())
+}
+
+/// The last row and column of an `.xlsx` sheet, found without holding its cells. Its faults are left to the real reading.
+fn corner(workbook: &mut Sheets<Cursor<&[u8]>>, sheet: &str) -> Option<(u32, u32)> {
+    let Sheets::Xlsx(workbook) = workbook else { return None };
+    let mut reader = workbook.worksheet_cells_reader(sheet).ok()?;
+    let cells = std::iter::from_fn(|| reader.next_cell().ok()?).filter(|cell| *cell.get_value() != DataRef::Empty);
+    cells.map(|cell| cell.get_position()).reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))
+}
 
 /// Whether a file is a zip archive or an OLE compound file.
 pub(super) fn is_workbook(bytes: &[u8]) -> bool {
@@ -23,10 +44,14 @@ pub(super) fn grid(bytes: &[u8], wanted: Option<&str>, said: &mut Vec<Diagnostic
         let missing = || Diagnostic::error(format!("the workbook has no sheet `{wanted}`")).with_hint(&choices);
         names = vec![names.iter().find(|name| *name == wanted).or_else(numbered).ok_or_else(missing)?.clone()];
     }
-    let sheets = names.iter().map(|name| (name, workbook.worksheet_range(name)));
+    let sheets = names.iter().map(|name| {
+        let fits = corner(&mut workbook, name).map_or(Ok(()), |corner| check_size(name, corner));
+        (name, fits.and_then(|()| Ok(workbook.worksheet_range(name).map_err(unreadable)?)))
+    });
     let mut sheets = sheets.filter(|(_, range)| !range.as_ref().is_ok_and(calamine::Range::is_empty));
     let Some((name, range)) = sheets.next() else { return Ok(Grid::new()) };
-    let range = range.map_err(unreadable)?;
+    let range = range?;
+    check_size(name, range.end().unwrap_or_default())?;
     if sheets.next().is_some() {
         said.push(Diagnostic::warning(format!("of several sheets, only `{name}` is read")).with_hint(choices));
     }
