@@ -91,7 +91,7 @@ fn fuzz(target: &Target, seed: u64) {
     let (mut rng, alive) = (fastrand::Rng::with_seed(seed), watchdog());
     let (mut executions, mut accepted, mut seen) = (0, 0, BTreeMap::new());
     // The input is saved before it runs, as an abort leaves no time to do so.
-    let current = findings().join(format!("{}-{seed}.last", target.name));
+    let current = format!("{}-{seed}.last", target.name);
     while end.map_or(executions < QUICK_EXECUTIONS, |end| Instant::now() < end) {
         let mut input = seeds[rng.usize(..seeds.len())].clone();
         if target.is_container {
@@ -99,7 +99,7 @@ fn fuzz(target: &Target, seed: u64) {
         } else {
             mutate::source(&mut rng, &mut input);
         }
-        fs::write(&current, &input).unwrap();
+        targets::file(&findings(), &current, &input);
         alive.send(()).unwrap();
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| (target.run)(folder.path(), &input)));
         // Only an altered image or index may fail a bounds check, and only if that comes out as an error.
@@ -116,7 +116,7 @@ fn fuzz(target: &Target, seed: u64) {
         accepted += u64::from(outcome.unwrap_or(false));
     }
     drop(panic::take_hook());
-    fs::remove_file(current).unwrap();
+    fs::remove_file(findings().join(current)).unwrap();
     eprintln!("{REPORT}{executions} executions, {accepted} accepted");
     assert!(seen.keys().all(|(is_finding, _)| !is_finding));
 }

@@ -78,10 +78,10 @@ fn sentence_length_is_no_error() {
 fn outputs_of_one_match() {
     capped::test(|| {
         let folder = tempfile::tempdir().unwrap();
-        let either = "#Unigraph\n#\n4\n\"<E>\" 0 0 2 2 3 \n\"\" 0 0 0 \n\"a/x\" 0 0 3 1 2 3 \n\"a/y\" 0 0 3 1 2 3 \n";
+        let either = "#Unigraph\n#\n4\n\"{^}\" 0 0 2 2 3 \n\"\" 0 0 0 \n\"a/x\" 0 0 3 1 2 3 \n\"a/y\" 0 0 3 1 2 3 \n";
         let built = Builder::new().grammar(file(folder.path(), "main.grf", either)).build().unwrap();
         let mut search = Search::default();
-        search.outputs = Outputs::Merge;
+        search.outputs = Outputs::Replace;
         let found = Grammar::from_bytes(built.bytes()).unwrap().locate(&"a ".repeat(60), search, &Reading::default());
         assert!(found.unwrap_err().to_string().contains("too many different outputs"));
     });

@@ -1,6 +1,7 @@
 //! Random changes to a file.
 
 use fastrand::Rng;
+use grammarc_formats::container::{FileKind, SectionKind};
 use xxhash_rust::xxh3::xxh3_64;
 
 /// Pieces of the notations, and numbers at the edges of integer types. Spaces separate them.
@@ -43,14 +44,46 @@ pub fn in_place(rng: &mut Rng, bytes: &mut [u8]) {
     }
 }
 
+/// Rewires a network while its numbers stay in range, which makes loops and calls that no compiler would let through.
+fn network(rng: &mut Rng, section: &mut [u8]) {
+    let mut rest = section;
+    let [graphs, flags, _, arcs] = std::array::from_fn(|_| {
+        let (len, after) = std::mem::take(&mut rest).split_first_chunk_mut().unwrap();
+        let len = u64::from_le_bytes(*len) as usize;
+        let (array, after) = after.split_at_mut(len.next_multiple_of(8));
+        rest = after;
+        &mut array[..len]
+    });
+    let (graph_count, state_count) = (graphs.len() / 8, flags.len());
+    let arcs = arcs.as_chunks_mut::<4>().0.as_chunks_mut::<3>().0;
+    if arcs.is_empty() {
+        return;
+    }
+    let (at, other) = (rng.usize(..arcs.len()), rng.usize(..arcs.len()));
+    match rng.u8(0..8) {
+        0 => flags[rng.usize(..state_count)] = rng.u8(0..4),
+        1 => graphs[8 * rng.usize(..graph_count) + 4] = rng.u8(0..8),
+        2 => arcs[at][0] = (rng.u32(0..10) << 28 | rng.u32(..graph_count as u32)).to_le_bytes(),
+        3 => arcs[at][1] = arcs[other][1],
+        4 => arcs[at] = [[0; 4], arcs[other][1], arcs[at.saturating_sub(1)][2]],
+        5 => arcs[at][0] = arcs[other][0],
+        _ => arcs[at][2] = rng.u32(..state_count as u32).to_le_bytes(),
+    }
+}
+
 /// Changes some sections of a sound image or index, and gives it valid checksums, as `docs/image-format.md` has them.
 pub fn container(rng: &mut Rng, bytes: &mut [u8]) {
     let count = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
     let (body, table) = bytes.split_at_mut(bytes.len() - 32 * count);
+    let rewires = body.starts_with(&FileKind::Image.magic()) && rng.bool();
     for _ in 0..1 << rng.u8(0..3) {
         let entry = &mut table[32 * rng.usize(..count)..].as_chunks_mut::<8>().0[..4];
         let section = &mut body[u64::from_le_bytes(entry[1]) as usize..][..u64::from_le_bytes(entry[2]) as usize];
-        in_place(rng, section);
+        if !rewires {
+            in_place(rng, section);
+        } else if u64::from_le_bytes(entry[0]) == SectionKind::Network as u64 {
+            (0..rng.u8(1..4)).for_each(|_| network(rng, section));
+        }
         entry[3] = xxh3_64(section).to_le_bytes();
     }
     let checksum = xxh3_64(&[&body[..24], table].concat());

@@ -103,6 +103,8 @@ fn copy(at: &Path, folder: &str) {
 }
 
 pub fn file(at: &Path, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+    // Some file systems wait for the disk when a file is overwritten, but not when it is made anew.
+    let _ = fs::remove_file(at.join(name));
     fs::write(at.join(name), content).unwrap();
     at.join(name)
 }
@@ -124,6 +126,7 @@ fn words(at: &Path) -> Builder {
 /// Runs `grammar-run` in this process, on the image `g.gram`. A verb that does not suit the image is refused.
 fn apply(at: &Path, verb: &str, text: &[u8]) -> bool {
     let words = ["grammar-run"].into_iter().chain(verb.split(' ')).chain(["--threads", "1"]).map(Into::into);
+    let _ = fs::remove_file(at.join("out"));
     let paths = [at.join("g.gram"), file(at, "text", text), "-o".into(), at.join("out")];
     grammar_run::cli::run(words.chain(paths.map(Into::into)).collect()).unwrap_or(false)
 }

@@ -3,6 +3,7 @@
 use std::io::Cursor;
 
 use calamine::{Data, DataRef, Reader, Sheets};
+use grammarc_formats::guard::contain;
 
 use super::{Grid, cell_name};
 use crate::diagnostic::Diagnostic;
@@ -35,6 +36,11 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 
 /// The cells of the sheet that `wanted` names or numbers, or else of the first that is not empty.
 pub(super) fn grid(bytes: &[u8], wanted: Option<&str>, said: &mut Vec<Diagnostic>) -> Result<Grid, Box<Diagnostic>> {
+    // The reader of workbooks trusts some of the lengths that it finds.
+    contain(|| read(bytes, wanted, said)).map_err(|_| Diagnostic::error("cannot read the workbook: it is damaged"))?
+}
+
+fn read(bytes: &[u8], wanted: Option<&str>, said: &mut Vec<Diagnostic>) -> Result<Grid, Box<Diagnostic>> {
     let unreadable = |cause: calamine::Error| Diagnostic::error(format!("cannot read the workbook: {cause}"));
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?;
     let mut names = workbook.sheet_names();
