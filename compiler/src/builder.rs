@@ -12,6 +12,7 @@ use crate::cascade;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::graph::{self, Purpose, Source};
 use crate::language::{self, Sections, Sources};
+use crate::provenance;
 use crate::read::folder;
 use crate::read::table::{self, Table, TableOptions};
 use crate::rules::{self, Notation, ranges};
@@ -246,6 +247,12 @@ impl Builder {
         }
     }
 
+    /// The errors and warnings of a build, with more warnings: of boxes on no path, and of variables never set.
+    pub fn check(mut self) -> Diagnostics {
+        self.settings.lints = true;
+        self.build().map_or_else(|errors| errors, |built| built.warnings)
+    }
+
     /// `None` comes with an error, unless there is no table.
     fn read_table(&self, diagnostics: &mut Diagnostics) -> Option<Table> {
         let path = self.table.as_ref()?;
@@ -264,6 +271,7 @@ impl Builder {
         if table.is_none() && self.table.is_some() {
             return Ok(None);
         }
+        let first_of_language = diagnostics.files_read().len();
         let (mut base, mut name) = (None, None);
         for root in settings.repository.iter().chain(settings.named_repositories.values()) {
             if !root.is_dir() {
@@ -297,8 +305,15 @@ impl Builder {
             return Ok(None);
         };
         language.name = name.unwrap_or(language.name);
+        let language_files = first_of_language..diagnostics.files_read().len();
+        // Only the grammar's states are recorded, so that the image is the same whether its language came compiled or not.
+        diagnostics.tally.states = None;
+        let finish = |sections: &Sections, language, program, diagnostics: &Diagnostics| {
+            let provenance = provenance::record(base.as_ref(), language_files.clone(), diagnostics);
+            assemble(sections, &Metadata { language, program, provenance })
+        };
         let source = match &self.grammar {
-            None => return Ok(Some(assemble(&sections, &Metadata { language, program: Program::None }))),
+            None => return Ok(Some(finish(&sections, language, Program::None, diagnostics))),
             Some(Grammar::File(path)) => Source::File(path),
             Some(Grammar::Pattern(expression)) => Source::Pattern(expression),
         };
@@ -309,7 +324,7 @@ impl Builder {
             && cascade::is_list(list)
         {
             let program = cascade::compile(list, &options, &mut sections, diagnostics);
-            return Ok(program.map(|program| assemble(&sections, &Metadata { language, program })));
+            return Ok(program.map(|program| finish(&sections, language, program, diagnostics)));
         }
         if !language.dictionaries.is_empty() && !diagnostics.has_errors() {
             options.inventory = Some(sections.inventory()?);
@@ -317,14 +332,14 @@ impl Builder {
         if let (Source::File(path), true) = (source, has_ranges) {
             let compiled = ranges::compile(path, &options, language.split_at_spaces, diagnostics);
             let program = compiled.map(|compiled| compiled.store(&mut sections));
-            return Ok(program.map(|program| assemble(&sections, &Metadata { language, program })));
+            return Ok(program.map(|program| finish(&sections, language, program, diagnostics)));
         }
         if let (Source::File(path), Some(notation)) = (source, notation) {
             let network = rules::compile(path, notation, &options, language.split_at_spaces, diagnostics);
             return Ok(network.map(|network| {
                 let budget = self.acceleration.map(|budget| budget as usize);
                 let program = rules::store(network, path, budget, &alphabet, &mut sections, diagnostics);
-                assemble(&sections, &Metadata { language, program })
+                finish(&sections, language, program, diagnostics)
             }));
         }
         let networks = graph::compile_forms(source, &options, true, diagnostics);
@@ -335,9 +350,14 @@ impl Builder {
             if let Some(boxes) = boxes {
                 sections.add(SectionKind::Boxes, boxes.to_bytes(&alphabet));
             }
-            assemble(&sections, &Metadata { language, program: Program::Graph { network, parsed } })
+            finish(&sections, language, Program::Graph { network, parsed }, diagnostics)
         }))
     }
+}
+
+/// The root of `::name` calls that a Unitex language folder sets, if any. A language image does not keep it.
+pub fn repository_of(language: &Path, encoding: Option<&'static Encoding>) -> Option<PathBuf> {
+    folder::read(language, encoding, &mut Diagnostics::default()).repository
 }
 
 fn assemble(sections: &Sections, metadata: &Metadata) -> Vec<u8> {

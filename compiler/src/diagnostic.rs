@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use crate::provenance::Tally;
+
 /// The longest excerpt shown, in characters: a box can hold thousands of words.
 const EXCERPT_LIMIT: usize = 160;
 
@@ -121,6 +123,8 @@ pub struct Diagnostics {
     seen: FxHashSet<Diagnostic>,
     errors: usize,
     files: Vec<(PathBuf, u64)>,
+    /// Boxed, since a `Result` carries this type.
+    pub(crate) tally: Box<Tally>,
 }
 
 impl Diagnostics {
@@ -166,6 +170,13 @@ impl Diagnostics {
 
     pub(crate) fn record_hash(&mut self, path: &Path, hash: u64) {
         self.files.push((path.to_owned(), hash));
+        self.tally.fingerprints.push(hash);
+    }
+
+    /// Gives the file just recorded the hash of its text, which is the same in any encoding and with any line ends.
+    pub(crate) fn record_text(&mut self, hash: u64) {
+        self.tally.fingerprints.pop();
+        self.tally.fingerprints.push(hash);
     }
 }
 

@@ -17,10 +17,11 @@ mod dictionary;
 pub mod graph;
 mod language;
 mod optimize;
+mod provenance;
 mod read;
 mod rules;
 mod settings;
 
-pub use builder::{Builder, Built};
+pub use builder::{Builder, Built, repository_of};
 pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity};
 pub use grammarc_formats::encoding::Encoding;

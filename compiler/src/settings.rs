@@ -13,6 +13,7 @@ pub(crate) struct Settings {
     pub repository: Option<PathBuf>,
     pub named_repositories: BTreeMap<String, PathBuf>,
     pub minus_negation: bool,
+    pub lints: bool,
     pub encoding: Option<&'static Encoding>,
 }
 
@@ -23,6 +24,7 @@ impl Settings {
         options.named_repositories.clone_from(&self.named_repositories);
         options.minus_negation = self.minus_negation;
         options.encoding = self.encoding;
+        options.lints = self.lints;
         options
     }
 }

@@ -17,6 +17,25 @@ use crate::network::Network;
 pub struct Metadata {
     pub language: Language,
     pub program: Program,
+    pub provenance: Provenance,
+}
+
+/// What an image was made from. It has no effect on a run.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
+pub struct Provenance {
+    pub language: Vec<SourceFile>,
+    pub grammar: Vec<SourceFile>,
+    /// The states of the grammar's graphs before and after minimization. Rules have none.
+    /// Little-endian and of fixed width, so that equal automata give images of equal size.
+    pub states: Option<[[u8; 8]; 2]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
+pub struct SourceFile {
+    /// Without its folder.
+    pub name: String,
+    /// The xxh3 of its text, as UTF-8 with LF line ends; or of its bytes if it is not text.
+    pub fingerprint: u64,
 }
 
 /// How text becomes tokens with readings. Its sections come first in an image, so `--lang` copies them as they are.

@@ -1,12 +1,15 @@
 //! `grammarc build`
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use clap::{Args, ValueEnum};
-use grammarc::{Builder, Diagnostic, Encoding};
+use grammarc::{Builder, Built, Diagnostic, Encoding};
+use grammarc_formats::container::FileKind;
+use grammarc_formats::image::Image;
 
-use super::report;
+use super::manifest::Manifest;
+use super::{Failure, Outcome, has_signature, project, report};
 
 const LANGUAGE: &str = "Language";
 const TABLES: &str = "Lexicon-grammar tables";
@@ -14,21 +17,34 @@ const READING: &str = "Reading sources";
 
 #[derive(Args)]
 pub struct Arguments {
+    /// The image to write; with no argument at all, the project of grammar.toml is built
+    #[arg(short, long, value_name = "IMAGE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    sources: Sources,
+}
+
+#[derive(Args, Default, PartialEq)]
+pub struct Sources {
     /// A graph (.grf, .fst2), a cascade (.csc) or rules (.cfg, .sdic, .tag, .rcg); without one, the result is a language image
     source: Option<PathBuf>,
     /// A Unitex regular expression, instead of SOURCE
     #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true)]
     pattern: Option<String>,
-    /// The image to write
-    #[arg(short, long, value_name = "IMAGE")]
-    output: PathBuf,
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+// What every verb that compiles takes. A doc comment would replace the verbs' own in their help.
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct Flags {
     /// Compose rules ahead of time, so that parsing by transduction takes fewer rounds; adds at most BUDGET transitions
     #[arg(long, value_name = "BUDGET", num_args = 0..=1, default_missing_value = "100000", requires = "source")]
     accelerate: Option<u32>,
 
     /// A language image or a Unitex language folder; the flags below replace its files and add to its dictionaries
     #[arg(long, value_name = "IMAGE|FOLDER", help_heading = LANGUAGE)]
-    lang: Option<PathBuf>,
+    pub lang: Option<PathBuf>,
     /// Alphabet.txt; without one, letters and case are Unicode's
     #[arg(long, value_name = "FILE", help_heading = LANGUAGE)]
     alphabet: Option<PathBuf>,
@@ -81,22 +97,24 @@ pub struct Arguments {
     negation: Negation,
     /// The encoding of sources that have no byte-order mark, such as windows-1252 [default: detected]
     #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = READING)]
-    encoding: Option<&'static Encoding>,
+    pub encoding: Option<&'static Encoding>,
     /// Make every warning an error
     #[arg(long, help_heading = READING)]
-    strict: bool,
+    pub strict: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 enum Negation {
     /// `<A~z3>`
+    #[default]
     Tilde,
     /// `<A-z3>`, as before Unitex 2.1
     Minus,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 enum Sign {
+    #[default]
     Minus,
     Plus,
 }
@@ -114,33 +132,80 @@ fn add_repository(builder: Builder, value: PathBuf) -> Builder {
 }
 
 impl Arguments {
-    pub fn run(self) -> ExitCode {
-        let output = self.output.clone();
-        let built = match self.builder().build() {
-            Ok(built) => built,
-            Err(diagnostics) => {
-                report(diagnostics);
-                return ExitCode::FAILURE;
+    pub fn run(self) -> Outcome {
+        match self.output {
+            Some(output) => write_image(&self.sources.builder(), &output).map(drop),
+            None if self.sources == Sources::default() => project::build(&Manifest::read()?),
+            None => {
+                let message = "--output <IMAGE> is required, unless there is no argument at all\n";
+                clap::Error::raw(ErrorKind::MissingRequiredArgument, message).exit()
             }
-        };
-        report(built.warnings());
-        built.warnings().notes().iter().for_each(|note| report(format_args!("{note}\n")));
-        if let Err(cause) = built.write(&output) {
-            report(format_args!("{}\n", Diagnostic::error(format!("cannot write the image: {cause}")).in_file(output)));
-            return ExitCode::FAILURE;
         }
-        ExitCode::SUCCESS
+    }
+}
+
+impl Sources {
+    pub fn builder(self) -> Builder {
+        let builder = self.source.into_iter().fold(self.flags.builder(), Builder::grammar);
+        self.pattern.into_iter().fold(builder, Builder::pattern)
+    }
+}
+
+/// Builds an image, reports what there is to say, and writes it.
+pub fn write_image(builder: &Builder, output: &Path) -> Result<Built, Failure> {
+    let built = builder.build()?;
+    report(built.warnings());
+    built.warnings().notes().iter().for_each(|note| report(format_args!("{note}\n")));
+    built
+        .write(output)
+        .map_err(|cause| Diagnostic::error(format!("cannot write the image: {cause}")).in_file(output))?;
+    Ok(built)
+}
+
+impl Flags {
+    /// Opens `source` if it is an image, and compiles it otherwise.
+    pub fn image(self, source: &Path) -> Result<Image, Failure> {
+        if has_signature(source, FileKind::Image) {
+            return Image::open(source).map_err(Failure::in_file(source));
+        }
+        let built = self.builder().grammar(source).build()?;
+        report(built.warnings());
+        Image::from_bytes(built.bytes()).map_err(Failure::in_file(source))
     }
 
-    fn builder(self) -> Builder {
+    /// Removes the flags of the language, and gives its builder if there were any.
+    pub fn take_language(&mut self) -> Option<Builder> {
+        let language = Self { table: None, accelerate: None, ..self.clone() };
+        let Self { accelerate, table, sheet, header_row, uncoded, mut repository, negation, encoding, strict, .. } =
+            self.clone();
+        let rest = Self {
+            accelerate,
+            table,
+            sheet,
+            header_row,
+            uncoded,
+            repository: repository.clone(),
+            negation,
+            encoding,
+            strict,
+            ..Self::default()
+        };
+        if rest == *self {
+            return None;
+        }
+        // A language folder may name a repository, which its image does not keep.
+        repository.splice(0..0, self.lang.as_deref().and_then(|folder| grammarc::repository_of(folder, encoding)));
+        *self = Self { repository, ..rest };
+        Some(language.builder())
+    }
+
+    pub fn builder(self) -> Builder {
         let mut builder = Builder::new()
             .char_by_char(self.char_by_char)
             .keep_best_paths(self.keep_best_paths)
             .minus_negation(self.negation == Negation::Minus)
             .uncoded_as_plus(self.uncoded == Sign::Plus)
             .strict(self.strict);
-        builder = self.source.into_iter().fold(builder, Builder::grammar);
-        builder = self.pattern.into_iter().fold(builder, Builder::pattern);
         builder = self.accelerate.into_iter().fold(builder, Builder::accelerate);
         builder = self.table.into_iter().fold(builder, Builder::table);
         builder = self.sheet.into_iter().fold(builder, Builder::sheet);

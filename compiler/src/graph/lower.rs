@@ -92,7 +92,12 @@ impl<'a> Lowering<'a> {
                 grf::parse(&text).and_then(|grf| self.lower_generalization(grf, &path))
             } else {
                 let site = |number, found: &GrfBox| Site { place: Place::Box(number), text: found.text.clone() };
-                grf::parse(&text).map(|grf| self.drafts[id as usize] = self.lower_grf(&grf, &path, site))
+                grf::parse(&text).map(|grf| {
+                    if self.options.lints {
+                        super::lints::unreachable_boxes(&grf, &path, self.diagnostics);
+                    }
+                    self.drafts[id as usize] = self.lower_grf(&grf, &path, site);
+                })
             };
             lowered.unwrap_or_else(|error| self.diagnostics.push(error.in_file(&path)));
         }

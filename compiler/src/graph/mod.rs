@@ -4,10 +4,12 @@ pub(crate) mod constraint;
 mod draft;
 mod drawn;
 mod generalize;
+mod lints;
 mod loops;
 mod lower;
 mod masks;
 mod order;
+mod picture;
 mod regions;
 pub(crate) mod resolve;
 mod rows;
@@ -24,6 +26,7 @@ use grammarc_formats::network::NetworkData;
 use self::lower::Lowering;
 pub(crate) use self::lower::is_fst2;
 pub(crate) use self::masks::Inventory;
+pub use self::picture::draw;
 use self::template::Template;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::optimize::{Inlining, TooLarge, optimize};
@@ -67,6 +70,8 @@ pub struct Options<'a> {
     pub(crate) table: Option<&'a Table>,
     /// Makes the main graph a generalization graph.
     pub(crate) generalizes: bool,
+    /// Adds the warnings of `grammarc check`.
+    pub(crate) lints: bool,
 }
 
 impl<'a> Options<'a> {
@@ -82,6 +87,7 @@ impl<'a> Options<'a> {
             inventory: None,
             table: None,
             generalizes: false,
+            lints: false,
         }
     }
 }
@@ -122,6 +128,9 @@ pub(crate) fn compile_forms(
     if let Some(inventory) = &options.inventory {
         masks::check(inventory.clone(), &drafts, &tables, diagnostics);
     }
+    if options.lints {
+        lints::unset_variables(&drafts, &tables, diagnostics);
+    }
     let (mut network, origins) = regions::separate(&drafts, tables, diagnostics);
     loops::check(&network, &origins, &drafts, diagnostics);
     if diagnostics.error_count() > errors {
@@ -137,10 +146,14 @@ pub(crate) fn compile_forms(
         Purpose::Preprocess if !is_compiled => Inlining::All,
         _ => Inlining::None,
     };
+    let states = |network: &NetworkData| network.graphs.iter().map(|graph| graph.finals.len() as u64).sum::<u64>();
+    let drafted = states(&network);
     let may_lose_calls = inlining != Inlining::None && network.graphs.len() > 1;
     let parsed = (for_parsing && may_lose_calls).then(|| optimize(network.clone(), Inlining::None)).transpose();
     match parsed.and_then(|parsed| Ok((optimize(network, inlining)?, parsed))) {
         Ok((network, parsed)) => {
+            let (before, after) = diagnostics.tally.states.unwrap_or_default();
+            diagnostics.tally.states = Some((before + drafted, after + states(&network)));
             let main = &network.graphs[0];
             if !main.finals.contains(&true) {
                 let warning = Diagnostic::warning("the grammar matches nothing: no path reaches its final box");

@@ -116,7 +116,7 @@ pub(crate) fn parse_label(text: &str, exact_case: bool, dialect: &Dialect) -> Re
 }
 
 /// A mark fills its box. With anything beside it, even an output, it is plain text.
-fn mark(text: &str) -> Result<Option<Symbol>, String> {
+pub(crate) fn mark(text: &str) -> Result<Option<Symbol>, String> {
     Ok(Some(match text {
         "$*" => Symbol::LeftContext,
         "$[" => Symbol::Open(Region::Ahead),

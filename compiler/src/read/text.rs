@@ -7,7 +7,7 @@ use std::path::Path;
 
 use grammarc_formats::accents;
 use grammarc_formats::encoding::{self, Encoding, Malformed};
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 
@@ -43,6 +43,7 @@ pub(super) fn for_each_line(
             file.read_to_end(&mut block)?;
         }
         let (mut hasher, mut number, mut offset) = (Xxh3::new(), 0, 0);
+        let mut text_hasher = Xxh3::new();
         while !block.is_empty() {
             if offset > 0
                 && let Err(error) = std::str::from_utf8(&block)
@@ -57,10 +58,12 @@ pub(super) fn for_each_line(
                 visit(number, line, diagnostics);
             }
             hasher.update(&block);
+            text_hasher.update(text.as_bytes());
             offset += block.len();
             read_block(&mut file, &mut block)?;
         }
         diagnostics.record_hash(path, hasher.digest());
+        diagnostics.record_text(text_hasher.digest());
         Ok(Some(()))
     };
     stream().unwrap_or_else(|error| {
@@ -83,6 +86,7 @@ pub(crate) fn read_text(
     diagnostics: &mut Diagnostics,
 ) -> Option<String> {
     decode_text(&read_bytes(path, diagnostics)?, path, declared, diagnostics)
+        .inspect(|text| diagnostics.record_text(xxh3_64(text.as_bytes())))
 }
 
 /// The same, for a file whose bytes are at hand.

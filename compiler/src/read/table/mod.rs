@@ -65,7 +65,9 @@ pub(crate) fn read(
     } else if options.sheet.is_some() {
         Err(Diagnostic::error("a sheet is named, but the table is a text file").into())
     } else {
-        delimited::grid(&decode_text(&bytes, path, encoding, diagnostics)?)
+        let text = decode_text(&bytes, path, encoding, diagnostics)?;
+        diagnostics.record_text(xxhash_rust::xxh3::xxh3_64(text.as_bytes()));
+        delimited::grid(&text)
     };
     let errors = diagnostics.error_count();
     let table = grid.and_then(|grid| arrange(grid, options, &mut said)).map_err(|error| said.push(*error));

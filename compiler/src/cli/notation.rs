@@ -1,0 +1,115 @@
+//! Writes the arcs of a compiled network the way that boxes are written.
+
+use grammarc_formats::Error;
+use grammarc_formats::label::{Label, Mask, Meta, Test};
+use grammarc_formats::network::{Arc, Input, Network};
+use grammarc_formats::output::{Case, Field, Op, Operand, Relation};
+
+/// `input/output`. A call, a context or a morphological zone shows the name of its graph.
+pub fn arc(network: &Network, arc: &Arc) -> Result<String, Error> {
+    let name = |graph| network.graph_name(graph);
+    let input = match arc.input() {
+        Input::Epsilon => "<E>".into(),
+        Input::NoSpace => "#".into(),
+        Input::Space => "\" \"".into(),
+        Input::TextStart => "{^}".into(),
+        Input::TextEnd => "{$}".into(),
+        Input::LeftContext => "$*".into(),
+        Input::Call(graph) => format!(":{}", name(graph)),
+        Input::Letters(graph) => format!("$< :{} $>", name(graph)),
+        Input::Ahead(graph) => format!("$[ :{} $]", name(graph)),
+        Input::NotAhead(graph) => format!("$![ :{} $]", name(graph)),
+        Input::Number(id) | Input::Label(id) => label(&network.label(id)?),
+    };
+    let ops = network.output(arc.output)?;
+    let output: String = ops.iter().map(|op| operation(network, op)).collect();
+    Ok(match ops[..] {
+        [] => input,
+        [Op::OpenInput(_) | Op::CloseInput(_) | Op::OpenOutput(_) | Op::CloseOutput(_)] if input == "<E>" => output,
+        _ => format!("{input}/{output}"),
+    })
+}
+
+fn label(label: &Label) -> String {
+    let angles = |negated: bool, inside: &str| format!("<{}{inside}>", if negated { "!" } else { "" });
+    let test = match &label.test {
+        Test::Literal { text, exact_case: true } => format!("\"{text}\""),
+        Test::Literal { text, .. } if text.len() == 1 && "\"#+/:<\\{".contains(text) => format!("\\{text}"),
+        Test::Literal { text, .. } => text.clone(),
+        Test::Meta { meta, negated } => angles(*negated, meta_name(*meta)),
+        Test::Mask { mask, negated } => angles(*negated, &mask_text(mask)),
+        Test::Tagged(tagged) => tagged.name(),
+    };
+    match &label.filter {
+        Some(filter) => format!("{test}<<{}>>{}", filter.pattern, if filter.exact_case { "_f_" } else { "" }),
+        None => test,
+    }
+}
+
+fn meta_name(meta: Meta) -> &'static str {
+    match meta {
+        Meta::Token => "TOKEN",
+        Meta::Word => "WORD",
+        Meta::Lower => "LOWER",
+        Meta::Upper => "UPPER",
+        Meta::First => "FIRST",
+        Meta::Number => "NB",
+        Meta::Letter => "LETTER",
+        Meta::Dic => "DIC",
+        Meta::SimpleDic => "SDIC",
+        Meta::CompoundDic => "CDIC",
+        Meta::TagDic => "TDIC",
+        Meta::Punctuation => "PNC",
+        Meta::Newline => "^",
+    }
+}
+
+fn mask_text(mask: &Mask) -> String {
+    let mut text: String = mask.form.iter().map(|form| format!("{form},")).collect();
+    text.extend(mask.lemma.iter().map(|lemma| format!("{lemma}.")));
+    text += &mask.name.iter().chain(&mask.required).cloned().collect::<Vec<_>>().join("+");
+    text.extend(mask.forbidden.iter().map(|code| format!("~{code}")));
+    text.extend(mask.inflections.iter().map(|codes| format!(":{codes}")));
+    text
+}
+
+fn operation(network: &Network, op: &Op) -> String {
+    let name = |variable: &u32| network.variable_name(*variable);
+    let dotted = |variable: &u32, suffix: &str| format!("${}.{suffix}$", name(variable));
+    match op {
+        Op::Text(text) => text.replace('$', "$$"),
+        Op::Value(variable) => format!("${}$", name(variable)),
+        Op::OpenInput(variable) => format!("${}(", name(variable)),
+        Op::CloseInput(variable) => format!("${})", name(variable)),
+        Op::OpenOutput(variable) => format!("$|{}(", name(variable)),
+        Op::CloseOutput(variable) => format!("$|{})", name(variable)),
+        Op::SetEntry(variable) => format!("$:{}$", name(variable)),
+        Op::IsSet { variable, negated } => dotted(variable, if *negated { "UNSET" } else { "SET" }),
+        Op::HasCode(variable, code) => dotted(variable, &format!("EQ={code}")),
+        Op::Weight(weight) => format!("${{{weight}}}$"),
+        Op::Recased(variable, Case::Lower) => dotted(variable, "TO_LOWER"),
+        Op::Recased(variable, Case::Upper) => dotted(variable, "TO_UPPER"),
+        Op::Recased(variable, Case::FirstUpper) => dotted(variable, "TO_FIRSTUPPER"),
+        Op::Field(variable, Field::Inflected) => dotted(variable, "INFLECTED"),
+        Op::Field(variable, Field::Lemma) => dotted(variable, "LEMMA"),
+        Op::Field(variable, Field::Code) => dotted(variable, "CODE"),
+        Op::Field(variable, Field::Category) => dotted(variable, "CODE.GRAM"),
+        Op::Field(variable, Field::Semantic) => dotted(variable, "CODE.SEM"),
+        Op::Field(variable, Field::Inflections) => dotted(variable, "CODE.FLEX"),
+        Op::Field(variable, Field::Attribute(key)) => dotted(variable, &format!("CODE.ATTR={key}")),
+        Op::Compare { variable, with, relation, negated } => {
+            let (relation, negation) = match relation {
+                Relation::Equal => ("EQUAL", "UN"),
+                Relation::EqualIgnoringCase => ("EQUALcC", "UN"),
+                Relation::Substring => ("SUBSTR", "NOT_"),
+            };
+            let operand = match with {
+                Operand::Variable(other) => name(other).into(),
+                Operand::Text(text) => format!("#{text}"),
+            };
+            dotted(variable, &format!("{}{relation}={operand}", if *negated { negation } else { "" }))
+        }
+        Op::Row(row) => format!("[row {row}]"),
+        Op::Rewrite(step) => format!("[{step:?}]"),
+    }
+}

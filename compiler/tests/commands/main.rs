@@ -1,0 +1,5 @@
+//! The verbs of `grammarc` beyond the build of one image, run as a user runs them.
+
+mod looking;
+mod projects;
+mod support;

@@ -1,0 +1,84 @@
+//! `grammar.toml`
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::support::{Folder, PROGRAM, assert_has, one_box, repository};
+
+const MANIFEST: &str = "[language]\ndict = ['d.dic']\n[grammar.a]\nsource = 'a.grf'\n[grammar.b]\npattern = '<N>'\n";
+
+/// The names of the images that a build writes.
+fn rebuilt(folder: &Folder) -> Vec<String> {
+    let (_, said) = folder.run("build", 0);
+    let images = said.lines().filter_map(|line| Path::new(line.strip_prefix("built ")?).file_stem()?.to_str());
+    images.map(String::from).collect()
+}
+
+/// A run of the whole workspace's tests has built it already.
+fn build_runner() {
+    if !Path::new(PROGRAM).with_file_name(format!("grammar-run{}", std::env::consts::EXE_SUFFIX)).exists() {
+        assert!(Command::new(env!("CARGO")).args(["build", "-p", "grammar-run"]).status().unwrap().success());
+    }
+}
+
+#[test]
+fn only_what_changed_is_built_again() {
+    let (main, sub) = (one_box(":sub"), one_box("x"));
+    let folder = Folder::new(&[("grammar.toml", MANIFEST), ("d.dic", "a,.N\n"), ("a.grf", &main), ("sub.grf", &sub)]);
+    assert_eq!(rebuilt(&folder), ["language", "a", "b"]);
+    folder.write("sub.grf", &sub);
+    assert!(rebuilt(&folder).is_empty());
+    folder.write("sub.grf", &one_box("y"));
+    assert_eq!(rebuilt(&folder), ["a"]);
+    folder.write("grammar.toml", &MANIFEST.replace("<N>", "b"));
+    assert_eq!(rebuilt(&folder), ["b"]);
+    folder.write("build/a.gram", "damaged");
+    assert_eq!(rebuilt(&folder), ["a"]);
+    folder.write("d.dic", "b,.N\n");
+    assert_eq!(rebuilt(&folder), ["language", "a", "b"]);
+}
+
+#[test]
+fn a_file_that_appears_is_noticed() {
+    let manifest = "[language]\nlang = 'L'\n[grammar.a]\nsource = 'a.grf'\n";
+    let folder = Folder::new(&[("grammar.toml", manifest), ("L/Alphabet.txt", "Aa\n"), ("a.grf", &one_box("a+:sub"))]);
+    rebuilt(&folder);
+    folder.write("sub.grf", &one_box("aa"));
+    assert_eq!(rebuilt(&folder), ["a"]);
+    folder.write("L/Norm.txt", "b\ta\n");
+    assert_eq!(rebuilt(&folder), ["language", "a"]);
+}
+
+#[test]
+fn a_faulty_manifest_says_where_and_why() {
+    assert_has(&Folder::new(&[]).run("build", 1).1, &["grammar.toml"]);
+    for (manifest, said) in [
+        ("[language]\ndict = \n", "grammar.toml:2"),
+        ("[language]\ndicts = []", "the nearest is `dict`"),
+        ("[grammar.a]\nmatch = []", "[grammar.a]: `source` or `pattern` is missing"),
+        ("[grammar.'../a']\npattern = 'a'", "a name has only"),
+        ("[grammar.a]\npattern = 'a'\nnegation = 'no'", "invalid value 'no'"),
+    ] {
+        assert_has(&Folder::new(&[("grammar.toml", manifest)]).run("build", 1).1, &[said]);
+    }
+}
+
+#[test]
+fn each_failed_example_is_reported() {
+    build_runner();
+    let manifest = "[grammar.g]\nsource = 'g.grf'\nno-match = ['b', 'b a']\n\
+        match = ['a', 'a b', 'c', {text = 'a', output = 'Xa'}, {text = 'a', output = 'Y'}]";
+    let folder = Folder::new(&[("grammar.toml", manifest), ("g.grf", &one_box("a/X"))]);
+    let (out, _) = folder.run("test", 1);
+    assert_has(&out, &["\"a b\" must match, but only \"a\"", "\"c\" must match, and", "\"b a\" must not match"]);
+    assert_has(&out, &["must give \"Y\", but gives \"Xa\"", "3 passed, 4 failed"]);
+    assert_has(&folder.run("test other", 1).1, &["no grammar `other`"]);
+}
+
+#[test]
+fn the_example_project_passes_its_checks() {
+    build_runner();
+    let folder = Folder::copy_of(&repository().join("corpora"));
+    assert_eq!(folder.run("test", 0).0, "13 passed, 0 failed\n");
+    folder.run("check grammars --lang English --strict", 0);
+}
