@@ -34,14 +34,14 @@ impl<'a> Boxes<'a> {
     /// Checks the network here, so that opening an image does not have to.
     pub fn new(section: &'a [u8]) -> Result<Self, Error> {
         let mut arrays = ArrayReader(section);
-        let boxes = Self { numbers: arrays.array()?, network: Network::new(arrays.array()?)? };
+        let boxes = Self { numbers: arrays.array()?, network: Network::new(arrays.array()?)?.without_synonyms() };
         boxes.network.validate()?;
         Ok(boxes)
     }
 
     /// Stands in for the boxes of a grammar that has none.
     pub fn unnumbered(network: Network<'a>) -> Self {
-        Self { network, numbers: &[] }
+        Self { network: network.without_synonyms(), numbers: &[] }
     }
 
     /// The box that the arcs of `state` come from.

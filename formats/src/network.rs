@@ -496,6 +496,11 @@ impl<'a> Network<'a> {
         self.synonyms.get(label as usize).copied().unwrap_or(label)
     }
 
+    /// The same network, in which each label stands for itself.
+    pub(crate) fn without_synonyms(self) -> Self {
+        Self { synonyms: &[], ..self }
+    }
+
     pub fn output_count(&self) -> usize {
         self.outputs.len()
     }

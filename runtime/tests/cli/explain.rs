@@ -28,6 +28,11 @@ fn a_failure_tells_the_furthest_point_and_what_was_expected() {
 }
 
 #[test]
+fn of_the_words_of_a_box_the_one_that_matched_is_shown() {
+    assert_eq!(Project::of("a+b+c").output("explain", "c"), "c\n  match \"c\"\n    main, box 2: c reads \"c\"\n");
+}
+
+#[test]
 fn a_context_that_fails_is_named() {
     let told = Project::of("the | $![ | cat | $] | <N>").output("explain", "the cat");
     assert!(told.ends_with("main, box 3: expected $![ … $]\n"), "{told}");
