@@ -19,6 +19,7 @@ bench: build
 
 test:
 	$(CARGO) test --workspace --locked
+	python3 -B -m scripts.check_docs $(TARGET)/debug
 
 # Runs every fuzz target at once, with a new seed. Findings are saved in $(TARGET)/tmp/fuzz.
 FUZZ_SECONDS ?= 300
