@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ColorChoice, Parser, Subcommand};
 use encoding_rs::Encoding;
 
+use crate::corpus::records::Layout;
 use crate::print::matches::{Format, Sort};
 use crate::print::{automata, parses};
 use crate::verbs::cascade;
@@ -77,6 +78,15 @@ pub struct Common {
     /// The encoding of texts that have no byte-order mark [default: detected]
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
+    /// Read every text as JSON Lines, one document a line [default: only .jsonl and .ndjson files]
+    #[arg(long)]
+    pub jsonl: bool,
+    /// The field of JSON Lines that holds the text
+    #[arg(long, value_name = "NAME", default_value_t = Layout::default().text)]
+    pub text_field: String,
+    /// The field of JSON Lines that names the document in results
+    #[arg(long, value_name = "NAME", default_value_t = Layout::default().id)]
+    pub id_field: String,
     /// Report the time of each stage, the size of the text and the speed, on standard error
     #[arg(long)]
     pub stats: bool,

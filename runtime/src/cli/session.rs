@@ -9,6 +9,7 @@ use std::time::Instant;
 use super::args::Common;
 use super::progress::{self, Progress};
 use crate::corpus::input::Input;
+use crate::corpus::records::Layout;
 use crate::corpus::schedule::Event;
 use crate::text::lookup::Lookup;
 use crate::verbs::Verb;
@@ -85,6 +86,7 @@ impl<'m> Session<'m> {
         let mut reading =
             Reading { threads: common.threads.map_or(0, usize::from), encoding: common.encoding, ..Reading::default() };
         reading.chunk_size = common.chunk_size.unwrap_or(reading.chunk_size);
+        reading.layout = Layout { always: common.jsonl, text: common.text_field.clone(), id: common.id_field.clone() };
         let meter = Arc::default();
         let progress = Progress::start(&inputs, &meter);
         reading.meter = (common.stats || progress.is_some()).then_some(meter);

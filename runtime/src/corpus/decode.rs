@@ -110,6 +110,14 @@ impl Chunks {
         }
     }
 
+    /// Appends the next bytes, decompressed but not decoded, and tells whether more may follow.
+    pub fn bytes(&mut self, out: &mut Vec<u8>) -> Result<bool, Error> {
+        let read = self.read(READ_LEN);
+        self.raw_offset += self.raw.len() as u64;
+        out.append(&mut self.raw);
+        read.map(|()| !self.exhausted)
+    }
+
     /// The next chunk, of about `len` bytes, and whether it is the last. An empty document has one chunk.
     pub fn next(&mut self, len: usize) -> Result<(Chunk, bool), Error> {
         meter::enter(Stage::Read);

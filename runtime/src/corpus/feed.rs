@@ -7,6 +7,7 @@ use grammarc_formats::image::Language;
 use super::block::{Block, Content, Document, Pass};
 use super::decode::Chunks;
 use super::input::{Documents, Input};
+use super::records::Records;
 use super::schedule::Reading;
 use crate::Error;
 use crate::index::file::Catalogue;
@@ -18,6 +19,8 @@ pub struct Feed<'m> {
     documents: Documents,
     /// What is left of an index; it comes before `documents`.
     stored: Catalogue,
+    /// The same for a file of JSON Lines.
+    records: Records,
     language: &'m Language,
     current: Option<Arc<Block>>,
     given: u64,
@@ -38,6 +41,7 @@ impl<'m> Feed<'m> {
         Self {
             documents: Documents::new(inputs),
             stored: Catalogue::default(),
+            records: Records::default(),
             language: &worker.language().image.metadata().language,
             current: None,
             given: 0,
@@ -53,16 +57,30 @@ impl<'m> Feed<'m> {
         let task = if let Some(block) = self.resume(reading) {
             Task::Block(block)
         } else if let Some(stored) = self.stored.small_documents(reading.chunk_size) {
-            Task::Batch(Self { documents: Documents::new(Vec::new()), stored, current: None, ..*self })
+            Task::Batch(Self { stored, ..self.empty() })
+        } else if let Some(records) = self.records.small_documents(reading.chunk_size) {
+            Task::Batch(Self { records, ..self.empty() })
         } else if self.stored.is_empty()
+            && self.records.is_empty()
             && let Some(documents) = self.documents.small_files(reading.chunk_size)
         {
-            Task::Batch(Self { documents, stored: Catalogue::default(), current: None, ..*self })
+            Task::Batch(Self { documents, ..self.empty() })
         } else {
             Task::Block(self.open(reading)?)
         };
         self.given += 1;
         Some((self.given - 1, task))
+    }
+
+    /// A feed with the same settings and no document.
+    fn empty(&self) -> Self {
+        Self {
+            documents: Documents::new(Vec::new()),
+            stored: Catalogue::default(),
+            records: Records::default(),
+            current: None,
+            ..*self
+        }
     }
 
     /// The next block of the document that is open.
@@ -98,12 +116,19 @@ impl<'m> Feed<'m> {
             if let Some((name, first)) = self.stored.next().transpose()? {
                 return Ok(Some((name, if self.as_source { Content::Source(first) } else { Content::Tokens(first) })));
             }
+            if let Some(opened) = self.records.open(&reading.layout)? {
+                return Ok(Some((
+                    opened.name.clone(),
+                    Content::Text(Box::new(Chunks::new(opened, None, self.twice).into())),
+                )));
+            }
             let Some(opened) = self.documents.next().transpose()? else { return Ok(None) };
-            let name = opened.name.clone();
-            let mut chunks = Chunks::new(opened, reading.encoding, self.twice);
+            let (name, has_records) = (opened.name.clone(), reading.layout.applies_to(&opened));
+            let mut chunks = Chunks::new(opened, reading.encoding, self.twice && !has_records);
             let named = |error: Error| error.in_file(&name);
             match chunks.index().map_err(named)? {
                 Some(index) => self.stored = Catalogue::new(&name, index, self.language).map_err(named)?,
+                None if has_records => self.records = Records::new(name, chunks),
                 None => return Ok(Some((name, Content::Text(Box::new(chunks.into()))))),
             }
         }

@@ -7,4 +7,5 @@ mod feed;
 pub mod input;
 pub mod offsets;
 mod outbox;
+pub mod records;
 pub mod schedule;

@@ -5,6 +5,7 @@
 //! true seam is known, and starts again if it was wrong. Results are delivered in the order of the corpus.
 //!
 //! Small files are handed out by the batch, unopened, so that the thread which takes them also reads them.
+//! So are the lines of JSON Lines, unparsed.
 //! The chunks of an index are its pieces, and only the verb has a part in their seams.
 
 use std::sync::{Arc, Mutex};
@@ -17,6 +18,7 @@ use super::feed::{Feed, Task};
 use super::input::Input;
 use super::offsets::{Locator, Source};
 use super::outbox::Outbox;
+use super::records::Layout;
 use crate::error::Halt;
 use crate::meter::{self, Count, Meter, Stage};
 use crate::prepare::{Seam, Survey, Window};
@@ -38,12 +40,13 @@ pub struct Reading {
     pub chunk_size: usize,
     /// The encoding of files that have no byte-order mark; `None` detects it.
     pub encoding: Option<&'static Encoding>,
+    pub(crate) layout: Layout,
     pub(crate) meter: Option<Arc<Meter>>,
 }
 
 impl Default for Reading {
     fn default() -> Self {
-        Self { threads: 0, chunk_size: 1 << 16, encoding: None, meter: None }
+        Self { threads: 0, chunk_size: 1 << 16, encoding: None, layout: Layout::default(), meter: None }
     }
 }
 

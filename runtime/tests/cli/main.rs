@@ -21,6 +21,7 @@ mod order;
 mod parsing;
 mod random_rules;
 mod range_examples;
+mod records;
 mod results;
 mod scale;
 mod support;
