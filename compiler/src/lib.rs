@@ -9,11 +9,28 @@
 //! built.write(&image)?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! A [`Builder`] names the sources, as the flags of `grammarc build` do. The image need not go through a file:
+//! `grammar_run::Grammar::from_bytes` takes [`Built::bytes`]. A failed build gives all its [`Diagnostics`].
+//!
+//! ```
+//! use grammarc::{Builder, Severity};
+//!
+//! let names = Builder::new().pattern("<FIRST> <FIRST>").build()?;
+//! assert!(names.bytes().starts_with(b"\x89GRAMIMG"));
+//!
+//! let errors = Builder::new().grammar("missing.grf").build().unwrap_err();
+//! assert!(errors.iter().any(|error| error.severity == Severity::Error));
+//! assert!(errors.to_string().contains("missing.grf"));
+//! # Ok::<(), grammarc::Diagnostics>(())
+//! ```
 
 mod builder;
 mod cascade;
-pub mod diagnostic;
+mod diagnostic;
 mod dictionary;
+// Only for this crate's program and tests.
+#[doc(hidden)]
 pub mod graph;
 mod language;
 mod optimize;
@@ -22,6 +39,8 @@ mod read;
 mod rules;
 mod settings;
 
-pub use builder::{Builder, Built, repository_of};
+#[doc(hidden)]
+pub use builder::repository_of;
+pub use builder::{Builder, Built};
 pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity};
 pub use grammarc_formats::encoding::Encoding;

@@ -24,6 +24,7 @@ mod range_examples;
 mod records;
 mod results;
 mod scale;
+mod shipping;
 mod support;
 mod tables;
 mod transduction;
