@@ -1,13 +1,52 @@
 CARGO ?= cargo
 TARGET := $(or $(CARGO_TARGET_DIR),target)
-BIN := $(TARGET)/release
+PROFILE ?= release
+BIN := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 VENV := $(TARGET)/lint-venv
 PYTHON_FILES = $(shell git ls-files --cached --others --exclude-standard '*.py' '*.pyi')
 
 .PHONY: build bench demo test fuzz lint lint-rust lint-python
 
 build:
-	$(CARGO) build --release --locked
+	$(CARGO) build --profile $(PROFILE) --locked
+
+.PHONY: install archive wheel dist check-install
+
+PREFIX ?= /usr/local
+SHARE = $(DESTDIR)$(PREFIX)/share
+DIST := $(TARGET)/dist
+VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+ARCHIVE = grammarc-$(VERSION)-$(shell rustc --print host-tuple)
+
+install: build
+	install -d "$(DESTDIR)$(PREFIX)/bin" "$(SHARE)/man/man1" "$(SHARE)/doc/grammarc" \
+	    "$(SHARE)/bash-completion/completions" "$(SHARE)/zsh/site-functions" "$(SHARE)/fish/vendor_completions.d"
+	install -m 644 README.md LICENSE-MIT LICENSE-APACHE "$(SHARE)/doc/grammarc"
+	set -e; umask 022; for program in grammarc grammar-run; do \
+	    install -m 755 $(BIN)/$$program "$(DESTDIR)$(PREFIX)/bin"; \
+	    $(BIN)/$$program man "$(SHARE)/man/man1"; \
+	    $(BIN)/$$program completions bash > "$(SHARE)/bash-completion/completions/$$program"; \
+	    $(BIN)/$$program completions zsh > "$(SHARE)/zsh/site-functions/_$$program"; \
+	    $(BIN)/$$program completions fish > "$(SHARE)/fish/vendor_completions.d/$$program.fish"; \
+	done
+
+dist: archive wheel
+
+archive:
+	rm -rf $(DIST)/grammarc-*
+	$(MAKE) install DESTDIR= PREFIX=$(DIST)/$(ARCHIVE)
+	tar -czf $(DIST)/$(ARCHIVE).tar.gz -C $(DIST) $(ARCHIVE)
+	rm -r $(DIST)/$(ARCHIVE)
+
+wheel:
+	rm -f $(DIST)/*.whl
+	python3 -m venv $(TARGET)/wheel-venv
+	MATURIN_PEP517_ARGS="--profile $(PROFILE) --locked" \
+	    $(TARGET)/wheel-venv/bin/pip wheel --quiet --no-deps --wheel-dir $(DIST) ./runtime/python
+
+# This compiles the project several times, so .ci/run leaves it out. CHECKS names some: `CHECKS="archive wheel"`.
+check-install: dist
+	python3 -B -m scripts.check_install --profile $(PROFILE) --target $(TARGET) $(CHECKS)
 
 demo: build
 	$(BIN)/grammarc build corpora/grammars/dates/date.grf --lang corpora/English -o $(TARGET)/dates.gram
@@ -31,6 +70,7 @@ lint: lint-rust lint-python
 lint-rust:
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
+	$(CARGO) clippy -p grammar-run --no-default-features --locked -- -D warnings
 
 # Given no file, ruff would look everywhere and mypy would fail.
 lint-python: $(VENV)/installed
