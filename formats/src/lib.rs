@@ -19,6 +19,7 @@ pub mod index;
 pub mod label;
 pub mod lexicon;
 pub mod network;
+pub mod notation;
 pub mod output;
 pub mod section;
 mod shortcut;

@@ -1,8 +1,8 @@
 //! Writes the arcs of a compiled network the way that boxes are written.
 
 use grammarc_formats::Error;
-use grammarc_formats::label::{Label, Mask, Meta, Test};
 use grammarc_formats::network::{Arc, Input, Network};
+use grammarc_formats::notation::label;
 use grammarc_formats::output::{Case, Field, Op, Operand, Relation};
 
 /// `input/output`. A call, a context or a morphological zone shows the name of its graph.
@@ -28,49 +28,6 @@ pub fn arc(network: &Network, arc: &Arc) -> Result<String, Error> {
         [Op::OpenInput(_) | Op::CloseInput(_) | Op::OpenOutput(_) | Op::CloseOutput(_)] if input == "<E>" => output,
         _ => format!("{input}/{output}"),
     })
-}
-
-fn label(label: &Label) -> String {
-    let angles = |negated: bool, inside: &str| format!("<{}{inside}>", if negated { "!" } else { "" });
-    let test = match &label.test {
-        Test::Literal { text, exact_case: true } => format!("\"{text}\""),
-        Test::Literal { text, .. } if text.len() == 1 && "\"#+/:<\\{".contains(text) => format!("\\{text}"),
-        Test::Literal { text, .. } => text.clone(),
-        Test::Meta { meta, negated } => angles(*negated, meta_name(*meta)),
-        Test::Mask { mask, negated } => angles(*negated, &mask_text(mask)),
-        Test::Tagged(tagged) => tagged.name(),
-    };
-    match &label.filter {
-        Some(filter) => format!("{test}<<{}>>{}", filter.pattern, if filter.exact_case { "_f_" } else { "" }),
-        None => test,
-    }
-}
-
-fn meta_name(meta: Meta) -> &'static str {
-    match meta {
-        Meta::Token => "TOKEN",
-        Meta::Word => "WORD",
-        Meta::Lower => "LOWER",
-        Meta::Upper => "UPPER",
-        Meta::First => "FIRST",
-        Meta::Number => "NB",
-        Meta::Letter => "LETTER",
-        Meta::Dic => "DIC",
-        Meta::SimpleDic => "SDIC",
-        Meta::CompoundDic => "CDIC",
-        Meta::TagDic => "TDIC",
-        Meta::Punctuation => "PNC",
-        Meta::Newline => "^",
-    }
-}
-
-fn mask_text(mask: &Mask) -> String {
-    let mut text: String = mask.form.iter().map(|form| format!("{form},")).collect();
-    text.extend(mask.lemma.iter().map(|lemma| format!("{lemma}.")));
-    text += &mask.name.iter().chain(&mask.required).cloned().collect::<Vec<_>>().join("+");
-    text.extend(mask.forbidden.iter().map(|code| format!("~{code}")));
-    text.extend(mask.inflections.iter().map(|codes| format!(":{codes}")));
-    text
 }
 
 fn operation(network: &Network, op: &Op) -> String {
