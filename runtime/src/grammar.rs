@@ -10,6 +10,7 @@ use grammarc_formats::image::{Image, Program, Repeat};
 use grammarc_formats::network::{Input as ArcInput, Network};
 use grammarc_formats::transduction::Transduction;
 
+use crate::batch::{self, Batch};
 use crate::corpus::input::Input;
 use crate::corpus::schedule::{self, Event, Reading};
 use crate::language::{Language, Tables};
@@ -85,29 +86,50 @@ impl Grammar {
         Ok(Self { name, tables, image })
     }
 
+    /// The whole image, as [`from_bytes`](Self::from_bytes) takes it.
+    pub fn as_bytes(&self) -> &[u8] {
+        self.image.container().bytes()
+    }
+
     /// The matches in `text`, by start and then by end.
     pub fn locate(&self, text: &str, search: Search, reading: &Reading) -> Result<Vec<Match>, Error> {
-        let network = self.searchable()?;
-        let chunks = self.run_on(text, reading, |lookup| Locate::new(network.clone(), search, Collect, lookup))?;
-        Ok(chunks.into_iter().flatten().collect())
+        self.locate_batch(&[text], search, reading)?.remove(0)
     }
 
     /// `text`, preprocessed, with the grammar's outputs applied.
     ///
     /// A cascade gives CasSys's raw form. Each of its steps merges or replaces as its list says, whatever `search` does.
     pub fn rewrite(&self, text: &str, search: Search, reading: &Reading) -> Result<String, Error> {
-        if self.is_cascade() {
-            let steps = self.steps(search)?;
-            return Ok(self.run_on(text, reading, |lookup| Cascade::new(&steps, Format::Raw, lookup))?.concat());
-        }
-        let network = self.searchable()?;
-        Ok(self.run_on(text, reading, |lookup| Rewrite::new(network.clone(), search, lookup))?.concat())
+        self.rewrite_batch(&[text], search, reading)?.remove(0)
     }
 
     /// The analyses of each sentence of `text`.
     pub fn parse(&self, text: &str, parsing: Parsing, reading: &Reading) -> Result<Vec<Parse>, Error> {
+        self.parse_batch(&[text], parsing, reading)?.remove(0)
+    }
+
+    /// [`locate`](Self::locate) for each of `texts`. Threads share the texts and keep their caches from one to the
+    /// next, so this is much faster than a call for each.
+    pub fn locate_batch(&self, texts: &[impl AsRef<str>], search: Search, reading: &Reading) -> Batch<Vec<Match>> {
+        let network = self.searchable()?;
+        batch::run(self, texts, reading, |lookup| Locate::new(network.clone(), search, Collect, lookup), Vec::extend)
+    }
+
+    /// [`rewrite`](Self::rewrite) for each of `texts`, with shared threads and caches.
+    pub fn rewrite_batch(&self, texts: &[impl AsRef<str>], search: Search, reading: &Reading) -> Batch<String> {
+        let join = |text: &mut String, chunk: String| text.push_str(&chunk);
+        if self.is_cascade() {
+            let steps = self.steps(search)?;
+            return batch::run(self, texts, reading, |lookup| Cascade::new(&steps, Format::Raw, lookup), join);
+        }
+        let network = self.searchable()?;
+        batch::run(self, texts, reading, |lookup| Rewrite::new(network.clone(), search, lookup), join)
+    }
+
+    /// [`parse`](Self::parse) for each of `texts`, with shared threads and caches.
+    pub fn parse_batch(&self, texts: &[impl AsRef<str>], parsing: Parsing, reading: &Reading) -> Batch<Vec<Parse>> {
         let make = |lookup: &_| ParseSentences::new(self, parsing, Summarize { limit: parsing.limit }, lookup);
-        Ok(self.run_on(text, reading, make)?.into_iter().flatten().collect())
+        batch::run(self, texts, reading, make, Vec::extend)
     }
 
     /// The network that `parse` applies.
@@ -211,24 +233,6 @@ impl Grammar {
         let language = Language::new(&self.image, &self.tables).map_err(named)?;
         contain(|| schedule::run(inputs, reading, || Worker::new(&language, &make).map_err(named), sink))
             .map_err(|cause| named(cause.into()))?
-    }
-
-    fn run_on<'m, V: Verb<'m>>(
-        &'m self,
-        text: &str,
-        reading: &Reading,
-        make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
-    ) -> Result<Vec<V::Output>, Error> {
-        let mut chunks = Vec::new();
-        self.run(vec![Input::Text { name: "text".into(), text: text.into() }], reading, make, |event| match event {
-            Event::Done(chunk) => {
-                chunks.push(chunk);
-                Ok(())
-            }
-            Event::Note(_) => Ok(()),
-            Event::Failed(error) => Err(error),
-        })?;
-        Ok(chunks)
     }
 }
 

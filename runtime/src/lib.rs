@@ -68,6 +68,10 @@
 // Parts of shared modules serve only the program. The default build finds the code that nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
+// Indexing, printing and several verbs are reached only from the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
+mod batch;
 mod bits;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -89,6 +93,7 @@ mod text;
 mod verbs;
 mod worker;
 
+pub use batch::Batch;
 pub use corpus::schedule::Reading;
 pub use engine::{OnVariableError, Outputs};
 pub use error::{Error, ErrorKind};

@@ -10,6 +10,8 @@ use crate::Error;
 const SMALL_FILE: u64 = 1 << 18;
 /// What opening a file costs, in bytes of text.
 const FILE_COST: u64 = 1 << 11;
+/// The same for a text that is in memory.
+const TEXT_COST: u64 = 1 << 6;
 
 /// Where text comes from.
 #[derive(Clone, Debug)]
@@ -61,9 +63,16 @@ impl Documents {
         Self { pending: inputs, plain_files: false }
     }
 
-    /// Takes the small files that come next, about `len` bytes of them, without opening any.
+    /// Takes the small texts and files that come next, about `len` bytes of them, without opening any.
     pub fn small_files(&mut self, len: usize) -> Option<Self> {
         let (mut files, mut total) = (Vec::new(), 0);
+        while total < len as u64
+            && let Some(Input::Text { text, .. }) = self.pending.last()
+            && text.len() <= len
+        {
+            total += text.len() as u64 + TEXT_COST;
+            files.extend(self.pending.pop());
+        }
         while total < len as u64
             && let Some(Input::Path(path)) = self.pending.last()
             && let Ok(metadata) = path.metadata()
