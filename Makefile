@@ -3,6 +3,7 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 PROFILE ?= release
 BIN := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 VENV := $(TARGET)/lint-venv
+TEST_VENV := $(TARGET)/test-venv
 PYTHON_FILES = $(shell git ls-files --cached --others --exclude-standard '*.py' '*.pyi')
 
 .PHONY: build bench demo test fuzz lint lint-rust lint-python
@@ -60,6 +61,20 @@ test:
 	$(CARGO) test --workspace --locked
 	python3 -B -m scripts.check_docs $(TARGET)/debug
 
+# The Spark tests need Java 17 or later.
+.PHONY: test-python
+test-python: $(TEST_VENV)/installed
+	$(CARGO) build --locked
+	rm -rf $(TARGET)/test-wheel
+	$(TEST_VENV)/bin/maturin build --locked --profile dev --compatibility linux -m runtime/python/Cargo.toml -o $(TARGET)/test-wheel
+	$(TEST_VENV)/bin/pip install --quiet --disable-pip-version-check --force-reinstall --no-deps $(TARGET)/test-wheel/*.whl
+	GRAMMARC_BIN=$(abspath $(TARGET))/debug $(TEST_VENV)/bin/pytest -q -p no:cacheprovider runtime/python/tests
+
+$(TEST_VENV)/installed: runtime/python/tests/requirements.txt
+	python3 -m venv $(TEST_VENV)
+	$(TEST_VENV)/bin/pip install --quiet --disable-pip-version-check --no-compile -r $<
+	touch $@
+
 # Runs every fuzz target at once, with a new seed. Findings are saved in $(TARGET)/tmp/fuzz.
 FUZZ_SECONDS ?= 300
 fuzz:
@@ -76,7 +91,7 @@ lint-rust:
 lint-python: $(VENV)/installed
 	$(if $(PYTHON_FILES),$(VENV)/bin/ruff check $(PYTHON_FILES))
 	$(if $(PYTHON_FILES),$(VENV)/bin/ruff format --check $(PYTHON_FILES))
-	$(if $(PYTHON_FILES),$(VENV)/bin/mypy --strict $(PYTHON_FILES))
+	$(if $(PYTHON_FILES),$(VENV)/bin/mypy --strict $(filter-out runtime/python/tests/%,$(PYTHON_FILES)))
 
 $(VENV)/installed: .ci/requirements.txt
 	python3 -m venv $(VENV)
