@@ -68,9 +68,6 @@
 // Parts of shared modules serve only the program. The default build finds the code that nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
-// Indexing, printing and several verbs are reached only from the command line.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
-
 mod batch;
 mod bits;
 #[cfg(feature = "cli")]
