@@ -4,6 +4,7 @@ mod acceleration;
 mod adjoining;
 mod adversaries;
 mod cascades;
+mod compatibility;
 mod corners;
 mod deduction;
 mod dictionaries;
