@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-CRATES = ["grammarc-formats", "grammarc", "grammar-run"]
+OWN_CRATES = [f"--manifest-path={ROOT}/Cargo.toml", "-p", "grammarc-formats", "-p", "grammarc", "-p", "grammar-run"]
 TEXT = "It opened on 4 May 1821."
 MATCH = "4 May 1821"
 PYTHON_JOB = """
@@ -94,6 +94,8 @@ class Check:
         self.use_programs(prefix / "bin")
 
     def cargo_git(self) -> None:
+        # In a shared target folder, cargo may take what it built from another commit for fresh.
+        self.run("cargo", "clean", "--profile", self.profile, *OWN_CRATES)
         options = ["--locked", "--profile", self.profile, "--root", str(self.folder)]
         self.run("cargo", "install", *options, "--git", ROOT.as_uri(), "grammarc", "grammar-run")
         self.use_programs(self.folder / "bin")
@@ -105,8 +107,7 @@ class Check:
         self.use_module(f"git+{ROOT.as_uri()}#subdirectory=runtime/python")
 
     def package(self) -> None:
-        crates = [f"--package={crate}" for crate in CRATES]
-        self.run("cargo", "package", "--locked", "--manifest-path", ROOT / "Cargo.toml", *crates)
+        self.run("cargo", "package", "--locked", *OWN_CRATES)
 
 
 CHECKS: dict[str, Callable[[Check], None]] = {
