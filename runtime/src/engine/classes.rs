@@ -317,6 +317,10 @@ impl<'m> Classes<'m> {
 
     fn learn_codes(&mut self, id: CodesId, lookup: &Lookup) -> Result<(), Error> {
         if self.by_codes.len() <= id as usize {
+            // The number comes from a file, and must not decide the size of the table.
+            if id as usize >= lookup.codes_count() {
+                return Err(grammarc_formats::Error::damaged("a reading has codes that do not exist").into());
+            }
             self.by_codes.resize(id as usize + 1, UNKNOWN);
         }
         if self.by_codes[id as usize] == UNKNOWN {

@@ -153,6 +153,10 @@ impl<'m> Lookup<'m> {
         &self.strings[reading.lemma.0 as usize..reading.lemma.1 as usize]
     }
 
+    pub fn codes_count(&self) -> usize {
+        self.lexicon_codes as usize + self.other_codes.len()
+    }
+
     pub fn codes(&self, codes: CodesId) -> &str {
         match (&self.language.lexicon, codes.checked_sub(self.lexicon_codes)) {
             (Some(lexicon), None) => lexicon.codes(codes),

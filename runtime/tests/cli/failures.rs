@@ -16,6 +16,14 @@ fn refuses(spoil: impl FnOnce(&mut Vec<u8>), cause: &str) {
     }
 }
 
+/// The checksums of this cascade are valid, but one of its readings has a huge number for its codes.
+#[test]
+fn a_reading_whose_codes_do_not_exist() {
+    let project = Project::new();
+    project.file("g.gram", include_bytes!("../fixtures/crafted/codes.gram"));
+    project.run("rewrite g.gram", "the old cat left, été m").fails(1, "a reading has codes that do not exist");
+}
+
 #[test]
 fn a_truncated_image() {
     refuses(|image| image.truncate(image.len() - 1), "the file is truncated: expected ");
