@@ -237,8 +237,7 @@ impl Vocabulary {
     #[inline]
     pub fn write(&self, units: &[UnitId], out: &mut String) {
         // SAFETY: each round leaves `out` longer by the whole text of one unit, which is UTF-8. Nothing between the
-        // copy and the truncation can panic. Copying a fixed 16 bytes saves a call for each token, which is a tenth of
-        // the time of a grammar that matches most of a text.
+        // copy and the truncation can panic. Copying a fixed 16 bytes saves a call for each token.
         let out = unsafe { out.as_mut_vec() };
         for &unit in units {
             let Unit { start, len, .. } = self.units[unit as usize];
