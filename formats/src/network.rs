@@ -219,10 +219,19 @@ pub enum Key<'a> {
 }
 
 impl Key<'_> {
+    /// What [`Network::key_hashes`] knows the key by. `scratch` saves an allocation.
+    pub fn hash(self, alphabet: &Alphabet, scratch: &mut String) -> u32 {
+        self.write(alphabet, scratch);
+        shortcut::hash(scratch.as_bytes())
+    }
+
     fn write(self, alphabet: &Alphabet, out: &mut String) {
         out.clear();
         match self {
-            Self::Literal(text) => out.extend(std::iter::once('w').chain(text.chars().map(|c| alphabet.fold(c)))),
+            Self::Literal(text) => {
+                out.push('w');
+                text.chars().for_each(|c| out.push(alphabet.fold(c)));
+            }
             Self::Lemma(lemma) => out.extend(["l", lemma]),
             Self::Code(code) => out.extend(["c", code]),
             Self::Other => out.push('*'),
@@ -521,6 +530,11 @@ impl<'a> Network<'a> {
     pub fn has_masks(&self) -> bool {
         let root = self.keys.as_fst().root();
         root.find_input(b'l').is_some() || root.find_input(b'c').is_some()
+    }
+
+    /// The [`Key::hash`] of every key that has labels, and an upper bound on their number; `None` if they are not stored.
+    pub fn key_hashes(&self) -> Option<(impl Iterator<Item = u32>, usize)> {
+        (!self.shortcut.is_empty()).then(|| (shortcut::hashes(self.shortcut), self.shortcut.len()))
     }
 
     /// The labels listed under `key`. `scratch` saves an allocation.

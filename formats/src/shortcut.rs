@@ -30,6 +30,17 @@ pub(crate) fn build<'k>(keys: impl ExactSizeIterator<Item = (&'k [u8], u32)>) ->
     slots
 }
 
+/// A part of the fingerprint of `key`.
+#[inline]
+pub(crate) fn hash(key: &[u8]) -> u32 {
+    place(key, 0).1 as u32
+}
+
+/// The [`hash`] of each key.
+pub(crate) fn hashes(slots: &[u64]) -> impl Iterator<Item = u32> {
+    slots.iter().filter(|&&slot| slot != 0).map(|slot| (slot >> VALUE_BITS) as u32)
+}
+
 /// Reads the home slot of `key`, and does not look at it. A loop of these waits for many slots at once.
 #[inline]
 pub(crate) fn touch(slots: &[u64], key: &[u8]) -> u64 {

@@ -1,19 +1,16 @@
 //! Reduces each unit to a class: the labels of a network that it satisfies. Units that a grammar cannot tell apart
 //! share a class, and all later work.
 
-use std::rc::Rc;
-
-use grammarc_formats::dela::Codes;
-use grammarc_formats::label::Test;
-use grammarc_formats::network::{Graph, GraphId, Input, Key, LabelId, Network};
+use grammarc_formats::network::{Graph, GraphId, Input, Network};
 
 use super::Dialect;
-use super::labels::{Label, Labels, Subject};
+use super::finder::Finder;
+use super::labels::Labels;
 use super::letters::reads_unknown_words;
 use super::zones::{Ending, Initials, Passage, Zones};
 use crate::Error;
 use crate::interner::Interner;
-use crate::text::lookup::{CodesId, Lookup};
+use crate::text::lookup::Lookup;
 use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
 
 /// A sorted set of packed [`Input`]s: labels, and the morphological zones that may start here. 0 is the empty set.
@@ -40,15 +37,11 @@ pub struct Move {
 }
 
 pub struct Classes<'m> {
-    network: Network<'m>,
     dialect: Dialect,
     pub labels: Labels<'m>,
     zones: Option<Zones<'m>>,
     passages: Interner<Passage>,
-    /// The labels that no index finds.
-    others: Vec<(LabelId, Rc<Label>)>,
-    has_masks: bool,
-    needs_readings: bool,
+    finder: Finder<'m>,
     of_unit: Vec<ClassId>,
     /// The same where it fits a byte, else 255: a quarter of the memory for the sieve to wait for.
     small: Vec<u8>,
@@ -56,52 +49,46 @@ pub struct Classes<'m> {
     /// For each class, the union of its moves' sets.
     firsts: Vec<SetId>,
     sets: Interner<u32>,
-    /// For each string of codes, the masks that it satisfies by itself, whatever the form and the lemma.
-    by_codes: Vec<SetId>,
+    /// For each set, the last move that made a class by itself, and that class.
+    alone: Vec<(Move, ClassId)>,
+    views: Interner<u32>,
     set: Vec<u32>,
-    key: String,
+    forked: Vec<Move>,
 }
 
 impl<'m> Classes<'m> {
     pub fn new(network: Network<'m>, dialect: Dialect, lookup: &Lookup<'m>) -> Result<Self, Error> {
         let language = &lookup.language;
         let mut labels = Labels::new(network.clone());
-        let mut key = String::new();
-        let others = network.labels_under(Key::Other, language.alphabet, &mut key);
-        let others =
-            others.iter().map(|&id| Ok((id, labels.get(id, language)?.clone()))).collect::<Result<Vec<_>, Error>>()?;
-        let has_masks = network.has_masks();
         let mut moves = Interner::with_empty();
         moves.intern(&[Move { initial: Initials::SEPARATOR, ..Move::default() }]);
         let has_zones = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
         Ok(Self {
             zones: has_zones.then(|| Zones::new(&network, &mut labels, language)).transpose()?,
             passages: Interner::with_empty(),
-            needs_readings: has_masks || others.iter().any(|(_, label)| label.needs_readings()),
-            network,
+            finder: Finder::new(network, dialect, &mut labels, language)?,
             dialect,
             labels,
-            others,
-            has_masks,
             of_unit: Vec::new(),
             small: Vec::new(),
             moves,
             firsts: vec![0, 0],
             sets: Interner::with_empty(),
-            by_codes: Vec::new(),
+            alone: Vec::new(),
+            views: Interner::default(),
             set: Vec::new(),
-            key,
+            forked: Vec::new(),
         })
     }
 
     /// Whether compound words can matter to the network.
     pub fn needs_readings(&self) -> bool {
-        self.needs_readings
+        self.finder.needs_readings
     }
 
     /// Whether the network has `<!DIC>`.
     pub fn reads_unknown_words(&self) -> bool {
-        self.others.iter().any(|(_, label)| reads_unknown_words(label))
+        self.finder.others.iter().any(|(_, label)| reads_unknown_words(label))
     }
 
     /// Forgets the class of each unit, after their readings changed.
@@ -117,7 +104,7 @@ impl<'m> Classes<'m> {
     }
 
     pub fn weight(&self) -> usize {
-        self.moves.weight() + self.passages.weight() + self.sets.weight()
+        self.moves.weight() + self.passages.weight() + self.sets.weight() + self.views.weight()
     }
 
     #[inline]
@@ -141,6 +128,11 @@ impl<'m> Classes<'m> {
     pub fn of_input(&mut self, input: Input) -> ClassId {
         let set = self.sets.intern(&[input.pack()]);
         self.class(&[Move { len: 1, set, ..Move::default() }])
+    }
+
+    /// The number of a [view](super::dfa::Transition::view).
+    pub fn view(&mut self, parts: &[u32]) -> u32 {
+        self.views.intern(parts)
     }
 
     /// What can be read at a position of this class. The first move reads the token itself.
@@ -185,10 +177,11 @@ impl<'m> Classes<'m> {
             let own = self.satisfied(unit, vocabulary, lookup)?;
             match self.ellipsis(unit, own, vocabulary) {
                 Some(ellipsis) => self.class(&[own, ellipsis]),
-                None => self.class(&[own]),
+                None => self.class_of_move(own),
             }
         } else {
-            let mut moves = Vec::new();
+            let mut moves = std::mem::take(&mut self.forked);
+            moves.clear();
             for edge in vocabulary.edges(unit) {
                 let class = self.of(edge.unit, vocabulary, lookup)?;
                 let own = self.moves(class)[0];
@@ -198,7 +191,9 @@ impl<'m> Classes<'m> {
                     moves.push(Move { len: edge.len, set: own.set, ..Move::default() });
                 }
             }
-            self.class(&moves)
+            let class = self.class(&moves);
+            self.forked = moves;
+            class
         };
         self.of_unit[unit as usize] = class;
         self.small[unit as usize] = class.min(255) as u8;
@@ -210,7 +205,7 @@ impl<'m> Classes<'m> {
         if self.dialect != Dialect::Preprocessing || vocabulary.text(unit) != "." {
             return None;
         }
-        let signs = self.others.iter().filter(|(_, label)| label.is_punctuation());
+        let signs = self.finder.others.iter().filter(|(_, label)| label.is_punctuation());
         let inputs = signs.map(|&(id, _)| Input::Label(id).pack());
         self.set.clear();
         self.set.extend(inputs.filter(|input| self.sets.get(own.set).contains(input)));
@@ -223,6 +218,17 @@ impl<'m> Classes<'m> {
         match self.moves(class) {
             [_, ellipsis] if self.dialect == Dialect::Preprocessing => self.set(ellipsis.set),
             _ => &[],
+        }
+    }
+
+    fn class_of_move(&mut self, own: Move) -> ClassId {
+        match self.alone.get(own.set as usize) {
+            Some(&(known, class)) if known == own => class,
+            _ => {
+                self.alone.resize(self.sets.len(), Default::default());
+                self.alone[own.set as usize] = (own, self.class(&[own]));
+                self.alone[own.set as usize].1
+            }
         }
     }
 
@@ -251,91 +257,20 @@ impl<'m> Classes<'m> {
         if kind == Kind::Stop || (kind == Kind::Tag && self.dialect == Dialect::Preprocessing) {
             return Ok(own);
         }
-        let looked_up = kind == Kind::Tag || (self.needs_readings && self.dialect != Dialect::Preprocessing);
-        let range = if looked_up { lookup.look_up(unit, vocabulary) } else { 0..0 };
-        let lookup = &*lookup;
-        let (language, readings) = (&lookup.language, lookup.readings(range));
-        let text = match readings.first() {
-            Some(reading) if kind == Kind::Tag => lookup.form(reading),
-            _ if kind == Kind::Newline => "\n",
-            _ => vocabulary.text(unit),
-        };
-        let subject = Subject { kind, text, readings, excused: vocabulary.original(unit).1.excused, lookup };
-        if self.has_masks {
-            readings.iter().try_for_each(|reading| self.learn_codes(reading.codes, lookup))?;
-        }
-
         self.set.clear();
-        let mut candidates = |key: Key| {
-            for &id in self.network.labels_under(key, language.alphabet, &mut self.key) {
-                if self.labels.get(id, language)?.accepts(&subject, self.dialect) {
-                    self.set.push(Input::Label(id).pack());
-                }
-            }
-            Ok::<usize, Error>(self.set.len())
-        };
-        let literals = candidates(Key::Literal(text))?;
-        if self.has_masks {
-            for (index, reading) in readings.iter().enumerate() {
-                let lemma = lookup.lemma(reading);
-                if index == 0 || lookup.lemma(&readings[index - 1]) != lemma {
-                    candidates(Key::Lemma(lemma))?;
-                }
-            }
-            for reading in readings {
-                for &id in self.sets.get(self.by_codes[reading.codes as usize]) {
-                    let label = self.labels.get(id, language)?;
-                    let by_codes_alone = matches!(&label.test, Test::Mask { mask, .. } if mask.form.is_none());
-                    if if by_codes_alone { label.passes_filter(text) } else { label.accepts(&subject, self.dialect) } {
-                        self.set.push(Input::Label(id).pack());
-                    }
-                }
-            }
-        }
-        // Between two literals the order of paths may matter, and a parser may want to know the word; else a synonym serves.
-        if literals == 1
-            && self.dialect != Dialect::Lattice
-            && let Input::Label(label) = Input::unpack(self.set[0])
-        {
-            self.set[0] = Input::Label(self.network.synonym(label)).pack();
-        }
-        for (id, label) in &self.others {
-            if label.accepts(&subject, self.dialect) {
-                self.set.push(if label.is_number() { Input::Number(*id) } else { Input::Label(*id) }.pack());
-            }
-        }
+        let common = self.finder.find(unit, vocabulary, lookup, &mut self.labels, &mut self.sets, &mut self.set)?;
         if let Some(zones) = self.zones.as_mut().filter(|_| !matches!(kind, Kind::Compound | Kind::Form)) {
             let passages = zones.starting(vocabulary.text(unit), &mut self.labels, lookup)?;
             self.set.extend(passages.iter().map(|passage| Input::Letters(passage.zone).pack()));
             // In a text automaton, the token that follows need not be at the next position.
-            if self.dialect != Dialect::Lattice {
+            if self.dialect != Dialect::Lattice && !passages.is_empty() {
                 own.passages = self.passages.intern(passages);
             }
         }
+        if self.set.is_empty() {
+            return Ok(Move { set: common, ..own });
+        }
+        self.set.extend(self.sets.get(common));
         Ok(Move { set: self.intern_set(), ..own })
-    }
-
-    fn learn_codes(&mut self, id: CodesId, lookup: &Lookup) -> Result<(), Error> {
-        if self.by_codes.len() <= id as usize {
-            // The number comes from a file, and must not decide the size of the table.
-            if id as usize >= lookup.codes_count() {
-                return Err(grammarc_formats::Error::damaged("a reading has codes that do not exist").into());
-            }
-            self.by_codes.resize(id as usize + 1, UNKNOWN);
-        }
-        if self.by_codes[id as usize] == UNKNOWN {
-            let (language, codes) = (&lookup.language, Codes::new(lookup.codes(id)));
-            self.set.clear();
-            for code in codes.semantic() {
-                for &label in self.network.labels_under(Key::Code(&code), language.alphabet, &mut self.key) {
-                    if matches!(&self.labels.get(label, language)?.test, Test::Mask { mask, .. } if mask.accepts_codes(codes))
-                    {
-                        self.set.push(label);
-                    }
-                }
-            }
-            self.by_codes[id as usize] = self.intern_set();
-        }
-        Ok(())
     }
 }

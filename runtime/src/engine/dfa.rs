@@ -27,6 +27,18 @@ pub const START: Step = 1 << FLAG_BITS;
 pub const DEAD: Step = STOPS;
 pub const GIVE_UP: Step = ACCEPTS | STOPS | UNBOUNDED;
 
+/// A step, and what the exact engine would make of the same token.
+#[derive(Clone, Copy, Default)]
+pub struct Transition {
+    pub step: Step,
+    /// Equal for classes in which the paths of the state find the same labels, so that the exact engine cannot tell
+    /// them apart there; or [`WHOLE`].
+    pub view: u32,
+}
+
+/// The view of a transition from which on the exact engine may look at more than the automaton did.
+pub const WHOLE: u32 = 0;
+
 /// Classes met first are the frequent ones; their transitions are in a table, the others in a map.
 /// The last column stays empty, and stands for those.
 const DENSE: usize = 64;
@@ -64,13 +76,17 @@ struct Frame {
 pub struct Dfa<'m> {
     network: Network<'m>,
     states: Interner<Thread>,
-    dense: Vec<Step>,
-    sparse: FxHashMap<(u32, ClassId), Step>,
+    dense: Vec<Transition>,
+    sparse: FxHashMap<(u32, ClassId), Transition>,
     frames: Vec<Frame>,
     stacks: FxHashMap<(StateId, Stack), Stack>,
     pending: Vec<Thread>,
     seen: FxHashSet<Thread>,
     next: Vec<Thread>,
+    /// What the transition being built has read, with the lengths; and the arcs that a space, or its lack, stopped.
+    noticed: Vec<[u32; 2]>,
+    /// Whether its view is [`WHOLE`].
+    whole: bool,
     /// How many transitions were built.
     pub built: usize,
 }
@@ -82,13 +98,15 @@ impl<'m> Dfa<'m> {
         Self {
             network,
             states,
-            dense: [[DEAD; DENSE], [0; DENSE]].concat(),
+            dense: [DEAD, 0].map(|step| [Transition { step, view: WHOLE }; DENSE]).concat(),
             sparse: FxHashMap::default(),
             frames: vec![Frame { resume: 0, below: 0, nullable: true }; 2],
             stacks: FxHashMap::default(),
             pending: Vec::new(),
             seen: FxHashSet::default(),
             next: Vec::new(),
+            noticed: Vec::new(),
+            whole: false,
             built: 0,
         }
     }
@@ -99,7 +117,7 @@ impl<'m> Dfa<'m> {
         let (frames, stacks) = (std::mem::take(&mut self.frames), std::mem::take(&mut self.stacks));
         *self = Self { frames, stacks, ..Self::new(self.network.clone()) };
         let state = self.states.intern(&threads);
-        self.dense.resize(self.states.len() * DENSE, 0);
+        self.dense.resize(self.states.len() * DENSE, Transition::default());
         state << FLAG_BITS | step & ACCEPTS
     }
 
@@ -122,36 +140,57 @@ impl<'m> Dfa<'m> {
     }
 
     pub fn weight(&self) -> usize {
-        self.states.weight() + self.dense.len() * 4 + self.sparse.len() * 24 + self.stack_weight()
+        self.states.weight() + size_of_val(&self.dense[..]) + self.sparse.len() * 24 + self.stack_weight()
     }
 
     #[inline]
-    pub fn step(&mut self, from: Step, class: ClassId, classes: &Classes, guide: &mut Guide<'m>) -> Step {
+    pub fn step(&mut self, from: Step, class: ClassId, classes: &mut Classes, guide: &mut Guide<'m>) -> Step {
+        self.transition(from, class, classes, guide).step
+    }
+
+    #[inline]
+    pub fn transition(
+        &mut self,
+        from: Step,
+        class: ClassId,
+        classes: &mut Classes,
+        guide: &mut Guide<'m>,
+    ) -> Transition {
         let state = from >> FLAG_BITS;
         let known = if (class as usize) < DENSE - 1 {
             self.dense[state as usize * DENSE + class as usize]
         } else {
-            self.sparse.get(&(state, class)).copied().unwrap_or(0)
+            self.sparse.get(&(state, class)).copied().unwrap_or_default()
         };
-        if known != 0 { known } else { self.build(state, class, classes, guide) }
+        if known.step != 0 { known } else { self.build(state, class, classes, guide) }
     }
 
     /// The step if it is in the table, else 0.
     #[inline]
     pub fn known_step(&self, from: Step, class: ClassId) -> Step {
-        self.dense[(from >> FLAG_BITS) as usize * DENSE + (class as usize).min(DENSE - 1)]
+        self.dense[(from >> FLAG_BITS) as usize * DENSE + (class as usize).min(DENSE - 1)].step
     }
 
     #[cold]
-    fn build(&mut self, state: u32, class: ClassId, classes: &Classes, guide: &mut Guide<'m>) -> Step {
+    fn build(&mut self, state: u32, class: ClassId, classes: &mut Classes, guide: &mut Guide<'m>) -> Transition {
         self.built += 1;
-        let step = self.successor(state, class, classes, guide).unwrap_or(GIVE_UP);
+        self.noticed.clear();
+        self.whole = false;
+        let built = match self.successor(state, class, classes, guide) {
+            Some(step) if !self.whole => {
+                self.noticed.sort_unstable();
+                self.noticed.dedup();
+                self.noticed.push([(class == SPACE).into(), classes.is_digit(class).into()]);
+                Transition { step, view: 1 + classes.view(self.noticed.as_flattened()) }
+            }
+            step => Transition { step: step.unwrap_or(GIVE_UP), view: WHOLE },
+        };
         if (class as usize) < DENSE - 1 {
-            self.dense[state as usize * DENSE + class as usize] = step;
+            self.dense[state as usize * DENSE + class as usize] = built;
         } else {
-            self.sparse.insert((state, class), step);
+            self.sparse.insert((state, class), built);
         }
-        step
+        built
     }
 
     /// `None` gives up.
@@ -162,6 +201,7 @@ impl<'m> Dfa<'m> {
         self.seen.shrink_to(256);
         let mut accepts = false;
         for &thread in self.states.get(state) {
+            self.whole |= thread.wait == IN_ZONE;
             match thread.wait {
                 IN_ZONE if Initials(thread.state).meets(classes.initial(class)) => return None,
                 IN_ZONE => {}
@@ -194,10 +234,12 @@ impl<'m> Dfa<'m> {
                 let arc = guide.arc(index);
                 let onward = Thread { state: arc.target, ..thread };
                 match arc.input() {
-                    Input::NoSpace if thread.spaced => {}
-                    Input::Space if !thread.spaced => {}
+                    Input::NoSpace | Input::Space if thread.spaced == (arc.input() == Input::NoSpace) => {
+                        self.noticed.push([arc.input, arc.target])
+                    }
                     Input::Space | Input::LeftContext => self.pending.push(Thread { spaced: false, ..onward }),
                     Input::Letters(zone) => {
+                        self.whole = true;
                         let passage = classes.passage(class, zone)?;
                         if passage.ending != Ending::No {
                             self.next.push(Thread { spaced: false, ..onward });
@@ -215,11 +257,17 @@ impl<'m> Dfa<'m> {
                         let stack = self.push(arc.target, thread.stack);
                         self.pending.push(Thread { state: self.network.graph(graph).start, stack, ..thread });
                     }
+                    Input::Ahead(_) | Input::NotAhead(_) => {
+                        self.whole = true;
+                        self.pending.push(onward);
+                    }
                     _ => self.pending.push(onward),
                 }
             }
             for step in classes.moves(class).iter().filter(|step| step.set != 0) {
                 for_each_match(self.network.arcs(thread.state), classes.set(step.set), |arc| {
+                    self.noticed.push([arc.input, step.len]);
+                    self.whole |= classes.signs(class).contains(&arc.input);
                     let wait = if let Input::Number(_) = arc.input() { IN_NUMBER } else { step.len - 1 };
                     self.next.extend(arc.reads().then_some(Thread {
                         state: arc.target,
@@ -243,7 +291,7 @@ impl<'m> Dfa<'m> {
             0 => Some(STOPS | accepts),
             1..=MAX_THREADS => {
                 let state = self.states.intern(&self.next);
-                self.dense.resize(self.states.len() * DENSE, 0);
+                self.dense.resize(self.states.len() * DENSE, Transition::default());
                 Some(state << FLAG_BITS | accepts)
             }
             _ => None,

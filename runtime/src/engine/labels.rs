@@ -11,11 +11,9 @@ use grammarc_formats::network::{LabelId, Network};
 use super::Dialect;
 use crate::language::Language;
 use crate::text::lookup::{Lookup, Reading};
+use crate::text::sketch::Shape;
 use crate::text::vocabulary::Kind;
 use crate::{Error, ErrorKind};
-
-/// What `<PNC>` matches in a preprocessing graph.
-const PUNCTUATION: &str = ";!?:.¡¿\u{0e4f}\u{0e5a}\u{0e5b}\u{3001}\u{3002}\u{30fb}";
 
 /// A label, decoded and ready to test.
 pub struct Label {
@@ -47,12 +45,10 @@ impl<'m> Labels<'m> {
 
 /// A unit as labels see it.
 pub struct Subject<'a, 'm> {
-    pub kind: Kind,
+    pub shape: Shape,
     /// The token or compound word, or the form inside a tag.
     pub text: &'a str,
     pub readings: &'a [Reading],
-    /// Whether a word with no reading is part of a compound word somewhere in the document.
-    pub excused: bool,
     pub lookup: &'a Lookup<'m>,
 }
 
@@ -91,6 +87,16 @@ impl Label {
         }
     }
 
+    /// Whether units of the same [outline](crate::text::sketch) get the same answer.
+    pub fn goes_by_outline(&self) -> bool {
+        self.filter.is_none()
+            && match &self.test {
+                Test::Literal { .. } | Test::Tagged(_) => false,
+                Test::Meta { .. } => true,
+                Test::Mask { mask, .. } => mask.form.is_none() && mask.lemma.is_none() && !self.name_is_lemma,
+            }
+    }
+
     /// Whether one dictionary entry satisfies the label's mask, negation aside. Any does if it has no mask.
     pub fn accepts_entry(&self, form: &str, lemma: &str, codes: &str) -> bool {
         let Test::Mask { mask, .. } = &self.test else { return true };
@@ -108,7 +114,7 @@ impl Label {
 
     /// Whether the label reads `subject`. For `<NB>` that is one digit, and its filter is left to the caller.
     pub fn accepts(&self, subject: &Subject, dialect: Dialect) -> bool {
-        let &Subject { kind, text, readings, excused, lookup } = subject;
+        let &Subject { shape: shape @ Shape { kind, .. }, text, readings, lookup } = subject;
         let alphabet = lookup.language.alphabet;
         // In a text automaton a compound word is a tag; elsewhere only dictionary labels can read one.
         let whole = kind != Kind::Compound || dialect == Dialect::Lattice;
@@ -126,32 +132,22 @@ impl Label {
                 }
             }
             &Test::Meta { meta, negated } => {
-                let all = |case: fn(&Alphabet, char) -> bool| {
-                    text.chars().all(|c| !alphabet.is_letter(c) || case(alphabet, c))
-                };
-                let simple = || match kind {
-                    Kind::Tag => text.starts_with(|c| alphabet.is_letter(c)) && alphabet.tokens(text).nth(1).is_none(),
-                    _ => kind != Kind::Compound,
-                };
                 match meta {
                     Meta::Token => whole,
                     Meta::Word if negated => matches!(kind, Kind::Digit | Kind::Symbol),
                     Meta::Word => wordlike,
-                    Meta::Lower => wordlike && all(Alphabet::is_lower) != negated,
-                    // A tag with no letter, such as `{12,.NUM}`, is in small letters but not in capitals.
-                    Meta::Upper => {
-                        wordlike && (all(Alphabet::is_upper) && text.contains(|c| alphabet.is_letter(c))) != negated
-                    }
-                    Meta::First => wordlike && text.starts_with(|c| alphabet.is_upper(c)) != negated,
+                    Meta::Lower => wordlike && shape.is(Shape::LOWER) != negated,
+                    Meta::Upper => wordlike && shape.is(Shape::UPPER) != negated,
+                    Meta::First => wordlike && shape.is(Shape::FIRST) != negated,
                     Meta::Number => return kind == Kind::Digit,
                     // Outside morphological mode, only `<L>` of a preprocessing graph reads a letter, char by char.
                     Meta::Letter => dialect == Dialect::Preprocessing && kind == Kind::Word && alphabet.char_by_char(),
-                    Meta::Dic if negated => kind == Kind::Word && readings.is_empty() && !excused,
+                    Meta::Dic if negated => kind == Kind::Word && readings.is_empty() && !shape.is(Shape::EXCUSED),
                     Meta::Dic => !readings.is_empty(),
-                    Meta::SimpleDic => !readings.is_empty() && simple(),
-                    Meta::CompoundDic => !readings.is_empty() && !simple(),
+                    Meta::SimpleDic => !readings.is_empty() && shape.is(Shape::SIMPLE),
+                    Meta::CompoundDic => !readings.is_empty() && !shape.is(Shape::SIMPLE),
                     Meta::TagDic => kind == Kind::Tag || (dialect == Dialect::Lattice && !readings.is_empty()),
-                    Meta::Punctuation => kind == Kind::Symbol && PUNCTUATION.contains(text),
+                    Meta::Punctuation => shape.is(Shape::PUNCTUATION),
                     Meta::Newline => kind == Kind::Newline,
                 }
             }

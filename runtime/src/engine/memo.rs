@@ -1,8 +1,8 @@
 //! Remembers what the exact engine found for a sequence of classes, so that it runs once for each.
 //!
-//! The engine is deterministic: its outcome depends only on the tokens that it looked at. A key starts as the classes
-//! that the automaton read. Where the engine looked further, or at the words themselves, the key's entry says so, and
-//! leads to a longer key, or to one made of units.
+//! The engine is deterministic: its outcome depends only on the tokens that it looked at. A key starts as what the
+//! automaton saw in each of them. Where the engine looked further, or at the words themselves, the key's entry says
+//! so, and leads to a longer key, or to one made of units.
 
 use std::ops::Range;
 

@@ -8,6 +8,7 @@
 pub mod chart;
 pub mod classes;
 pub mod dfa;
+mod finder;
 mod forest;
 pub mod guide;
 mod labels;

@@ -7,7 +7,7 @@ use grammarc_formats::network::Network;
 
 use super::chart::Chart;
 use super::classes::{ClassId, END, SPACE};
-use super::dfa::{ACCEPTS, DEAD, Dfa, GIVE_UP, START, STOPS, Step, UNBOUNDED};
+use super::dfa::{ACCEPTS, DEAD, Dfa, GIVE_UP, START, STOPS, Step, Transition, UNBOUNDED, WHOLE};
 use super::memo::{Known, MAX_KEY, Table};
 use super::render::Renderer;
 use super::select::{may_stop_early, weighs_left_contexts};
@@ -216,7 +216,7 @@ impl<'m> Matcher<'m> {
         let class = self.chart.classes.of(unit, &words.vocabulary, &mut words.lookup)?;
         let longest = self.suffix_of(unit, 0, &words.vocabulary);
         let suffixes = [longest, longest.and_then(|_| self.suffix_of(unit, 1, &words.vocabulary))];
-        let mut step = |class| self.dfa.step(START, class, &self.chart.classes, &mut self.chart.guide);
+        let mut step = |class| self.dfa.step(START, class, &mut self.chart.classes, &mut self.chart.guide);
         let first = match suffixes {
             _ if class == SPACE => DEAD,
             _ if self.inserts => GIVE_UP,
@@ -245,13 +245,13 @@ impl<'m> Matcher<'m> {
         }
     }
 
-    /// Runs the automaton from `origin`, and leaves the classes that it read in `key`.
+    /// Runs the automaton from `origin`, and leaves in `key` the views of its transitions, or else the classes that it read.
     ///
     /// Returns a position after which no match ends, or 0 if there is none.
     #[inline]
     fn scan(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<u32, Halt> {
         let Chart { classes, guide, .. } = &mut self.chart;
-        let (mut state, mut bound) = (START, 0);
+        let (mut state, mut bound, mut whole) = (START, 0, false);
         let built = self.dfa.built;
         self.key.clear();
         for (at, &unit) in (origin as u32 + 1..).zip(text.units[origin..].iter().take(MAX_KEY)) {
@@ -259,8 +259,10 @@ impl<'m> Matcher<'m> {
                 Some((_, class)) if self.key.is_empty() => class,
                 _ => classes.of(unit, &words.vocabulary, &mut words.lookup)?,
             };
-            self.key.push(class);
-            state = self.dfa.step(state, class, classes, guide);
+            let view;
+            Transition { step: state, view } = self.dfa.transition(state, class, classes, guide);
+            whole |= view == WHOLE;
+            self.key.push(if whole { class << 1 } else { view << 1 | 1 });
             if state & ACCEPTS != 0 {
                 bound = at;
             }
@@ -297,7 +299,8 @@ impl<'m> Matcher<'m> {
                 break Ok(bound.max(self.trail[at].1));
             }
             self.trail[at].0 = signature;
-            state = self.dfa.step(state, classes.of(unit, &words.vocabulary, &mut words.lookup)?, classes, guide);
+            let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
+            state = self.dfa.step(state, class, classes, guide);
             at += 1;
             if state & ACCEPTS != 0 {
                 bound = at as u32;
@@ -334,7 +337,7 @@ impl<'m> Matcher<'m> {
         for index in self.key.len()..len as usize {
             self.key.push(match rest.get(index) {
                 Some(&unit) if by_units => unit,
-                Some(&unit) => self.chart.classes.of(unit, &words.vocabulary, &mut words.lookup)?,
+                Some(&unit) => self.chart.classes.of(unit, &words.vocabulary, &mut words.lookup)? << 1,
                 None if !text.ends_document => return Ok(false),
                 None if by_units => UnitId::MAX,
                 None => END,

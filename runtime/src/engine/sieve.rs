@@ -2,7 +2,7 @@
 
 use super::classes::Classes;
 use super::dfa::{ACCEPTS, DEAD, Dfa, STOPS, Step};
-use crate::bits::Bits;
+use crate::text::marked_places;
 use crate::text::vocabulary::UnitId;
 
 /// Positions are sifted in batches, so that each batch profits from what the one before taught the automaton.
@@ -14,8 +14,8 @@ pub const UNTRIED: Step = 0;
 pub struct Sieve {
     /// For each unit, the automaton's step from its start; or a step that accepts, to have it tried every time.
     first_steps: Vec<Step>,
-    /// The units whose first step is [`DEAD`]. Nearly every token asks, so the answer must be in the nearest cache.
-    dead: Bits,
+    /// For each unit, 0 if its first step is [`DEAD`], else 1. Every token asks, so the answers must lie close together.
+    alive: Vec<u8>,
     places: Box<[u32; BATCH]>,
     /// The part of `places` that is still to be given out.
     pending: std::ops::Range<usize>,
@@ -25,7 +25,7 @@ pub struct Sieve {
 
 impl Default for Sieve {
     fn default() -> Self {
-        Self { first_steps: Vec::new(), dead: Bits::default(), places: Box::new([0; BATCH]), pending: 0..0, sifted: 0 }
+        Self { first_steps: Vec::new(), alive: Vec::new(), places: Box::new([0; BATCH]), pending: 0..0, sifted: 0 }
     }
 }
 
@@ -37,17 +37,18 @@ impl Sieve {
 
     pub fn learn(&mut self, unit: UnitId, step: Step) {
         self.first_steps[unit as usize] = step;
-        self.dead.set(unit, step == DEAD);
+        self.alive[unit as usize] = (step != DEAD).into();
     }
 
     /// Forgets all first steps.
     pub fn forget(&mut self) {
         self.first_steps.fill(UNTRIED);
-        self.dead = Bits::default();
+        self.alive.fill(1);
     }
 
     pub fn begin_text(&mut self, units: usize) {
         self.first_steps.resize(units, UNTRIED);
+        self.alive.resize(units, 1);
         (self.pending, self.sifted) = (0..0, 0);
     }
 
@@ -70,13 +71,10 @@ impl Sieve {
         }
     }
 
+    #[inline(never)]
     fn sift(&mut self, units: &[UnitId], start: usize, dfa: &Dfa, classes: &Classes) {
         self.sifted = units.len().min(start + BATCH);
-        let mut count = 0;
-        for (place, &unit) in (start as u32..).zip(&units[start..self.sifted]) {
-            self.places[count % BATCH] = place;
-            count += usize::from(!self.dead.get(unit));
-        }
+        let count = marked_places(units, start, &self.alive, &mut self.places);
         let mut kept = 0;
         for index in 0..count {
             let place = self.places[index % BATCH];

@@ -55,10 +55,10 @@ impl<'m> Constraint<'m> {
     fn step(&mut self, mut state: Step, spaced: bool, unit: UnitId, words: &mut Words) -> Result<Step, Error> {
         let class = self.classes.of(unit, &words.vocabulary, &mut words.lookup)?;
         if spaced {
-            state = self.dfa.step(state, SPACE, &self.classes, &mut self.guide);
+            state = self.dfa.step(state, SPACE, &mut self.classes, &mut self.guide);
         }
         if state & (STOPS | ACCEPTS) == 0 {
-            state = self.dfa.step(state, class, &self.classes, &mut self.guide);
+            state = self.dfa.step(state, class, &mut self.classes, &mut self.guide);
         }
         match state & UNBOUNDED {
             0 => Ok(state),

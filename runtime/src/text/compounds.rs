@@ -2,10 +2,9 @@
 
 use grammarc_formats::lexicon::Prefix;
 
-use super::Text;
 use super::lookup::Lookup;
 use super::vocabulary::{Edge, Kind, SPACE, UnitId, Vocabulary};
-use crate::bits::Bits;
+use super::{Text, marked_places};
 use crate::error::Halt;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,7 +25,8 @@ pub struct Compounds {
     /// For each unit, its [`Prefix::key`]. Two arrays are denser than one of pairs, and memory is what the search waits for.
     keys: Vec<u32>,
     roles: Vec<Role>,
-    openers: Bits,
+    /// For each unit, 1 if it is an opener, else 0.
+    openers: Vec<u8>,
     generation: u32,
     edges: Vec<Edge>,
 }
@@ -54,12 +54,9 @@ impl Compounds {
     /// Lists the places of a batch whose first two tokens may start a compound word, and returns their number.
     ///
     /// Most words can start one, and few pairs do; the loops have no branch for the processor to mispredict.
+    #[inline(never)]
     fn sift(&self, units: &[UnitId], first: usize, lookup: &Lookup, places: &mut [u32; BATCH]) -> usize {
-        let mut count = 0;
-        for (place, &unit) in (first as u32..).zip(&units[first..units.len().min(first + BATCH)]) {
-            places[count % BATCH] = place;
-            count += usize::from(self.openers.get(unit));
-        }
+        let count = marked_places(units, first, &self.openers, places);
         let Some(pairs) = lookup.pairs() else { return count };
         let (mut kept, separator) = (0, self.keys[SPACE as usize]);
         for index in 0..count {
@@ -119,6 +116,7 @@ impl Compounds {
         if std::mem::replace(&mut self.generation, lookup.generation) != lookup.generation {
             self.keys.clear();
             self.roles.clear();
+            self.openers.clear();
         }
         let new = self.keys.len() as UnitId..vocabulary.len() as UnitId;
         if let Some(lexicon) = &lookup.language.lexicon {
@@ -135,7 +133,7 @@ impl Compounds {
             };
             self.keys.push(key);
             self.roles.push(role);
-            self.openers.set(unit, role == Role::Opener);
+            self.openers.push((role == Role::Opener).into());
         }
     }
 }

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::dela::Entry;
 use grammarc_formats::image::Priority;
 use grammarc_formats::lexicon::{Outlook, Pairs, Prefix};
 use rustc_hash::FxHashMap;
 
 use super::found::Found;
+use super::sketch::Sketches;
 use super::vocabulary::{Kind, UnitId, Variant, Vocabulary};
 use crate::language::Language;
 
@@ -39,6 +41,7 @@ pub struct Lookup<'m> {
     other_code_ids: FxHashMap<Box<str>, CodesId>,
     scratch: String,
     found: Found,
+    pub(super) sketches: Sketches,
     /// What morphological mode may see of `found`.
     pub exported: Found,
     /// Only dictionaries of a lower rank are applied: a dictionary graph sees those before it.
@@ -59,6 +62,7 @@ impl<'m> Lookup<'m> {
             other_code_ids: FxHashMap::default(),
             scratch: String::new(),
             found: Found::default(),
+            sketches: Sketches::default(),
             exported: Found::default(),
             horizon: u16::MAX,
             generation: 0,
@@ -77,6 +81,7 @@ impl<'m> Lookup<'m> {
         self.ranges.clear();
         self.readings.clear();
         self.strings.clear();
+        self.sketches.forget_readings();
     }
 
     /// The filter of the pairs of tokens that start compound words; `None` if dictionary graphs may have added others.
@@ -133,6 +138,16 @@ impl<'m> Lookup<'m> {
 
     pub fn readings(&self, range: Range<usize>) -> &[Reading] {
         &self.readings[range]
+    }
+
+    /// The sketches to be changed, beside the lemma and the codes of some readings.
+    pub(super) fn split(
+        &mut self,
+        range: Range<usize>,
+    ) -> (&mut Sketches, &Alphabet, impl Iterator<Item = (&str, CodesId)>) {
+        let strings = &self.strings;
+        let parts = |&Reading { lemma, codes, .. }| (&strings[lemma.0 as usize..lemma.1 as usize], codes);
+        (&mut self.sketches, self.language.alphabet, self.readings[range].iter().map(parts))
     }
 
     /// The best priority among the dictionaries that know `text`.

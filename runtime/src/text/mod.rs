@@ -6,6 +6,7 @@ mod edits;
 pub mod found;
 pub mod lookup;
 pub mod normalize;
+pub mod sketch;
 pub mod splice;
 pub mod tokenize;
 pub mod vocabulary;
@@ -70,4 +71,19 @@ impl Text {
             }
         }
     }
+}
+
+/// Lists the places, among `N` from `first` on, of the units whose mark is 1 and not 0. Returns their number.
+#[inline]
+pub fn marked_places<const N: usize>(units: &[UnitId], first: usize, marks: &[u8], places: &mut [u32; N]) -> usize {
+    let (groups, rest) = units[first..units.len().min(first + N)].as_chunks::<8>();
+    let (mut count, mut place) = (0, first as u32);
+    let mut visit = |&unit: &UnitId| {
+        places[count % N] = place;
+        count += usize::from(marks[unit as usize]);
+        place += 1;
+    };
+    groups.iter().for_each(|group| group.iter().for_each(&mut visit));
+    rest.iter().for_each(visit);
+    count
 }

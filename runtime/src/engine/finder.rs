@@ -1,0 +1,241 @@
+//! Finds the labels that a unit satisfies, without trying them all.
+//!
+//! Labels that name a word or a lemma are found by the network's index. Most others are tried once for each
+//! [outline](crate::text::sketch); only those with a filter or a form are tried on each unit.
+
+use std::rc::Rc;
+
+use grammarc_formats::dela::Codes;
+use grammarc_formats::label::Test;
+use grammarc_formats::network::{Input, Key, LabelId, Network};
+
+use super::Dialect;
+use super::classes::SetId;
+use super::labels::{Label, Labels, Subject};
+use crate::Error;
+use crate::interner::Interner;
+use crate::language::Language;
+use crate::text::lookup::{CodesId, Lookup};
+use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
+
+/// What holds for all the units of an outline.
+#[derive(Clone, Copy)]
+struct Settled {
+    /// The inputs that they satisfy.
+    common: SetId,
+    /// The labels that must be tried on each.
+    open: SetId,
+}
+
+/// A Bloom filter of the keys that have labels. It answers with one bit, where the index needs the key's text.
+struct Named(Vec<u64>);
+
+impl Named {
+    fn new(network: &Network) -> Self {
+        let Some((hashes, count)) = network.key_hashes() else { return Self(vec![u64::MAX]) };
+        let mut named = Self(vec![0; (count / 2).next_power_of_two().clamp(1 << 6, 1 << 14)]);
+        for hash in hashes {
+            let word = named.word(hash);
+            named.0[word] |= 1 << (hash % 64);
+        }
+        named
+    }
+
+    #[inline]
+    fn word(&self, hash: u32) -> usize {
+        (hash as usize / 64) & (self.0.len() - 1)
+    }
+
+    #[inline]
+    fn may_hold(&self, hash: u32) -> bool {
+        self.0[self.word(hash)] >> (hash % 64) & 1 != 0
+    }
+}
+
+pub struct Finder<'m> {
+    network: Network<'m>,
+    dialect: Dialect,
+    /// The labels that no index finds.
+    pub others: Vec<(LabelId, Rc<Label>)>,
+    /// Whether any label asks about dictionary entries.
+    pub needs_readings: bool,
+    has_masks: bool,
+    named: Named,
+    by_outline: Vec<Option<Settled>>,
+    /// For each string of codes, the masks that it satisfies by itself, whatever the form and the lemma.
+    by_codes: Vec<Option<SetId>>,
+    lists: [Vec<u32>; 3],
+    key: String,
+}
+
+fn input(id: LabelId, label: &Label) -> u32 {
+    if label.is_number() { Input::Number(id) } else { Input::Label(id) }.pack()
+}
+
+/// Sorts `list`, numbers it and empties it.
+fn intern(list: &mut Vec<u32>, sets: &mut Interner<u32>) -> SetId {
+    list.sort_unstable();
+    list.dedup();
+    let id = if list.is_empty() { 0 } else { sets.intern(list) };
+    list.clear();
+    id
+}
+
+impl<'m> Finder<'m> {
+    pub fn new(
+        network: Network<'m>,
+        dialect: Dialect,
+        labels: &mut Labels,
+        language: &Language,
+    ) -> Result<Self, Error> {
+        let mut key = String::new();
+        let others = network.labels_under(Key::Other, language.alphabet, &mut key);
+        let others =
+            others.iter().map(|&id| Ok((id, labels.get(id, language)?.clone()))).collect::<Result<Vec<_>, Error>>()?;
+        let has_masks = network.has_masks();
+        Ok(Self {
+            needs_readings: has_masks || others.iter().any(|(_, label)| label.needs_readings()),
+            named: Named::new(&network),
+            network,
+            dialect,
+            others,
+            has_masks,
+            by_outline: Vec::new(),
+            by_codes: Vec::new(),
+            lists: Default::default(),
+            key,
+        })
+    }
+
+    /// Returns a set of the inputs that `unit` satisfies, and puts any others in `found`, which must be empty.
+    #[inline]
+    pub fn find(
+        &mut self,
+        unit: UnitId,
+        vocabulary: &Vocabulary,
+        lookup: &mut Lookup,
+        labels: &mut Labels,
+        sets: &mut Interner<u32>,
+        found: &mut Vec<u32>,
+    ) -> Result<SetId, Error> {
+        let looked_up =
+            (self.needs_readings && self.dialect != Dialect::Preprocessing) || vocabulary.kind(unit) == Kind::Tag;
+        let range = if looked_up { lookup.look_up(unit, vocabulary) } else { 0..0 };
+        let sketch = lookup.sketch(unit, range.clone(), vocabulary);
+        let lookup = &*lookup;
+        let subject = || {
+            let (text, readings) = (lookup.surface(unit, range.clone(), vocabulary), lookup.readings(range.clone()));
+            Subject { shape: sketch.shape, text, readings, lookup }
+        };
+        let Settled { common, open } = match self.by_outline.get(sketch.outline as usize) {
+            Some(&Some(settled)) => settled,
+            _ => self.settle(sketch.outline, &subject(), labels, sets)?,
+        };
+        if self.named.may_hold(sketch.literal) {
+            let subject = subject();
+            self.try_key(Key::Literal(subject.text), &subject, labels, found)?;
+            // Between two literals the order of paths may matter, and a parser may want to know the word; else a
+            // synonym serves.
+            if let [only] = &mut found[..]
+                && self.dialect != Dialect::Lattice
+                && let Input::Label(label) = Input::unpack(*only)
+            {
+                *only = Input::Label(self.network.synonym(label)).pack();
+            }
+        }
+        if self.has_masks && lookup.lemma_hashes(sketch).iter().any(|&hash| self.named.may_hold(hash)) {
+            let (subject, mut last) = (subject(), None);
+            for lemma in subject.readings.iter().map(|reading| lookup.lemma(reading)) {
+                if last.replace(lemma) != Some(lemma) {
+                    self.try_key(Key::Lemma(lemma), &subject, labels, found)?;
+                }
+            }
+        }
+        if open != 0 {
+            self.try_labels(sets.get(open), &subject(), labels, found)?;
+        }
+        Ok(common)
+    }
+
+    fn try_key(&mut self, key: Key, subject: &Subject, labels: &mut Labels, found: &mut Vec<u32>) -> Result<(), Error> {
+        let ids = self.network.labels_under(key, subject.lookup.language.alphabet, &mut self.key);
+        self.try_labels(ids, subject, labels, found)
+    }
+
+    fn try_labels(
+        &self,
+        ids: &[LabelId],
+        subject: &Subject,
+        labels: &mut Labels,
+        found: &mut Vec<u32>,
+    ) -> Result<(), Error> {
+        for &id in ids {
+            let label = labels.get(id, &subject.lookup.language)?;
+            found.extend(label.accepts(subject, self.dialect).then(|| input(id, label)));
+        }
+        Ok(())
+    }
+
+    /// Works out an outline, of which `subject` is a unit.
+    #[cold]
+    fn settle(
+        &mut self,
+        outline: u32,
+        subject: &Subject,
+        labels: &mut Labels,
+        sets: &mut Interner<u32>,
+    ) -> Result<Settled, Error> {
+        for reading in if self.has_masks { subject.readings } else { &[] } {
+            let masks = self.masks_of(reading.codes, subject.lookup, labels, sets)?;
+            for &id in sets.get(masks) {
+                let label = labels.get(id, &subject.lookup.language)?;
+                match &label.test {
+                    Test::Mask { mask, .. } if mask.form.is_none() && !label.has_filter() => {
+                        self.lists[0].push(input(id, label))
+                    }
+                    _ => self.lists[1].push(id),
+                }
+            }
+        }
+        let [common, open, _] = &mut self.lists;
+        for (id, label) in &self.others {
+            if !label.goes_by_outline() {
+                open.push(*id);
+            } else if label.accepts(subject, self.dialect) {
+                common.push(input(*id, label));
+            }
+        }
+        let settled = Settled { common: intern(common, sets), open: intern(open, sets) };
+        self.by_outline.resize(self.by_outline.len().max(outline as usize + 1), None);
+        Ok(*self.by_outline[outline as usize].insert(settled))
+    }
+
+    /// The masks that a string of codes satisfies.
+    fn masks_of(
+        &mut self,
+        id: CodesId,
+        lookup: &Lookup,
+        labels: &mut Labels,
+        sets: &mut Interner<u32>,
+    ) -> Result<SetId, Error> {
+        if self.by_codes.len() <= id as usize {
+            // The number comes from a file, and must not decide the size of the table.
+            if id as usize >= lookup.codes_count() {
+                return Err(grammarc_formats::Error::damaged("a reading has codes that do not exist").into());
+            }
+            self.by_codes.resize(id as usize + 1, None);
+        }
+        if let Some(known) = self.by_codes[id as usize] {
+            return Ok(known);
+        }
+        let (language, codes, masks) = (&lookup.language, Codes::new(lookup.codes(id)), &mut self.lists[2]);
+        for code in codes.semantic() {
+            for &label in self.network.labels_under(Key::Code(&code), language.alphabet, &mut self.key) {
+                if matches!(&labels.get(label, language)?.test, Test::Mask { mask, .. } if mask.accepts_codes(codes)) {
+                    masks.push(label);
+                }
+            }
+        }
+        Ok(*self.by_codes[id as usize].insert(intern(masks, sets)))
+    }
+}
