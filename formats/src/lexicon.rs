@@ -271,10 +271,16 @@ impl<'a> Lexicon<'a> {
 
     /// Appends the lemma of `reading`, which belongs to `form`, to `out`.
     pub fn write_lemma(&self, form: &str, reading: &Reading, out: &mut String) {
+        let (stem, ending) = self.lemma_parts(form, reading);
+        out.extend([stem, ending]);
+    }
+
+    /// The same lemma, as a prefix of `form` and an ending.
+    #[inline]
+    pub fn lemma_parts<'f>(&self, form: &'f str, reading: &Reading) -> (&'f str, &'a str) {
         let mut stem = form.chars();
         stem.by_ref().rev().take(reading.strip.into()).for_each(drop);
-        out.push_str(stem.as_str());
-        out.push_str(self.endings.text(reading.ending));
+        (stem.as_str(), self.endings.text(reading.ending))
     }
 
     /// Every grammatical and semantic code in use, sorted.
@@ -330,8 +336,20 @@ impl<'a> Lexicon<'a> {
     }
 
     /// Brings into the cache the memory in which `words` will be looked up.
-    pub fn warm<'w>(&self, words: impl Iterator<Item = &'w str>) {
-        std::hint::black_box(words.fold(0, |all, word| all ^ shortcut::touch(self.shortcut, word.as_bytes())));
+    pub fn warm<'w>(&self, words: impl Iterator<Item = &'w str>, alphabet: &Alphabet, form: &mut String) {
+        let mut homes = Vec::new();
+        for word in words {
+            homes.push(shortcut::home(self.shortcut, word.as_bytes()));
+            if word.starts_with(|c| alphabet.is_upper(c)) {
+                let spellings = Some(spellings(word, alphabet)).filter(|&count| count <= MAX_SPELLINGS);
+                for spelling in 1..spellings.unwrap_or(0) {
+                    homes.push(shortcut::home(self.shortcut, spell(word, spelling, alphabet, form).as_bytes()));
+                }
+            }
+        }
+        // A loop with nothing else in it waits for many slots at once. A search often runs on into the next few.
+        let touch = |at: usize| self.shortcut.get(at).copied().unwrap_or(0);
+        std::hint::black_box(homes.into_iter().fold(0, |all, home| all ^ touch(home) ^ touch(home + 4)));
     }
 
     /// Visits every form that matches the whole of `text` under the case rule. `form` saves an allocation.
@@ -342,11 +360,7 @@ impl<'a> Lexicon<'a> {
             }
         };
         // Each capital multiplies the spellings to try; past a few, the automaton is faster.
-        let spellings = text.chars().fold(1usize, |count, c| {
-            let mut choices = 1;
-            alphabet.for_each_small(c, |_| choices += 1);
-            count.saturating_mul(choices)
-        });
+        let spellings = spellings(text, alphabet);
         if spellings > MAX_SPELLINGS || self.shortcut.is_empty() {
             self.prefixes(text, alphabet, form, whole);
             return;
@@ -410,6 +424,15 @@ impl<'a> Lexicon<'a> {
 }
 
 const MAX_SPELLINGS: usize = 12;
+
+/// In how many ways a dictionary may spell `text`.
+fn spellings(text: &str, alphabet: &Alphabet) -> usize {
+    text.chars().fold(1usize, |count, c| {
+        let mut choices = 1;
+        alphabet.for_each_small(c, |_| choices += 1);
+        count.saturating_mul(choices)
+    })
+}
 
 /// Spelling number `index` of `text`, in which some capitals are small letters. The last letter varies fastest.
 fn spell<'f>(text: &str, mut index: usize, alphabet: &Alphabet, form: &'f mut String) -> &'f str {

@@ -41,10 +41,10 @@ pub(crate) fn hashes(slots: &[u64]) -> impl Iterator<Item = u32> {
     slots.iter().filter(|&&slot| slot != 0).map(|slot| (slot >> VALUE_BITS) as u32)
 }
 
-/// Reads the home slot of `key`, and does not look at it. A loop of these waits for many slots at once.
+/// The slot at which the search for `key` starts.
 #[inline]
-pub(crate) fn touch(slots: &[u64], key: &[u8]) -> u64 {
-    slots.get(place(key, slots.len()).0).copied().unwrap_or(0)
+pub(crate) fn home(slots: &[u64], key: &[u8]) -> usize {
+    place(key, slots.len()).0
 }
 
 /// `slots` must not be empty.

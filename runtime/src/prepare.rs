@@ -13,6 +13,7 @@ use crate::meter::{self, Stage};
 use crate::text::Text;
 use crate::text::census::{self, Census, Surveyor};
 use crate::text::compounds::Compounds;
+use crate::text::guesses::Guesses;
 use crate::text::lookup::Lookup;
 use crate::text::normalize::Normalized;
 use crate::text::splice::{Replacement, Splicer};
@@ -137,6 +138,7 @@ pub struct Preparer<'m> {
     spare: Text,
     normalized: Normalized,
     tokenizer: Tokenizer<'m>,
+    guesses: Box<Guesses>,
     graphs: Vec<Matcher<'m>>,
     pub dictionary_graphs: DictionaryGraphs<'m>,
     pub marker: Marker,
@@ -169,6 +171,7 @@ impl<'m> Preparer<'m> {
             spare: Text::default(),
             normalized: Normalized::default(),
             tokenizer: Tokenizer::new(language.alphabet),
+            guesses: Guesses::new(language.alphabet).into(),
             graphs,
             marker: Marker::default(),
             hits: Vec::new(),
@@ -197,8 +200,14 @@ impl<'m> Preparer<'m> {
         }
         self.normalized.fill(source, window.ends_document, self.words.lookup.language.rules);
         let own = if window.last { source.len() } else { window.own.saturating_sub(entry.bytes) };
-        let seam =
-            self.tokenizer.fill(&self.normalized, entry.bytes, own, &mut self.words.vocabulary, &mut self.text)?;
+        let seam = self.tokenizer.fill(
+            &self.normalized,
+            entry.bytes,
+            own,
+            &mut self.guesses,
+            &mut self.words.vocabulary,
+            &mut self.text,
+        )?;
         exit.bytes = (entry.bytes + seam).saturating_sub(window.own);
         exit.pristine[0] = self.text.is_at_start(self.text.own, &self.words.vocabulary);
         meter::enter(Stage::Preprocess);

@@ -47,7 +47,10 @@ impl Suffixes {
     #[inline]
     pub fn get(&self, word: &str, index: usize) -> Option<(u32, ClassId)> {
         let mut found = self.by_last[usize::from(word.bytes().last()?)].iter().filter_map(|(label, class)| {
-            let stem = word.strip_suffix(quoted(label)).filter(|stem| !stem.is_empty())?;
+            let quoted = quoted(label).as_bytes();
+            let (stem, end) = word.as_bytes().split_at_checked(word.len().checked_sub(quoted.len())?)?;
+            // Nearly all differ at their second byte from the end, which is cheaper to see than a call of `memcmp`.
+            let stem = (!stem.is_empty() && end.iter().rev().eq(quoted.iter().rev())).then_some(stem)?;
             Some((stem.len() as u32, *class))
         });
         found.nth(index)

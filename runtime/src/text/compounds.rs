@@ -1,6 +1,8 @@
 //! Finds the compound words of a text, and turns the tokens at which they start into forks.
 
-use grammarc_formats::lexicon::Prefix;
+use std::hint::select_unpredictable;
+
+use grammarc_formats::lexicon::{Lexicon, Prefix};
 
 use super::lookup::Lookup;
 use super::vocabulary::{Edge, Kind, SPACE, UnitId, Vocabulary};
@@ -13,8 +15,6 @@ enum Role {
     /// A tag or a mark, which no compound word contains.
     Barrier,
     Inner,
-    /// Some compound word may start with it.
-    Opener,
 }
 
 /// Positions are sifted this many at a time, which keeps the list in the nearest cache.
@@ -25,9 +25,11 @@ pub struct Compounds {
     /// For each unit, its [`Prefix::key`]. Two arrays are denser than one of pairs, and memory is what the search waits for.
     keys: Vec<u32>,
     roles: Vec<Role>,
-    /// For each unit, 1 if it is an opener, else 0.
+    /// For each unit, 1 if some compound word may start with it, else 0.
     openers: Vec<u8>,
     generation: u32,
+    /// What the filters take for compound words, each after its start.
+    found: Vec<(u32, Edge)>,
     edges: Vec<Edge>,
 }
 
@@ -38,102 +40,116 @@ impl Compounds {
             return Ok(());
         }
         self.learn(vocabulary, lookup);
-        let mut places = [0; BATCH];
+        self.found.clear();
+        let known = vocabulary.len() as UnitId;
+        let (mut places, mut kept, mut undecided) = ([0; BATCH], [0; BATCH], None);
         for first in (0..text.len()).step_by(BATCH) {
-            let count = self.sift(&text.units, first, lookup, &mut places);
-            for start in places[..count].iter().map(|&place| place as usize) {
-                if !self.follow(text, start, vocabulary, lookup) {
-                    text.truncate(start);
-                    return if start < text.own { Err(Halt::NeedMore) } else { Ok(()) };
-                }
+            let mut count = marked_places(&text.units, first, &self.openers, &mut places);
+            if lookup.found().is_empty()
+                && let Some(lexicon) = &lookup.language.lexicon
+            {
+                count = self.sift_pairs(&text.units, lexicon, &places[..count], &mut kept);
+                count = self.sift_triples(&text.units, lexicon, &kept[..count], &mut places);
+            }
+            let mut starts = places[..count].iter().map(|&place| place as usize);
+            undecided = starts.find(|&start| !self.follow(text, start, vocabulary, lookup));
+            if undecided.is_some() {
+                break;
             }
         }
-        Ok(())
+        lookup.warm(known..vocabulary.len() as UnitId, vocabulary);
+        text.truncate(undecided.unwrap_or(text.len()));
+        for found in self.found.chunk_by(|a, b| a.0 == b.0) {
+            let Some(unit) = text.units.get_mut(found[0].0 as usize) else { break };
+            self.edges.clear();
+            self.edges.push(Edge { len: 1, unit: *unit });
+            let edges = found.iter().map(|&(_, edge)| edge);
+            self.edges.extend(edges.filter(|edge| !lookup.look_up(edge.unit, vocabulary).is_empty()));
+            if self.edges.len() > 1 {
+                *unit = vocabulary.fork(&self.edges);
+            }
+        }
+        if undecided.is_some_and(|start| start < text.own) { Err(Halt::NeedMore) } else { Ok(()) }
     }
 
-    /// Lists the places of a batch whose first two tokens may start a compound word, and returns their number.
+    /// Keeps the places whose first two tokens may start a compound word, and returns their number.
     ///
-    /// Most words can start one, and few pairs do; the loops have no branch for the processor to mispredict.
+    /// Most words can start one, and few pairs do; the loop has no branch for the processor to mispredict.
     #[inline(never)]
-    fn sift(&self, units: &[UnitId], first: usize, lookup: &Lookup, places: &mut [u32; BATCH]) -> usize {
-        let count = marked_places(units, first, &self.openers, places);
-        let Some(pairs) = lookup.pairs() else { return count };
-        let (mut kept, separator) = (0, self.keys[SPACE as usize]);
-        for index in 0..count {
-            let place = places[index % BATCH];
-            places[kept % BATCH] = place;
-            kept += usize::from(units[place as usize..].first_chunk().is_none_or(|&[unit, after, later]| {
-                let next = std::hint::select_unpredictable(after == SPACE, later, after);
-                pairs.may_hold(self.keys[unit as usize], self.keys[next as usize])
-                    | (self.keys[next as usize] == separator)
+    fn sift_pairs(&self, units: &[UnitId], lexicon: &Lexicon, places: &[u32], kept: &mut [u32; BATCH]) -> usize {
+        let (mut count, separator, pairs) = (0, self.keys[SPACE as usize], lexicon.pairs);
+        for &place in places {
+            kept[count % BATCH] = place;
+            count += usize::from(units[place as usize..].first_chunk().is_none_or(|&[unit, after, later]| {
+                let next = self.keys[select_unpredictable(after == SPACE, later, after) as usize];
+                pairs.may_hold(self.keys[unit as usize], next) | (next == separator)
             }));
         }
-        kept
+        count
     }
 
-    /// Makes a fork of the token at `start` if compound words start there. False if the text ends too soon to tell.
-    fn follow(&mut self, text: &mut Text, start: usize, vocabulary: &mut Vocabulary, lookup: &mut Lookup) -> bool {
+    /// The same by three tokens, in the larger filter. "of the" starts many compound words, and seldom goes on as one.
+    #[inline(never)]
+    fn sift_triples(&self, units: &[UnitId], lexicon: &Lexicon, places: &[u32], kept: &mut [u32; BATCH]) -> usize {
+        let (mut count, separator) = (0, self.keys[SPACE as usize]);
+        for &place in places {
+            kept[count % BATCH] = place;
+            count += usize::from(units[place as usize..].first_chunk::<5>().is_none_or(|tokens| {
+                let second = 1 + usize::from(tokens[1] == SPACE);
+                let third = second + 1 + usize::from(tokens[second + 1] == SPACE);
+                let keys = [0, second, third].map(|at| self.keys[tokens[at] as usize]);
+                let pair = Prefix::default().then(keys[0]).then(keys[1]);
+                let (two, three) = (lexicon.outlook(pair), lexicon.outlook(pair.then(keys[2])));
+                let goes_on = three.complete | three.continues | (keys[2] == separator);
+                two.complete | (two.continues & goes_on) | (keys[1] == separator)
+            }));
+        }
+        count
+    }
+
+    /// Notes the stretches from `start` on that may be compound words. False if the text ends too soon to tell.
+    fn follow(&mut self, text: &Text, start: usize, vocabulary: &mut Vocabulary, lookup: &Lookup) -> bool {
         let mut prefix = Prefix::default().then(self.keys[text.units[start] as usize]);
-        self.edges.clear();
-        for end in start + 2.. {
-            let Some(&unit) = text.units.get(end - 1) else {
-                if text.ends_document {
-                    break;
-                }
-                return false;
-            };
+        for (end, &unit) in (start + 2..).zip(&text.units[start + 1..]) {
             match self.roles[unit as usize] {
                 Role::Separator => continue,
-                Role::Barrier => break,
+                Role::Barrier => return true,
                 _ => prefix = prefix.then(self.keys[unit as usize]),
             }
             let outlook = lookup.outlook(prefix);
             if outlook.complete {
-                self.try_compound(&text.units[start..end], vocabulary, lookup);
+                let unit = vocabulary.compound(&text.units[start..end]);
+                self.found.push((start as u32, Edge { len: (end - start) as u32, unit }));
             }
             if !outlook.continues {
-                break;
+                return true;
             }
         }
-        if !self.edges.is_empty() {
-            text.units[start] = vocabulary.fork(&self.edges);
-        }
-        true
+        text.ends_document
     }
 
-    #[inline(never)]
-    fn try_compound(&mut self, units: &[UnitId], vocabulary: &mut Vocabulary, lookup: &mut Lookup) {
-        let unit = vocabulary.compound(units);
-        if !lookup.look_up(unit, vocabulary).is_empty() {
-            if self.edges.is_empty() {
-                self.edges.push(Edge { len: 1, unit: units[0] });
-            }
-            self.edges.push(Edge { len: units.len() as u32, unit });
-        }
-    }
-
-    fn learn(&mut self, vocabulary: &Vocabulary, lookup: &Lookup) {
+    fn learn(&mut self, vocabulary: &Vocabulary, lookup: &mut Lookup) {
         if std::mem::replace(&mut self.generation, lookup.generation) != lookup.generation {
             self.keys.clear();
             self.roles.clear();
             self.openers.clear();
         }
         let new = self.keys.len() as UnitId..vocabulary.len() as UnitId;
-        if let Some(lexicon) = &lookup.language.lexicon {
-            lexicon.warm(new.clone().map(|unit| vocabulary.text(unit)));
-        }
+        let words =
+            new.clone().filter(|&unit| vocabulary.kind(unit) == Kind::Word && vocabulary.edges(unit).is_empty());
+        lookup.warm(words, vocabulary);
+        self.keys.extend(new.clone().map(|unit| Prefix::key(vocabulary.text(unit), lookup.language.alphabet)));
+        // A loop of its own, so that the misses in the filter overlap.
+        let opens = |&key: &u32| u8::from(lookup.outlook(Prefix::default().then(key)).continues);
+        self.openers.extend(self.keys[new.start as usize..].iter().map(opens));
         for unit in new {
-            let key = Prefix::key(vocabulary.text(unit), lookup.language.alphabet);
-            let prefix = Prefix::default().then(key);
             let role = match vocabulary.kind(unit) {
                 Kind::Space | Kind::Newline => Role::Separator,
-                Kind::Word | Kind::Digit | Kind::Symbol if lookup.outlook(prefix).continues => Role::Opener,
                 Kind::Word | Kind::Digit | Kind::Symbol => Role::Inner,
                 _ => Role::Barrier,
             };
-            self.keys.push(key);
             self.roles.push(role);
-            self.openers.push((role == Role::Opener).into());
+            self.openers[unit as usize] &= u8::from(role == Role::Inner);
         }
     }
 }

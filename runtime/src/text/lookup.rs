@@ -5,7 +5,7 @@ use std::ops::Range;
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::dela::Entry;
 use grammarc_formats::image::Priority;
-use grammarc_formats::lexicon::{Outlook, Pairs, Prefix};
+use grammarc_formats::lexicon::{Outlook, Prefix};
 use rustc_hash::FxHashMap;
 
 use super::found::Found;
@@ -84,9 +84,11 @@ impl<'m> Lookup<'m> {
         self.sketches.forget_readings();
     }
 
-    /// The filter of the pairs of tokens that start compound words; `None` if dictionary graphs may have added others.
-    pub fn pairs(&self) -> Option<Pairs<'m>> {
-        self.language.lexicon.as_ref().filter(|_| self.found.is_empty()).map(|lexicon| lexicon.pairs)
+    /// Brings into the cache the memory in which `units` will be looked up.
+    pub fn warm(&mut self, units: impl Iterator<Item = UnitId>, vocabulary: &Vocabulary) {
+        if let Some(lexicon) = &self.language.lexicon {
+            lexicon.warm(units.map(|unit| vocabulary.text(unit)), self.language.alphabet, &mut self.scratch);
+        }
     }
 
     #[inline]
@@ -230,7 +232,10 @@ impl<'m> Lookup<'m> {
             lexicon.matches(text, language.alphabet, scratch, |hit| {
                 let form = append(strings, |strings| strings.push_str(hit.form));
                 for reading in hit.readings.iter().filter(|reading| reading.dictionary < *horizon) {
-                    let lemma = append(strings, |strings| lexicon.write_lemma(hit.form, reading, strings));
+                    let lemma = match lexicon.lemma_parts(hit.form, reading) {
+                        (stem, "") => (form.0, form.0 + stem.len() as u32),
+                        (stem, ending) => append(strings, |strings| strings.extend([stem, ending])),
+                    };
                     let priority = priority(reading.dictionary);
                     readings.push(Reading { form, lemma, codes: reading.codes, priority, found: false });
                 }

@@ -4,10 +4,12 @@ pub mod census;
 pub mod compounds;
 mod edits;
 pub mod found;
+pub mod guesses;
 pub mod lookup;
 pub mod normalize;
 pub mod sketch;
 pub mod splice;
+mod starts;
 pub mod tokenize;
 pub mod vocabulary;
 

@@ -1,22 +1,12 @@
 //! Cuts text into tokens: runs of letters, runs of separators, lexical tags, and single other characters.
 
-use grammarc_formats::alphabet::Alphabet;
-use wide::i8x16;
-
+use super::guesses::Guesses;
 use super::normalize::{Brace, Normalized, read_brace};
-use super::vocabulary::{Key, Kind, NEWLINE, SHORT, SPACE, UnitId, Vocabulary};
+use super::vocabulary::{Kind, NEWLINE, SPACE, UnitId, Vocabulary};
 use super::{Span, Text};
 use crate::Error;
 use crate::error::Halt;
-
-/// How many of the bytes, from the first, are ASCII letters or no ASCII at all.
-#[inline]
-fn leading_letters(bytes: &[u8; 16]) -> usize {
-    let bytes: i8x16 = wide::bytemuck::cast(*bytes);
-    let small = bytes | i8x16::splat(0x20);
-    let letters = small.simd_gt(i8x16::splat(b'a' as i8 - 1)) & small.simd_lt(i8x16::splat(b'z' as i8 + 1));
-    (letters | bytes).to_bitmask().trailing_ones() as usize
-}
+use grammarc_formats::alphabet::Alphabet;
 
 #[inline]
 fn is_separator(byte: u8) -> bool {
@@ -25,31 +15,14 @@ fn is_separator(byte: u8) -> bool {
 
 /// A token must be held whole, by each thread whose chunk it crosses.
 const MAX_TOKEN: usize = 4 << 20;
-/// How many tokens are guessed before the first of them is looked up.
-const BATCH: usize = 64;
-
-/// What is probably a token. The vocabulary confirms it, or else it is read character by character.
-#[derive(Clone, Copy, Default)]
-struct Guess {
-    key: Key,
-    start: u32,
-    len: u8,
-    /// Whether a single space follows.
-    spaced: bool,
-}
-
 #[derive(Clone, Copy)]
 pub struct Tokenizer<'m> {
     alphabet: &'m Alphabet,
-    /// Whether letters make words, and no ASCII character outside `A-Za-z` is one. Then a run of those letters and of
-    /// characters beyond ASCII ends where a token ends, and is one token if the vocabulary has it.
-    latin: bool,
 }
 
 impl<'m> Tokenizer<'m> {
     pub fn new(alphabet: &'m Alphabet) -> Self {
-        let latin = ('\0'..='\x7f').all(|c| !alphabet.is_letter(c) || c.is_ascii_alphabetic());
-        Self { alphabet, latin: latin && !alphabet.char_by_char() }
+        Self { alphabet }
     }
 
     /// Whether two tokens of these kinds would have been one, had they been read together.
@@ -96,89 +69,41 @@ impl<'m> Tokenizer<'m> {
         (vocabulary.intern(&rest[..len], kind), at + len)
     }
 
-    /// The length of what is probably the token at the start of `bytes`: a guess, which the vocabulary confirms.
-    #[inline]
-    fn probable_len(&self, bytes: &[u8; 16]) -> usize {
-        if self.latin { leading_letters(bytes).max(1) } else { (bytes[0].leading_ones() as usize).max(1) }
-    }
-
-    /// Guesses the next tokens, with no loop over characters and no branch on the kind of token, and has the memory
-    /// in which they will be looked up fetched meanwhile. Returns their number.
-    #[inline]
-    fn guess(
-        &self,
-        bytes: &[u8],
-        mut at: usize,
-        until: usize,
-        vocabulary: &Vocabulary,
-        guesses: &mut [Guess; BATCH],
-    ) -> usize {
-        for (count, guess) in guesses.iter_mut().enumerate() {
-            let window = bytes[at..].first_chunk::<34>().filter(|_| at < until);
-            let Some((window, head)) = window.and_then(|window| Some((window, window.first_chunk()?))) else {
-                return count;
-            };
-            let mut len = self.probable_len(head);
-            if len == 16 {
-                len += window[16..].first_chunk().map_or(0, leading_letters);
-            }
-            let spaced = (window[len.min(32)] == b' ') & (window[len.min(32) + 1] > b' ');
-            *guess = Guess { key: Key::short(head, len), start: at as u32, len: len as u8, spaced };
-            vocabulary.prefetch(guess.key);
-            at += len + usize::from(spaced);
+    /// Appends the token at `at`, read character by character, and returns its end.
+    fn read_one(&self, text: &str, at: usize, vocabulary: &mut Vocabulary, out: &mut Text) -> Result<usize, Error> {
+        let (unit, end) = self.normal_token(text, at, vocabulary);
+        if end - at > MAX_TOKEN {
+            return Err(Error::limit("a word, a tag or a run of white space is longer than 4 MB"));
         }
-        BATCH
+        out.units.push(unit);
+        out.spans.extend(out.tracked.then_some(Span { start: at as u32, end: end as u32 }));
+        Ok(end)
     }
 
     /// Appends the tokens that start in `at..until`, and returns where the last one ends.
-    fn run<const TRACKED: bool>(
+    fn run(
         &self,
         text: &str,
         mut at: usize,
         until: usize,
+        guesses: &mut Guesses,
         vocabulary: &mut Vocabulary,
         out: &mut Text,
     ) -> Result<usize, Error> {
-        let mut guesses = [Guess::default(); BATCH];
-        let slowly = |mut at: usize, end: usize, vocabulary: &mut Vocabulary, out: &mut Text| {
-            while at < end {
-                let (unit, after) = self.normal_token(text, at, vocabulary);
-                if after - at > MAX_TOKEN {
-                    return Err(Error::limit("a word, a tag or a run of white space is longer than 4 MB"));
-                }
-                out.units.push(unit);
-                out.spans.extend(TRACKED.then_some(Span { start: at as u32, end: after as u32 }));
-                at = after;
-            }
-            Ok(at)
-        };
         while at < until {
+            guesses.make(text.as_bytes(), at..until, vocabulary);
             let first = at;
-            let guessable = self.latin || self.alphabet.char_by_char();
-            let count = if guessable { self.guess(text.as_bytes(), at, until, vocabulary, &mut guesses) } else { 0 };
-            for &Guess { key, start, len, spaced } in &guesses[..count] {
-                let (start, len, spaced) = (start as usize, usize::from(len), usize::from(spaced));
-                if at != start {
-                    at = slowly(at, start, vocabulary, out)?;
-                    if at != start {
-                        continue;
-                    }
+            while !guesses.is_done() {
+                if guesses.skip_to(at) {
+                    at = guesses.confirm(text.as_bytes(), vocabulary, out);
                 }
-                let found = match len {
-                    ..=SHORT => vocabulary.find_short(key),
-                    _ => (len < 32).then(|| vocabulary.find_long(&text.as_bytes()[start..start + len])).flatten(),
-                };
-                let Some(unit) = found else { continue };
-                out.units.extend_from_slice(&[unit, SPACE]);
-                out.units.truncate(out.units.len() - 1 + spaced);
-                if TRACKED {
-                    let (start, end) = (start as u32, (start + len) as u32);
-                    out.spans.extend_from_slice(&[Span { start, end }, Span { start: end, end: end + 1 }]);
-                    out.spans.truncate(out.units.len());
+                if !guesses.is_done() {
+                    at = self.read_one(text, at, vocabulary, out)?;
                 }
-                at += len + spaced;
             }
-            at = slowly(at, first + 1, vocabulary, out)?;
+            if at == first {
+                at = self.read_one(text, at, vocabulary, out)?;
+            }
         }
         Ok(at)
     }
@@ -192,18 +117,18 @@ impl<'m> Tokenizer<'m> {
         normalized: &Normalized,
         base: usize,
         own: usize,
+        guesses: &mut Guesses,
         vocabulary: &mut Vocabulary,
         out: &mut Text,
     ) -> Result<usize, Halt> {
         let text = normalized.text.as_str();
-        let run = if out.tracked { Self::run::<true> } else { Self::run::<false> };
         out.units.reserve(text.len() / 2);
-        let mut seam = run(self, text, 0, normalized.to_result(own).min(text.len()), vocabulary, out)?;
+        let mut seam = self.run(text, 0, normalized.to_result(own).min(text.len()), guesses, vocabulary, out)?;
         while seam < text.len() && !normalized.is_seam(seam) {
-            seam = run(self, text, seam, seam + 1, vocabulary, out)?;
+            seam = self.run(text, seam, seam + 1, guesses, vocabulary, out)?;
         }
         out.own = out.len();
-        run(self, text, seam, text.len(), vocabulary, out)?;
+        self.run(text, seam, text.len(), guesses, vocabulary, out)?;
         if !out.ends_document {
             if out.own == out.len() {
                 return Err(Halt::NeedMore);
