@@ -1,6 +1,8 @@
 //! A document as a list of chunks that threads share, whether it is a text or lies in an index.
 
+use std::cell::LazyCell;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use grammarc_formats::index::tokens;
 
@@ -20,6 +22,15 @@ pub const MAX_WINDOW: usize = 2 << 30;
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Waits for `cell`. Another thread is mostly about to set it, and waking from a sleep takes longer than that.
+pub fn wait<T>(cell: &OnceLock<T>) -> &T {
+    let start = LazyCell::new(Instant::now);
+    while cell.get().is_none() && start.elapsed() < Duration::from_micros(500) {
+        std::thread::yield_now();
+    }
+    cell.wait()
 }
 
 fn too_large() -> Error {

@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 use encoding_rs::Encoding;
 use grammarc_formats::guard::contain;
 
-use super::block::{Block, MARGIN, MAX_WINDOW, Pass, lock};
+use super::block::{Block, MARGIN, MAX_WINDOW, Pass, lock, wait};
 use super::feed::{Feed, Task};
 use super::input::Input;
 use super::offsets::{Locator, Source};
@@ -132,7 +132,7 @@ fn process<'m, V: Verb<'m>>(
         _ => None,
     };
     let early = early.map(|guess| (scan(block, &guess, survey, worker, window), guess));
-    let Some((entry, totals)) = block.entry.wait() else { return Ok(()) };
+    let Some((entry, totals)) = wait(&block.entry) else { return Ok(()) };
     let exit = match early {
         Some((exit, guess)) if guess == *entry => exit?,
         _ => scan(block, entry, survey, worker, window)?,

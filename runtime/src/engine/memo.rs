@@ -31,28 +31,56 @@ pub struct Table {
     values: Vec<Known>,
 }
 
-/// Up to twelve numbers of ten bits, and their count.
-#[inline]
-fn pack(key: &[u32]) -> Option<[u64; 2]> {
-    let (packed, all) = key.iter().fold((0, 0), |(packed, all), &item| (packed << 10 | u128::from(item), all | item));
-    (key.len() <= 12 && all < 1 << 10).then_some([packed as u64, (packed >> 64) as u64 | (key.len() as u64) << 60])
+/// A sequence of small numbers.
+#[derive(Default)]
+pub struct Key {
+    items: Vec<u32>,
+    /// The last of them at ten bits each, and all their bits together. Keeping these saves a loop at each look-up.
+    rolled: u128,
+    bits: u32,
+}
+
+impl Key {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.items.clear();
+        (self.rolled, self.bits) = (0, 0);
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: u32) {
+        self.items.push(item);
+        (self.rolled, self.bits) = (self.rolled << 10 | u128::from(item), self.bits | item);
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    /// Up to twelve numbers of ten bits, and their count.
+    #[inline]
+    fn packed(&self) -> Option<[u64; 2]> {
+        let (low, high) = (self.rolled as u64, (self.rolled >> 64) as u64);
+        (self.len() <= 12 && self.bits < 1 << 10).then_some([low, high | (self.len() as u64) << 60])
+    }
 }
 
 impl Table {
     #[inline]
-    pub fn get(&self, key: &[u32]) -> Option<Known> {
-        match pack(key) {
+    pub fn get(&self, key: &Key) -> Option<Known> {
+        match key.packed() {
             Some(packed) => self.packed.get(&packed).cloned(),
-            None => self.keys.find(key).map(|id| self.values[id as usize].clone()),
+            None => self.keys.find(&key.items).map(|id| self.values[id as usize].clone()),
         }
     }
 
-    pub fn set(&mut self, key: &[u32], known: Known) {
-        if let Some(packed) = pack(key) {
+    pub fn set(&mut self, key: &Key, known: Known) {
+        if let Some(packed) = key.packed() {
             self.packed.insert(packed, known);
             return;
         }
-        let id = self.keys.intern(key) as usize;
+        let id = self.keys.intern(&key.items) as usize;
         self.values.resize(self.keys.len(), Known::ByUnits);
         self.values[id] = known;
     }

@@ -128,7 +128,7 @@ impl<'a, 'm> Renderer<'a, 'm> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn walk(&self, hit: Hit, mut visit: impl FnMut(Part<'a>)) {
         let template = &self.templates.all[hit.template as usize];
         let merges = self.settings.outputs != Outputs::Replace;

@@ -8,7 +8,7 @@ use grammarc_formats::network::Network;
 use super::chart::Chart;
 use super::classes::{ClassId, END, SPACE};
 use super::dfa::{ACCEPTS, DEAD, Dfa, GIVE_UP, START, STOPS, Step, Transition, UNBOUNDED, WHOLE};
-use super::memo::{Known, MAX_KEY, Table};
+use super::memo::{Key, Known, MAX_KEY, Table};
 use super::render::Renderer;
 use super::select::{may_stop_early, weighs_left_contexts};
 use super::sieve::{Sieve, UNTRIED};
@@ -63,7 +63,7 @@ pub struct Matcher<'m> {
     /// The stem and the class of the suffix at which the attempt at hand begins.
     suffix: Option<(u32, ClassId)>,
     generation: u32,
-    key: Vec<u32>,
+    key: Key,
     /// For long scans: the state in which an earlier one passed each position, and where that one's matches may end.
     trail: Vec<(u64, u32)>,
 }
@@ -94,7 +94,7 @@ impl<'m> Matcher<'m> {
             by_units: Table::default(),
             sieve: Sieve::default(),
             generation: lookup.generation,
-            key: Vec::new(),
+            key: Key::default(),
             trail: Vec::new(),
         })
     }
@@ -130,7 +130,7 @@ impl<'m> Matcher<'m> {
 
     /// Roughly the memory that only a new matcher would give back, in bytes.
     pub fn weight(&self) -> usize {
-        self.chart.classes.weight() + self.chart.variables.strings.weight()
+        self.chart.classes.weight() + self.chart.variables.text_weight()
     }
 
     /// Must come before the search of each text. The hits of earlier texts no longer hold.
@@ -256,7 +256,7 @@ impl<'m> Matcher<'m> {
         self.key.clear();
         for (at, &unit) in (origin as u32 + 1..).zip(text.units[origin..].iter().take(MAX_KEY)) {
             let class = match self.suffix {
-                Some((_, class)) if self.key.is_empty() => class,
+                Some((_, class)) if self.key.len() == 0 => class,
                 _ => classes.of(unit, &words.vocabulary, &mut words.lookup)?,
             };
             let view;
@@ -359,7 +359,9 @@ impl<'m> Matcher<'m> {
                 Some(Known::Longer(len)) => len,
                 Some(Known::ByUnits) => {
                     by_units = true;
-                    std::mem::take(&mut self.key).len() as u32
+                    let len = self.key.len();
+                    self.key.clear();
+                    len as u32
                 }
                 None => break self.compute(text, origin, keyed, by_units, words)?,
             };

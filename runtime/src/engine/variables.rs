@@ -22,7 +22,7 @@ pub type EntryId = u32;
 /// A part of what is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Piece {
-    /// A string of [`Variables::strings`].
+    /// A [`Variables::string`].
     Text(u32),
     /// The text between two places: the value of a variable.
     Copy(Pos, Pos),
@@ -74,7 +74,9 @@ pub struct Variables<'m> {
     envs: Interner<(Slot, Pos)>,
     captures: Interner<Piece>,
     entries: Vec<Rc<Entry<'static>>>,
-    pub strings: Interner<u8>,
+    strings: Interner<u8>,
+    /// The same as text, so that it need not be checked each time it is written.
+    texts: Vec<Box<str>>,
     /// Whether an output that ends a row of a table was met.
     pub has_rows: bool,
     slots: Vec<(Slot, Pos)>,
@@ -92,6 +94,7 @@ impl<'m> Variables<'m> {
             captures: Interner::with_empty(),
             entries: Vec::new(),
             strings: Interner::with_empty(),
+            texts: vec!["".into()],
             has_rows: false,
             slots: Vec::new(),
             declared: OnceCell::new(),
@@ -109,8 +112,20 @@ impl<'m> Variables<'m> {
         self.envs.weight() + self.captures.weight()
     }
 
+    /// The memory that the strings take, which outlive attempts.
+    pub fn text_weight(&self) -> usize {
+        2 * self.strings.weight() + size_of_val(&self.texts[..])
+    }
+
+    #[inline]
     pub fn string(&self, id: u32) -> &str {
-        std::str::from_utf8(self.strings.get(id)).unwrap_or("")
+        &self.texts[id as usize]
+    }
+
+    fn text_id(&mut self, text: &str) -> u32 {
+        let id = self.strings.intern(text.as_bytes());
+        self.texts.extend((id as usize == self.texts.len()).then(|| text.into()));
+        id
     }
 
     /// The output, less the steps that the settings turn off.
@@ -184,7 +199,7 @@ impl<'m> Variables<'m> {
         for op in &output.ops {
             let passes = match *op {
                 Op::Text(ref text) => {
-                    let piece = Piece::Text(self.strings.intern(text.as_bytes()));
+                    let piece = Piece::Text(self.text_id(text));
                     self.write(&[piece], written)
                 }
                 Op::Value(variable) => match self.value(&self.slots, variable).as_deref() {
@@ -196,14 +211,14 @@ impl<'m> Variables<'m> {
                 },
                 Op::Field(variable, ref field) => match self.entry(variable).and_then(|entry| field_of(entry, field)) {
                     Some(text) => {
-                        let piece = Piece::Text(self.strings.intern(text.as_bytes()));
+                        let piece = Piece::Text(self.text_id(&text));
                         self.write(&[piece], written)
                     }
                     None => self.undefined(variable)?,
                 },
                 Op::Recased(variable, case) => match self.text_of(variable, scope) {
                     Some(text) => {
-                        let piece = Piece::Text(self.strings.intern(recased(&text, case).as_bytes()));
+                        let piece = Piece::Text(self.text_id(&recased(&text, case)));
                         self.write(&[piece], written)
                     }
                     None => self.undefined(variable)?,

@@ -80,7 +80,7 @@ impl<'m> Parser<'m> for Earley<'m> {
     }
 
     fn weight(&self) -> usize {
-        self.chart.classes.weight() + self.chart.variables.strings.weight()
+        self.chart.classes.weight() + self.chart.variables.text_weight()
     }
 }
 

@@ -123,11 +123,13 @@ pub struct Printer {
     /// The left context, the output (or else the text) and the right context of the current match.
     parts: [String; 3],
     scratch: String,
+    /// The length of the last lines, as a guess at that of the next.
+    last_len: usize,
 }
 
 impl Printer {
     pub fn new(style: Style) -> Self {
-        Self { style, parts: Default::default(), scratch: String::new() }
+        Self { style, parts: Default::default(), scratch: String::new(), last_len: 0 }
     }
 
     fn read_parts(&mut self, found: &Found) {
@@ -242,11 +244,7 @@ impl Printer {
 fn position((token, char): (u64, u64), out: &mut String) {
     number(token, out);
     out.push('.');
-    if char < 10 {
-        out.push((b'0' + char as u8).into());
-    } else {
-        number(char, out);
-    }
+    number(char, out);
     out.push_str(".0");
 }
 
@@ -282,6 +280,9 @@ impl Report for Printer {
             found.write_output(&mut shown);
             return out.keys.push(shown);
         }
+        if out.count == 1 {
+            out.text.reserve(self.last_len + self.last_len / 4);
+        }
         match self.style.format {
             Format::Kwic => self.kwic(found, &mut out.text),
             Format::Tsv => self.row(found, '\t', |text, out| out.push_str(text), &mut out.text),
@@ -295,6 +296,7 @@ impl Report for Printer {
             Format::Count => return,
         }
         out.text.push('\n');
+        self.last_len = out.text.len();
         if let Some(sort) = self.style.sort {
             out.keys.push(self.key(sort, found));
         }

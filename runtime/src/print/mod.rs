@@ -12,9 +12,36 @@ pub mod parses;
 
 use std::fmt::Write;
 
+/// The numbers below 1,000, with three digits each.
+const TRIPLES: &str = {
+    const DIGITS: [[u8; 3]; 1000] = {
+        let (mut all, mut n) = ([[0; 3]; 1000], 0);
+        while n < 1000 {
+            all[n] = [b'0' + (n / 100) as u8, b'0' + (n / 10 % 10) as u8, b'0' + (n % 10) as u8];
+            n += 1;
+        }
+        all
+    };
+    match std::str::from_utf8(DIGITS.as_flattened()) {
+        Ok(digits) => digits,
+        Err(_) => unreachable!(),
+    }
+};
+
+/// Appends `value` in pieces of a fixed length, which are copied without a call.
 #[inline]
 pub fn number(value: u64, out: &mut String) {
-    out.push_str(itoa::Buffer::new().format(value));
+    let triple = |value: u64| &TRIPLES[3 * (value % 1000) as usize..][..3];
+    match value {
+        ..10 => out.push_str(&triple(value)[2..]),
+        10..100 => out.push_str(&triple(value)[1..]),
+        _ => {
+            if value >= 1000 {
+                number(value / 1000, out);
+            }
+            out.push_str(triple(value));
+        }
+    }
 }
 
 /// Appends `text` as a Graphviz string, in which `&` would start an entity.

@@ -81,6 +81,13 @@ struct Unit {
     twin: bool,
 }
 
+/// Kept apart, or the compiler would make one call of this copy and of the fixed one beside it.
+#[cold]
+#[inline(never)]
+fn append_long(text: &[u8], out: &mut Vec<u8>) {
+    out.extend_from_slice(text);
+}
+
 /// The most bytes that a [`Key`] holds.
 pub const SHORT: usize = 12;
 
@@ -247,7 +254,7 @@ impl Vocabulary {
                     out.extend_from_slice(padded);
                     out.truncate(out.len() - 16 + len);
                 }
-                _ => out.extend_from_slice(&text[..len]),
+                _ => append_long(&text[..len], out),
             }
         }
     }
