@@ -9,7 +9,7 @@ use crate::engine::search::{Matcher, Words};
 use crate::engine::select::Selected;
 use crate::engine::{Dialect, OnVariableError, Outputs, Settings};
 use crate::error::Halt;
-use crate::prepare::{Marker, Survey};
+use crate::marker::{Marker, Survey};
 use crate::text::Text;
 use crate::text::found::{Found, FoundEntry};
 use crate::text::lookup::Lookup;

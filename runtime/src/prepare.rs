@@ -9,10 +9,10 @@ use crate::error::Halt;
 use crate::language::Language;
 use crate::lattice::import::{self, Importer};
 use crate::lattice::sentence::Sentence;
+use crate::marker::{Marker, Survey};
 use crate::meter::{self, Stage};
 use crate::text::Text;
-use crate::text::census::{self, Census, Surveyor};
-use crate::text::compounds::Compounds;
+use crate::text::census;
 use crate::text::guesses::Guesses;
 use crate::text::lookup::Lookup;
 use crate::text::normalize::Normalized;
@@ -25,50 +25,14 @@ use crate::{Error, ErrorKind};
 /// A chunk, and some of the text after it.
 pub struct Window<'w> {
     pub text: &'w str,
+    /// Where the chunk starts in its file; `None` if the window only serves to guess a seam.
+    pub start: Option<u64>,
     /// The length of the chunk.
     pub own: usize,
     pub ends_document: bool,
     /// Whether no chunk follows.
     pub last: bool,
     pub survey: Survey<'w>,
-}
-
-/// Where the [`Census`] of a document comes from.
-#[derive(Clone, Copy)]
-pub enum Survey<'c> {
-    /// The window is the whole document.
-    Whole,
-    /// This is a first pass, which only takes the census.
-    Taking,
-    Taken(&'c Census),
-}
-
-/// Adds what the dictionaries know to plain tokens.
-#[derive(Default)]
-pub struct Marker {
-    compounds: Compounds,
-    surveyor: Surveyor,
-    /// The census of the last text, unless one was given.
-    pub census: Census,
-}
-
-impl Marker {
-    pub fn mark(&mut self, text: &mut Text, needs: Needs, survey: Survey, words: &mut Words) -> Result<(), Halt> {
-        let Words { vocabulary, lookup } = words;
-        let rules = needs.rules(lookup);
-        if needs.readings {
-            self.compounds.mark(text, vocabulary, lookup)?;
-        }
-        if rules.any() && !matches!(survey, Survey::Taken(_)) {
-            self.census = self.surveyor.take(text, rules, vocabulary, lookup);
-        }
-        match survey {
-            Survey::Whole if rules.any() => self.surveyor.apply(text, &self.census, rules, vocabulary, lookup),
-            Survey::Taken(census) => self.surveyor.apply(text, census, rules, vocabulary, lookup),
-            _ => {}
-        }
-        Ok(())
-    }
 }
 
 /// All that a chunk must know of those before it: how far each stage had gone past its start.
@@ -89,6 +53,11 @@ impl Seam {
     /// The seam at the start of a document.
     pub fn start() -> Self {
         Self { pristine: [true; 3], ..Self::default() }
+    }
+
+    /// Whether both give a chunk the same tokens.
+    pub fn prepares_as(&self, other: &Self) -> bool {
+        *self == Self { verb: self.verb.clone(), ..other.clone() }
     }
 
     pub fn overhang(&self) -> usize {

@@ -4,9 +4,11 @@ use crate::Error;
 use crate::error::Halt;
 use crate::index::load::{Loader, Stretch};
 use crate::language::Language;
+use crate::marker::Survey;
 use crate::meter::{self, Count, Stage};
-use crate::prepare::{Needs, Preparer, Seam, Survey, Window};
-use crate::text::census::Census;
+use crate::prepare::{Needs, Preparer, Seam, Window};
+use crate::shelf::Shelf;
+use crate::text::census::CensusId;
 use crate::text::lookup::Lookup;
 use crate::verbs::{Place, Totals, Verb};
 
@@ -16,6 +18,7 @@ const WEIGHT_LIMIT: usize = 48 << 20;
 pub struct Worker<'m, V> {
     preparer: Preparer<'m>,
     loader: Loader,
+    shelf: Shelf,
     verb: V,
     needs: Needs,
 }
@@ -26,7 +29,7 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
         let verb = verb(&preparer.words.lookup)?;
         let mut needs = verb.needs();
         needs.whole_documents |= needs.readings && language.has_dictionary_graphs();
-        Ok(Self { preparer, loader: Loader::default(), verb, needs })
+        Ok(Self { preparer, loader: Loader::default(), shelf: Shelf::new(1), verb, needs })
     }
 
     pub fn needs_whole_documents(&self) -> bool {
@@ -47,9 +50,16 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
         &self.preparer.words.lookup.language
     }
 
-    /// The census of the last scan.
-    pub fn census(&self) -> &Census {
-        &self.preparer.marker.census
+    /// What the last scan adds to a census, which must then absorb it.
+    pub fn count(&mut self, census: CensusId) -> &[u64] {
+        meter::enter(Stage::LookUp);
+        let Preparer { marker, text, words, .. } = &mut self.preparer;
+        marker.count(text, self.needs, census, words)
+    }
+
+    /// Tells the worker how many share the corpus.
+    pub fn among(self, threads: usize) -> Self {
+        Self { shelf: Shelf::new(threads), ..self }
     }
 
     pub fn is_heavy(&self) -> bool {
@@ -58,8 +68,23 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
 
     /// Does the work that does not depend on how much text came before. It may be done again with another seam.
     pub fn scan(&mut self, window: &Window, entry: &Seam) -> Result<Seam, Halt> {
-        let mut exit = self.preparer.prepare(window, entry, self.needs)?;
-        if !matches!(window.survey, Survey::Taking) {
+        let kept =
+            if let Survey::Taken(census) = window.survey { self.shelf.take(census.id, window, entry) } else { None };
+        let mut exit = match kept {
+            Some((text, exit)) => {
+                meter::enter(Stage::LookUp);
+                let Preparer { marker, text: own, words, imported, .. } = &mut self.preparer;
+                (*own, *imported) = (text, None);
+                marker.apply_census(own, self.needs, window.survey, words);
+                exit
+            }
+            None => self.preparer.prepare(window, entry, self.needs)?,
+        };
+        if let Survey::Taking(census) = window.survey {
+            if self.preparer.imported.is_none() {
+                self.shelf.put(census, window, (entry, &exit), &self.preparer.text);
+            }
+        } else {
             meter::enter(Stage::Search);
             exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
         }

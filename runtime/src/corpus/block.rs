@@ -11,8 +11,9 @@ use super::schedule::Reading;
 use crate::Error;
 use crate::index::file::Piece;
 use crate::index::load::Stretch;
-use crate::prepare::{Seam, Survey};
-use crate::text::census::Census;
+use crate::marker::Survey;
+use crate::prepare::Seam;
+use crate::text::census::{Census, CensusId};
 use crate::verbs::Totals;
 
 /// How many bytes before a chunk its seam is guessed from, and how many after it are read at first.
@@ -68,8 +69,15 @@ impl Content {
 pub enum Pass {
     Only,
     /// The first of two, unless the document is a single chunk. The census grows as chunks are done.
-    First(Mutex<Census>, Arc<Taken>),
+    First(CensusId, Mutex<Census>, Arc<Taken>),
     Second(Arc<Taken>),
+}
+
+impl Pass {
+    pub fn first() -> Self {
+        let census = Census::default();
+        Self::First(census.id, Mutex::new(census), Arc::default())
+    }
 }
 
 /// A finished census; `None` if the first pass failed.
@@ -181,7 +189,7 @@ impl Block {
     /// `None` if the first pass failed. In a second pass, this waits for the end of the first.
     pub fn survey(&self) -> Option<Survey<'_>> {
         match &self.document.pass {
-            Pass::First(..) if self.before.is_some() || !self.last => Some(Survey::Taking),
+            Pass::First(id, ..) if self.before.is_some() || !self.last => Some(Survey::Taking(*id)),
             Pass::Only | Pass::First(..) => Some(Survey::Whole),
             Pass::Second(taken) => taken.wait().as_ref().map(Survey::Taken),
         }
@@ -191,7 +199,7 @@ impl Block {
     pub fn release(&self) {
         match (self.next(), &self.document.pass) {
             (Some(Ok(next)), _) => drop(next.entry.set(None)),
-            (None, Pass::First(_, taken)) => drop(taken.set(None)),
+            (None, Pass::First(.., taken)) => drop(taken.set(None)),
             _ => {}
         }
     }

@@ -1,6 +1,6 @@
 //! Hands out the blocks of a corpus in order, and small documents by the batch.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use grammarc_formats::image::Language;
 
@@ -88,7 +88,7 @@ impl<'m> Feed<'m> {
         // A block that cannot be read is reported by the one before it, which looks ahead.
         let next = self.current.take().and_then(|block| match (block.next(), &block.document.pass) {
             (Some(next), _) => next.as_ref().ok().cloned().map(Ok),
-            (None, Pass::First(_, taken)) if block.before.is_some() => {
+            (None, Pass::First(.., taken)) if block.before.is_some() => {
                 let Document { name, content, .. } = &*block.document;
                 let again = content.again().map_err(|error| error.in_file(name));
                 Some(
@@ -105,7 +105,7 @@ impl<'m> Feed<'m> {
         meter::enter(Stage::Read);
         let block = self.next_document(reading).transpose()?.and_then(|(name, content)| {
             let twice = self.twice && !matches!(content, Content::Tokens(_));
-            let pass = if twice { Pass::First(Mutex::default(), Arc::default()) } else { Pass::Only };
+            let pass = if twice { Pass::first() } else { Pass::Only };
             Block::first(name, content, pass, reading)
         });
         Some(self.keep(block))

@@ -20,8 +20,9 @@ use super::offsets::{Locator, Source};
 use super::outbox::Outbox;
 use super::records::Layout;
 use crate::error::Halt;
+use crate::marker::Survey;
 use crate::meter::{self, Count, Meter, Stage};
-use crate::prepare::{Seam, Survey, Window};
+use crate::prepare::{Seam, Window};
 
 use crate::Error;
 use crate::verbs::{Place, Verb};
@@ -65,11 +66,12 @@ pub fn run<'m, V: Verb<'m>>(
     make: impl Fn() -> Result<Worker<'m, V>, Error> + Sync,
     sink: impl FnMut(Event<V::Output>) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
-    let first = make()?;
     let threads = match reading.threads {
         0 => std::thread::available_parallelism().map_or(1, usize::from),
         threads => threads,
     };
+    let make = || Ok::<_, Error>(make()?.among(threads));
+    let first = make()?;
     let feed = Mutex::new(Feed::new(inputs, &first));
     let outbox = Outbox::new(sink, threads);
     let work = |mut worker: Option<Worker<'m, V>>| {
@@ -138,9 +140,10 @@ fn process<'m, V: Verb<'m>>(
         _ => scan(block, entry, survey, worker, window)?,
     };
     let whole = worker.needs_whole_documents();
-    if let (Survey::Taking, Pass::First(census, taken)) = (survey, &block.document.pass) {
+    if let (Survey::Taking(id), Pass::First(_, census, taken)) = (survey, &block.document.pass) {
+        let keys = worker.count(id);
         let mut census = lock(census);
-        census.absorb(worker.census());
+        census.absorb(keys);
         if block.last {
             taken.get_or_init(|| Some(std::mem::take(&mut census)));
         }
@@ -148,7 +151,7 @@ fn process<'m, V: Verb<'m>>(
     if let Some(Ok(next)) = block.next().filter(|_| !whole) {
         next.entry.get_or_init(|| Some((exit, *totals + worker.counted())));
     }
-    if let Survey::Taking = survey {
+    if let Survey::Taking(_) = survey {
         return Ok(());
     }
     meter::count(Count::Documents, block.before.is_none().into());
@@ -196,7 +199,17 @@ fn scan<'m, V: Verb<'m>>(
         } else {
             window.clear();
             let ends_document = block.copy(own + margin, window)?;
-            worker.scan(&Window { text: window, own, ends_document, last: block.last || whole, survey }, entry)
+            worker.scan(
+                &Window {
+                    text: window,
+                    start: Some(block.chunk.start.byte),
+                    own,
+                    ends_document,
+                    last: block.last || whole,
+                    survey,
+                },
+                entry,
+            )
         };
         match scanned {
             Ok(exit) => return Ok(exit),
@@ -221,7 +234,10 @@ fn guess<'m, V: Verb<'m>>(
         window.push_str(before);
         let ends_document = block.copy(margin, window).ok()?;
         worker
-            .scan(&Window { text: window, own: before.len(), ends_document, last: false, survey }, &Seam::default())
+            .scan(
+                &Window { text: window, start: None, own: before.len(), ends_document, last: false, survey },
+                &Seam::default(),
+            )
             .ok()
     })
 }

@@ -260,7 +260,7 @@ impl<'m> Classes<'m> {
         self.set.clear();
         let common = self.finder.find(unit, vocabulary, lookup, &mut self.labels, &mut self.sets, &mut self.set)?;
         if let Some(zones) = self.zones.as_mut().filter(|_| !matches!(kind, Kind::Compound | Kind::Form)) {
-            let passages = zones.starting(vocabulary.text(unit), &mut self.labels, lookup)?;
+            let passages = zones.starting(unit, vocabulary, &mut self.labels, lookup)?;
             self.set.extend(passages.iter().map(|passage| Input::Letters(passage.zone).pack()));
             // In a text automaton, the token that follows need not be at the next position.
             if self.dialect != Dialect::Lattice && !passages.is_empty() {

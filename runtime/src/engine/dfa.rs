@@ -4,7 +4,7 @@
 //! morphological zone that may read more than one token, on the way out of a recursion, and where one of its states
 //! would be too large.
 
-use grammarc_formats::network::{Input, Network, StateId};
+use grammarc_formats::network::{Arc, Input, Network, StateId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -43,7 +43,7 @@ pub const WHOLE: u32 = 0;
 /// The last column stays empty, and stands for those.
 const DENSE: usize = 64;
 const MAX_THREADS: usize = 4096;
-const MAX_EFFORT: usize = 1 << 16;
+const MAX_EFFORT: usize = 1 << 18;
 
 /// A stack of return states. 0 is the empty one, and 1 one whose content was forgotten.
 type Stack = u32;
@@ -214,12 +214,16 @@ impl<'m> Dfa<'m> {
                 wait => self.next.push(Thread { wait: wait - 1, ..thread }),
             }
         }
-        let firsts = classes.firsts(class);
+        let (firsts, mut effort) = (classes.firsts(class), 0);
         while let Some(thread) = self.pending.pop() {
-            if !self.seen.insert(thread) {
+            // A thread that can only read leads to no other, and so may as well be met twice.
+            let only_reads =
+                !self.network.is_final(thread.state) && self.network.arcs(thread.state).first().is_none_or(Arc::reads);
+            if !only_reads && !self.seen.insert(thread) {
                 continue;
             }
-            if self.seen.len() > MAX_EFFORT {
+            effort += 1;
+            if effort > MAX_EFFORT {
                 return None;
             }
             if self.network.is_final(thread.state) {

@@ -8,8 +8,6 @@ use grammarc_formats::label::{Meta, Test};
 use super::labels::Label;
 use super::{Pos, Scope};
 use crate::error::Halt;
-use crate::language::Language;
-use crate::text::lookup::Lookup;
 use crate::text::vocabulary::Kind;
 
 /// The character at `pos` and the place after it; `None` at the end of the document and at `{STOP}`.
@@ -57,33 +55,6 @@ impl Word {
     }
 }
 
-/// Visits the entries that match a prefix of `text`, with its length. Returns whether more text might give more.
-pub fn prefixes(text: &str, lookup: &Lookup, mut visit: impl FnMut(usize, Entry)) -> bool {
-    let Language { alphabet, morphological, .. } = &lookup.language;
-    let mut lemma = String::new();
-    let goes_on = morphological.as_ref().is_some_and(|lexicon| {
-        lexicon.prefixes(text, alphabet, &mut String::new(), |hit| {
-            for reading in hit.readings {
-                lemma.clear();
-                lexicon.write_lemma(hit.form, reading, &mut lemma);
-                visit(
-                    hit.len,
-                    Entry {
-                        form: hit.form.into(),
-                        lemma: (&*lemma).into(),
-                        codes: lexicon.codes(reading.codes).into(),
-                    },
-                );
-            }
-        })
-    });
-    for (start, c) in text.char_indices().take(lookup.exported.longest) {
-        let len = start + c.len_utf8();
-        lookup.exported.get(&text[..len], alphabet).for_each(|found| visit(len, found.entry.clone()));
-    }
-    goes_on || text.chars().count() < lookup.exported.longest
-}
-
 /// The words of the morphological dictionaries that start at `pos`; they may run over several tokens.
 pub fn words(pos: Pos, scope: &mut Scope) -> Result<Vec<Word>, Halt> {
     let (mut words, mut text) = (Vec::new(), String::new());
@@ -92,7 +63,7 @@ pub fn words(pos: Pos, scope: &mut Scope) -> Result<Vec<Word>, Halt> {
         let known = text.len();
         let after = Pos::before(at.token + 1);
         scope.text(at, after, &mut text);
-        let goes_on = prefixes(&text, scope.lookup, |len, entry| {
+        let goes_on = scope.lookup.prefixes(&text, |len, entry| {
             if len > known {
                 let end = if len == text.len() { after } else { Pos { byte: at.byte + (len - known) as u32, ..at } };
                 words.push(Word { end, text: text[..len].into(), entry: Rc::new(entry.into_owned()) });

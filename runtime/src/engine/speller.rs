@@ -19,6 +19,9 @@ const MAX_WEIGHT: usize = 4 << 20;
 
 const DEAD: u32 = 0;
 const START: u32 = 1;
+const UNKNOWN: u32 = u32::MAX;
+/// The characters below this have their steps in a table, the others in a map.
+const NEAR: usize = 128;
 
 /// A place on a path through a zone.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -48,6 +51,8 @@ enum Thread {
 pub struct Speller<'m> {
     network: Network<'m>,
     states: Interner<(GraphId, Thread)>,
+    /// The steps by [`NEAR`] characters, for each state; [`UNKNOWN`] if not built.
+    near: Vec<u32>,
     steps: FxHashMap<(u32, char), u32>,
     passages: FxHashMap<u32, Vec<Passage>>,
     stacks: Interner<StateId>,
@@ -66,6 +71,7 @@ impl<'m> Speller<'m> {
         let mut speller = Self {
             network,
             states: Interner::with_empty(),
+            near: Vec::new(),
             steps: FxHashMap::default(),
             passages: FxHashMap::default(),
             stacks: Interner::with_empty(),
@@ -100,10 +106,18 @@ impl<'m> Speller<'m> {
             if state == DEAD {
                 return Ok(&[]);
             }
-            state = match self.steps.get(&(state, c)) {
-                Some(&next) => next,
-                None => self.build(state, c, labels, language)?,
+            let known = if (c as usize) < NEAR {
+                self.near.get(state as usize * NEAR + c as usize)
+            } else {
+                self.steps.get(&(state, c))
             };
+            state = match known {
+                None | Some(&UNKNOWN) => self.build(state, c, labels, language)?,
+                Some(&next) => next,
+            };
+        }
+        if state == DEAD {
+            return Ok(&[]);
         }
         if !self.passages.contains_key(&state) {
             let passages = self.summarize(state, labels, language)?;
@@ -133,16 +147,22 @@ impl<'m> Speller<'m> {
             }
             self.reach(zone, reached);
         }
-        if self.states.weight() + self.steps.len() * 16 > MAX_WEIGHT {
+        if self.states.weight() + self.steps.len() * 16 + self.near.len() * 4 > MAX_WEIGHT {
             let start = self.states.get(START).to_vec();
             self.states.reset();
             self.states.intern(&start);
+            self.near.clear();
             self.steps.clear();
             self.passages.clear();
             return Ok(self.intern_next());
         }
         let next = self.intern_next();
-        self.steps.insert((state, c), next);
+        if (c as usize) < NEAR {
+            self.near.resize(self.states.len() * NEAR, UNKNOWN);
+            self.near[state as usize * NEAR + c as usize] = next;
+        } else {
+            self.steps.insert((state, c), next);
+        }
         Ok(next)
     }
 

@@ -5,16 +5,16 @@
 
 use std::rc::Rc;
 
+use grammarc_formats::dela::Entry;
 use grammarc_formats::label::Test;
-use grammarc_formats::lexicon::{Lexicon, Prefix};
 use grammarc_formats::network::{GraphId, Input, Network};
 
 use super::labels::{Label, Labels};
-use super::letters::prefixes;
 use super::speller::Speller;
 use crate::Error;
 use crate::language::Language;
 use crate::text::lookup::Lookup;
+use crate::text::vocabulary::{UnitId, Vocabulary};
 
 /// A set of first characters of tokens: a bit for each of [`SIGNS`], one for separators, and one for all others.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -94,26 +94,22 @@ impl<'m> Zones<'m> {
         Ok(Self { by_words: by_words.collect::<Result<_, Error>>()?, speller, passages: Vec::new() })
     }
 
-    /// The zones that may get through `token`, in order.
-    pub fn starting(&mut self, token: &str, labels: &mut Labels, lookup: &Lookup) -> Result<&[Passage], Error> {
-        let Self { speller, by_words, passages } = self;
+    /// The zones that may get through the token of `unit`, in order.
+    pub fn starting(
+        &mut self,
+        unit: UnitId,
+        vocabulary: &Vocabulary,
+        labels: &mut Labels,
+        lookup: &mut Lookup,
+    ) -> Result<&[Passage], Error> {
+        let (Self { speller, by_words, passages }, token) = (self, vocabulary.text(unit));
         passages.clear();
         if !by_words.is_empty() {
-            let goes_on = prefixes(token, lookup, |_, entry| {
-                for (label, zone) in by_words.iter() {
-                    let negated = matches!(label.test, Test::Mask { negated: true, .. });
-                    if passages.iter().all(|open| open.zone != *zone)
-                        && label.accepts_entry(&entry.form, &entry.lemma, &entry.codes) != negated
-                    {
-                        passages.push(Passage::unknown(*zone));
-                    }
-                }
-            });
-            let Language { alphabet, morphological, .. } = &lookup.language;
-            let continues =
-                |lexicon: &Lexicon| lexicon.outlook(Prefix::default().then(Prefix::key(token, alphabet))).continues;
-            if goes_on && (!lookup.exported.is_empty() || morphological.as_ref().is_some_and(continues)) {
-                passages.extend(by_words.iter().map(|&(_, zone)| Passage::unknown(zone)));
+            let (entries, goes_on) = lookup.openings(unit, vocabulary);
+            for (label, zone) in by_words.iter() {
+                let negated = matches!(label.test, Test::Mask { negated: true, .. });
+                let opens = |entry: &Entry| label.accepts_entry(&entry.form, &entry.lemma, &entry.codes) != negated;
+                passages.extend((goes_on || entries.iter().any(opens)).then(|| Passage::unknown(*zone)));
             }
         }
         passages.extend(speller.read(token, labels, &lookup.language)?);

@@ -10,7 +10,8 @@ use super::findings;
 use super::table::Table;
 use crate::Error;
 use crate::error::Halt;
-use crate::prepare::{Needs, Preparer, Survey};
+use crate::marker::Survey;
+use crate::prepare::{Needs, Preparer};
 use crate::text::Text;
 use crate::text::vocabulary::{SPACE, UnitId, Vocabulary};
 

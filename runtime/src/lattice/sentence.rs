@@ -87,15 +87,19 @@ impl Sentence {
     pub fn sort(&mut self) {
         // Units are numbered as a worker meets them, so their order must have no part in a result.
         self.transitions.sort_by_key(|transition| transition.from);
-        let mut incoming = vec![0u32; self.states as usize];
-        self.transitions.iter().for_each(|transition| incoming[transition.to as usize] += 1);
+        let (mut incoming, mut firsts) = (vec![0u32; self.states as usize], vec![u32::MAX; self.states as usize]);
+        for (index, transition) in self.transitions.iter().enumerate().rev() {
+            incoming[transition.to as usize] += 1;
+            firsts[transition.from as usize] = index as u32;
+        }
         let mut ready: Vec<u32> =
             self.transitions.iter().map(|t| t.from).find(|&from| incoming[from as usize] == 0).into_iter().collect();
         let (mut numbers, mut count) = (vec![0; self.states as usize], 0);
         while let Some(state) = ready.pop() {
             numbers[state as usize] = count;
             count += 1;
-            for transition in self.leaving(state) {
+            let rest = self.transitions.get(firsts[state as usize] as usize..).unwrap_or(&[]);
+            for transition in rest.iter().take_while(|transition| transition.from == state) {
                 incoming[transition.to as usize] -= 1;
                 if incoming[transition.to as usize] == 0 {
                     ready.push(transition.to);

@@ -2,19 +2,20 @@
 
 use std::fmt::Write as _;
 use std::io::{Seek, Write as _};
+use std::rc::Rc;
 
 use grammarc_formats::dela::{self, Entry};
 use rustc_hash::FxHashMap;
 use tempfile::SpooledTempFile;
 
-use super::{dot_string, json_string};
+use super::{dot_string, json_offsets, json_string, number};
 use crate::Error;
 use crate::engine::Pos;
 use crate::engine::render::{first_char, last_char};
 use crate::engine::search::Words;
 use crate::error::Halt;
 use crate::lattice::Automata;
-use crate::lattice::sentence::{Sentence, Transition};
+use crate::lattice::sentence::Sentence;
 use crate::prepare::{Needs, Preparer};
 use crate::text::vocabulary::{Kind, UnitId};
 use crate::verbs::{Handover, Place, Totals, Verb};
@@ -46,23 +47,47 @@ pub struct PrintAutomata<'m> {
     automata: Automata<'m>,
     format: Format,
     built: Vec<Sentence>,
+    readings: Readings,
     chars: u64,
 }
 
 impl<'m> PrintAutomata<'m> {
     pub fn new(automata: Automata<'m>, format: Format) -> Self {
-        Self { automata, format, built: Vec::new(), chars: 0 }
+        Self { automata, format, built: Vec::new(), readings: Readings::default(), chars: 0 }
     }
 }
 
-/// One transition for each reading: the label as Unitex writes it, and the entry if there is one.
-fn readings(transition: &Transition, words: &mut Words) -> Vec<(String, Option<Entry<'static>>)> {
+/// One reading of a transition: the label as Unitex writes it, and the entry if there is one.
+type Labelled = (Rc<str>, Option<Entry<'static>>);
+
+/// The readings of the units that a worker has printed.
+#[derive(Default)]
+struct Readings {
+    of_unit: FxHashMap<UnitId, Box<[Labelled]>>,
+    count: usize,
+    generation: u32,
+}
+
+impl Readings {
+    fn of(&mut self, unit: UnitId, words: &mut Words) -> &[Labelled] {
+        if self.generation != words.lookup.generation {
+            *self = Self { generation: words.lookup.generation, ..Self::default() };
+        }
+        self.of_unit.entry(unit).or_insert_with(|| {
+            let all = label(unit, words);
+            self.count += all.len();
+            all.into()
+        })
+    }
+}
+
+fn label(unit: UnitId, words: &mut Words) -> Vec<Labelled> {
     let Words { vocabulary, lookup } = words;
-    let (text, range) = (vocabulary.text(transition.unit), lookup.look_up(transition.unit, vocabulary));
+    let (text, range) = (vocabulary.text(unit), lookup.look_up(unit, vocabulary));
     let mut all = Vec::new();
     for reading in lookup.readings(range) {
         let (mut entry, mut label) = (lookup.entry(reading).into_owned(), text.to_owned());
-        if vocabulary.kind(transition.unit) != Kind::Tag {
+        if vocabulary.kind(unit) != Kind::Tag {
             entry.form = label.into();
             label = "{".into();
             dela::escape(&entry.form, ",.\\{}", &mut label);
@@ -70,36 +95,46 @@ fn readings(transition: &Transition, words: &mut Words) -> Vec<(String, Option<E
             dela::escape(&entry.lemma, ",.\\{}", &mut label);
             label.extend([".", &entry.codes, "}"]);
         }
-        all.push((label, Some(entry)));
+        all.push((label.into(), Some(entry)));
     }
     if all.is_empty() {
-        all.push((text.to_owned(), None));
+        all.push((text.into(), None));
     }
     all.sort();
     all.dedup();
     all
 }
 
-fn tfst(sentence: &Sentence, prepared: &mut Preparer, out: &mut String) {
-    let mut tags = String::new();
-    let mut numbers: FxHashMap<(String, Pos, Pos), usize> = FxHashMap::default();
+/// Appends each number after its prefix.
+#[inline]
+fn numbers<const N: usize>(parts: [(&str, usize); N], out: &mut String) {
+    for (prefix, value) in parts {
+        out.push_str(prefix);
+        number(value as u64, out);
+    }
+}
+
+fn tfst(sentence: &Sentence, readings: &mut Readings, prepared: &mut Preparer, out: &mut String) {
+    let mut tags = String::with_capacity(128 * sentence.transitions.len());
+    let mut known: FxHashMap<(Rc<str>, Pos, Pos), usize> = FxHashMap::default();
+    known.reserve(3 * sentence.transitions.len());
+    let mut transitions = sentence.transitions.iter().peekable();
     for state in 0..sentence.states {
         out.push(if state + 1 == sentence.states { 't' } else { ':' });
-        for transition in sentence.leaving(state) {
-            for (label, _) in readings(transition, &mut prepared.words) {
-                let next = numbers.len() + 1;
-                let number =
-                    numbers.entry((label, transition.start, transition.end)).or_insert_with_key(|(label, ..)| {
-                        let (text, vocabulary, base) =
-                            (&prepared.text, &prepared.words.vocabulary, sentence.tokens.start);
-                        let ((a, b), (x, y)) = (
-                            first_char(transition.start, text, vocabulary),
-                            last_char(transition.end, text, vocabulary),
-                        );
-                        let _ = write!(tags, "@STD\n@{label}\n@{}.{b}.0-{}.{y}.0\n.\n", a - base, x - base);
-                        next
-                    });
-                let _ = write!(out, " {number} {}", transition.to);
+        while let Some(transition) = transitions.next_if(|transition| transition.from == state) {
+            let (text, vocabulary, base) = (&prepared.text, &prepared.words.vocabulary, sentence.tokens.start);
+            let (a, b) = first_char(transition.start, text, vocabulary);
+            let (x, y) = last_char(transition.end, text, vocabulary);
+            for (label, _) in readings.of(transition.unit, &mut prepared.words) {
+                let next = known.len() + 1;
+                let tag = *known.entry((label.clone(), transition.start, transition.end)).or_insert(next);
+                if tag == next {
+                    tags.push_str("@STD\n@");
+                    tags.push_str(label);
+                    numbers([("\n@", a - base), (".", b), (".0-", x - base), (".", y)], &mut tags);
+                    tags.push_str(".0\n.\n");
+                }
+                numbers([(" ", tag), (" ", transition.to as usize)], out);
             }
         }
         out.push('\n');
@@ -107,21 +142,17 @@ fn tfst(sentence: &Sentence, prepared: &mut Preparer, out: &mut String) {
     out.extend(["f\n@<E>\n.\n", &tags, "f\n"]);
 }
 
-fn jsonl(sentence: &Sentence, prepared: &mut Preparer, place: &mut Place, out: &mut String) {
+fn jsonl(sentence: &Sentence, readings: &mut Readings, prepared: &mut Preparer, place: &mut Place, out: &mut String) {
     let _ = write!(out, ",\"states\":{},\"transitions\":[", sentence.states);
     for transition in &sentence.transitions {
         let (start, end) = place.offsets(transition.start, transition.end, &prepared.text, &prepared.words.vocabulary);
-        for (label, entry) in readings(transition, &mut prepared.words) {
+        for (label, entry) in readings.of(transition.unit, &mut prepared.words) {
             out.push_str(if out.ends_with('[') { "" } else { "," });
-            let _ = write!(out, "{{\"from\":{},\"to\":{}", transition.from, transition.to);
-            let _ = write!(
-                out,
-                ",\"start\":{},\"end\":{},\"byte_start\":{},\"byte_end\":{}",
-                start.char, end.char, start.byte, end.byte
-            );
+            numbers([("{\"from\":", transition.from as usize), (",\"to\":", transition.to as usize)], out);
+            json_offsets(start, end, out);
             out.push_str(",\"form\":");
-            json_string(entry.as_ref().map_or(&label, |entry| &entry.form), out);
-            if let Some(Entry { lemma, codes, .. }) = &entry {
+            json_string(entry.as_ref().map_or(label, |entry| &entry.form), out);
+            if let Some(Entry { lemma, codes, .. }) = entry {
                 out.push_str(",\"lemma\":");
                 json_string(lemma, out);
                 out.push_str(",\"codes\":");
@@ -133,12 +164,12 @@ fn jsonl(sentence: &Sentence, prepared: &mut Preparer, place: &mut Place, out: &
     out.push_str("]}\n");
 }
 
-fn dot(sentence: &Sentence, words: &mut Words, out: &mut String) {
+fn dot(sentence: &Sentence, readings: &mut Readings, words: &mut Words, out: &mut String) {
     let _ = writeln!(out, ";\n  rankdir=LR;\n  node [shape=circle];\n  {} [shape=doublecircle];", sentence.states - 1);
     for transition in &sentence.transitions {
-        for (label, _) in readings(transition, words) {
+        for (label, _) in readings.of(transition.unit, words) {
             let _ = write!(out, "  {} -> {} [label=", transition.from, transition.to);
-            dot_string(&label, out);
+            dot_string(label, out);
             out.push_str("];\n");
         }
     }
@@ -150,6 +181,10 @@ impl<'m> Verb<'m> for PrintAutomata<'m> {
 
     fn needs(&self) -> Needs {
         Needs { spans: self.format == Format::Jsonl, ..self.automata.needs() }
+    }
+
+    fn weight(&self) -> usize {
+        self.readings.count * 256
     }
 
     fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &Handover) -> Result<Handover, Halt> {
@@ -191,19 +226,19 @@ impl<'m> Verb<'m> for PrintAutomata<'m> {
                     }
                     at = sentence.tokens.end;
                     head = format!("${number}\n{text}\n");
-                    tfst(sentence, prepared, &mut rest);
+                    tfst(sentence, &mut self.readings, prepared, &mut rest);
                 }
                 Format::Jsonl => {
                     head.push_str("{\"file\":");
                     json_string(place.document, &mut head);
                     let _ = write!(head, ",\"sentence\":{number},\"text\":");
                     json_string(text.trim(), &mut head);
-                    jsonl(sentence, prepared, place, &mut head);
+                    jsonl(sentence, &mut self.readings, prepared, place, &mut head);
                 }
                 Format::Dot => {
                     let _ = write!(head, "digraph sentence{number} {{\n  label=");
                     dot_string(text.trim(), &mut head);
-                    dot(sentence, &mut prepared.words, &mut head);
+                    dot(sentence, &mut self.readings, &mut prepared.words, &mut head);
                 }
             }
             printed.sentences.push((head, tokens, rest));
@@ -239,14 +274,14 @@ impl Writer {
             let next = self.numbers.len();
             *self.numbers.entry(token).or_insert(next)
         };
-        let numbers: Vec<usize> = printed.tokens.into_iter().map(&mut number).collect();
+        let ids: Vec<usize> = printed.tokens.into_iter().map(&mut number).collect();
         let (count, held) = self.held.get_or_insert_with(|| (0, SpooledTempFile::new(32 << 20)));
         *count += printed.sentences.len() as u64;
         let mut text = String::new();
         for (head, tokens, rest) in printed.sentences {
             text.push_str(&head);
             for (index, (token, len)) in tokens.into_iter().enumerate() {
-                let _ = write!(text, "{}{}/{len}", if index == 0 { "" } else { " " }, numbers[token]);
+                numbers([(if index == 0 { "" } else { " " }, ids[token]), ("/", len)], &mut text);
             }
             text.push_str(&rest);
         }

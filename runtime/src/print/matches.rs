@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{cells, json_string, number};
+use super::{cells, json_offsets, json_string, number};
 use crate::engine::Outputs;
 use crate::verbs::locate::{Found, Report, Wants};
 
@@ -212,12 +212,7 @@ impl Printer {
         out.push_str("{\"file\":");
         json_string(found.place.document, out);
         let (start, end) = found.offsets();
-        for (key, value) in
-            [("start", start.char), ("end", end.char), ("byte_start", start.byte), ("byte_end", end.byte)]
-        {
-            out.extend([",\"", key, "\":"]);
-            number(value, out);
-        }
+        json_offsets(start, end, out);
         self.scratch.clear();
         found.write_text(&mut self.scratch);
         out.push_str(",\"text\":");

@@ -12,6 +12,8 @@ pub mod parses;
 
 use std::fmt::Write;
 
+use crate::corpus::offsets::Offset;
+
 /// The numbers below 1,000, with three digits each.
 const TRIPLES: &str = {
     const DIGITS: [[u8; 3]; 1000] = {
@@ -44,6 +46,16 @@ pub fn number(value: u64, out: &mut String) {
     }
 }
 
+/// Appends the four offsets of a JSON object, with the commas before them.
+pub fn json_offsets(start: Offset, end: Offset, out: &mut String) {
+    out.push_str(if out.ends_with('{') { "" } else { "," });
+    let keys = ["\"start\":", ",\"end\":", ",\"byte_start\":", ",\"byte_end\":"];
+    for (key, value) in keys.into_iter().zip([start.char, end.char, start.byte, end.byte]) {
+        out.push_str(key);
+        number(value, out);
+    }
+}
+
 /// Appends `text` as a Graphviz string, in which `&` would start an entity.
 pub fn dot_string(text: &str, out: &mut String) {
     out.push('"');
@@ -73,4 +85,16 @@ pub fn json_string(text: &str, out: &mut String) {
     }
     out.push_str(rest);
     out.push('"');
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn numbers_are_written_in_full() {
+        for value in (0..2100).chain([99_999, 100_000, 1_000_001, 10_010_010, u64::MAX]) {
+            let mut out = String::new();
+            super::number(value, &mut out);
+            assert_eq!(out, value.to_string());
+        }
+    }
 }

@@ -10,6 +10,8 @@
 //!
 //! A token that a rule concerns is replaced by a *twin*, so that all caches stay functions of the unit alone.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -41,12 +43,25 @@ impl Rules {
 
 /// Hashes of the forms in use and of the words inside compound words. It cannot outgrow the dictionaries,
 /// unless it is closed: then it also has the unknown words.
-#[derive(Default)]
-pub struct Census(FxHashSet<u64>);
+pub struct Census {
+    pub id: CensusId,
+    keys: FxHashSet<u64>,
+}
+
+/// Tells the censuses of a process apart, so that a worker knows when it meets the same one again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct CensusId(u64);
+
+impl Default for Census {
+    fn default() -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Self { id: CensusId(COUNT.fetch_add(1, Ordering::Relaxed)), keys: FxHashSet::default() }
+    }
+}
 
 impl Census {
-    pub fn absorb(&mut self, other: &Self) {
-        self.0.extend(&other.0);
+    pub fn absorb(&mut self, keys: &[u64]) {
+        self.keys.extend(keys);
     }
 }
 
@@ -65,45 +80,47 @@ pub struct Surveyor {
     /// For each unit, the last round that met it, and what that made of it.
     visits: Vec<(u32, UnitId)>,
     round: u32,
+    /// What the round is for: its census, whether that is applied, the rules, and the generation of readings.
+    purpose: Option<(CensusId, bool, Rules, u32)>,
+    keys: Vec<u64>,
 }
 
 impl Surveyor {
-    fn begin(&mut self, vocabulary: &Vocabulary) {
-        self.round += 1;
+    /// The chunks of one document share a round, so that each unit is dealt with once.
+    fn begin(&mut self, census: CensusId, applies: bool, rules: Rules, vocabulary: &Vocabulary, lookup: &Lookup) {
+        let purpose = Some((census, applies, rules, lookup.generation));
+        self.round += u32::from(std::mem::replace(&mut self.purpose, purpose) != purpose);
         self.visits.resize(vocabulary.len(), (0, 0));
     }
 
-    /// The census of the chunk's own tokens, whose compound words must be marked.
-    pub fn take(&mut self, text: &Text, rules: Rules, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Census {
-        self.begin(vocabulary);
-        let mut census = Census::default();
-        let mut count = |unit: UnitId| {
-            let compound = vocabulary.kind(unit) == Kind::Compound;
-            if rules.unknown && compound {
-                census.0.extend(
-                    lookup.language.alphabet.tokens(vocabulary.text(unit)).map(|word| xxh3_64(word.as_bytes())),
-                );
-            }
-            if (rules.hidden || rules.closed) && vocabulary.kind(unit) != Kind::Tag {
-                let range = lookup.look_up(unit, vocabulary);
-                if rules.closed && range.is_empty() {
-                    census.0.insert(unknown_key(vocabulary.text(unit)));
-                }
-                census.0.extend(lookup.readings(range).iter().map(|reading| form_key(reading, lookup)));
-            }
-        };
+    /// What the chunk's own tokens add to a census, which must then absorb it. Compound words must be marked.
+    pub fn take(
+        &mut self,
+        text: &Text,
+        census: CensusId,
+        rules: Rules,
+        vocabulary: &Vocabulary,
+        lookup: &mut Lookup,
+    ) -> &[u64] {
+        self.begin(census, false, rules, vocabulary, lookup);
+        let Self { visits, round, keys, .. } = self;
+        keys.clear();
+        let mut is_new = |unit: UnitId| std::mem::replace(&mut visits[unit as usize].0, *round) != *round;
         for &unit in &text.units[..text.own] {
-            if std::mem::replace(&mut self.visits[unit as usize].0, self.round) != self.round {
+            if is_new(unit) {
                 match vocabulary.edges(unit) {
-                    [] => count(unit),
-                    edges => edges.iter().for_each(|edge| count(edge.unit)),
+                    [] => count(unit, rules, vocabulary, lookup, keys),
+                    edges => edges
+                        .iter()
+                        .filter(|edge| is_new(edge.unit))
+                        .for_each(|edge| count(edge.unit, rules, vocabulary, lookup, keys)),
                 }
             }
         }
-        census
+        keys
     }
 
-    /// Replaces the units that `census` concerns by their twins.
+    /// Replaces the units that `census` concerns by their twins. The census must be finished.
     pub fn apply(
         &mut self,
         text: &mut Text,
@@ -112,32 +129,71 @@ impl Surveyor {
         vocabulary: &mut Vocabulary,
         lookup: &mut Lookup,
     ) {
-        self.begin(vocabulary);
+        self.begin(census.id, true, rules, vocabulary, lookup);
         for unit in &mut text.units {
-            let visit = &mut self.visits[*unit as usize];
-            if visit.0 != self.round {
-                *visit = (self.round, adjust(*unit, census, rules, vocabulary, lookup));
-            }
-            *unit = visit.1;
+            *unit = self.adjusted(*unit, census, rules, vocabulary, lookup);
         }
+    }
+
+    #[inline]
+    fn adjusted(
+        &mut self,
+        unit: UnitId,
+        census: &Census,
+        rules: Rules,
+        vocabulary: &mut Vocabulary,
+        lookup: &mut Lookup,
+    ) -> UnitId {
+        match self.visits[unit as usize] {
+            (round, adjusted) if round == self.round => adjusted,
+            _ => self.visit(unit, census, rules, vocabulary, lookup),
+        }
+    }
+
+    #[cold]
+    fn visit(
+        &mut self,
+        unit: UnitId,
+        census: &Census,
+        rules: Rules,
+        vocabulary: &mut Vocabulary,
+        lookup: &mut Lookup,
+    ) -> UnitId {
+        let mut edges: Vec<Edge> = vocabulary.edges(unit).to_vec();
+        edges.iter_mut().for_each(|edge| edge.unit = self.adjusted(edge.unit, census, rules, vocabulary, lookup));
+        let adjusted = match &edges[..] {
+            [] => adjust(unit, census, rules, vocabulary, lookup),
+            edges if edges == vocabulary.edges(unit) => unit,
+            edges => vocabulary.fork(edges),
+        };
+        self.visits[unit as usize] = (self.round, adjusted);
+        adjusted
     }
 }
 
-fn adjust(unit: UnitId, census: &Census, rules: Rules, vocabulary: &mut Vocabulary, lookup: &mut Lookup) -> UnitId {
-    if !vocabulary.edges(unit).is_empty() {
-        let mut edges: Vec<Edge> = vocabulary.edges(unit).to_vec();
-        edges.iter_mut().for_each(|edge| edge.unit = adjust(edge.unit, census, rules, vocabulary, lookup));
-        return vocabulary.fork(&edges);
+/// Appends the keys that a unit, which is no fork, brings to a census.
+fn count(unit: UnitId, rules: Rules, vocabulary: &Vocabulary, lookup: &mut Lookup, keys: &mut Vec<u64>) {
+    if rules.unknown && vocabulary.kind(unit) == Kind::Compound {
+        keys.extend(lookup.language.alphabet.tokens(vocabulary.text(unit)).map(|word| xxh3_64(word.as_bytes())));
     }
+    if (rules.hidden || rules.closed) && vocabulary.kind(unit) != Kind::Tag {
+        let range = lookup.look_up(unit, vocabulary);
+        keys.extend((rules.closed && range.is_empty()).then(|| unknown_key(vocabulary.text(unit))));
+        keys.extend(lookup.readings(range).chunk_by(Reading::shares_form).map(|same| form_key(&same[0], lookup)));
+    }
+}
+
+/// The twin of a unit that is no fork, or the unit itself.
+fn adjust(unit: UnitId, census: &Census, rules: Rules, vocabulary: &mut Vocabulary, lookup: &mut Lookup) -> UnitId {
     let excused = rules.unknown
         && vocabulary.kind(unit) == Kind::Word
-        && census.0.contains(&xxh3_64(vocabulary.text(unit).as_bytes()))
+        && census.keys.contains(&xxh3_64(vocabulary.text(unit).as_bytes()))
         && lookup.look_up(unit, vocabulary).is_empty();
     let mut variant = Variant { excused, ..Variant::default() };
     if rules.hidden {
         let hidden = lookup.hidden(unit, vocabulary);
         for (index, reading) in lookup.readings(hidden).iter().enumerate() {
-            if census.0.contains(&form_key(reading, lookup)) {
+            if census.keys.contains(&form_key(reading, lookup)) {
                 variant.revealed |= Variant::bit(index);
             }
         }
@@ -145,11 +201,12 @@ fn adjust(unit: UnitId, census: &Census, rules: Rules, vocabulary: &mut Vocabula
     if rules.closed && vocabulary.kind(unit) != Kind::Tag {
         let own = lookup.look_up(unit, vocabulary);
         for (index, reading) in lookup.readings(own.clone()).iter().enumerate() {
-            if !census.0.contains(&form_key(reading, lookup)) {
+            if !census.keys.contains(&form_key(reading, lookup)) {
                 variant.withheld |= Variant::bit(index);
             }
         }
-        let is_new = || vocabulary.kind(unit) == Kind::Word && !census.0.contains(&unknown_key(vocabulary.text(unit)));
+        let is_new =
+            || vocabulary.kind(unit) == Kind::Word && !census.keys.contains(&unknown_key(vocabulary.text(unit)));
         variant.excused |= variant.withheld != 0 || (rules.unknown && own.is_empty() && is_new());
     }
     vocabulary.twin(unit, variant)

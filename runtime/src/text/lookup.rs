@@ -9,6 +9,7 @@ use grammarc_formats::lexicon::{Outlook, Prefix};
 use rustc_hash::FxHashMap;
 
 use super::found::Found;
+use super::morphology::Openings;
 use super::sketch::Sketches;
 use super::vocabulary::{Kind, UnitId, Variant, Vocabulary};
 use crate::language::Language;
@@ -27,6 +28,13 @@ pub struct Reading {
     pub found: bool,
 }
 
+impl Reading {
+    /// Whether both come from one form, at one priority. It may be false of equal forms.
+    pub fn shares_form(&self, other: &Self) -> bool {
+        (self.form, self.priority) == (other.form, other.priority)
+    }
+}
+
 /// Where the readings of a unit start, where they end and those hidden by priority start, and where those end.
 type Bounds = [u32; 3];
 const UNKNOWN: Bounds = [1, 0, 0];
@@ -42,6 +50,7 @@ pub struct Lookup<'m> {
     scratch: String,
     found: Found,
     pub(super) sketches: Sketches,
+    pub(super) openings: Openings,
     /// What morphological mode may see of `found`.
     pub exported: Found,
     /// Only dictionaries of a lower rank are applied: a dictionary graph sees those before it.
@@ -63,6 +72,7 @@ impl<'m> Lookup<'m> {
             scratch: String::new(),
             found: Found::default(),
             sketches: Sketches::default(),
+            openings: Openings::default(),
             exported: Found::default(),
             horizon: u16::MAX,
             generation: 0,
@@ -82,6 +92,7 @@ impl<'m> Lookup<'m> {
         self.readings.clear();
         self.strings.clear();
         self.sketches.forget_readings();
+        self.openings = Openings::default();
     }
 
     /// Brings into the cache the memory in which `units` will be looked up.

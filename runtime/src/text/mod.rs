@@ -6,6 +6,7 @@ mod edits;
 pub mod found;
 pub mod guesses;
 pub mod lookup;
+mod morphology;
 pub mod normalize;
 pub mod sketch;
 pub mod splice;

@@ -144,3 +144,75 @@ impl<'m> Tokenizer<'m> {
         Ok(normalized.start_in_source(seam))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use grammarc_formats::alphabet::Letters;
+
+    use super::super::normalize::Rules;
+    use super::*;
+
+    const PARTS: [&str; 30] = [
+        "a",
+        "the",
+        "Été",
+        "слово",
+        "достопримечательность",
+        "ไทย",
+        "𝒜",
+        " ",
+        " ",
+        " ",
+        " ",
+        "  ",
+        "\n",
+        "\r\n",
+        "\t",
+        ".",
+        "-",
+        "7",
+        "{",
+        "}",
+        "{S}",
+        "{a b,.N}",
+        "«",
+        "»",
+        "’",
+        "“",
+        "—",
+        "°",
+        "\u{200c}",
+        "\u{1}",
+    ];
+
+    #[test]
+    fn guesses_change_no_token() {
+        let small = |c: char| (c.to_ascii_uppercase(), c);
+        let with = |sign: char| Letters { pairs: ('a'..='z').map(small).collect(), caseless: vec![(sign, sign)] };
+        let alphabets =
+            [None, Some(with('é')), Some(with('’')), Some(with('-')), Some(with('\u{200c}')), Some(with('»'))];
+        let mut random = fastrand::Rng::with_seed(1);
+        for (letters, char_by_char) in alphabets.iter().flat_map(|letters| [(letters, false), (letters, true)]) {
+            let alphabet = Alphabet::new(letters.as_ref(), char_by_char);
+            let (tokenizer, mut guesses) = (Tokenizer::new(&alphabet), Guesses::new(&alphabet));
+            let mut vocabulary = Vocabulary::new(|c| alphabet.is_letter(c));
+            for _ in 0..100 {
+                let source: String = (0..random.usize(..600)).map(|_| PARTS[random.usize(..PARTS.len())]).collect();
+                let (own, mut normalized) = (random.usize(..=source.len()), Normalized::default());
+                normalized.fill(&source, true, &Rules::new(&[]));
+                let empty = Text { tracked: true, ends_document: true, ..Text::default() };
+                let (mut found, mut expected, mut at) = (empty.clone(), empty, 0);
+                assert!(tokenizer.fill(&normalized, 0, own, &mut guesses, &mut vocabulary, &mut found).is_ok());
+                while at < source.len() {
+                    expected.own += usize::from(at < own);
+                    at = tokenizer.read_one(&source, at, &mut vocabulary, &mut expected).unwrap();
+                }
+                assert_eq!(
+                    (found.units, found.spans, found.own),
+                    (expected.units, expected.spans, expected.own),
+                    "{source}"
+                );
+            }
+        }
+    }
+}

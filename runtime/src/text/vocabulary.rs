@@ -231,6 +231,12 @@ impl Vocabulary {
         }
     }
 
+    /// The length of [`Self::text`] in bytes.
+    #[inline]
+    pub fn text_len(&self, unit: UnitId) -> usize {
+        self.units[unit as usize].len as usize
+    }
+
     /// The length of [`Self::text`] in characters.
     #[inline]
     pub fn chars(&self, unit: UnitId) -> usize {
@@ -255,6 +261,16 @@ impl Vocabulary {
                     out.truncate(out.len() - 16 + len);
                 }
                 _ => append_long(&text[..len], out),
+            }
+        }
+    }
+
+    /// Appends the [spelling](Self::spelling) of `units` to `out`.
+    pub fn spell(&self, units: &[UnitId], out: &mut String) {
+        for run in units.split_inclusive(|&unit| (unit != SPACE) & self.kind(unit).is_separator()) {
+            if let [plain @ .., last] = run {
+                self.write(plain, out);
+                out.push_str(self.spelling(*last));
             }
         }
     }

@@ -3,7 +3,6 @@
 use super::{Place, Verb};
 use crate::Error;
 use crate::prepare::{Needs, Preparer};
-use crate::text::vocabulary::SPACE;
 
 pub struct Preprocess;
 
@@ -17,14 +16,7 @@ impl<'m> Verb<'m> for Preprocess {
     fn finish(&mut self, prepared: &mut Preparer<'m>, _: &mut Place) -> Result<String, Error> {
         let Preparer { text, words, .. } = prepared;
         let (vocabulary, mut out) = (&words.vocabulary, String::with_capacity(3 * text.own));
-        for run in
-            text.units[..text.own].split_inclusive(|&unit| (unit != SPACE) & vocabulary.kind(unit).is_separator())
-        {
-            if let Some((&last, before)) = run.split_last() {
-                vocabulary.write(before, &mut out);
-                out.push_str(vocabulary.spelling(last));
-            }
-        }
+        vocabulary.spell(&text.units[..text.own], &mut out);
         Ok(out)
     }
 }

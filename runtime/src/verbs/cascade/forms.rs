@@ -37,7 +37,9 @@ impl Trie {
             (unit, at) = tokenizer.token(form, at, &mut words.vocabulary);
             if !words.vocabulary.kind(unit).is_separator() {
                 let (keys, nodes) = (self.keys.len() as u32, self.next.len() as u32);
-                let key = *self.keys.entry(folded(unit, words)).or_insert(keys);
+                let mut folded = String::new();
+                fold(unit, words, &mut folded);
+                let key = *self.keys.entry(folded).or_insert(keys);
                 node = *self.next.entry((node, key)).or_insert(nodes + 1);
                 tokens.push(unit);
             }
@@ -58,8 +60,9 @@ fn surface(unit: UnitId, vocabulary: &Vocabulary) -> std::borrow::Cow<'_, str> {
     }
 }
 
-fn folded(unit: UnitId, words: &Words) -> String {
-    surface(unit, &words.vocabulary).chars().map(|c| words.lookup.language.alphabet.fold(c)).collect()
+fn fold(unit: UnitId, words: &Words, out: &mut String) {
+    out.clear();
+    surface(unit, &words.vocabulary).chars().for_each(|c| out.push(words.lookup.language.alphabet.fold(c)));
 }
 
 /// The forms that a tag gives to a box. The search does not go on inside a tag that is taken.
@@ -104,17 +107,25 @@ impl Forms {
             return None;
         }
         let mut marked = Text { units: text.units.clone(), spans: Vec::new(), tracked: false, ..*text };
-        let mut keys: Vec<Option<Option<u32>>> = vec![None; words.vocabulary.len()];
+        // For each unit of the text: its key, and whether a form starts with it.
+        let (mut keys, mut folded) = (vec![None; words.vocabulary.len()], String::new());
+        let mut opens: Vec<Option<bool>> = vec![None; keys.len()];
+        for &unit in &text.units {
+            opens[unit as usize].get_or_insert_with(|| {
+                fold(unit, words, &mut folded);
+                keys[unit as usize] = trie.keys.get(&folded).copied();
+                keys[unit as usize].is_some_and(|key| trie.next.contains_key(&(0, key)))
+            });
+        }
         let (mut read, mut edges) = (Vec::new(), Vec::new());
-        for (start, &first) in text.units.iter().enumerate() {
+        for (start, &first) in text.units.iter().enumerate().filter(|&(_, &unit)| opens[unit as usize] == Some(true)) {
             let mut node = 0;
             read.clear();
             for (len, &unit) in (1..).zip(&text.units[start..]) {
                 if node != 0 && words.vocabulary.kind(unit).is_separator() {
                     continue;
                 }
-                let key = *keys[unit as usize].get_or_insert_with(|| trie.keys.get(&folded(unit, words)).copied());
-                let Some(&next) = key.and_then(|key| trie.next.get(&(node, key))) else { break };
+                let Some(&next) = keys[unit as usize].and_then(|key| trie.next.get(&(node, key))) else { break };
                 node = next;
                 read.push(unit);
                 let spells = |(&wanted, &found): (&UnitId, &UnitId)| {

@@ -27,7 +27,7 @@ pub struct Progress {
 }
 
 fn size(text: &Text, vocabulary: &Vocabulary) -> usize {
-    text.units.iter().map(|&unit| vocabulary.spelling(unit).len()).sum()
+    text.units.iter().map(|&unit| vocabulary.text_len(unit)).sum()
 }
 
 impl Progress {

@@ -2,7 +2,7 @@
 
 use super::origins::Origins;
 use super::tags::{Event, Tree};
-use crate::print::{json_string, number};
+use crate::print::{json_offsets, json_string};
 use crate::text::vocabulary::{Kind, Vocabulary};
 use crate::text::{Span, Text};
 use crate::verbs::Place;
@@ -35,7 +35,7 @@ impl Format {
         let mut out = String::new();
         let tree = |unit| (vocabulary.kind(unit) == Kind::Tag).then(|| Tree::new(vocabulary.text(unit)));
         match self {
-            Self::Raw => out.extend(text.units.iter().map(|&unit| vocabulary.spelling(unit))),
+            Self::Raw => vocabulary.spell(&text.units, &mut out),
             Self::Xml => {
                 xml_text(place.document, &mut out);
                 out = format!("<text file=\"{}\">", out.replace('"', "&quot;"));
@@ -100,18 +100,11 @@ fn json_tag(tree: &Tree, span_of: impl Fn(usize) -> Span, place: &mut Place, out
             if node == 0 {
                 out.push_str("\"file\":");
                 json_string(place.document, out);
-                out.push(',');
             }
             let span = span_of(node);
             let (start, end) = (place.locator.offset(span.start), place.locator.offset(span.end));
-            for (key, value) in
-                [("start", start.char), ("end", end.char), ("byte_start", start.byte), ("byte_end", end.byte)]
-            {
-                out.extend(["\"", key, "\":"]);
-                number(value, out);
-                out.push(',');
-            }
-            out.push_str("\"text\":");
+            json_offsets(start, end, out);
+            out.push_str(",\"text\":");
             json_string(tree.plain(node).trim(), out);
             let (lemma, codes) = tree.entry(node);
             if !lemma.is_empty() {

@@ -1,0 +1,68 @@
+//! The words of the morphological dictionaries, which may be parts of tokens.
+
+use std::ops::Range;
+
+use grammarc_formats::dela::Entry;
+use grammarc_formats::lexicon::{Lexicon, Prefix};
+
+use super::lookup::Lookup;
+use super::vocabulary::{UnitId, Vocabulary};
+use crate::language::Language;
+
+/// Past this many entries, openings are forgotten and looked up again.
+const MAX_ENTRIES: usize = 1 << 16;
+
+/// The words that each unit starts with. Every step of a cascade may ask.
+#[derive(Default)]
+pub(super) struct Openings {
+    of_unit: Vec<Option<(Range<u32>, bool)>>,
+    entries: Vec<Entry<'static>>,
+}
+
+impl Lookup<'_> {
+    /// Visits the entries that match a prefix of `text`, with its length. Returns whether more text might give more.
+    pub fn prefixes(&self, text: &str, mut visit: impl FnMut(usize, Entry)) -> bool {
+        let Language { alphabet, morphological, .. } = &self.language;
+        let mut lemma = String::new();
+        let goes_on = morphological.as_ref().is_some_and(|lexicon| {
+            lexicon.prefixes(text, alphabet, &mut String::new(), |hit| {
+                for reading in hit.readings {
+                    lemma.clear();
+                    lexicon.write_lemma(hit.form, reading, &mut lemma);
+                    visit(
+                        hit.len,
+                        Entry {
+                            form: hit.form.into(),
+                            lemma: (&*lemma).into(),
+                            codes: lexicon.codes(reading.codes).into(),
+                        },
+                    );
+                }
+            })
+        });
+        for (start, c) in text.char_indices().take(self.exported.longest) {
+            let len = start + c.len_utf8();
+            self.exported.get(&text[..len], alphabet).for_each(|found| visit(len, found.entry.clone()));
+        }
+        goes_on || text.chars().count() < self.exported.longest
+    }
+
+    /// The entries that match a prefix of `unit`, and whether a longer one may go on into the next token.
+    pub fn openings(&mut self, unit: UnitId, vocabulary: &Vocabulary) -> (&[Entry<'static>], bool) {
+        let known = self.openings.of_unit.get(unit as usize).cloned().flatten();
+        let (range, goes_on) = known.unwrap_or_else(|| {
+            let kept = Some(std::mem::take(&mut self.openings)).filter(|kept| kept.entries.len() < MAX_ENTRIES);
+            let (Openings { mut of_unit, mut entries }, token) = (kept.unwrap_or_default(), vocabulary.text(unit));
+            let (Language { alphabet, morphological, .. }, start) = (&self.language, entries.len() as u32);
+            let continues =
+                |lexicon: &Lexicon| lexicon.outlook(Prefix::default().then(Prefix::key(token, alphabet))).continues;
+            let goes_on = self.prefixes(token, |_, entry| entries.push(entry.into_owned()))
+                && (!self.exported.is_empty() || morphological.as_ref().is_some_and(continues));
+            of_unit.resize(vocabulary.len(), None);
+            let found = of_unit[unit as usize].insert((start..entries.len() as u32, goes_on)).clone();
+            self.openings = Openings { of_unit, entries };
+            found
+        });
+        (&self.openings.entries[range.start as usize..range.end as usize], goes_on)
+    }
+}
