@@ -82,10 +82,9 @@ struct Unit {
 }
 
 /// Kept apart, or the compiler would make one call of this copy and of the fixed one beside it.
-#[cold]
 #[inline(never)]
-fn append_long(text: &[u8], out: &mut Vec<u8>) {
-    out.extend_from_slice(text);
+fn append(text: &str, out: &mut String) {
+    out.push_str(text);
 }
 
 /// The most bytes that a [`Key`] holds.
@@ -249,18 +248,15 @@ impl Vocabulary {
     /// Appends the text of `units` to `out`.
     #[inline]
     pub fn write(&self, units: &[UnitId], out: &mut String) {
-        // SAFETY: each round leaves `out` longer by the whole text of one unit, which is UTF-8. Nothing between the
-        // copy and the truncation can panic. Copying a fixed 16 bytes saves a call for each token.
-        let out = unsafe { out.as_mut_vec() };
         for &unit in units {
             let Unit { start, len, .. } = self.units[unit as usize];
-            let (text, len) = (&self.texts.as_bytes()[start as usize..], len as usize);
-            match text.first_chunk::<16>() {
-                Some(padded) if len <= 16 => {
-                    out.extend_from_slice(padded);
-                    out.truncate(out.len() - 16 + len);
+            // A fixed 16 bytes are copied without a call.
+            match self.texts.get(start as usize..start as usize + 16).filter(|_| len <= 16) {
+                Some(padded) => {
+                    out.push_str(padded);
+                    out.truncate(out.len() - 16 + len as usize);
                 }
-                _ => append_long(&text[..len], out),
+                None => append(self.text(unit), out),
             }
         }
     }
