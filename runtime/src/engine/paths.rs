@@ -300,7 +300,7 @@ impl Paths {
         }
         stack.truncate(kept);
         let item = chart.items[forest.items[node as usize] as usize];
-        if chart.network.is_final(item.state) && item.weight.saturating_add(1) >= floor {
+        if chart.is_result(item) && item.weight.saturating_add(1) >= floor {
             stack.push(Step { edge: NONE, to: node, before, inner: NONE, floor });
         }
         if follow == Follow::Last {

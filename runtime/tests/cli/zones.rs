@@ -1,6 +1,6 @@
 //! Morphological zones among words that share a class, whose outcomes must not be confused.
 
-use crate::support::merged;
+use crate::support::{Project, linked, merged};
 
 #[test]
 fn a_zone_goes_on_only_into_the_tokens_that_it_reads() {
@@ -22,4 +22,15 @@ fn outputs_in_a_zone_keep_their_place_in_each_word() {
 #[test]
 fn a_dictionary_word_in_a_zone_is_looked_up_for_each_word() {
     assert_eq!(merged("$< | un | <A> | $>", "; unable , uncat , unold , unzip ,"), ["unable", "unold"]);
+}
+
+#[test]
+fn a_path_that_stops_inside_a_token_outweighs_none() {
+    for order in [[3, 4], [4, 3]] {
+        let boxes: [(&str, &[usize]); 5] =
+            [("$<", &order), ("<WORD>/${1}$", &[5]), ("<E>", &[5]), ("$>", &[6]), ("unold", &[1])];
+        let project = Project::new();
+        project.build(project.english().grammar(project.file("main.grf", linked(&[2], &boxes))));
+        assert_eq!(project.locate("--outputs merge", "unold x"), ["unold"]);
+    }
 }

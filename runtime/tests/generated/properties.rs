@@ -22,6 +22,12 @@ fn locate_equals_the_reference() {
     check(seeds(1500), |seed| Generator::new(seed).locating(14), against_reference);
 }
 
+/// Only in a long text do phrases that the grammar cannot tell apart meet in the memo.
+#[test]
+fn locate_equals_the_reference_on_long_texts() {
+    check(seeds(300), |seed| Generator::new(seed).locating(200), against_reference);
+}
+
 fn against_reference(case: &Case) -> Verdict {
     let Ok(expected) = reference::locate(case) else {
         return Verdict::Skipped;

@@ -72,6 +72,8 @@ pub struct Frame {
     /// The token at which it was called.
     pub start: u32,
     pub letters: bool,
+    /// Whether it must end with a token, as a morphological zone must.
+    bounded: bool,
     /// Whether the frame is shared whatever the callers' variables, because it touches none.
     detached: bool,
     /// Frames of a context are apart from all others, which may be unfinished when the context must be decided.
@@ -97,7 +99,7 @@ pub struct Chart<'m> {
     last_links: Vec<u32>,
     links: Vec<Link<'m>>,
     pub frames: Vec<Frame>,
-    frame_ids: FxHashMap<(GraphId, Pos, Env, u32), u32>,
+    frame_ids: FxHashMap<(GraphId, Pos, Env, u32, bool), u32>,
     /// Linked lists: (item, its call, next) and (final item, next).
     callers: Vec<(ItemId, &'m Arc, u32)>,
     results: Vec<(ItemId, u32)>,
@@ -178,7 +180,7 @@ impl<'m> Chart<'m> {
         reset(&mut self.words);
         self.variables.reset();
         (self.levels, self.depth, self.weighs) = (0, 0, false);
-        self.frame(0, Pos::default(), 0, 0);
+        self.frame(0, Pos::default(), 0, 0, false);
         self.put_off.clear();
         self.horizon = if self.stops_early { FIRST_HORIZON } else { u32::MAX };
         loop {
@@ -189,6 +191,12 @@ impl<'m> Chart<'m> {
             self.horizon = self.horizon.saturating_mul(2);
             self.agenda.append(&mut self.put_off);
         }
+    }
+
+    /// Whether `item` ends its frame.
+    #[inline]
+    pub fn is_result(&self, item: Item) -> bool {
+        self.network.is_final(item.state) && (item.pos.byte == 0 || !self.frames[item.frame as usize].bounded)
     }
 
     /// The final items of a frame.
@@ -219,7 +227,7 @@ impl<'m> Chart<'m> {
                 self.put_off.push(id);
                 continue;
             }
-            if self.network.is_final(item.state) {
+            if self.is_result(item) {
                 self.complete(id, item);
             }
             if self.network.arcs(item.state).is_empty() {
@@ -258,18 +266,19 @@ impl<'m> Chart<'m> {
         self.links.push(Link { from, via, next });
     }
 
-    fn frame(&mut self, graph: GraphId, start: Pos, env: Env, level: u32) -> u32 {
+    fn frame(&mut self, graph: GraphId, start: Pos, env: Env, level: u32, bounded: bool) -> u32 {
         let Graph { start: state, flags } = self.network.graph(graph);
         let detached = flags & Graph::STATEFUL == 0 && !self.variables.is_capturing(env);
         let env = if detached { 0 } else { env };
         let fresh = self.frames.len() as u32;
-        let frame = *self.frame_ids.entry((graph, start, env, level)).or_insert(fresh);
+        let frame = *self.frame_ids.entry((graph, start, env, level, bounded)).or_insert(fresh);
         if frame == fresh {
             let letters = flags & Graph::LETTERS != 0;
             self.frames.push(Frame {
                 graph,
                 start: start.token,
                 letters,
+                bounded,
                 detached,
                 level,
                 callers: NONE,
@@ -282,7 +291,8 @@ impl<'m> Chart<'m> {
 
     fn call(&mut self, id: ItemId, arc: &'m Arc, graph: GraphId, at: Pos) {
         let item = self.items[id as usize];
-        let frame = self.frame(graph, at, item.env, self.frames[item.frame as usize].level) as usize;
+        let Frame { level, letters, .. } = self.frames[item.frame as usize];
+        let frame = self.frame(graph, at, item.env, level, !letters && arc.input() == Input::Letters(graph)) as usize;
         let next = std::mem::replace(&mut self.frames[frame].callers, self.callers.len() as u32);
         self.callers.push((id, arc, next));
         let mut result = self.frames[frame].results;
@@ -309,11 +319,8 @@ impl<'m> Chart<'m> {
         if !self.frames[end.frame as usize].detached {
             item.env = end.env;
         }
-        // A morphological zone must end with a token, and is part of its graph as far as weights go.
+        // A morphological zone is part of its graph as far as weights go.
         if let Input::Letters(_) = arc.input() {
-            if end.pos.byte != 0 && !self.frames[caller.frame as usize].letters {
-                return;
-            }
             item.weight = if end.weight == 0 { caller.weight } else { end.weight };
         }
         self.add(item, from, Via::Return(result));
@@ -340,7 +347,7 @@ impl<'m> Chart<'m> {
         self.depth += 1;
         self.levels += 1;
         let floor = self.agenda.len();
-        let frame = self.frame(graph, pos, env, self.levels);
+        let frame = self.frame(graph, pos, env, self.levels, false);
         let detached = self.frames[frame as usize].detached;
         // A path that is found later may outweigh, in a subgraph, the one that was found first.
         let weighted = self.network.graph(graph).flags & Graph::WEIGHTED != 0;

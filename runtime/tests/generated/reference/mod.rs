@@ -8,12 +8,14 @@ use std::ops::Range;
 
 use grammar_run::{Matches, OnVariableError, Outputs};
 
-use crate::case::{Case, Expr, Output, Symbol, Wrapper, reaches};
+use crate::case::{Case, Expr, Output, Symbol, Test, Wrapper, reaches};
 use text::Text;
 use variables::{Effect, Variables};
 
 /// How many steps a case may take.
 const FUEL: u32 = 30_000;
+/// How deep its calls may nest, which the stack must hold.
+const MAX_DEPTH: usize = 40;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Found {
@@ -38,6 +40,8 @@ pub enum Undecided {
     TooManyPaths,
     /// The result depends on the order in which paths are tried.
     Order,
+    /// The grammar does not say what its tree does.
+    Meaning,
 }
 
 /// All that is known of a path so far.
@@ -119,6 +123,12 @@ impl Matcher<'_> {
                 if weighs && within.subgraph && self.case.search.outputs != Outputs::Ignore {
                     return Err(Undecided::Order);
                 }
+                // In morphological mode, this output stores the entry; the generator meant it to be written.
+                let reads_entry =
+                    symbols[0].has_entry() || matches!(symbols[0], Symbol::Angles { test: Test::Meta("DIC"), .. });
+                if within.letters && reads_entry && matches!(outputs[..], [Output::Value(_)]) {
+                    return Err(Undecided::Meaning);
+                }
                 let mut paths = self.step(&symbols[0], outputs, path, within);
                 for symbol in &symbols[1..] {
                     paths = paths.into_iter().flat_map(|path| self.step(symbol, &[], path, within)).collect();
@@ -185,6 +195,9 @@ impl Matcher<'_> {
             *asked = true;
             return Ok(results.clone());
         }
+        if self.calls.len() > MAX_DEPTH {
+            return Err(Undecided::TooManyPaths);
+        }
         let mut results = Paths::new();
         loop {
             self.calls.insert(key.clone(), (results, false));
@@ -220,6 +233,9 @@ impl Matcher<'_> {
                 self.advance(&mut path, next);
                 let mut paths = self.follow(body, path, Within { letters: true, ..within })?;
                 paths.retain(|path| self.text.is_boundary(path.at));
+                if paths.iter().any(|path| paths.first().is_some_and(|first| first.weight != path.weight)) {
+                    return Err(Undecided::Order);
+                }
                 paths
             }
             Wrapper::NotAhead => {
