@@ -14,7 +14,10 @@ def run(bench: Bench) -> None:
     alone = bench.measure("100,000 files", command, files)
     bench.same(alone, bench.measure("100,000 files, two threads", command, files, threads=2))
 
+    alone = bench.measure("100 MB", command, bench.data.growing(100 * MB))
     small = bench.measure("100 MB, two threads", command, bench.data.growing(100 * MB), threads=2)
+    bench.same(alone, small)
+    bench.note(f"two threads are {small.speed / alone.speed:.2f} times as fast")
     large = bench.measure("1 GB, two threads", command, bench.data.growing(1000 * MB), threads=2, repeat=1)
     bench.note(f"1 GB runs at {large.speed / small.speed:.0%} of the speed of 100 MB")
     if (large.usage.heap or 0) > MAX_HEAP:
