@@ -3,6 +3,8 @@
 //! Units are numbered as they first occur, so the frequent ones have small numbers. A large number takes a prefix,
 //! which looks like no other code: a stream can be entered anywhere.
 
+use std::hint::select_unpredictable;
+
 const SPACED: u16 = 0x8000;
 /// Codes from here to [`SPACED`] are prefixes.
 const PREFIX: u16 = 0x7000;
@@ -42,13 +44,19 @@ pub fn boundary(codes: &[u16], at: usize) -> usize {
 
 #[inline]
 pub fn read(codes: &[u16]) -> impl Iterator<Item = Token> {
-    let mut codes = codes.iter().copied();
-    std::iter::from_fn(move || {
-        let (mut code, mut high) = (codes.next()?, 0);
-        if is_prefix(code) {
-            (high, code) = (u32::from(code - PREFIX) << LOW_BITS, codes.next()?);
-        }
-        Some(Token { unit: high | u32::from(code & !SPACED), spaced: code >= SPACED })
+    steps(codes).filter_map(|(token, count)| (count > 0).then_some(token))
+}
+
+/// For each code, a token and how many tokens it stands for: 2 with its space, and 0 for a prefix, whose unit is 0.
+/// Prefixes come at random, and this has no branch on them.
+#[inline]
+pub fn steps(codes: &[u16]) -> impl Iterator<Item = (Token, usize)> {
+    let mut high = 0;
+    codes.iter().map(move |&code| {
+        let (prefix, spaced) = (is_prefix(code), code >= SPACED);
+        let unit = select_unpredictable(prefix, 0, high | u32::from(code & !SPACED));
+        high = select_unpredictable(prefix, u32::from(code.wrapping_sub(PREFIX)) << LOW_BITS, 0);
+        (Token { unit, spaced }, usize::from(!prefix) + usize::from(spaced))
     })
 }
 

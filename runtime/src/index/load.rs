@@ -90,8 +90,9 @@ impl Loader {
         match self.tables.iter().position(|table| table.piece.shares_table_with(piece)) {
             Some(rank) => self.tables[rank..].rotate_left(1),
             None => {
+                let is_first = self.tables.is_empty();
                 self.tables.drain(..self.tables.len().saturating_sub(TABLES_KEPT - 1));
-                self.tables.push(Table::new(piece.clone()));
+                self.tables.push(Table::new(piece.clone(), is_first));
             }
         }
         let last = self.tables.len() - 1;
@@ -101,14 +102,14 @@ impl Loader {
 
 /// Appends the tokens of `codes`. A space is written after each, and kept if it is there, so that no branch is needed.
 fn expand(codes: &[u16], table: &[UnitId], out: &mut Vec<UnitId>) -> Result<(), Error> {
-    const BATCH: usize = 256;
+    const BATCH: usize = 1024;
     let (mut batch, mut len) = ([SPACE; BATCH + 2], 0);
-    for token in tokens::read(codes) {
+    for (token, count) in tokens::steps(codes) {
         if len >= BATCH {
             out.extend_from_slice(&batch[..std::mem::take(&mut len)]);
         }
         (batch[len], batch[len + 1]) = (*table.get(token.unit as usize).ok_or_else(invalid)?, SPACE);
-        len += 1 + usize::from(token.spaced);
+        len += count;
     }
     out.extend_from_slice(&batch[..len]);
     Ok(())

@@ -21,6 +21,8 @@ pub struct Table {
     pub units: Vec<UnitId>,
     /// In tokens.
     pub longest_edge: usize,
+    /// Whether the worker has read no table before.
+    is_first: bool,
     bytes_read: usize,
     budget: usize,
     edges: Vec<Edge>,
@@ -28,9 +30,9 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(piece: Piece) -> Self {
+    pub fn new(piece: Piece, is_first: bool) -> Self {
         let (units, edges, readings) = Default::default();
-        Self { piece, units, longest_edge: 0, bytes_read: 0, budget: TEXT_BUDGET, edges, readings }
+        Self { piece, units, longest_edge: 0, is_first, bytes_read: 0, budget: TEXT_BUDGET, edges, readings }
     }
 
     /// Reads on until it has the units that `piece` uses, in the form that `needs` asks for.
@@ -57,6 +59,7 @@ impl Table {
         Ok(match unit.kind {
             _ if text.len() == 1 => text.as_bytes()[0].into(),
             UnitKind::Separator => vocabulary.separator(text),
+            UnitKind::Word if self.is_first => vocabulary.list_word(text),
             UnitKind::Word => vocabulary.intern(text, Kind::Word),
             UnitKind::Symbol => vocabulary.intern(text, Kind::Symbol),
             UnitKind::Tag if matches!(read_brace(text), Brace::Tag(len) if len == text.len()) => {

@@ -153,6 +153,8 @@ pub struct Vocabulary {
     slots: Vec<Slot>,
     /// The slots in use, oldest first.
     entered: Vec<Slot>,
+    /// The words of [`Self::list_word`] that have no slot yet; `None` once another word has one.
+    listed: Option<Vec<UnitId>>,
     compounds: Interner<UnitId>,
     compound_units: Vec<UnitId>,
     forks: Interner<Edge>,
@@ -172,6 +174,7 @@ impl Vocabulary {
             texts: String::new(),
             slots: vec![Slot::default(); 1 << 11],
             entered: Vec::new(),
+            listed: None,
             compounds: Interner::default(),
             compound_units: Vec::new(),
             forks: Interner::with_empty(),
@@ -195,8 +198,7 @@ impl Vocabulary {
         let add = if is_letter('{') { Self::push } else { Self::intern };
         add(&mut vocabulary, "{S}", Kind::Sentence);
         add(&mut vocabulary, "{STOP}", Kind::Stop);
-
-        vocabulary
+        Self { listed: Some(Vec::new()), ..vocabulary }
     }
 
     pub fn len(&self) -> usize {
@@ -348,10 +350,34 @@ impl Vocabulary {
     /// The unit of a word, a tag, or a symbol beyond ASCII. `kind` serves if it is new.
     #[inline]
     pub fn intern(&mut self, text: &str, kind: Kind) -> UnitId {
+        if kind == Kind::Word && self.listed.is_some() {
+            self.enter_listed();
+        }
         let key = Key::of(text.as_bytes());
         match self.probe(key, |unit| text.len() <= SHORT || self.text(unit) == text) {
             Ok(unit) => unit,
-            Err(free) => self.insert(free, key, text, kind),
+            Err(free) => {
+                let unit = self.push(text, kind);
+                self.insert(free, key, unit);
+                unit
+            }
+        }
+    }
+
+    /// As [`Self::intern`], for the words of a list that has each once. Until another word comes, none needs a slot.
+    pub fn list_word(&mut self, text: &str) -> UnitId {
+        let Some(listed) = &mut self.listed else { return self.intern(text, Kind::Word) };
+        listed.push(self.units.len() as UnitId);
+        self.push(text, Kind::Word)
+    }
+
+    #[cold]
+    fn enter_listed(&mut self) {
+        for unit in self.listed.take().unwrap_or_default() {
+            let key = Key::of(self.text(unit).as_bytes());
+            if let Err(free) = self.probe(key, |_| false) {
+                self.insert(free, key, unit);
+            }
         }
     }
 
@@ -393,8 +419,7 @@ impl Vocabulary {
     }
 
     #[cold]
-    fn insert(&mut self, free: usize, key: Key, text: &str, kind: Kind) -> UnitId {
-        let unit = self.push(text, kind);
+    fn insert(&mut self, free: usize, key: Key, unit: UnitId) {
         self.slots[free] = Slot { key, unit };
         self.entered.push(self.slots[free]);
         if self.entered.len() * 2 > self.slots.len() {
@@ -406,7 +431,6 @@ impl Vocabulary {
                 }
             }
         }
-        unit
     }
 
     fn push(&mut self, text: &str, kind: Kind) -> UnitId {
