@@ -75,7 +75,7 @@ $(TEST_VENV)/installed: runtime/python/tests/requirements.txt
 	$(TEST_VENV)/bin/pip install --quiet --disable-pip-version-check --no-compile -r $<
 	touch $@
 
-# Runs every fuzz target at once, with a new seed. Findings are saved in $(TARGET)/tmp/fuzz.
+# Runs each fuzz target on a processor of its own, with a new seed. Findings are saved in $(TARGET)/tmp/fuzz.
 FUZZ_SECONDS ?= 300
 fuzz:
 	FUZZ_SECONDS=$(FUZZ_SECONDS) $(CARGO) test --locked -p grammar-run --test fuzz every_target -- --nocapture

@@ -25,8 +25,13 @@
 //! # Ok::<(), grammarc::Diagnostics>(())
 //! ```
 
+// The command line names the library as its users do.
+extern crate self as grammarc;
+
 mod builder;
 mod cascade;
+#[doc(hidden)]
+pub mod cli;
 mod diagnostic;
 mod dictionary;
 // Only for this crate's program and tests.

@@ -1,7 +1,3 @@
-//! The `grammarc` program.
-
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::run()
+    grammarc::cli::main()
 }

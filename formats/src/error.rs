@@ -14,6 +14,8 @@ pub enum Error {
     Damaged(String),
     #[error("the image or index is damaged; if it was just built, this program has a fault")]
     Inconsistent,
+    #[error("{0}")]
+    Limit(&'static str),
 }
 
 impl Error {

@@ -13,6 +13,15 @@ thread_local! {
     static GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
+/// What [`give_up`] unwinds with.
+struct Limit(&'static str);
+
+/// Makes the nearest [`contain`] return [`Error::Limit`]. It serves deep in a search that has no other way to fail.
+#[cold]
+pub(crate) fn give_up(cause: &'static str) -> ! {
+    panic::resume_unwind(Box::new(Limit(cause)))
+}
+
 /// Runs `work`, and returns [`Error::Inconsistent`] if it panics. The caller must then drop what `work` was changing.
 ///
 /// The first call wraps the panic hook of the process, so that it says nothing of these panics unless `GRAMMARC_DEBUG`
@@ -33,5 +42,5 @@ pub fn contain<T>(work: impl FnOnce() -> T) -> Result<T, Error> {
     let outer = GUARDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     GUARDED.set(outer);
-    outcome.map_err(|_| Error::Inconsistent)
+    outcome.map_err(|payload| payload.downcast_ref().map_or(Error::Inconsistent, |&Limit(cause)| Error::Limit(cause)))
 }

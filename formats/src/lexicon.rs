@@ -17,6 +17,7 @@ use crate::accents::compose;
 use crate::alphabet::Alphabet;
 pub use crate::compounds::{Outlook, Pairs, Prefix};
 use crate::dela::{Codes, Entry};
+use crate::guard::give_up;
 use crate::section::{ArrayReader, ArrayWriter, Rows};
 use crate::shortcut;
 use crate::word_automata::{WordAutomata, WordAutomataBuilder, WordState};
@@ -225,6 +226,20 @@ impl Automaton for Walk {
     }
 }
 
+/// The steps left to the look-up of one text. A small automaton can spell a word in capitals in billions of ways.
+pub(crate) struct Effort(usize);
+
+impl Effort {
+    pub fn new(text: &str) -> Self {
+        Self((1 << 16) + 16 * text.len())
+    }
+
+    #[inline]
+    pub fn spend(&mut self) {
+        self.0 = self.0.checked_sub(1).unwrap_or_else(|| give_up("a dictionary has too many ways to spell one word"));
+    }
+}
+
 /// A dictionary form that matches the start of a text.
 pub struct Hit<'h, 'a> {
     /// How many bytes of the text it covers.
@@ -386,11 +401,12 @@ impl<'a> Lexicon<'a> {
     ) -> bool {
         let mut goes_on = self.automata.prefixes(text, alphabet, form, &mut visit);
         // Branches left for later: the node and output reached, the lengths of text and form before, and the letter.
-        let mut branches = Vec::new();
+        let (mut branches, mut effort) = (Vec::new(), Effort::new(text));
         let (mut place, mut len) = (Some((self.forms.root(), Output::zero())), 0);
         form.clear();
         loop {
             while let Some((node, output)) = place {
+                effort.spend();
                 if node.is_final() {
                     let readings = self.lists.get(output.cat(node.final_output()).value() as u32);
                     visit(Hit { len, form, readings });

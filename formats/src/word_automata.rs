@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::Error;
 use crate::alphabet::Alphabet;
-use crate::lexicon::{Hit, Reading};
+use crate::lexicon::{Effort, Hit, Reading};
 use crate::section::{ArrayReader, ArrayWriter, Rows};
 
 /// A state of an automaton under construction. State 0 is the initial one.
@@ -82,10 +82,11 @@ impl<'a> WordAutomata<'a> {
         form: &mut String,
         mut visit: impl FnMut(Hit<'_, 'a>),
     ) -> bool {
-        let mut goes_on = false;
+        let (mut goes_on, mut effort) = (false, Effort::new(text));
         // A state, the length of text read, and the form that leads there, as a length of `form` and a last letter.
         let mut pending: Vec<_> = self.starts.iter().map(|&start| (start, 0, 0, None)).collect();
         while let Some((state, len, form_len, letter)) = pending.pop() {
+            effort.spend();
             form.truncate(form_len);
             form.extend::<Option<char>>(letter);
             let (arcs, readings) = (self.arcs.get(state), self.readings.get(state));

@@ -90,6 +90,7 @@ impl From<grammarc_formats::Error> for Error {
     fn from(cause: grammarc_formats::Error) -> Self {
         match cause {
             grammarc_formats::Error::Io(cause) => cause.into(),
+            grammarc_formats::Error::Limit(cause) => Self::limit(cause),
             cause => Self::new(ErrorKind::Image, cause.to_string()),
         }
     }

@@ -1,4 +1,4 @@
-//! The command line: one module for each verb.
+//! The command line: one module for each verb. This is no part of the library's interface.
 
 mod build;
 mod check;
@@ -11,6 +11,7 @@ mod notation;
 mod paths;
 mod project;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{ErrorKind, Read, Write};
@@ -20,6 +21,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use grammarc::{Diagnostic, Diagnostics};
 use grammarc_formats::container::FileKind;
+use grammarc_formats::guard::contain;
 
 /// Compiles Unitex graphs and DELA dictionaries into images for grammar-run.
 #[derive(Parser)]
@@ -79,8 +81,14 @@ impl From<Diagnostics> for Failure {
     }
 }
 
-pub fn run() -> ExitCode {
-    let outcome = match Command::parse() {
+pub fn main() -> ExitCode {
+    if run(std::env::args_os().collect()) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Whether the work was done.
+pub fn run(arguments: Vec<OsString>) -> bool {
+    let command = Command::parse_from(arguments);
+    let outcome = contain(|| match command {
         Command::Build(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::Draw(arguments) => arguments.run(),
@@ -89,13 +97,13 @@ pub fn run() -> ExitCode {
         Command::Test(arguments) => arguments.run(),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man { folder } => manual::pages(&folder),
-    };
-    match outcome {
-        Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
+    });
+    match outcome.unwrap_or_else(|cause| Err(Diagnostic::error(cause.to_string()).into())) {
+        Ok(()) | Err(Failure::ClosedPipe) => return true,
         Err(Failure::Message(message)) => report(message),
         Err(Failure::Reported) => {}
     }
-    ExitCode::FAILURE
+    false
 }
 
 /// Writes to standard error. If that is closed, there is nobody left to tell.

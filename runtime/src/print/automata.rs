@@ -115,20 +115,30 @@ fn numbers<const N: usize>(parts: [(&str, usize); N], out: &mut String) {
 }
 
 fn tfst(sentence: &Sentence, readings: &mut Readings, prepared: &mut Preparer, out: &mut String) {
-    let mut tags = String::with_capacity(128 * sentence.transitions.len());
+    let (mut tags, mut count) = (String::with_capacity(128 * sentence.transitions.len()), 0);
     let mut known: FxHashMap<(Rc<str>, Pos, Pos), usize> = FxHashMap::default();
-    known.reserve(3 * sentence.transitions.len());
+    known.reserve(64);
+    // The furthest state and place that the transitions so far reach.
+    let (mut last_state, mut last_place) = (0, Pos::default());
     let mut transitions = sentence.transitions.iter().peekable();
     for state in 0..sentence.states {
         out.push(if state + 1 == sentence.states { 't' } else { ':' });
+        // Past a state that all paths go through, no tag comes again, and a long sentence must not fill the table.
+        if last_state == state
+            && transitions.clone().take_while(|next| next.from == state).all(|next| next.start >= last_place)
+        {
+            known.clear();
+        }
         while let Some(transition) = transitions.next_if(|transition| transition.from == state) {
+            (last_state, last_place) = (last_state.max(transition.to), last_place.max(transition.end));
             let (text, vocabulary, base) = (&prepared.text, &prepared.words.vocabulary, sentence.tokens.start);
             let (a, b) = first_char(transition.start, text, vocabulary);
             let (x, y) = last_char(transition.end, text, vocabulary);
             for (label, _) in readings.of(transition.unit, &mut prepared.words) {
-                let next = known.len() + 1;
+                let next = count + 1;
                 let tag = *known.entry((label.clone(), transition.start, transition.end)).or_insert(next);
                 if tag == next {
+                    count = next;
                     tags.push_str("@STD\n@");
                     tags.push_str(label);
                     numbers([("\n@", a - base), (".", b), (".0-", x - base), (".", y)], &mut tags);

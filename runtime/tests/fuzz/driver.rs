@@ -43,10 +43,13 @@ fn every_target() {
         child.env("FUZZ_TARGET", target.name).env("FUZZ_SEED", seed.to_string());
         (target.name, child.stdout(Stdio::null()).stderr(File::create(&log).unwrap()).spawn().unwrap(), log)
     };
-    let children: Vec<_> = chosen.map(start).collect();
-    assert!(!children.is_empty(), "there is no such target");
+    let chosen: Vec<_> = chosen.collect();
+    assert!(!chosen.is_empty(), "there is no such target");
     let mut failed = Vec::new();
-    for (name, mut child, log) in children {
+    // A timed target has a processor to itself.
+    let processors = std::thread::available_parallelism().map_or(1, usize::from);
+    let groups = chosen.chunks(setting::<u64>("FUZZ_SECONDS").map_or(chosen.len(), |_| processors));
+    for (name, mut child, log) in groups.flat_map(|group| group.iter().copied().map(start).collect::<Vec<_>>()) {
         let status = child.wait().unwrap();
         let said = String::from_utf8_lossy(&fs::read(&log).unwrap()).into_owned();
         said.lines().filter_map(|line| line.strip_prefix(REPORT)).for_each(|line| println!("{name:<10} {line}"));

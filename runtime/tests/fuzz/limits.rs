@@ -91,8 +91,30 @@ fn outputs_of_one_match() {
 fn spreadsheet_size() {
     capped::test(|| {
         let folder = tempfile::tempdir().unwrap();
-        let book = concat!(env!("CARGO_MANIFEST_DIR"), "/../compiler/src/read/table/fixtures/distant-cell.xlsx");
-        let builder = Builder::new().grammar(file(folder.path(), "main.grf", chain(&["@B"]))).table(book);
-        refuses(builder, "row 900000, column CV, which makes more than 10000000 cells");
+        for name in ["distant-cell.xlsx", "distant-cell.ods"] {
+            let book = format!("{}/../compiler/src/read/table/fixtures/{name}", env!("CARGO_MANIFEST_DIR"));
+            let builder = Builder::new().grammar(file(folder.path(), "main.grf", chain(&["@B"]))).table(book);
+            refuses(builder, "row 900000, column CV, which makes more than 10000000 cells");
+        }
+    });
+}
+
+/// Forty letters that may each be a capital make 2⁴⁰ spellings of one word, in an automaton of 41 states.
+#[test]
+fn spellings_of_one_word() {
+    capped::test(|| {
+        let folder = tempfile::tempdir().unwrap();
+        let mut bin = (4u32 + 40 * 12 + 5).to_be_bytes().to_vec();
+        for next in (1..=40u32).map(|state| (4 + state * 12).to_be_bytes()) {
+            bin.extend([&b"\x80\x02\0A"[..], &next[1..], b"\0a", &next[1..]].concat());
+        }
+        bin.extend([0; 5]);
+        file(folder.path(), "both.inf", "1\n.N\n");
+        let built = Builder::new().dictionary(file(folder.path(), "both.bin", bin)).pattern("<N>").build().unwrap();
+        let grammar = Grammar::from_bytes(built.bytes()).unwrap();
+        let locate = |text: String| grammar.locate(&text, Search::default(), &Reading::default());
+        assert_eq!(locate("AAAA".to_owned() + &"a".repeat(36)).unwrap().len(), 1);
+        let error = locate("A".repeat(40)).unwrap_err();
+        assert!(error.kind() == ErrorKind::Limit && error.to_string().contains("too many ways"), "{error}");
     });
 }

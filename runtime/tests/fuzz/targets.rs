@@ -1,6 +1,7 @@
 //! What is fuzzed: each kind of source through the compiler and then the runtime, and texts, images and indexes.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use grammarc::Builder;
@@ -41,6 +42,25 @@ pub static ALL: &[Target] = &[
     source("rcg", |_| read(&RANGES), |at, bytes| grammar(at, "input.rcg", bytes)),
     source("tfst", |at| vec![product(at, "lattice")], |at, bytes| text(at, bytes, &["locate --lattice", "lattice"])),
     source("text", texts, |at, bytes| text(at, bytes, &TEXT_VERBS)),
+    source(
+        "jsonl",
+        |at| seeded(at, vec![JSONL.into()]),
+        |at, bytes| text(at, bytes, &["locate --jsonl", "index --jsonl"]),
+    ),
+    source("packed", packed, |at, bytes| text(at, bytes, &["locate"])),
+    source(
+        "config",
+        |at| {
+            copy(at, "English");
+            vec![CONFIG.into()]
+        },
+        language_folder,
+    ),
+    source("manifest", manifests, manifest),
+    source("drawing", graphs, |at, bytes| {
+        look_at(&file(at, "input.grf", bytes), &["draw", "draw --format dot", "paths", "check"])
+    }),
+    Target { name: "inspect", seeds: images, run: inspect, is_container: true },
     Target { name: "image", seeds: images, run: image, is_container: true },
     Target { name: "lang", seeds: |at| vec![searcher(at)], run: language_image, is_container: true },
     Target {
@@ -68,8 +88,13 @@ const XLSX: &[u8] = include_bytes!("../../../compiler/src/read/table/fixtures/tw
 const XLS: &[u8] = include_bytes!("../../../compiler/src/read/table/fixtures/two-sheets.xls");
 const ODS: &[u8] = include_bytes!("../../../compiler/src/read/table/fixtures/two-sheets.ods");
 const RANGES: [&str; 3] = ["rcg/copy.rcg", "rcg/mix.rcg", "rcg/chinese-numbers.rcg"];
-const TEXT_VERBS: [&str; 5] =
-    ["locate --format jsonl --outputs merge", "rewrite", "words", "lattice", "locate --chunk-size 16"];
+const TEXT_VERBS: [&str; 6] =
+    ["locate --format jsonl --outputs merge", "rewrite", "words", "lattice", "locate --chunk-size 16", "explain"];
+const JSONL: &str = "{\"id\": 7, \"text\": \"the old cat left \\u00e9t\\u00e9\\n\\ud83d\\ude00\"}\n\n{\"id\": \"b\", \"more\": [1, {}], \"text\": \"\"}\r\n";
+const CONFIG: &str =
+    "#Unitex\nCHAR\\ BY\\ CHAR=false\nPACKAGE\\ PATH=Graphs\nMORPHOLOGICAL\\ DICTIONARY=sm\\u0061ll.dic;\n";
+const MANIFEST: &str = "[language]\ndict = [\"small.dic\"]\n\n[grammar.cats]\npattern = \"<A> <N>\"\nstrict = true\n\
+    match = [\"old cat\", { text = \"old cat\", output = \"x\" }]\nno-match = [\"cat\"]\n";
 /// Variables, contexts, morphological mode, a filter, an interval and a weight.
 const BOXES: [&str; 13] = [
     "<DET>",
@@ -97,7 +122,7 @@ fn read(names: &[&str]) -> Vec<Vec<u8>> {
 
 /// Copies the files of a folder of `corpora`, which the inputs name.
 fn copy(at: &Path, folder: &str) {
-    for entry in fs::read_dir(corpus(folder)).unwrap().map(Result::unwrap) {
+    for entry in fs::read_dir(corpus(folder)).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_file()) {
         fs::copy(entry.path(), at.join(entry.file_name())).unwrap();
     }
 }
@@ -144,7 +169,7 @@ fn build(at: &Path, builder: Builder, verbs: &[&str]) -> bool {
 }
 
 fn grammar(at: &Path, name: &str, bytes: &[u8]) -> bool {
-    build(at, words(at).grammar(file(at, name, bytes)), &["rewrite", "parse --lines --max-items 20000"])
+    build(at, words(at).grammar(file(at, name, bytes)), &["rewrite", "explain", "parse --lines --max-items 20000"])
 }
 
 fn pattern(at: &Path, bytes: &[u8]) -> bool {
@@ -170,14 +195,72 @@ fn workbook(at: &Path, bytes: &[u8]) -> bool {
 
 fn image(at: &Path, bytes: &[u8]) -> bool {
     file(at, "g.gram", bytes);
-    let verbs = ["locate --outputs merge", "locate --lattice", "rewrite", "words", "parse --lines --max-items 20000"];
-    text(at, TEXT.as_bytes(), &verbs) | apply(at, "parse --lines --algorithm transducer", TEXT.as_bytes())
+    let verbs = [
+        "locate --outputs merge",
+        "locate --lattice",
+        "rewrite",
+        "words",
+        "explain",
+        "parse --lines --max-items 20000",
+    ];
+    let words = ["grammar-run".into(), "lookup".into(), at.join("g.gram").into(), "OLD CAT".into(), "Été".into()];
+    grammar_run::cli::run(words.into()).is_ok()
+        | text(at, TEXT.as_bytes(), &verbs)
+        | apply(at, "parse --lines --algorithm transducer", TEXT.as_bytes())
 }
 
 /// The result may be as damaged as the image that it starts from, so it is not opened.
 fn language_image(at: &Path, bytes: &[u8]) -> bool {
     let base = Builder::new().language(file(at, "base.gram", bytes)).pattern("<leave.V>+<nothing.N>+<Pet>");
     base.build().is_ok() & base.dictionary(corpus("constraints/words.dic")).build().is_ok()
+}
+
+/// Runs verbs of `grammarc` on a file, in this process.
+fn look_at(path: &Path, verbs: &[&str]) -> bool {
+    let run = |verb: &&&str| {
+        let words = ["grammarc"].into_iter().chain(verb.split(' ')).map(Into::into);
+        grammarc::cli::run(words.chain([path.into()]).collect())
+    };
+    verbs.iter().filter(run).count() > 0
+}
+
+fn inspect(at: &Path, bytes: &[u8]) -> bool {
+    look_at(&file(at, "g.gram", bytes), &["inspect", "inspect --format json", "paths", "draw --format dot"])
+}
+
+fn language_folder(at: &Path, bytes: &[u8]) -> bool {
+    fs::create_dir_all(at.join("Dela")).unwrap();
+    file(at, "Dela/small.dic", WORDS);
+    file(at, "system_dic.def", "small.dic");
+    file(at, "Config", bytes);
+    language(at, Builder::new().language(at))
+}
+
+/// A project is the current folder, which each target may change as it has a process of its own.
+fn manifests(at: &Path) -> Vec<Vec<u8>> {
+    std::env::set_current_dir(at).unwrap();
+    file(at, "small.dic", WORDS);
+    vec![MANIFEST.into()]
+}
+
+fn manifest(at: &Path, bytes: &[u8]) -> bool {
+    file(at, "grammar.toml", bytes);
+    grammarc::cli::run(vec!["grammarc".into(), "build".into()])
+}
+
+/// Texts for the [`searcher`].
+fn seeded(at: &Path, texts: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
+    searcher(at);
+    texts
+}
+
+fn packed(at: &Path) -> Vec<Vec<u8>> {
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    gzip.write_all(TEXT.as_bytes()).unwrap();
+    let mut xz = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+    xz.write_all(TEXT.as_bytes()).unwrap();
+    let zstd = ruzstd::encoding::compress_to_vec(TEXT.as_bytes(), ruzstd::encoding::CompressionLevel::Fastest);
+    seeded(at, vec![gzip.finish().unwrap(), xz.finish().unwrap(), zstd])
 }
 
 fn graphs(at: &Path) -> Vec<Vec<u8>> {
@@ -217,8 +300,8 @@ pub fn product(at: &Path, verb: &str) -> Vec<u8> {
 }
 
 fn texts(at: &Path) -> Vec<Vec<u8>> {
-    searcher(at);
-    vec![TEXT.into(), "\u{feff}".encode_utf16().chain(TEXT.encode_utf16()).flat_map(u16::to_le_bytes).collect()]
+    let wide = "\u{feff}".encode_utf16().chain(TEXT.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    seeded(at, vec![TEXT.into(), wide, TEXT.repeat(8).into()])
 }
 
 /// One image for each kind of program.

@@ -1,6 +1,7 @@
 //! Lexicon-grammar tables, as they are published and as spreadsheets save them.
 
 mod delimited;
+mod extent;
 pub(crate) mod parameters;
 mod sheet;
 #[cfg(test)]

@@ -2,17 +2,18 @@
 
 use std::io::Cursor;
 
-use calamine::{Data, DataRef, Reader, Sheets};
+use calamine::{Data, Reader, Sheets, Xls, XlsOptions};
 use grammarc_formats::guard::contain;
 
+use super::extent::{self, Corner};
 use super::{Grid, cell_name};
 use crate::diagnostic::Diagnostic;
 
 /// A sheet is held as a rectangle from A1, however few of its cells are filled.
 const MAX_CELLS: u64 = 10_000_000;
+const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
 
-/// Refuses a sheet whose last row and column, from 0, are these.
-fn check_size(sheet: &str, (row, column): (u32, u32)) -> Result<(), Box<Diagnostic>> {
+fn check_size(sheet: &str, (row, column): Corner) -> Result<(), Box<Diagnostic>> {
     if (u64::from(row) + 1).saturating_mul(u64::from(column) + 1) <= MAX_CELLS {
         return Ok(());
     }
@@ -21,17 +22,9 @@ fn check_size(sheet: &str, (row, column): (u32, u32)) -> Result<(), Box<Diagnost
     Err(error.with_hint("clear the cells that lie far from the table").into())
 }
 
-/// The last row and column of an `.xlsx` sheet, found without holding its cells. Its faults are left to the real reading.
-fn corner(workbook: &mut Sheets<Cursor<&[u8]>>, sheet: &str) -> Option<(u32, u32)> {
-    let Sheets::Xlsx(workbook) = workbook else { return None };
-    let mut reader = workbook.worksheet_cells_reader(sheet).ok()?;
-    let cells = std::iter::from_fn(|| reader.next_cell().ok()?).filter(|cell| *cell.get_value() != DataRef::Empty);
-    cells.map(|cell| cell.get_position()).reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))
-}
-
 /// Whether a file is a zip archive or an OLE compound file.
 pub(super) fn is_workbook(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(OLE)
 }
 
 /// The cells of the sheet that `wanted` names or numbers, or else of the first that is not empty.
@@ -42,7 +35,14 @@ pub(super) fn grid(bytes: &[u8], wanted: Option<&str>, said: &mut Vec<Diagnostic
 
 fn read(bytes: &[u8], wanted: Option<&str>, said: &mut Vec<Diagnostic>) -> Result<Grid, Box<Diagnostic>> {
     let unreadable = |cause: calamine::Error| Diagnostic::error(format!("cannot read the workbook: {cause}"));
-    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?;
+    extent::of_ods(bytes).into_iter().try_for_each(|(name, corner)| check_size(&name, corner))?;
+    let mut workbook = if bytes.starts_with(OLE) {
+        let mut options = XlsOptions::default();
+        options.max_cells = MAX_CELLS as usize;
+        Sheets::Xls(Xls::new_with_options(Cursor::new(bytes), options).map_err(|cause| unreadable(cause.into()))?)
+    } else {
+        calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?
+    };
     let mut names = workbook.sheet_names();
     let choices = format!("choose with --sheet among `{}`", names.join("`, `"));
     if let Some(wanted) = wanted {
@@ -51,7 +51,8 @@ fn read(bytes: &[u8], wanted: Option<&str>, said: &mut Vec<Diagnostic>) -> Resul
         names = vec![names.iter().find(|name| *name == wanted).or_else(numbered).ok_or_else(missing)?.clone()];
     }
     let sheets = names.iter().map(|name| {
-        let fits = corner(&mut workbook, name).map_or(Ok(()), |corner| check_size(name, corner));
+        let corner = if let Sheets::Xlsx(workbook) = &mut workbook { extent::of_xlsx(workbook, name) } else { None };
+        let fits = corner.map_or(Ok(()), |corner| check_size(name, corner));
         (name, fits.and_then(|()| Ok(workbook.worksheet_range(name).map_err(unreadable)?)))
     });
     let mut sheets = sheets.filter(|(_, range)| !range.as_ref().is_ok_and(calamine::Range::is_empty));
