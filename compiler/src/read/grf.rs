@@ -33,6 +33,15 @@ pub(crate) fn parse(text: &str) -> Result<Grf, Box<Diagnostic>> {
     Ok(finish(graph(text)).map_err(|fault| fault.locate(text))?)
 }
 
+/// The line number, the key and the value of each setting of the header.
+pub(crate) fn settings(text: &str) -> impl Iterator<Item = (usize, &str, &str)> {
+    let length = header(text).map_or(0, |(rest, ())| text.len() - rest.len());
+    text[..length].lines().zip(1..).map(|(line, number)| {
+        let (key, value) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
+        (number, key, value.trim())
+    })
+}
+
 fn graph(input: &str) -> Parsed<'_, Grf> {
     let (input, ()) = header(input)?;
     let (mut rest, count) = preceded(multispace0, expect("expected the number of boxes", number)).parse(input)?;
@@ -52,7 +61,7 @@ fn graph(input: &str) -> Parsed<'_, Grf> {
     Ok((rest, Grf { boxes }))
 }
 
-/// The header only sets fonts and colours. A line that holds a lone `#` ends it.
+/// The header only says how the graph looks. A line that holds a lone `#` ends it.
 fn header(input: &str) -> Parsed<'_, ()> {
     let kind = alt((tag("#Unigraph"), tag("#FSGraph")));
     let end = || (char('#'), space0, newline);

@@ -1,4 +1,4 @@
-//! `draw`, `check`, `inspect`, `paths`, `completions` and `man`
+//! `draw --format dot`, `check`, `inspect`, `paths`, `completions` and `man`
 
 use std::fs;
 use std::io::Cursor;
@@ -6,26 +6,7 @@ use std::io::Cursor;
 use grammarc_formats::container::{FileKind, Writer};
 use serde_json::{Value, json};
 
-use crate::support::{Folder, assert_has, graph, one_box, repository};
-
-#[test]
-fn the_picture_in_the_docs_is_the_one_drawn() {
-    let folder = Folder::copy_of(&repository().join("corpora/grammars/dates"));
-    folder.run("draw date.grf -o date.svg", 0);
-    let [drawn, kept] = [folder.path("date.svg"), repository().join("docs/images/date.svg")].map(fs::read_to_string);
-    assert_eq!(drawn.unwrap(), kept.unwrap());
-    assert_has(&folder.run("draw date.grf -o date.grf", 1).1, &["the output is the source"]);
-}
-
-#[test]
-fn a_picture_has_lines_calls_outputs_marks_and_loops() {
-    let boxes: [(&str, &[usize]); 4] =
-        [("$x(", &[3]), (r#"<N+Hum>+\"a+b\"+:sub/</svg>&"#, &[3, 4]), ("$![", &[1]), ("/a\u{1}note", &[])];
-    let (svg, _) = Folder::new(&[("g.grf", &graph(&boxes))]).run("draw g.grf", 0);
-    assert_has(&svg, &[">&lt;N+Hum&gt;<", ">\"a+b\"<", ">sub<", "#cdcdcd", ">&lt;/svg&gt;&amp;<", ">x<", ">![<"]);
-    assert_has(&svg, &[">a note<", " 0C"]);
-    assert_eq!(svg.matches("</svg>").count(), 1);
-}
+use crate::support::{Folder, assert_has, graph, one_box};
 
 #[test]
 fn dot_shows_the_automaton_with_its_text_escaped() {

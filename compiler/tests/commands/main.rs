@@ -1,5 +1,6 @@
 //! The verbs of `grammarc` beyond the build of one image, run as a user runs them.
 
 mod looking;
+mod pictures;
 mod projects;
 mod support;
