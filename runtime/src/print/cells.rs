@@ -5,6 +5,8 @@ use unicode_normalization::char::is_combining_mark;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
+const SENTENCE_MARK: &str = "{S}";
+
 /// Whether a terminal would obey `c` and not show it. This includes what changes the direction of the rest of a line.
 fn is_command(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
@@ -16,6 +18,35 @@ pub fn tame(text: &mut String) {
         let shown = |c: char| if c.is_whitespace() { ' ' } else { char::REPLACEMENT_CHARACTER };
         *text = text.chars().map(|c| if is_command(c) { shown(c) } else { c }).collect();
     }
+}
+
+/// Keeps the last `width` characters of a left context, without its sentence marks. `reach` characters were asked for.
+pub fn prose_before(context: &mut String, reach: usize, width: usize) {
+    let (length, kept) = hide_marks(context, reach, width);
+    context.drain(..byte_offset(context, length - kept));
+}
+
+/// The same for the first characters of a right context.
+pub fn prose_after(context: &mut String, reach: usize, width: usize) {
+    let (_, kept) = hide_marks(context, reach, width);
+    context.truncate(byte_offset(context, kept));
+}
+
+/// Returns how many characters remain, and how many to keep: a context that was cut may end with a piece of a mark.
+fn hide_marks(context: &mut String, reach: usize, width: usize) -> (usize, usize) {
+    let doubtful = if context.chars().count() < reach { 0 } else { SENTENCE_MARK.len() - 1 };
+    if context.contains(SENTENCE_MARK) {
+        *context = context.split(SENTENCE_MARK).fold(String::with_capacity(context.len()), |prose, part| {
+            let part = if prose.ends_with(' ') { part.trim_start_matches(' ') } else { part };
+            prose + part
+        });
+    }
+    let length = context.chars().count();
+    (length, width.min(length.saturating_sub(doubtful)))
+}
+
+fn byte_offset(text: &str, chars: usize) -> usize {
+    text.char_indices().nth(chars).map_or(text.len(), |(at, _)| at)
 }
 
 /// The longest start of `text` that takes at most `columns` of a terminal.

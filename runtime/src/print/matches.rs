@@ -70,6 +70,16 @@ impl Style {
         }
     }
 
+    /// Whether contexts are shown as prose, with no `{S}`. Programs read the other formats.
+    fn hides_sentence_marks(&self) -> bool {
+        matches!(self.format, Format::Kwic | Format::Html)
+    }
+
+    /// How many characters are read on each side. Those to spare take the place of hidden marks.
+    fn reach(&self) -> usize {
+        if self.hides_sentence_marks() { 2 * self.context + 8 } else { self.context }
+    }
+
     /// A line of a frequency list.
     pub fn frequency(&self, count: u64, mut text: String) -> String {
         let mut field = String::new();
@@ -135,10 +145,15 @@ impl Printer {
     fn read_parts(&mut self, found: &Found) {
         self.parts.iter_mut().for_each(String::clear);
         let [left, shown, right] = &mut self.parts;
-        found.write_left(self.style.context, left);
+        let reach = self.style.reach();
+        found.write_left(reach, left);
         found.write_output(shown);
-        found.write_right(self.style.context, right);
-        self.parts.iter_mut().for_each(cells::tame);
+        found.write_right(reach, right);
+        [&mut *left, shown, &mut *right].into_iter().for_each(cells::tame);
+        if self.style.hides_sentence_marks() {
+            cells::prose_before(left, reach, self.style.context);
+            cells::prose_after(right, reach, self.style.context);
+        }
     }
 
     fn key(&mut self, sort: Sort, found: &Found) -> String {
@@ -247,7 +262,7 @@ impl Report for Printer {
     type Output = Lines;
 
     fn wants(&self) -> Wants {
-        let Style { format, context, sort, frequencies, .. } = self.style;
+        let (Style { format, sort, frequencies, .. }, context) = (self.style, self.style.reach());
         match format {
             Format::Ind | Format::Count => Wants::default(),
             _ if frequencies => Wants::default(),

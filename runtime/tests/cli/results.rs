@@ -34,6 +34,31 @@ fn a_concordance_is_aligned_by_display_width_and_holds_no_control_character() {
 }
 
 #[test]
+fn people_read_contexts_without_sentence_marks_and_programs_with_them() {
+    let (project, text) = (Project::of("cat"), "It rained.{S} Oh. {S} A cat.{S} It sat down.{S}");
+    let shown = |format| project.output(&format!("locate --context 10 --format {format}"), text);
+    assert_eq!(shown("kwic"), "ed. Oh. A   cat  . It sat d\n");
+    assert!(shown("html").contains(r#","ed. Oh. A ","cat",". It sat d"]"#));
+    assert!(shown("tsv").ends_with("\tOh. {S} A \tcat\t.{S} It sa\n"));
+    assert!(shown("csv").ends_with("\"Oh. {S} A \",\"cat\",\".{S} It sa\"\r\n"));
+    assert_eq!(Project::of("a {S} b").output("locate --format kwic --context 0", "a{S} b"), "  a{S} b  \n");
+}
+
+#[test]
+fn no_piece_of_a_sentence_mark_shows_at_the_edge_of_a_context() {
+    let (project, text) = (Project::of("cat"), format!("{0}cat{0}", "{S}".repeat(20)));
+    for width in 1..=3 {
+        assert_eq!(project.output(&format!("locate --format kwic --context {width}"), &text).trim(), "cat");
+    }
+}
+
+#[test]
+fn a_concordance_is_sorted_by_the_contexts_that_it_shows() {
+    let sorted = Project::of("cat").output("locate --format kwic --context 3 --sort right", "cat. b cat.{S} a");
+    assert_eq!(sorted, " b   cat  . a\n     cat  . b\n");
+}
+
+#[test]
 fn csv_holds_no_formula() {
     let csv = Project::of("cat").output("locate --format csv", "=\"a\", cat -1");
     assert!(csv.ends_with(",6,9,\"'=\"\"a\"\", \",\"cat\",\"' -1\"\r\n"), "{csv}");
