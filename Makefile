@@ -61,6 +61,12 @@ test:
 	$(CARGO) test --workspace --locked
 	python3 -B -m scripts.check_docs $(TARGET)/debug
 
+# Needs Chromium. CHROMIUM names another program of its family.
+.PHONY: test-html
+test-html:
+	$(CARGO) build --locked
+	python3 -B -m scripts.check_html $(TARGET)/debug
+
 # The Spark tests need Java 17 or later.
 .PHONY: test-python
 test-python: $(TEST_VENV)/installed
