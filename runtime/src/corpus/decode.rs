@@ -110,8 +110,17 @@ impl Chunks {
         }
     }
 
-    /// Appends the next bytes, decompressed but not decoded, and tells whether more may follow.
+    /// Appends the next bytes, decompressed, and tells whether more may follow. Only UTF-16 is decoded, since its line
+    /// ends are not single bytes. [`Self::index`] must have come before.
     pub fn bytes(&mut self, out: &mut Vec<u8>) -> Result<bool, Error> {
+        if self.decoder.is_some()
+            || (self.raw_offset == 0 && detect(&self.raw, None).encoding.name().starts_with("UTF-16"))
+        {
+            self.declared = None;
+            let (chunk, last) = self.next(READ_LEN)?;
+            out.extend_from_slice(chunk.text.as_bytes());
+            return Ok(!last);
+        }
         let read = self.read(READ_LEN);
         self.raw_offset += self.raw.len() as u64;
         out.append(&mut self.raw);

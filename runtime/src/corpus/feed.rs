@@ -116,7 +116,7 @@ impl<'m> Feed<'m> {
             if let Some((name, first)) = self.stored.next().transpose()? {
                 return Ok(Some((name, if self.as_source { Content::Source(first) } else { Content::Tokens(first) })));
             }
-            if let Some(opened) = self.records.open(&reading.layout)? {
+            if let Some(opened) = self.records.open(reading)? {
                 return Ok(Some((
                     opened.name.clone(),
                     Content::Text(Box::new(Chunks::new(opened, None, self.twice).into())),

@@ -1,14 +1,17 @@
 //! JSON Lines, in which each line is a document.
 
+use std::borrow::Cow;
 use std::io::Cursor;
 use std::ops::Range;
 use std::path::Path;
 
+use encoding_rs::Encoding;
 use serde_json::Value;
 
 use super::block::MAX_WINDOW;
 use super::decode::Chunks;
 use super::input::Opened;
+use super::schedule::Reading;
 use crate::{Error, ErrorKind};
 
 /// What a document costs beyond its text, in bytes of text.
@@ -39,9 +42,19 @@ impl Layout {
         !opened.decoded && (self.always || has(plain, &["jsonl", "ndjson"]))
     }
 
-    /// The id of a line, if it has one, and its text.
-    fn read(&self, line: &[u8]) -> Result<(Option<String>, String), String> {
-        let value = serde_json::from_slice(line).map_err(|cause| {
+    /// The id of a line, if it has one, and its text. `fallback` serves if it is not UTF-8.
+    fn read(&self, line: &[u8], fallback: Option<&'static Encoding>) -> Result<(Option<String>, String), String> {
+        let line = std::str::from_utf8(line).map(Cow::Borrowed).or_else(|cause| {
+            fallback.and_then(|encoding| encoding.decode_without_bom_handling_and_without_replacement(line)).ok_or_else(
+                || {
+                    format!(
+                        "byte {} of the line is not UTF-8; repair it, or name its encoding with --encoding",
+                        cause.valid_up_to() + 1
+                    )
+                },
+            )
+        })?;
+        let value = serde_json::from_str(&line).map_err(|cause| {
             let message = cause.to_string();
             let reason = message.split(" at line ").next().unwrap_or_default();
             format!("not JSON: {reason} at column {}", cause.column())
@@ -98,7 +111,7 @@ impl Records {
     }
 
     /// The next document. Blank lines hold none.
-    pub fn open(&mut self, layout: &Layout) -> Result<Option<Opened>, Error> {
+    pub fn open(&mut self, reading: &Reading) -> Result<Option<Opened>, Error> {
         while let Some(next) = self.peek() {
             (self.given, self.line) = (next.end, self.line + 1);
             let line = self.buffer[next].trim_ascii_end();
@@ -107,7 +120,8 @@ impl Records {
                 continue;
             }
             let place = || format!("{}:{}", self.file, self.line);
-            let (id, text) = layout.read(line).map_err(|why| Error::new(ErrorKind::Text, why).in_file(place()))?;
+            let read = reading.layout.read(line, reading.encoding);
+            let (id, text) = read.map_err(|why| Error::new(ErrorKind::Text, why).in_file(place()))?;
             let name = id.unwrap_or_else(place);
             return Ok(Some(Opened { name, reader: Box::new(Cursor::new(text)), decoded: true, path: None }));
         }

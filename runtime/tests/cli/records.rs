@@ -48,7 +48,7 @@ fn a_bad_line_is_reported_and_the_rest_is_processed() {
         "error: a.jsonl:3: no field \"text\" (--text-field names another)",
         "error: a.jsonl:4: the field \"text\" is not a string",
         "error: a.jsonl:5: the field \"id\" is neither a string nor a 64-bit integer",
-        "error: a.jsonl:6: not JSON: invalid unicode code point at column 10",
+        "error: a.jsonl:6: byte 10 of the line is not UTF-8; repair it, or name its encoding with --encoding",
     ];
     for size in [3, 20, 65536] {
         let run = project.run(&format!("locate g.gram a.jsonl --threads 2 --chunk-size {size}"), "");
@@ -80,4 +80,20 @@ fn an_index_keeps_ids_and_offsets() {
     let locate = |text| project.run(&format!("locate g.gram {text} --format jsonl"), "").ok();
     assert_eq!(locate("a.gtx").lines().count(), 3);
     assert_eq!(locate("a.gtx"), locate("a.jsonl"));
+}
+
+#[test]
+fn other_encodings_give_the_same_records() {
+    let project = Project::of("<cat>");
+    let lines = "{\"id\":\"\u{e9}\",\"text\":\"\u{e9}t\u{e9} cat\"}\r\n".repeat(3000);
+    let locate =
+        |flags, bytes: &[u8]| project.run(&format!("locate g.gram --jsonl --format jsonl {flags}"), bytes).ok();
+    let expected = locate("", lines.as_bytes());
+    assert_eq!(expected.matches("\"file\":\"\u{e9}\",\"start\":4,").count(), 3000);
+    for (mark, order) in [("\u{feff}", u16::to_le_bytes as fn(_) -> _), ("", u16::to_be_bytes)] {
+        let wide: Vec<u8> = mark.encode_utf16().chain(lines.encode_utf16()).flat_map(order).collect();
+        assert_eq!(locate("", &wide), expected);
+    }
+    assert_eq!(locate("--encoding windows-1252", &encoding_rs::WINDOWS_1252.encode(&lines).0), expected);
+    assert_eq!(locate("--encoding windows-1252", lines.as_bytes()), expected);
 }
