@@ -10,7 +10,7 @@ use grammarc_formats::image::{Image, Metadata, Program};
 
 use crate::cascade;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
-use crate::graph::{self, Purpose, Source};
+use crate::graph::{self, Forms, Purpose, Source};
 use crate::language::{self, Sections, Sources};
 use crate::provenance;
 use crate::read::folder;
@@ -342,7 +342,7 @@ impl Builder {
                 finish(&sections, language, program, diagnostics)
             }));
         }
-        let networks = graph::compile_forms(source, &options, true, diagnostics);
+        let networks = graph::compile_forms(source, &options, Forms::Parsed, diagnostics);
         Ok(networks.map(|(network, parsed, boxes)| {
             let network = sections.add(SectionKind::Network, network.to_bytes(&alphabet));
             let parsed =

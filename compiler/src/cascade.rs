@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::graph::resolve::Resolver;
-use crate::graph::{self, Options, Source};
+use crate::graph::{self, Forms, Options, Source};
 use crate::language::Sections;
 use crate::read::csc::{self, Line};
 use crate::read::text::read_text;
@@ -49,13 +49,17 @@ pub(crate) fn compile(
                     .push(blame(Diagnostic::error("a generalization graph needs its .grf; a .fst2 has no `$G`")));
                 return None;
             }
-            let network = graph::compile(Source::File(&path), &options, diagnostics)?;
+            let (network, _, boxes) = graph::compile_forms(Source::File(&path), &options, Forms::Drawn, diagnostics)?;
             if line.generalizes && !network.labels.iter().any(|label| matches!(label.test, Test::Tagged(_))) {
                 let message = "the step is skipped: it is marked `@`, and its graph has no `$G` box";
                 diagnostics.push(blame(Diagnostic::warning(message)));
                 return None;
             }
-            Some(sections.add(SectionKind::Network, network.to_bytes(options.alphabet)))
+            let id = sections.add(SectionKind::Network, network.to_bytes(options.alphabet));
+            if let Some(boxes) = boxes {
+                sections.add(SectionKind::Boxes, boxes.to_bytes(options.alphabet));
+            }
+            Some(id)
         });
         steps.extend(network.map(|network| step(line, &path, network)));
     }

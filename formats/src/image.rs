@@ -233,6 +233,13 @@ impl Image {
         found.map(|(id, _)| Boxes::new(self.container.section(SectionId(id), SectionKind::Boxes)?)).transpose()
     }
 
+    /// The graph of a step as it was drawn, if the image has that. Its section follows that of the step's network.
+    pub fn step_boxes(&self, step: &Step) -> Result<Option<Boxes<'_>>, Error> {
+        let id = step.network.0.saturating_add(1);
+        let found = self.container.table().get(id as usize).filter(|entry| entry.kind == SectionKind::Boxes as u64);
+        found.map(|_| Boxes::new(self.container.section(SectionId(id), SectionKind::Boxes)?)).transpose()
+    }
+
     pub fn lexicon(&self, id: SectionId) -> Result<Lexicon<'_>, Error> {
         Lexicon::new(self.container.section(id, SectionKind::Lexicon)?)
     }

@@ -1,6 +1,35 @@
-//! Writes a label the way that a box has it.
+//! Writes what an arc reads the way that a box has it.
 
+use crate::Error;
 use crate::label::{Label, Mask, Meta, Test};
+use crate::network::{GraphId, Input, Network};
+
+/// A context or a morphological zone is shown without its content.
+pub fn input(input: Input, network: &Network) -> Result<String, Error> {
+    Ok(match input {
+        Input::Epsilon => "<E>".into(),
+        Input::NoSpace => "#".into(),
+        Input::Space => "\" \"".into(),
+        Input::TextStart => "{^}".into(),
+        Input::TextEnd => "{$}".into(),
+        Input::LeftContext => "$*".into(),
+        Input::Call(graph) => format!(":{}", network.graph_name(graph)),
+        Input::Letters(_) | Input::Ahead(_) | Input::NotAhead(_) => {
+            region(input).map(|(_, open, close)| format!("{open} … {close}")).unwrap_or_default()
+        }
+        Input::Number(id) | Input::Label(id) => label(&network.label(id)?),
+    })
+}
+
+/// The graph of a context or of a morphological zone, and the boxes that open and close it.
+pub fn region(input: Input) -> Option<(GraphId, &'static str, &'static str)> {
+    match input {
+        Input::Letters(graph) => Some((graph, "$<", "$>")),
+        Input::Ahead(graph) => Some((graph, "$[", "$]")),
+        Input::NotAhead(graph) => Some((graph, "$![", "$]")),
+        _ => None,
+    }
+}
 
 pub fn label(label: &Label) -> String {
     let angles = |negated: bool, inside: &str| format!("<{}{inside}>", if negated { "!" } else { "" });

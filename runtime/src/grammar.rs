@@ -148,6 +148,13 @@ impl Grammar {
         drawn.map_or_else(|| self.parsable().map(Boxes::unnumbered), Ok)
     }
 
+    /// The same for a step of a cascade.
+    pub(crate) fn step_boxes(&self, step: &grammarc_formats::image::Step) -> Result<Boxes<'_>, Error> {
+        let compiled = || self.image.network(step.network).map(Boxes::unnumbered);
+        let boxes = self.image.step_boxes(step).and_then(|drawn| drawn.map_or_else(compiled, Ok));
+        boxes.map_err(|cause| Error::from(cause).in_file(&self.name))
+    }
+
     /// The clauses of a range concatenation grammar, and the network of its terminals.
     pub(crate) fn clauses(&self) -> Result<Option<(Clauses, Network<'_>)>, Error> {
         let &Program::Ranges { clauses, terminals } = self.program() else { return Ok(None) };

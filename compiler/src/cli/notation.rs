@@ -1,25 +1,15 @@
 //! Writes the arcs of a compiled network the way that boxes are written.
 
 use grammarc_formats::Error;
-use grammarc_formats::network::{Arc, Input, Network};
-use grammarc_formats::notation::label;
+use grammarc_formats::network::{Arc, Network};
+use grammarc_formats::notation::{input, region};
 use grammarc_formats::output::{Case, Field, Op, Operand, Relation};
 
 /// `input/output`. A call, a context or a morphological zone shows the name of its graph.
 pub fn arc(network: &Network, arc: &Arc) -> Result<String, Error> {
-    let name = |graph| network.graph_name(graph);
-    let input = match arc.input() {
-        Input::Epsilon => "<E>".into(),
-        Input::NoSpace => "#".into(),
-        Input::Space => "\" \"".into(),
-        Input::TextStart => "{^}".into(),
-        Input::TextEnd => "{$}".into(),
-        Input::LeftContext => "$*".into(),
-        Input::Call(graph) => format!(":{}", name(graph)),
-        Input::Letters(graph) => format!("$< :{} $>", name(graph)),
-        Input::Ahead(graph) => format!("$[ :{} $]", name(graph)),
-        Input::NotAhead(graph) => format!("$![ :{} $]", name(graph)),
-        Input::Number(id) | Input::Label(id) => label(&network.label(id)?),
+    let input = match region(arc.input()) {
+        Some((graph, open, close)) => format!("{open} :{} {close}", network.graph_name(graph)),
+        None => input(arc.input(), network)?,
     };
     let ops = network.output(arc.output)?;
     let output: String = ops.iter().map(|op| operation(network, op)).collect();

@@ -6,6 +6,7 @@ use clap::Args;
 use grammarc::Diagnostic;
 use grammarc_formats::Error;
 use grammarc_formats::network::{GraphId, Input, Network, StateId};
+use grammarc_formats::notation::region;
 use rustc_hash::FxHashMap;
 
 use super::build::Flags;
@@ -108,10 +109,7 @@ impl<'a> Walk<'a> {
             let next = (arc.target, call);
             let inner = match arc.input() {
                 Input::Call(graph) if !self.keep_calls && arc.output == 0 => Some((graph, "", "")),
-                Input::Letters(graph) => Some((graph, "$<", "$>")),
-                Input::Ahead(graph) => Some((graph, "$[", "$]")),
-                Input::NotAhead(graph) => Some((graph, "$![", "$]")),
-                _ => None,
+                input => region(input),
             };
             let (text, to) = match inner.filter(|&(graph, ..)| !self.is_inside(call, graph)) {
                 Some((graph, open, close)) => {

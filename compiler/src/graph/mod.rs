@@ -95,17 +95,25 @@ impl<'a> Options<'a> {
 /// Compiles a grammar and all that it calls. `None` comes with at least one error in `diagnostics`, which also
 /// records the files that were read.
 pub fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics) -> Option<NetworkData> {
-    compile_forms(source, options, false, diagnostics).map(|(network, ..)| network)
+    compile_forms(source, options, Forms::Searched, diagnostics).map(|(network, ..)| network)
 }
 
-/// The same, and if `for_parsing` and the network may have lost calls, a second one that keeps them all.
+/// The forms of a grammar that are wanted. Each comes with those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Forms {
+    Searched,
+    /// As it was drawn, if it is small enough.
+    Drawn,
+    Parsed,
+}
+
+/// The same, and for [`Forms::Parsed`], if the network may have lost calls, a second one that keeps them all.
 ///
 /// Both are deterministic over (input, output) pairs, so paths that are written twice count as one analysis.
-/// With `for_parsing`, a grammar that is small enough also comes as it was drawn.
 pub(crate) fn compile_forms(
     source: Source,
     options: &Options,
-    for_parsing: bool,
+    forms: Forms,
     diagnostics: &mut Diagnostics,
 ) -> Option<(NetworkData, Option<NetworkData>, Option<BoxesData>)> {
     let errors = diagnostics.error_count();
@@ -138,7 +146,8 @@ pub(crate) fn compile_forms(
     }
     network.ranks = order::ranks(&network, &origins, options);
     // The boxes of a table would repeat for each row.
-    let boxes = (for_parsing && options.table.is_none()).then(|| drawn::boxes(&network, &origins, &drafts)).flatten();
+    let boxes =
+        (forms >= Forms::Drawn && options.table.is_none()).then(|| drawn::boxes(&network, &origins, &drafts)).flatten();
     let is_compiled = matches!(source, Source::File(path) if is_fst2(path));
     let inlining = match options.purpose {
         _ if network.ranks.is_empty() => Inlining::Small,
@@ -149,7 +158,8 @@ pub(crate) fn compile_forms(
     let states = |network: &NetworkData| network.graphs.iter().map(|graph| graph.finals.len() as u64).sum::<u64>();
     let drafted = states(&network);
     let may_lose_calls = inlining != Inlining::None && network.graphs.len() > 1;
-    let parsed = (for_parsing && may_lose_calls).then(|| optimize(network.clone(), Inlining::None)).transpose();
+    let parsed =
+        (forms == Forms::Parsed && may_lose_calls).then(|| optimize(network.clone(), Inlining::None)).transpose();
     match parsed.and_then(|parsed| Ok((optimize(network, inlining)?, parsed))) {
         Ok((network, parsed)) => {
             let (before, after) = diagnostics.tally.states.unwrap_or_default();

@@ -95,6 +95,13 @@ pub struct Common {
     pub chunk_size: Option<usize>,
 }
 
+impl Common {
+    /// Whether a text is a `.tfst`, which only a search on text automata reads.
+    pub fn has_automata(&self) -> bool {
+        self.texts.iter().any(|text| text.extension().is_some_and(|extension| extension == "tfst"))
+    }
+}
+
 fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
     Encoding::for_label_no_replacement(name.as_bytes())
         .ok_or("unknown encoding; try utf-8, utf-16le, windows-1252 or koi8-r")
@@ -105,7 +112,7 @@ pub struct SearchArgs {
     /// Which of the matches that contain each other are kept
     #[arg(long = "match", value_enum, default_value_t)]
     matches: Matches,
-    /// What becomes of the grammar's outputs [default: ignore for locate, merge for rewrite]
+    /// What becomes of the grammar's outputs [default: merge for rewrite, else ignore]
     #[arg(long, value_enum)]
     pub outputs: Option<Outputs>,
     /// What to do when an output names a variable that has no value

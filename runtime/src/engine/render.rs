@@ -66,7 +66,7 @@ impl<'a, 'm> Renderer<'a, 'm> {
         let mut at = self.bounds(hit).0;
         self.walk(hit, |part| match part {
             Part::Read(_, to) | Part::Rest(_, to) => {
-                let end = self.anchor(hit, to).end.max(at);
+                let end = self.anchor(hit.origin, to).end.max(at);
                 write_between(&self.text.units, std::mem::replace(&mut at, end), end, self.vocabulary, out);
             }
             Part::Copy(from, to) => self.copy(hit, from, to, out),
@@ -77,14 +77,15 @@ impl<'a, 'm> Renderer<'a, 'm> {
     /// Where a match starts and ends in the tokens.
     #[inline]
     pub fn bounds(&self, hit: Hit) -> (Pos, Pos) {
-        let anchor = |at| self.anchor(hit, Pos::before(at - hit.origin));
+        let anchor = |at| self.anchor(hit.origin, Pos::before(at - hit.origin));
         let (start, end) = (anchor(hit.start), anchor(hit.end));
         (start.start, end.end.max(start.start))
     }
 
+    /// Where a place of the attempt that began at `origin` lies in the tokens.
     #[inline]
-    fn anchor(&self, hit: Hit, pos: Pos) -> Anchor {
-        let token = hit.origin + pos.token;
+    pub fn anchor(&self, origin: u32, pos: Pos) -> Anchor {
+        let token = origin + pos.token;
         let inside = match self.anchors.map(|anchors| anchors[token as usize]) {
             Some(anchor) if pos.byte == 0 => return anchor,
             Some(Anchor { start, .. }) => Pos { byte: start.byte + pos.byte, ..start },
@@ -94,7 +95,13 @@ impl<'a, 'm> Renderer<'a, 'm> {
     }
 
     fn copy(&self, hit: Hit, from: Pos, to: Pos, out: &mut String) {
-        write_between(&self.text.units, self.anchor(hit, from).start, self.anchor(hit, to).end, self.vocabulary, out);
+        write_between(
+            &self.text.units,
+            self.anchor(hit.origin, from).start,
+            self.anchor(hit.origin, to).end,
+            self.vocabulary,
+            out,
+        );
     }
 
     /// As [`Self::write`], less the tokens that stay as they are at either end. Preprocessing graphs keep line ends.

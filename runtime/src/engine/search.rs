@@ -119,6 +119,10 @@ impl<'m> Matcher<'m> {
         }
     }
 
+    pub fn settings(&self) -> Settings {
+        self.settings
+    }
+
     pub fn selection(&self) -> Selection {
         self.selection
     }

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use grammarc_formats::label::{Mask, Test};
+use grammarc_formats::label::{Label, Test};
 use grammarc_formats::network::{Input, Network, StateId};
+use grammarc_formats::notation;
 
 use super::sentence::Sentence;
 use crate::Error;
@@ -78,27 +79,14 @@ impl Failure {
     }
 }
 
-/// An input much as a grammar writes it: a category, a quoted word or a mask.
+/// An input much as rules write it: a category, a quoted word or a mask.
 fn spell(input: Input, network: &Network) -> Result<String, Error> {
-    let not = |negated| if negated { "!" } else { "" };
     Ok(match input {
         Input::Call(graph) | Input::Letters(graph) => network.graph_name(graph).into(),
-        Input::Label(label) => match network.label(label)?.test {
-            Test::Literal { text, .. } => format!("{text:?}"),
-            Test::Meta { meta, negated } => format!("<{}{}>", not(negated), format!("{meta:?}").to_uppercase()),
-            Test::Mask { mask, negated } => format!("<{}{}>", not(negated), spell_mask(mask)),
-            Test::Tagged(tagged) => tagged.name(),
+        Input::Label(id) => match network.label(id)? {
+            Label { test: Test::Literal { text, .. }, .. } => format!("{text:?}"),
+            label => notation::label(&label),
         },
-        _ => "<NB>".into(),
+        _ => notation::input(input, network)?,
     })
-}
-
-fn spell_mask(mask: Mask) -> String {
-    let mut text = String::new();
-    text.extend(mask.form.iter().flat_map(|form| [form, ","]));
-    text.extend(mask.lemma.iter().flat_map(|lemma| [lemma, "."]));
-    text.extend([mask.name.unwrap_or_default(), mask.required.join("+")]);
-    text.extend(mask.forbidden.iter().flat_map(|code| ["~", code]));
-    text.extend(mask.inflections.iter().flat_map(|code| [":", code]));
-    text
 }

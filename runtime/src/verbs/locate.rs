@@ -186,6 +186,11 @@ impl<'m, R: Report> Locate<'m, R> {
             tail: String::new(),
         })
     }
+
+    /// What the last scan found, and the automata in which it did, if any.
+    pub fn outcome(&self) -> (&Matcher<'m>, &[Hit], Option<&(Automata<'m>, Layout)>) {
+        (&self.matcher, &self.selected.hits, self.lattice.as_ref())
+    }
 }
 
 impl<'m, R: Report> Verb<'m> for Locate<'m, R> {

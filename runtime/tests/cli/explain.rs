@@ -78,3 +78,89 @@ fn lookup_finds_a_compound_word_in_capitals() {
     project.build(Builder::new().dictionary(project.file("d.dic", "sea-cat,.N\n")));
     assert_eq!(project.run("lookup g.gram SEA-CAT", "").ok(), "SEA-CAT\tsea-cat,.N\td\n");
 }
+
+fn cascade() -> Project {
+    let project = Project::new();
+    project.graph("pet.grf", "cat+dog");
+    project.graph("noun.grf", "<E>/{ | :pet | <E>/,.Animal}");
+    project.graph("idle.grf", "the | <Animal> | flies");
+    project.graph("phrase.grf", "the/[ | <Animal> | <E>/]");
+    let list = "\"noun.grf\" Merge\n\"idle.grf\" Merge\n\"phrase.grf\" Merge\n";
+    project.build(Builder::new().grammar(project.file("list.csc", list)));
+    project
+}
+
+#[test]
+fn each_step_of_a_cascade_is_explained_on_the_text_that_it_reads() {
+    let expected = "step noun (line 1 of the cascade)\n  the cat\n    match \"cat\"\n      \
+                    noun, box 3: :pet reads \"cat\"\n        pet, box 2: cat reads \"cat\"\n      \
+                    output \"{cat,.Animal}\"\nstep phrase (line 3 of the cascade)\n  the {cat,.Animal}\n    \
+                    match \"the {cat,.Animal}\"\n      phrase, box 2: the reads \"the\"\n      \
+                    phrase, box 3: <Animal> reads \"{cat,.Animal}\"\n      output \"[the {cat,.Animal}]\"\n\
+                    result\n  [the {cat,.Animal}]{S} no\n";
+    let project = cascade();
+    assert_eq!(project.output("explain", "the cat{S} no"), expected);
+    assert_eq!(project.output("rewrite", "the cat{S} no"), "[the {cat,.Animal}]{S} no");
+    assert!(project.output("explain", "no").starts_with("no step matches"));
+}
+
+#[test]
+fn a_chosen_step_tells_where_it_stops() {
+    let project = cascade();
+    let told = project.output("explain --step idle", "the dog runs");
+    assert!(told.starts_with("step idle (line 2 of the cascade)\n  the {dog,.Animal} runs\n"), "{told}");
+    assert!(told.ends_with("idle, box 4: expected flies\nresult\n  [the {dog,.Animal}] runs\n"), "{told}");
+    assert_eq!(project.output("explain --step 2", "the dog runs"), told);
+    project.run("explain g.gram --step idel", "").fails(1, "no step `idel`; it has: noun, idle, phrase");
+    phrases().run("explain g.gram --step main", "").fails(1, "only to a cascade");
+}
+
+#[test]
+fn rounds_and_generalized_forms_are_explained() {
+    let project = Project::new();
+    project.graph("halve.grf", "a/b || b/c");
+    project.graph("name.grf", "Mr | $* | <FIRST>/{ | <E>/,.name}");
+    project.graph("again.grf", "$G/{ | <E>/,.name | <E>/}");
+    let list = "\"halve.grf\" Replace Enabled *\n\"name.grf\" Merge\n\"again.grf\" Merge Enabled 1 @\n";
+    project.build(Builder::new().grammar(project.file("list.csc", list)));
+    let (told, result) = ["explain", "rewrite"].map(|verb| project.output(verb, "a Mr Lee, Lee")).into();
+    assert!(told.contains("cascade), round 2\n  b Mr Lee, Lee\n") && !told.contains("round 3"), "{told}");
+    assert!(told.split_once("step again").unwrap().1.contains("reads \"Lee\""), "{told}");
+    assert!(told.ends_with(&format!("result\n  {result}\n")), "{told}");
+}
+
+#[test]
+fn a_shaped_language_is_explained_on_its_automata() {
+    let project = Project::new();
+    let builder = Builder::new()
+        .dictionary(project.file("d.dic", "de,.PREP\nle,.DET\nchat,.N\n"))
+        .normalization(project.graph("norm.grf", "du/{de,.PREP} {le,.DET}"));
+    project.build(builder.grammar(project.graph("main.grf", "<PREP> | <DET> | <N>")));
+    let text = "pas du chat\npas du tout\nde le\nrien";
+    let told = project.output("explain --lines", text);
+    assert_eq!(project.locate("--lines", text), ["du chat"]);
+    let parts = [
+        "pas du chat\n  match \"du chat\"\n    main, box 2: <PREP> reads \"du\"\n    main, box 3: <DET> reads \"du\"\n",
+        "pas du tout\n  no match: read \"du\", and stopped before \"tout\"\n",
+        "de le\n  no match: read \"de le\", and stopped before the end\n",
+        "rien\n  no match: no word starts a path\n",
+    ];
+    assert!(parts.iter().all(|part| told.contains(part)), "{told}");
+    assert!(project.output("explain", "du chat").contains("  match \"du chat\"\n"));
+}
+
+#[test]
+fn a_range_concatenation_grammar_is_explained_by_its_parser() {
+    let project = Project::new();
+    project.build(Builder::new().grammar(project.file("g.rcg", "S(X Y) -> A(X) A(Y)\nA(\"a\") ->\n")));
+    let told = project.output("explain --lines", "a a\na z");
+    assert!(told.starts_with("a a\n  analyses: 1\n    (S") && told.contains("parse --trace"), "{told}");
+}
+
+#[test]
+fn a_sentence_in_the_place_of_a_file_gets_a_hint() {
+    let project = phrases();
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_grammar-run"));
+    let done = command.arg("explain").arg(project.path("g.gram")).arg("the old dog").output().unwrap();
+    assert!(String::from_utf8_lossy(&done.stderr).contains("--sentence \"the old dog\""));
+}

@@ -22,7 +22,7 @@ pub use self::write::Format;
 use super::locate::Search;
 use super::{Handover, Place, Verb};
 use crate::Error;
-use crate::engine::search::{Matcher, Words};
+use crate::engine::search::{Hit, Matcher, Words};
 use crate::engine::select::Selected;
 use crate::error::Halt;
 use crate::marker::Survey;
@@ -42,6 +42,18 @@ pub struct Step<'m> {
     pub search: Search,
     pub repeat: Repeat,
 }
+
+/// One search of a step, before its matches are applied.
+pub struct Round<'a, 'm> {
+    pub step: usize,
+    pub name: &'a str,
+    pub matcher: &'a Matcher<'m>,
+    pub hits: &'a [Hit],
+    pub text: &'a Text,
+}
+
+/// Sees each round.
+type Watch<'w, 'm> = dyn FnMut(Round<'_, 'm>, &mut Words<'m>) -> Result<(), Halt> + 'w;
 
 struct Stage<'m> {
     name: String,
@@ -100,12 +112,41 @@ impl<'m> Cascade<'m> {
         })
     }
 
+    /// Applies every step to the prepared text.
+    pub fn run(&mut self, prepared: &mut Preparer<'m>, watch: &mut Watch<'_, 'm>) -> Result<(), Halt> {
+        self.tags.clear();
+        self.malformed.clear();
+        self.origins = Origins::default();
+        for unit in &mut prepared.text.units {
+            match prepared.words.vocabulary.kind(*unit) {
+                Kind::Space => *unit = SPACE,
+                Kind::Newline => *unit = NEWLINE,
+                Kind::Tag => drop(self.tags.insert(*unit)),
+                _ => {}
+            }
+        }
+        let census = std::mem::take(&mut prepared.marker.census);
+        for stage in 0..self.stages.len() {
+            self.repeat(stage, &census, prepared, watch).map_err(|halt| match halt {
+                Halt::Failed(error) => error.within(&self.stages[stage].name).into(),
+                Halt::NeedMore => halt,
+            })?;
+        }
+        Ok(())
+    }
+
     /// Applies a stage as many times as it asks, or until the text stays as it is.
-    fn repeat(&mut self, stage: usize, census: &Census, prepared: &mut Preparer<'m>) -> Result<(), Halt> {
+    fn repeat(
+        &mut self,
+        stage: usize,
+        census: &Census,
+        prepared: &mut Preparer<'m>,
+        watch: &mut Watch<'_, 'm>,
+    ) -> Result<(), Halt> {
         let repeat = self.stages[stage].repeat;
         let mut progress =
             (repeat != Repeat::Times(1)).then(|| Progress::new(repeat, &prepared.text, &prepared.words.vocabulary));
-        while self.find(stage, &prepared.text, &mut prepared.words)? {
+        while self.find(stage, &prepared.text, &mut prepared.words, watch)? {
             self.splice(stage, &mut prepared.text, &mut prepared.words);
             if self.needs.readings {
                 self.mark(census, prepared)?;
@@ -119,11 +160,19 @@ impl<'m> Cascade<'m> {
     }
 
     /// Selects the matches to apply, and tells whether there are any.
-    fn find(&mut self, stage: usize, text: &Text, words: &mut Words<'m>) -> Result<bool, Halt> {
-        let Stage { matcher, forms, .. } = &mut self.stages[stage];
+    fn find(
+        &mut self,
+        stage: usize,
+        text: &Text,
+        words: &mut Words<'m>,
+        watch: &mut Watch<'_, 'm>,
+    ) -> Result<bool, Halt> {
+        let Stage { name, matcher, forms, .. } = &mut self.stages[stage];
         let marked = forms.mark(text, &self.tags, self.tokenizer, words);
-        self.selected.find(matcher, marked.as_ref().unwrap_or(text), words, 0, 0)?;
+        let text = marked.as_ref().unwrap_or(text);
+        self.selected.find(matcher, text, words, 0, 0)?;
         self.selected.keep_leftmost(0);
+        watch(Round { step: stage, name, matcher, hits: &self.selected.hits, text }, words)?;
         Ok(!self.selected.hits.is_empty())
     }
 
@@ -202,24 +251,7 @@ impl<'m> Verb<'m> for Cascade<'m> {
     }
 
     fn scan(&mut self, prepared: &mut Preparer<'m>, _: &Handover) -> Result<Handover, Halt> {
-        self.tags.clear();
-        self.malformed.clear();
-        self.origins = Origins::default();
-        for unit in &mut prepared.text.units {
-            match prepared.words.vocabulary.kind(*unit) {
-                Kind::Space => *unit = SPACE,
-                Kind::Newline => *unit = NEWLINE,
-                Kind::Tag => drop(self.tags.insert(*unit)),
-                _ => {}
-            }
-        }
-        let census = std::mem::take(&mut prepared.marker.census);
-        for stage in 0..self.stages.len() {
-            self.repeat(stage, &census, prepared).map_err(|halt| match halt {
-                Halt::Failed(error) => error.within(&self.stages[stage].name).into(),
-                Halt::NeedMore => halt,
-            })?;
-        }
+        self.run(prepared, &mut |_, _| Ok(()))?;
         Ok(Handover::default())
     }
 
