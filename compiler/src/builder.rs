@@ -7,10 +7,11 @@ use grammarc_formats::container::{self, FileKind, SectionKind, Writer};
 use grammarc_formats::encoding::Encoding;
 use grammarc_formats::guard::contain;
 use grammarc_formats::image::{Image, Metadata, Program};
+use grammarc_formats::label::Test;
 
 use crate::cascade;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
-use crate::graph::{self, Forms, Purpose, Source};
+use crate::graph::{self, Forms, Purpose, Role, Source};
 use crate::language::{self, Sections, Sources};
 use crate::provenance;
 use crate::read::folder;
@@ -248,6 +249,9 @@ impl Builder {
     }
 
     /// The errors and warnings of a build, with more warnings: of boxes on no path, and of variables never set.
+    ///
+    /// A preprocessing graph or a generalization graph is judged as one. A parameterized graph with no table gets only
+    /// a [note](Diagnostics::notes).
     pub fn check(mut self) -> Diagnostics {
         self.settings.lints = true;
         self.build().map_or_else(|errors| errors, |built| built.warnings)
@@ -264,7 +268,7 @@ impl Builder {
         table::read(path, &self.table_options, self.settings.encoding, diagnostics)
     }
 
-    /// `Err` is a fault of the language image; `None` comes with an error in `diagnostics`.
+    /// `Err` is a fault of the language image; `None` comes with an error in `diagnostics`, or in a check with a note.
     fn compile(&self, diagnostics: &mut Diagnostics) -> Result<Option<Vec<u8>>, grammarc_formats::Error> {
         let (mut sources, mut settings) = (self.sources.clone(), self.settings.clone());
         let table = self.read_table(diagnostics);
@@ -326,7 +330,23 @@ impl Builder {
             let program = cascade::compile(list, &options, &mut sections, diagnostics);
             return Ok(program.map(|program| finish(&sections, language, program, diagnostics)));
         }
-        if !language.dictionaries.is_empty() && !diagnostics.has_errors() {
+        if let (Source::File(path), None) = (source, &table) {
+            match Role::of(path, settings.encoding) {
+                Some(Role::Template) if settings.lints => {
+                    let hint = "name its table with --table, or in a grammar.toml";
+                    diagnostics.note("the graph has parameters and no table, so it is not checked".into(), path, hint);
+                    return Ok(None);
+                }
+                Some(Role::Template) => {
+                    let message = "the graph seems to have parameters, which are read as plain text";
+                    diagnostics.note(message.into(), path, "name its table with --table");
+                }
+                Some(Role::Generalization) => options.generalizes = settings.lints,
+                Some(Role::Preprocessing) if settings.lints => options.purpose = Purpose::Preprocess,
+                _ => {}
+            }
+        }
+        if !language.dictionaries.is_empty() && !diagnostics.has_errors() && options.purpose == Purpose::Locate {
             options.inventory = Some(sections.inventory()?);
         }
         if let (Source::File(path), true) = (source, has_ranges) {
@@ -344,6 +364,12 @@ impl Builder {
         }
         let networks = graph::compile_forms(source, &options, Forms::Parsed, diagnostics);
         Ok(networks.map(|(network, parsed, boxes)| {
+            let has_masks = network.labels.iter().any(|label| matches!(label.test, Test::Mask { .. }));
+            if has_masks && language.dictionaries.is_empty() && language.morphological.is_none() && !settings.lints {
+                let message = "there is no dictionary, so lexical masks match only tags in the text";
+                let file = if let Source::File(path) = source { path } else { Path::new("--pattern") };
+                diagnostics.note(message.into(), file, "name a language with --lang, or dictionaries with --dict");
+            }
             let network = sections.add(SectionKind::Network, network.to_bytes(&alphabet));
             let parsed =
                 parsed.map_or(network, |parsed| sections.add(SectionKind::Network, parsed.to_bytes(&alphabet)));

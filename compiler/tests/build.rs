@@ -90,7 +90,7 @@ fn a_compressed_dictionary_needs_its_inf_in_any_case() {
     let project = Project::new(&[("d.bin", "\0\0\0\x0f\0\0\0\0\0")]);
     project.says("--dict d.bin -o l.gram", 1, &["d.bin", "truncated"]);
     fs::write(project.path("d.bin"), b"\0\0\0\x10\x80\x01\0a\0\0\x0b\0\0\0\0\0").unwrap();
-    project.says("--dict d.bin -o l.gram", 1, &["d.inf", "cannot read"]);
+    project.says("--dict d.bin -o l.gram", 1, &["d.bin", "there is no d.inf"]);
     fs::write(project.path("D.INF"), "0000000001\r\n0n.DET\r\n").unwrap();
     let image = project.build("--dict d.bin", "l.gram");
     assert_eq!(readings(&image, language(&image).lexicon, "A"), ["0 an.DET"]);
@@ -214,15 +214,17 @@ fn a_bad_language_image_or_destination_is_named() {
     project.says("--lang d.dic -o m.gram", 1, &["d.dic", "not a grammarc image"]);
     project.says("--lang gone -o m.gram", 1, &["gone"]);
     project.says("--dict d.dic -o gone/m.gram", 1, &["cannot write", "gone/m.gram"]);
-    project.says("--dict d.dic -o ./d.dic", 1, &["one of the sources"]);
+    project.says("--dict d.dic -o ./d.dic", 1, &["a file that is no image"]);
+    fs::write(project.path("letters"), "Aa\n").unwrap();
+    project.says("--alphabet letters -o ./letters", 1, &["one of the sources"]);
     project.says("--repository gone -o m.gram", 1, &["repository is not a folder"]);
 }
 
 #[test]
 fn repositories_and_negation_reach_the_graphs() {
     let (main, plain) = (graph("::a+:$lib:b"), graph("<A-z3>"));
-    let project = Project::new(&[("g.grf", &main), ("r/a.grf", &plain), ("s/b.grf", &plain)]);
-    let flags = "g.grf --repository r --repository lib=s";
+    let project = Project::new(&[("g.grf", &main), ("r/a.grf", &plain), ("s/b.grf", &plain), ("d.dic", "a,.A")]);
+    let flags = "g.grf --repository r --repository lib=s --morpho-dict d.dic";
     let (tilde, minus) =
         (project.build(flags, "a.gram"), project.build(&format!("{flags} --negation minus"), "b.gram"));
     assert_ne!(tilde.container().bytes(), minus.container().bytes());

@@ -9,7 +9,7 @@ use grammarc_formats::container::FileKind;
 use grammarc_formats::image::Image;
 
 use super::manifest::Manifest;
-use super::{Failure, Outcome, has_signature, project, report};
+use super::{Failure, Outcome, has_signature, mistakes, project, report};
 
 const LANGUAGE: &str = "Language";
 const TABLES: &str = "Lexicon-grammar tables";
@@ -24,10 +24,10 @@ pub struct Arguments {
     sources: Sources,
 }
 
-#[derive(Args, Default, PartialEq)]
+#[derive(Args, Clone, Default, PartialEq)]
 pub struct Sources {
     /// A graph (.grf, .fst2), a cascade (.csc) or rules (.cfg, .sdic, .tag, .rcg); without one, the result is a language image
-    source: Option<PathBuf>,
+    pub source: Option<PathBuf>,
     /// A Unitex regular expression, instead of SOURCE
     #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true)]
     pattern: Option<String>,
@@ -76,18 +76,8 @@ pub struct Flags {
     #[arg(long, value_name = "GRAPH", help_heading = LANGUAGE)]
     constraints: Vec<PathBuf>,
 
-    /// A table, as delimited text, .xlsx, .xls or .ods; SOURCE is then a parameterized graph
-    #[arg(long, value_name = "FILE", requires = "source", help_heading = TABLES)]
-    table: Option<PathBuf>,
-    /// The sheet of a workbook, by name or number [default: the first that is not empty]
-    #[arg(long, value_name = "SHEET", requires = "table", help_heading = TABLES)]
-    sheet: Option<String>,
-    /// The row that names the columns, from 1 [default: detected]
-    #[arg(long, value_name = "N", requires = "table", help_heading = TABLES)]
-    header_row: Option<usize>,
-    /// What ~, "not coded", counts as
-    #[arg(long, value_name = "SIGN", default_value = "minus", requires = "table", help_heading = TABLES)]
-    uncoded: Sign,
+    #[command(flatten)]
+    pub rows: Rows,
 
     /// The root of :: calls and of a cascade's graphs, or with NAME= of :$NAME: calls (repeatable)
     #[arg(long, value_name = "[NAME=]DIR", help_heading = READING)]
@@ -101,6 +91,23 @@ pub struct Flags {
     /// Make every warning an error
     #[arg(long, help_heading = READING)]
     pub strict: bool,
+}
+
+// The flags of a table.
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct Rows {
+    /// A table, as delimited text, .xlsx, .xls or .ods; SOURCE is then a parameterized graph
+    #[arg(long, value_name = "FILE", requires = "source", help_heading = TABLES)]
+    pub table: Option<PathBuf>,
+    /// The sheet of a workbook, by name or number [default: the first that is not empty]
+    #[arg(long, value_name = "SHEET", requires = "table", help_heading = TABLES)]
+    sheet: Option<String>,
+    /// The row that names the columns, from 1 [default: detected]
+    #[arg(long, value_name = "N", requires = "table", help_heading = TABLES)]
+    header_row: Option<usize>,
+    /// What ~, "not coded", counts as
+    #[arg(long, value_name = "SIGN", default_value = "minus", requires = "table", help_heading = TABLES)]
+    uncoded: Sign,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -134,8 +141,10 @@ fn add_repository(builder: Builder, value: PathBuf) -> Builder {
 impl Arguments {
     pub fn run(self) -> Outcome {
         match self.output {
-            Some(output) => write_image(&self.sources.builder(), &output).map(drop),
-            None if self.sources == Sources::default() => project::build(&Manifest::read()?),
+            Some(output) => {
+                mistakes::expect_replaceable(&output).and_then(|()| self.sources.write_image(&output)).map(drop)
+            }
+            None if self.sources == Sources::default() => project::build(&Manifest::read(Path::new(""))?),
             None => {
                 let message = "--output <IMAGE> is required, unless there is no argument at all\n";
                 clap::Error::raw(ErrorKind::MissingRequiredArgument, message).exit()
@@ -145,21 +154,18 @@ impl Arguments {
 }
 
 impl Sources {
-    pub fn builder(self) -> Builder {
+    /// Builds the image, reports what there is to say, and writes it.
+    pub fn write_image(self, output: &Path) -> Result<Built, Failure> {
+        self.source.as_deref().map_or(Ok(()), mistakes::expect_grammar)?;
         let builder = self.source.into_iter().fold(self.flags.builder(), Builder::grammar);
-        self.pattern.into_iter().fold(builder, Builder::pattern)
+        let built = self.pattern.into_iter().fold(builder, Builder::pattern).build()?;
+        report(built.warnings());
+        built.warnings().notes().iter().for_each(|note| report(format_args!("{note}\n")));
+        built
+            .write(output)
+            .map_err(|cause| Diagnostic::error(format!("cannot write the image: {cause}")).in_file(output))?;
+        Ok(built)
     }
-}
-
-/// Builds an image, reports what there is to say, and writes it.
-pub fn write_image(builder: &Builder, output: &Path) -> Result<Built, Failure> {
-    let built = builder.build()?;
-    report(built.warnings());
-    built.warnings().notes().iter().for_each(|note| report(format_args!("{note}\n")));
-    built
-        .write(output)
-        .map_err(|cause| Diagnostic::error(format!("cannot write the image: {cause}")).in_file(output))?;
-    Ok(built)
 }
 
 impl Flags {
@@ -168,6 +174,7 @@ impl Flags {
         if has_signature(source, FileKind::Image) {
             return Image::open(source).map_err(Failure::in_file(source));
         }
+        mistakes::expect_grammar(source)?;
         let built = self.builder().grammar(source).build()?;
         report(built.warnings());
         Image::from_bytes(built.bytes()).map_err(Failure::in_file(source))
@@ -175,21 +182,10 @@ impl Flags {
 
     /// Removes the flags of the language, and gives its builder if there were any.
     pub fn take_language(&mut self) -> Option<Builder> {
-        let language = Self { table: None, accelerate: None, ..self.clone() };
-        let Self { accelerate, table, sheet, header_row, uncoded, mut repository, negation, encoding, strict, .. } =
-            self.clone();
-        let rest = Self {
-            accelerate,
-            table,
-            sheet,
-            header_row,
-            uncoded,
-            repository: repository.clone(),
-            negation,
-            encoding,
-            strict,
-            ..Self::default()
-        };
+        let language = Self { rows: Rows::default(), accelerate: None, ..self.clone() };
+        let Self { accelerate, rows, mut repository, negation, encoding, strict, .. } = self.clone();
+        let rest =
+            Self { accelerate, rows, repository: repository.clone(), negation, encoding, strict, ..Self::default() };
         if rest == *self {
             return None;
         }
@@ -204,12 +200,12 @@ impl Flags {
             .char_by_char(self.char_by_char)
             .keep_best_paths(self.keep_best_paths)
             .minus_negation(self.negation == Negation::Minus)
-            .uncoded_as_plus(self.uncoded == Sign::Plus)
+            .uncoded_as_plus(self.rows.uncoded == Sign::Plus)
             .strict(self.strict);
         builder = self.accelerate.into_iter().fold(builder, Builder::accelerate);
-        builder = self.table.into_iter().fold(builder, Builder::table);
-        builder = self.sheet.into_iter().fold(builder, Builder::sheet);
-        builder = self.header_row.into_iter().fold(builder, Builder::header_row);
+        builder = self.rows.table.into_iter().fold(builder, Builder::table);
+        builder = self.rows.sheet.into_iter().fold(builder, Builder::sheet);
+        builder = self.rows.header_row.into_iter().fold(builder, Builder::header_row);
         builder = self.lang.into_iter().fold(builder, Builder::language);
         builder = self.alphabet.into_iter().fold(builder, Builder::alphabet);
         builder = self.norm.into_iter().fold(builder, Builder::norm);

@@ -1,16 +1,23 @@
 //! `grammarc check`
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use grammarc::{Diagnostic, Diagnostics, Severity};
+use grammarc_formats::dela::{split, split_once};
+use grammarc_formats::encoding;
 use rustc_hash::FxHashSet;
 
-use super::build::Flags;
-use super::{Failure, Outcome, files_below, has_extension, report};
+use super::build::{Flags, Rows};
+use super::manifest::{self, Manifest, Target};
+use super::{DICTIONARIES, Failure, Outcome, RULES, files_below, has_extension, mistakes, report};
 
-const GRAMMARS: &[&str] = &["grf", "csc", "cfg", "sdic", "tag", "rcg"];
+/// How many bytes tell the kind of a dictionary.
+const SAMPLE: u64 = 1 << 16;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -31,13 +38,20 @@ impl Arguments {
         let scratch = tempfile::tempdir().map_err(Failure::in_file(&std::env::temp_dir()))?;
         let mut found = self.compile_language(&scratch.path().join("language.gram"))?;
         let mut covered: FxHashSet<PathBuf> = read_by(&found).collect();
-        let mut runs: Vec<_> = files.iter().map(|file| (canonical(file), self.check(file))).collect();
+        let tables = tables_of_projects(&files)?;
+        let mut runs: Vec<_> = files.iter().map(|file| (canonical(file), self.check(file, &tables))).collect();
         // A subgraph is judged with its callers, which may set its variables. A caller reads more files than it does.
-        runs.sort_by_key(|(_, run)| Reverse(run.files_read().len()));
-        for (file, run) in runs {
+        runs.sort_by_key(|(_, runs)| Reverse(runs.iter().map(|run| run.files_read().len()).max()));
+        // One file may be reached by several paths.
+        let key = |said: &Diagnostic| Diagnostic { file: said.file.as_deref().map(canonical), ..said.clone() };
+        let mut seen: FxHashSet<_> = found.iter().map(key).collect();
+        for (file, runs) in runs {
             if !covered.contains(&file) {
-                covered.extend(read_by(&run));
-                run.iter().for_each(|said| found.push(said.clone()));
+                for run in runs {
+                    covered.extend(read_by(&run));
+                    run.iter().filter(|said| seen.insert(key(said))).for_each(|said| found.push(said.clone()));
+                    run.notes().iter().filter(|note| seen.insert(key(note))).for_each(report_note);
+                }
             }
         }
         let errors = found.iter().filter(|said| said.severity == Severity::Error).count();
@@ -50,13 +64,21 @@ impl Arguments {
         let mut files = Vec::new();
         for path in &self.source {
             if !path.is_dir() {
+                if !has_extension(path, DICTIONARIES) {
+                    mistakes::expect_grammar(path)?;
+                }
                 files.push(path.clone());
                 continue;
             }
             let mut below = files_below(path)?;
-            below.retain(|file| has_extension(file, GRAMMARS) || has_extension(file, &["dic"]));
+            below.retain(|file| has_extension(file, RULES) || has_extension(file, &["grf", "csc", "dic"]));
             if below.is_empty() {
                 return Err(Diagnostic::error("the folder holds no grammar and no dictionary").in_file(path).into());
+            }
+            for file in below.extract_if(.., |file| has_extension(file, &["dic"]) && awaits_inflection(file)) {
+                let note =
+                    Diagnostic::warning("a dictionary that is still to be inflected is not checked").in_file(file);
+                report_note(&Diagnostic { severity: Severity::Note, ..note });
             }
             files.append(&mut below);
         }
@@ -75,11 +97,59 @@ impl Arguments {
         Ok(built.warnings().clone())
     }
 
-    fn check(&self, file: &Path) -> Diagnostics {
-        let builder = self.flags.clone().builder();
-        if has_extension(file, &["dic", "bin", "bin2"]) { builder.dictionary(file) } else { builder.grammar(file) }
-            .check()
+    /// One run, or one for each table of a parameterized graph.
+    fn check(&self, file: &Path, tables: &[(PathBuf, Rows)]) -> Vec<Diagnostics> {
+        if has_extension(file, DICTIONARIES) {
+            return vec![self.flags.clone().builder().dictionary(file).check()];
+        }
+        let own = tables.iter().filter(|(graph, _)| self.flags.rows.table.is_none() && *graph == canonical(file));
+        let mut all: Vec<&Rows> = own.map(|(_, rows)| rows).collect();
+        if all.is_empty() {
+            all.push(&self.flags.rows);
+        }
+        let check = |rows: &Rows| {
+            let mut flags = self.flags.clone();
+            flags.rows = rows.clone();
+            flags.builder().grammar(file).check()
+        };
+        all.into_iter().map(check).collect()
     }
+}
+
+/// Each parameterized graph, with a table, of the projects in which the files lie.
+fn tables_of_projects(files: &[PathBuf]) -> Result<Vec<(PathBuf, Rows)>, Failure> {
+    let is_project = |folder: &&Path| folder.join(manifest::FILE).is_file();
+    let nearest = |file: &PathBuf| {
+        let named = file.ancestors().find(is_project).map(Path::to_owned);
+        named.or_else(|| canonical(file).ancestors().find(is_project).map(Path::to_owned))
+    };
+    let mut tables = Vec::new();
+    for root in files.iter().filter_map(nearest).collect::<BTreeSet<_>>() {
+        for Target { sources, .. } in Manifest::read(&root)?.grammars {
+            let mut rows = sources.flags.rows;
+            rows.table = rows.table.map(|table| root.join(table));
+            tables.extend(
+                sources.source.filter(|_| rows.table.is_some()).map(|graph| (canonical(&root.join(graph)), rows)),
+            );
+        }
+    }
+    Ok(tables)
+}
+
+/// A DELAS or a DELAC, which Unitex keeps beside its other `.dic` files: no dot follows the comma of any entry.
+fn awaits_inflection(file: &Path) -> bool {
+    let start = || {
+        let mut bytes = Vec::new();
+        File::open(file).ok()?.take(SAMPLE).read_to_end(&mut bytes).ok()?;
+        Some(encoding::detect(&bytes, None).encoding.decode(&bytes).0.into_owned())
+    };
+    let text = start().unwrap_or_default();
+    let entries = text.lines().filter_map(|line| split_once(split(line, b'/').next()?, b','));
+    entries.map(|(_, codes)| !codes.contains('.')).reduce(|all, this| all && this) == Some(true)
+}
+
+fn report_note(note: &Diagnostic) {
+    report(format_args!("{note}\n\n"));
 }
 
 fn canonical(path: &Path) -> PathBuf {

@@ -8,7 +8,7 @@ use grammarc_formats::image::{Image, Program, SourceFile};
 use grammarc_formats::{Error, index};
 use serde_json::{Value, json};
 
-use super::{Failure, Outcome, has_signature, print};
+use super::{Failure, Outcome, has_signature, mistakes, print};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -27,6 +27,7 @@ enum Format {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
+        mistakes::expect_compiled(&self.file)?;
         let describe = if has_signature(&self.file, FileKind::Index) { of_index } else { of_image };
         let facts = describe(&self.file).map_err(Failure::in_file(&self.file))?;
         print(match self.format {

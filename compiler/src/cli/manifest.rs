@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser};
-use grammarc::{Builder, Diagnostic};
+use grammarc::Diagnostic;
 use toml::{Table, Value};
 
 use super::Failure;
@@ -23,9 +23,7 @@ pub struct Target {
     pub name: String,
     /// The arguments of `grammarc build` that make it.
     pub arguments: Vec<String>,
-    pub builder: Builder,
-    /// What `--lang` names.
-    pub base: Option<PathBuf>,
+    pub sources: Sources,
     pub examples: Vec<Example>,
 }
 
@@ -35,8 +33,12 @@ pub struct Example {
 }
 
 pub enum Expected {
-    /// One match covers the whole text, and has this merged output if one is given.
-    Match(Option<String>),
+    /// A graph matches the whole text, rules parse it, or a cascade changes it.
+    Match,
+    /// The same, with this result.
+    Output(String),
+    /// The same, in this many ways.
+    Analyses(u64),
     NoMatch,
 }
 
@@ -48,19 +50,20 @@ struct Keys {
 }
 
 impl Manifest {
-    /// Reads the manifest of the current folder.
-    pub fn read() -> Result<Self, Failure> {
-        let text = std::fs::read_to_string(FILE).map_err(|cause| {
-            let error = Diagnostic::error(format!("cannot read the project: {cause}")).in_file(FILE);
+    /// Paths are left as they are written, and start from `folder`.
+    pub fn read(folder: &Path) -> Result<Self, Failure> {
+        let file = &folder.join(FILE);
+        let text = std::fs::read_to_string(file).map_err(|cause| {
+            let error = Diagnostic::error(format!("cannot read the project: {cause}")).in_file(file);
             error.with_hint("outside a project, name the files: grammarc build SOURCE -o IMAGE")
         })?;
         let table = text.parse().map_err(|error: toml::de::Error| {
             let start = error.span().map_or(0, |span| span.start);
             let line = text.bytes().take(start).filter(|&byte| byte == b'\n').count();
             let shown = text.lines().nth(line).unwrap_or_default();
-            Diagnostic::error(error.message()).in_file(FILE).at_line(line + 1).with_text(shown)
+            Diagnostic::error(error.message()).in_file(file).at_line(line + 1).with_text(shown)
         })?;
-        Self::new(table).map_err(Failure::in_file(Path::new(FILE)))
+        Self::new(table).map_err(Failure::in_file(file))
     }
 
     fn new(mut table: Table) -> Result<Self, String> {
@@ -73,6 +76,9 @@ impl Manifest {
         };
         if let Some(key) = table.keys().next() {
             return Err(format!("unknown key `{key}`: a project has [language] and [grammar.NAME]"));
+        }
+        if let Some((key, _)) = named.iter().find(|(_, keys)| !keys.is_table()) {
+            return Err(format!("`{key}` stands under [grammar], which needs a name: [grammar.NAME]"));
         }
         if language.is_none() && named.is_empty() {
             return Err("there is nothing to build: add [language] or [grammar.NAME]".into());
@@ -94,6 +100,7 @@ impl Target {
     fn new(name: &str, keys: Value, language: Option<&Self>) -> Result<Self, String> {
         let Value::Table(mut keys) = keys else { return Err("expected a table".into()) };
         let examples = take_examples(&mut keys)?;
+        keys.keys().try_for_each(|key| known_key(key))?;
         let has_grammar = keys.contains_key("source") || keys.contains_key("pattern");
         if name == LANGUAGE && (has_grammar || !examples.is_empty()) {
             return Err("a language has no source, pattern or example".into());
@@ -105,7 +112,8 @@ impl Target {
             keys.remove("lang");
         } else if let Some(language) = language.filter(|_| !keys.contains_key("lang")) {
             arguments.push(format!("--lang={}", language.image().display()));
-            let repository = language.base.as_deref().and_then(|folder| grammarc::repository_of(folder, None));
+            let repository =
+                language.sources.flags.lang.as_deref().and_then(|folder| grammarc::repository_of(folder, None));
             arguments.extend(repository.map(|root| format!("--repository={}", root.display())));
         }
         let source = keys.remove("source");
@@ -117,13 +125,7 @@ impl Target {
             let message = error.to_string();
             message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default().to_owned()
         })?;
-        Ok(Self {
-            name: name.into(),
-            arguments,
-            base: sources.flags.lang.clone(),
-            builder: sources.builder(),
-            examples,
-        })
+        Ok(Self { name: name.into(), arguments, sources, examples })
     }
 
     pub fn image(&self) -> PathBuf {
@@ -131,12 +133,16 @@ impl Target {
     }
 }
 
-fn push_flag(arguments: &mut Vec<String>, key: &str, value: &Value) -> Result<(), String> {
+fn known_key(key: &str) -> Result<(), String> {
     let command = Keys::command();
     let known = command.get_arguments().filter_map(clap::Arg::get_long).chain(["source", "match", "no-match"]);
     if let Some(nearest) = known.min_by_key(|known| strsim::osa_distance(known, key)).filter(|&known| known != key) {
         return Err(format!("unknown key `{key}`; the nearest is `{nearest}`"));
     }
+    Ok(())
+}
+
+fn push_flag(arguments: &mut Vec<String>, key: &str, value: &Value) -> Result<(), String> {
     match value {
         Value::Boolean(yes) => arguments.extend(yes.then(|| format!("--{key}"))),
         Value::String(text) => arguments.push(format!("--{key}={text}")),
@@ -152,16 +158,19 @@ fn take_examples(keys: &mut Table) -> Result<Vec<Example>, String> {
     for (key, must_match) in [("match", true), ("no-match", false)] {
         let Some(list) = keys.remove(key) else { continue };
         for value in list.as_array().ok_or(format!("`{key}` must be a list"))? {
-            let part = |name: &str| value.get(name).and_then(Value::as_str).map(String::from);
-            let (text, expected) = match (value, part("text"), part("output")) {
-                (Value::String(text), ..) if must_match => (text.clone(), Expected::Match(None)),
-                (Value::String(text), ..) => (text.clone(), Expected::NoMatch),
-                (Value::Table(parts), Some(text), Some(output)) if must_match && parts.len() == 2 => {
-                    (text, Expected::Match(Some(output)))
-                }
-                _ => return Err("an example is a string, or in `match` a table of `text` and `output`".into()),
+            let text = value.get("text").unwrap_or(value).as_str();
+            let has_one_result = must_match && value.as_table().is_some_and(|parts| parts.len() == 2);
+            let expected = match (value.get("output"), value.get("analyses")) {
+                _ if value.is_str() => Some(if must_match { Expected::Match } else { Expected::NoMatch }),
+                (Some(Value::String(output)), _) if has_one_result => Some(Expected::Output(output.clone())),
+                (_, Some(&Value::Integer(count @ 1..))) if has_one_result => Some(Expected::Analyses(count as u64)),
+                _ => None,
             };
-            examples.push(Example { text, expected });
+            let (text, expected) = text.zip(expected).ok_or_else(|| {
+                let place = text.map_or(format!("`{key}`"), |text| format!("{text:?}"));
+                format!("{place}: an example is a string, or in `match` a `text` with an `output` or with 1 or more `analyses`")
+            })?;
+            examples.push(Example { text: text.into(), expected });
         }
     }
     Ok(examples)

@@ -7,6 +7,7 @@ mod examples;
 mod inspect;
 mod manifest;
 mod manual;
+mod mistakes;
 mod notation;
 mod paths;
 mod project;
@@ -23,9 +24,16 @@ use grammarc::{Diagnostic, Diagnostics};
 use grammarc_formats::container::FileKind;
 use grammarc_formats::guard::contain;
 
+const RULES: &[&str] = &["cfg", "sdic", "tag", "rcg"];
+const DICTIONARIES: &[&str] = &["dic", "bin", "bin2"];
+
 /// Compiles Unitex graphs and DELA dictionaries into images for grammar-run.
 #[derive(Parser)]
-#[command(name = "grammarc", version, after_help = "Exit status: 0 done, 1 failed, 2 wrong usage.")]
+#[command(
+    name = "grammarc",
+    version,
+    after_help = "To apply an image to texts, see grammar-run --help.\n\nExit status: 0 done, 1 failed, 2 wrong usage."
+)]
 enum Command {
     /// Compile a grammar, a language, or both, into an image; or the project in this folder
     Build(build::Arguments),

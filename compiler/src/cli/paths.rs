@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use grammarc::Diagnostic;
 use grammarc_formats::Error;
+use grammarc_formats::image::Program;
 use grammarc_formats::network::{GraphId, Input, Network, StateId};
 use grammarc_formats::notation::region;
 use rustc_hash::FxHashMap;
@@ -33,7 +34,12 @@ impl Arguments {
     pub fn run(self) -> Outcome {
         let image = self.flags.image(&self.source)?;
         let Some(id) = image.metadata().program.parsed_network() else {
-            return Err(Diagnostic::error("it holds no graph and no rules").in_file(self.source).into());
+            let message = match image.metadata().program {
+                Program::Cascade { .. } => "a cascade has no paths of its own; name one of its graphs",
+                Program::Ranges { .. } => "a range concatenation grammar has no paths",
+                _ => "this is a language image: it holds no graph and no rules",
+            };
+            return Err(Diagnostic::error(message).in_file(self.source).into());
         };
         let network = image.network(id).map_err(Failure::in_file(&self.source))?;
         let mut walk = Walk::new(&network, self.keep_calls);

@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 use grammarc_formats::container::replace_file;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::build::write_image;
 use super::manifest::{FOLDER, Manifest, Target};
 use super::{Failure, Outcome, files_below, has_extension, report};
 
@@ -43,7 +42,7 @@ fn update(target: &Target, is_language: bool) -> Outcome {
         report(format_args!("fresh {}\n", image.display()));
         return Ok(());
     }
-    let built = write_image(&target.builder, &image)?;
+    let built = target.sources.clone().write_image(&image)?;
     report(format_args!("built {}\n", image.display()));
     // A warning may be of a subgraph that is missing, which no stamp can list.
     if !is_language && built.warnings().iter().next().is_some() {
@@ -57,7 +56,7 @@ fn update(target: &Target, is_language: bool) -> Outcome {
 
 /// Covers the compiler's version, the flags, the sources, the language and the image itself.
 fn digest(target: &Target, sources: &[u64]) -> Option<u64> {
-    let base = match target.base.as_deref() {
+    let base = match target.sources.flags.lang.as_deref() {
         // A file that appears in a language folder may become part of the language.
         Some(folder) if folder.is_dir() => format!("{:?}", candidates(folder)?),
         Some(image) => hash_file(image).ok()?.to_string(),

@@ -42,6 +42,10 @@ pub(super) fn unset_variables(drafts: &[Draft], tables: &Tables, diagnostics: &m
     for (draft, site, op) in ops() {
         for variable in read_by(op).into_iter().filter(|&variable| !is_set(variable)) {
             let name = tables.variables.get(variable);
+            // A malformed reference has a name that no box can set, and a warning of its own.
+            if name.ends_with('/') {
+                continue;
+            }
             let warning = Diagnostic::warning(format!("the variable `{name}` is never set"))
                 .with_hint(format!("put the boxes `${name}(` and `${name})` around its text"));
             diagnostics.push(draft.blame(site, warning));

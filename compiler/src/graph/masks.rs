@@ -64,8 +64,9 @@ impl<'a> Inventory<'a> {
         }
         let name = name.to_lowercase();
         let codes = self.lexicons.iter().flat_map(Lexicon::code_names);
-        let nearest = codes.min_by_key(|code| strsim::osa_distance(&name, &code.to_lowercase()))?;
-        Some(format!("the nearest code is `{nearest}`"))
+        let distances = codes.map(|code| (strsim::osa_distance(&name, &code.to_lowercase()), code));
+        let (distance, nearest) = distances.min_by_key(|&(distance, _)| distance)?;
+        (distance <= name.chars().count() / 2).then(|| format!("the nearest code is `{nearest}`"))
     }
 }
 

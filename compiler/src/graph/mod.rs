@@ -12,6 +12,7 @@ mod order;
 mod picture;
 mod regions;
 pub(crate) mod resolve;
+mod role;
 mod rows;
 mod template;
 
@@ -27,6 +28,7 @@ use self::lower::Lowering;
 pub(crate) use self::lower::is_fst2;
 pub(crate) use self::masks::Inventory;
 pub use self::picture::draw;
+pub(crate) use self::role::Role;
 use self::template::Template;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::optimize::{Inlining, TooLarge, optimize};

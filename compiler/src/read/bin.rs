@@ -56,7 +56,14 @@ pub(crate) fn read(
     let mut lists = Vec::new();
     if !automaton.has_outputs {
         let inf = path.with_extension("inf");
-        let inf = folder::existing(&inf).unwrap_or(inf);
+        let Some(inf) = folder::existing(&inf) else {
+            let error =
+                Diagnostic::error(format!("the codes of this dictionary are missing: there is no {}", inf.display()));
+            diagnostics.push(
+                error.in_file(path).with_hint("Unitex writes a .bin and its .inf together; copy both, or use the .dic"),
+            );
+            return None;
+        };
         lists = inf::parse(&text::read_text(&inf, encoding, diagnostics)?)
             .map_err(|(line, cause)| diagnostics.push(Diagnostic::error(cause).in_file(&inf).at_line(line)))
             .ok()?;

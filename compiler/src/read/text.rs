@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use grammarc_formats::accents;
 use grammarc_formats::encoding::{self, Encoding, Malformed};
@@ -23,7 +23,21 @@ pub(crate) fn read_bytes(path: &Path, diagnostics: &mut Diagnostics) -> Option<V
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
-    Diagnostic::error(format!("cannot read the file: {error}")).in_file(path)
+    let hint = namesake(path).map(|other| format!("there is a file {}", other.display()));
+    Diagnostic { hint, ..Diagnostic::error(format!("cannot read the file: {error}")).in_file(path) }
+}
+
+/// The file that a wrong name may have meant: the same with an extension, or but for two slips.
+fn namesake(path: &Path) -> Option<PathBuf> {
+    let wanted = path.file_name().filter(|_| !path.exists())?.to_str()?.to_lowercase();
+    let distance = |name: String| {
+        let own = name.to_lowercase();
+        let slips = if own.strip_suffix(".grf") == Some(&wanted) { 0 } else { strsim::osa_distance(&own, &wanted) };
+        (slips <= (wanted.len() / 5).min(2)).then_some((slips, name))
+    };
+    let names =
+        path.with_file_name(".").read_dir().ok()?.flatten().filter_map(|file| file.file_name().into_string().ok());
+    names.filter_map(distance).min().map(|(_, name)| path.with_file_name(name))
 }
 
 /// Calls `visit` with the number and the text of each line. Of a file in UTF-8, only a block is in memory at a time.

@@ -79,6 +79,35 @@ fn each_failed_example_is_reported() {
 fn the_example_project_passes_its_checks() {
     build_runner();
     let folder = Folder::copy_of(&repository().join("corpora"));
-    assert_eq!(folder.run("test", 0).0, "13 passed, 0 failed\n");
+    assert_eq!(folder.run("test", 0).0, "27 passed, 0 failed\n");
     folder.run("check grammars --lang English --strict", 0);
+    assert!(!folder.run("check . --strict", 0).1.contains("not checked"));
+}
+
+#[test]
+fn rules_are_tested_by_parsing() {
+    build_runner();
+    let manifest = "[grammar.g]\nsource = 'g.cfg'\nno-match = ['b', 'a a']\n\
+        match = [\"a\\na\", 'a b', ' ', {text = 'a a a', analyses = 2}, {text = 'a a a a', analyses = 2}]";
+    let folder = Folder::new(&[("grammar.toml", manifest), ("g.cfg", "S -> S S | \"a\"\n")]);
+    let (out, _) = folder.run("test", 1);
+    assert_has(&out, &["\"a b\" must parse, but unknown word \"b\"", "\"a a\" must not parse", "no word to parse"]);
+    assert_has(&out, &["\"a a a a\" has the wrong number of analyses: 5, not 2", "3 passed, 4 failed"]);
+    folder.write("grammar.toml", &manifest.replace("analyses = 2", "output = 'x'"));
+    assert_has(&folder.run("test", 1).1, &["rules write no `output`"]);
+}
+
+#[test]
+fn a_cascade_is_tested_by_rewriting() {
+    build_runner();
+    let manifest = "[grammar.g]\nsource = 'g.csc'\nno-match = [\"z\\n z\", 'b']\n\
+        match = ['z a', 'z', {text = 'a z', output = 'c z'}, {text = 'a', output = 'b'}]";
+    let list = "\"one.grf\" Replace\n\"two.grf\" Replace\n";
+    let (one, two) = (one_box("a/b"), one_box("b/c"));
+    let folder = Folder::new(&[("grammar.toml", manifest), ("g.csc", list), ("one.grf", &one), ("two.grf", &two)]);
+    let (out, _) = folder.run("test", 1);
+    assert_has(&out, &["\"z\" must be rewritten", "must give 'b', but gives 'c'", "\"b\" must stay as it is"]);
+    assert_has(&out, &["3 passed, 3 failed"]);
+    folder.write("grammar.toml", &manifest.replace("output = 'b'", "analyses = 1"));
+    assert_has(&folder.run("test", 1).1, &["only rules have `analyses`"]);
 }

@@ -4,6 +4,7 @@ mod args;
 mod explain;
 mod locate;
 mod manual;
+mod mistakes;
 mod progress;
 mod session;
 
@@ -28,7 +29,7 @@ use crate::verbs::parse::ParseSentences;
 use crate::verbs::preprocess::Preprocess;
 use crate::verbs::rewrite::Rewrite;
 use crate::verbs::words::{ListWords, Listing};
-use crate::{Error, ErrorKind, Grammar, Outputs, Parsing};
+use crate::{Error, ErrorKind, Outputs, Parsing};
 
 pub fn main() -> ExitCode {
     match run(std::env::args_os().collect()) {
@@ -46,7 +47,7 @@ pub fn main() -> ExitCode {
 pub fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
     let mut opened = None;
     if let Some(first) = arguments.get(1).filter(|first| names_an_image(first)) {
-        let grammar = opened.insert(Grammar::open(first)?);
+        let grammar = opened.insert(mistakes::open(Path::new(first), arguments.get(2).map(Path::new))?);
         let verb = match grammar.program() {
             Program::None => "preprocess",
             Program::Graph { .. } => "locate",
@@ -73,7 +74,7 @@ pub fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
         Command::Lattice(args) => &args.common,
         Command::Preprocess(common) | Command::Index(common) => common,
     };
-    let grammar = opened.map_or_else(|| Grammar::open(&common.image), Ok)?;
+    let grammar = opened.map_or_else(|| mistakes::open(&common.image, common.texts.last().map(|text| &**text)), Ok)?;
     let mut session = Session::new(&grammar, common, !matches!(verb, Command::Index(_)))?;
     match &verb {
         Command::Locate(args) => locate::run(args, &mut session)?,

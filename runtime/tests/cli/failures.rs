@@ -121,3 +121,14 @@ fn wrong_usage_exits_with_2() {
         project.run(arguments, "").fails(2, message);
     }
 }
+
+#[test]
+fn what_stands_in_the_place_of_the_image_gets_a_hint() {
+    let project = Project::of("a");
+    project.file("texts/a.txt", "a");
+    for swapped in ["locate texts/a.txt g.gram", "texts/a.txt g.gram", "lookup cat g.gram"] {
+        project.run(swapped, "").fails(1, "hint: the image comes first, and that is g.gram");
+    }
+    project.run("main.grf texts", "").fails(1, "hint: `grammarc build` makes an image of it");
+    project.run("lookup texts cat", "").fails(1, "--lang FOLDER");
+}
