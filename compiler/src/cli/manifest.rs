@@ -143,7 +143,10 @@ fn known_key(key: &str) -> Result<(), String> {
 }
 
 fn push_flag(arguments: &mut Vec<String>, key: &str, value: &Value) -> Result<(), String> {
+    let is_switch =
+        Keys::command().get_arguments().any(|flag| flag.get_long() == Some(key) && !flag.get_action().takes_values());
     match value {
+        _ if is_switch && !value.is_bool() => return Err(format!("`{key}` must be true or false, with no quotes")),
         Value::Boolean(yes) => arguments.extend(yes.then(|| format!("--{key}"))),
         Value::String(text) => arguments.push(format!("--{key}={text}")),
         Value::Integer(number) => arguments.push(format!("--{key}={number}")),

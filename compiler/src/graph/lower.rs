@@ -16,7 +16,7 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::read::boxes::{self, Dialect, Interval, Symbol};
 use crate::read::fst2::{self, Fst2, Reference};
 use crate::read::grf::{self, FINAL, Grf, GrfBox};
-use crate::read::text::read_text;
+use crate::read::text::{namesake, read_text};
 use crate::read::{output, pattern};
 
 /// The most steps that an interval may unfold its box into.
@@ -306,7 +306,8 @@ impl<'a> Lowering<'a> {
             Ok(path) => Some(self.add_file(path)),
             Err(missing) => {
                 let message = format!("the call `:{call}` never matches: there is no {}", missing.path.display());
-                let warning = Diagnostic { hint: missing.hint.map(String::from), ..Diagnostic::warning(message) };
+                let hint = missing.hint.map(String::from).or_else(|| namesake(&missing.path));
+                let warning = Diagnostic { hint, ..Diagnostic::warning(message) };
                 self.diagnostics.push(draft.blame(site, warning));
                 None
             }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use grammarc_formats::accents;
 use grammarc_formats::encoding::{self, Encoding, Malformed};
@@ -23,12 +23,11 @@ pub(crate) fn read_bytes(path: &Path, diagnostics: &mut Diagnostics) -> Option<V
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
-    let hint = namesake(path).map(|other| format!("there is a file {}", other.display()));
-    Diagnostic { hint, ..Diagnostic::error(format!("cannot read the file: {error}")).in_file(path) }
+    Diagnostic { hint: namesake(path), ..Diagnostic::error(format!("cannot read the file: {error}")).in_file(path) }
 }
 
-/// The file that a wrong name may have meant: the same with an extension, or but for two slips.
-fn namesake(path: &Path) -> Option<PathBuf> {
+/// A hint at the file that a wrong name may have meant: the same with `.grf`, or but for two slips.
+pub(crate) fn namesake(path: &Path) -> Option<String> {
     let wanted = path.file_name().filter(|_| !path.exists())?.to_str()?.to_lowercase();
     let distance = |name: String| {
         let own = name.to_lowercase();
@@ -37,7 +36,7 @@ fn namesake(path: &Path) -> Option<PathBuf> {
     };
     let names =
         path.with_file_name(".").read_dir().ok()?.flatten().filter_map(|file| file.file_name().into_string().ok());
-    names.filter_map(distance).min().map(|(_, name)| path.with_file_name(name))
+    names.filter_map(distance).min().map(|(_, name)| format!("there is a file {}", path.with_file_name(name).display()))
 }
 
 /// Calls `visit` with the number and the text of each line. Of a file in UTF-8, only a block is in memory at a time.

@@ -95,8 +95,17 @@ fn a_slip_in_the_manifest_is_named() {
     for (manifest, said) in [
         ("[grammar.a]\nsorce = 'a.grf'", "the nearest is `source`"),
         ("[grammar]\nsource = 'a.grf'", "needs a name"),
+        ("[language]\nstrict = 'yes'", "`strict` must be true or false"),
         ("[grammar.a]\npattern = 'a'\nmatch = [{text = 'a', ouptut = 'b'}]", "\"a\": an example is"),
     ] {
         assert_has(&Folder::new(&[("grammar.toml", manifest)]).run("build", 1).1, &[said]);
     }
+}
+
+#[test]
+fn a_misspelt_call_is_told_of_the_graph_that_exists() {
+    let folder = Folder::new(&[("g.grf", &one_box("a+:mnoth+:other")), ("month.grf", &one_box("May"))]);
+    let (_, said) = folder.run("build g.grf -o x.gram", 0);
+    assert_has(&said, &["there is no mnoth.grf", "hint: there is a file month.grf", "there is no other.grf"]);
+    assert_eq!(said.matches("hint").count(), 1);
 }
