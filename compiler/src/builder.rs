@@ -382,7 +382,7 @@ impl Builder {
 }
 
 /// The root of `::name` calls that a Unitex language folder sets, if any. A language image does not keep it.
-pub fn repository_of(language: &Path, encoding: Option<&'static Encoding>) -> Option<PathBuf> {
+pub(crate) fn repository_of(language: &Path, encoding: Option<&'static Encoding>) -> Option<PathBuf> {
     folder::read(language, encoding, &mut Diagnostics::default()).repository
 }
 

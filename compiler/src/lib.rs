@@ -25,16 +25,13 @@
 //! # Ok::<(), grammarc::Diagnostics>(())
 //! ```
 
-// The command line names the library as its users do.
-extern crate self as grammarc;
-
 mod builder;
 mod cascade;
 #[doc(hidden)]
 pub mod cli;
 mod diagnostic;
 mod dictionary;
-// Only for this crate's program and tests.
+// Only for this crate's tests.
 #[doc(hidden)]
 pub mod graph;
 mod language;
@@ -44,8 +41,6 @@ mod read;
 mod rules;
 mod settings;
 
-#[doc(hidden)]
-pub use builder::repository_of;
 pub use builder::{Builder, Built};
 pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity};
 pub use grammarc_formats::encoding::Encoding;

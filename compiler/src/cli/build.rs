@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::{Builder, Built, Diagnostic, Encoding};
 use clap::error::ErrorKind;
 use clap::{Args, ValueEnum};
-use grammarc::{Builder, Built, Diagnostic, Encoding};
 use grammarc_formats::container::FileKind;
 use grammarc_formats::image::Image;
 
@@ -190,7 +190,8 @@ impl Flags {
             return None;
         }
         // A language folder may name a repository, which its image does not keep.
-        repository.splice(0..0, self.lang.as_deref().and_then(|folder| grammarc::repository_of(folder, encoding)));
+        repository
+            .splice(0..0, self.lang.as_deref().and_then(|folder| crate::builder::repository_of(folder, encoding)));
         *self = Self { repository, ..rest };
         Some(language.builder())
     }

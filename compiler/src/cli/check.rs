@@ -6,8 +6,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use crate::{Diagnostic, Diagnostics, Severity};
 use clap::Args;
-use grammarc::{Diagnostic, Diagnostics, Severity};
 use grammarc_formats::dela::{split, split_once};
 use grammarc_formats::encoding;
 use rustc_hash::FxHashSet;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
+use crate::{Diagnostic, Diagnostics};
 use clap::{Args, ValueEnum};
-use grammarc::{Diagnostic, Diagnostics};
 use grammarc_formats::container::replace_file;
 use grammarc_formats::image::Program;
 use grammarc_formats::network::{Network, StateId};
@@ -40,7 +40,7 @@ impl Arguments {
         let picture = match self.format {
             Format::Svg => {
                 let mut diagnostics = Diagnostics::default();
-                let picture = grammarc::graph::draw(&self.source, self.flags.encoding, &mut diagnostics);
+                let picture = crate::graph::draw(&self.source, self.flags.encoding, &mut diagnostics);
                 report(diagnostics);
                 picture.ok_or(Failure::Reported)?
             }

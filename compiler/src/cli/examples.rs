@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use crate::Diagnostic;
 use clap::Args;
-use grammarc::Diagnostic;
 use grammarc_formats::image::{Image, Program};
 use serde_json::Value;
 use tempfile::TempDir;

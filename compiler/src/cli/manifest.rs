@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::Diagnostic;
 use clap::{CommandFactory, Parser};
-use grammarc::Diagnostic;
 use toml::{Table, Value};
 
-use super::Failure;
 use super::build::Sources;
+use super::{Failure, report};
+use crate::Diagnostics;
+use crate::read::text::decode_text;
 
 pub const FILE: &str = "grammar.toml";
 pub const FOLDER: &str = "build";
@@ -53,10 +55,14 @@ impl Manifest {
     /// Paths are left as they are written, and start from `folder`.
     pub fn read(folder: &Path) -> Result<Self, Failure> {
         let file = &folder.join(FILE);
-        let text = std::fs::read_to_string(file).map_err(|cause| {
+        let bytes = std::fs::read(file).map_err(|cause| {
             let error = Diagnostic::error(format!("cannot read the project: {cause}")).in_file(file);
             error.with_hint("outside a project, name the files: grammarc build SOURCE -o IMAGE")
         })?;
+        let mut said = Diagnostics::default();
+        let text = decode_text(&bytes, file, None, &mut said);
+        report(said);
+        let text = text.ok_or(Failure::Reported)?;
         let table = text.parse().map_err(|error: toml::de::Error| {
             let start = error.span().map_or(0, |span| span.start);
             let line = text.bytes().take(start).filter(|&byte| byte == b'\n').count();
@@ -113,7 +119,7 @@ impl Target {
         } else if let Some(language) = language.filter(|_| !keys.contains_key("lang")) {
             arguments.push(format!("--lang={}", language.image().display()));
             let repository =
-                language.sources.flags.lang.as_deref().and_then(|folder| grammarc::repository_of(folder, None));
+                language.sources.flags.lang.as_deref().and_then(|folder| crate::builder::repository_of(folder, None));
             arguments.extend(repository.map(|root| format!("--repository={}", root.display())));
         }
         let source = keys.remove("source");

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use grammarc::Diagnostic;
+use crate::Diagnostic;
 use grammarc_formats::container::FileKind;
 
 use super::{DICTIONARIES, Outcome, RULES, has_extension, has_signature};

@@ -19,8 +19,8 @@ use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use crate::{Diagnostic, Diagnostics};
 use clap::Parser;
-use grammarc::{Diagnostic, Diagnostics};
 use grammarc_formats::container::FileKind;
 use grammarc_formats::guard::contain;
 

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::Diagnostic;
 use clap::Args;
-use grammarc::Diagnostic;
 use grammarc_formats::Error;
 use grammarc_formats::image::Program;
 use grammarc_formats::network::{GraphId, Input, Network, StateId};

@@ -103,7 +103,7 @@ pub(crate) fn read_text(
 }
 
 /// The same, for a file whose bytes are at hand.
-pub(super) fn decode_text(
+pub(crate) fn decode_text(
     bytes: &[u8],
     path: &Path,
     declared: Option<&'static Encoding>,

@@ -111,3 +111,15 @@ fn a_cascade_is_tested_by_rewriting() {
     folder.write("grammar.toml", &manifest.replace("output = 'b'", "analyses = 1"));
     assert_has(&folder.run("test", 1).1, &["only rules have `analyses`"]);
 }
+
+#[test]
+fn a_manifest_may_be_saved_in_any_encoding() {
+    let manifest = "\u{feff}[grammar.a]\rpattern = 'caf\u{e9}'\r";
+    let folder = Folder::new(&[]);
+    let latin = manifest.chars().skip(1).map(|c| c as u8).collect();
+    for bytes in [manifest.into(), manifest.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>(), latin] {
+        std::fs::write(folder.path("grammar.toml"), bytes).unwrap();
+        folder.run("build", 0);
+        assert_eq!(folder.run("paths build/a.gram", 0).0, "caf\u{e9}\n");
+    }
+}
