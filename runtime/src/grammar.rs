@@ -1,6 +1,5 @@
 //! An open image, and what can be asked of it.
 
-use std::ops::Range;
 use std::path::Path;
 
 use grammarc_formats::boxes::Boxes;
@@ -14,11 +13,12 @@ use crate::batch::{self, Batch};
 use crate::corpus::input::Input;
 use crate::corpus::schedule::{self, Event, Reading};
 use crate::language::{Language, Tables};
+use crate::matches::{Match, Pack, Packed};
 use crate::parse::summary::{Parse, Summarize};
 use crate::text::lookup::Lookup;
 use crate::verbs::Verb;
 use crate::verbs::cascade::{Cascade, Format, Step};
-use crate::verbs::locate::{Found, Locate, Report, Search, Wants};
+use crate::verbs::locate::{Locate, Search};
 use crate::verbs::parse::{ParseSentences, Parsing};
 use crate::verbs::rewrite::Rewrite;
 use crate::worker::Worker;
@@ -31,42 +31,6 @@ pub struct Grammar {
     name: String,
     image: Image,
     tables: Tables,
-}
-
-/// One match of a grammar.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Match {
-    /// Its place in the original text, in bytes.
-    pub bytes: Range<usize>,
-    /// The same in characters.
-    pub chars: Range<usize>,
-    /// The matched text, as preprocessing left it.
-    pub text: String,
-    /// What the grammar wrote; if outputs are ignored, the text.
-    pub output: String,
-    /// The names and values of the variables that were set.
-    pub variables: Vec<(String, String)>,
-}
-
-struct Collect;
-
-impl Report for Collect {
-    type Output = Vec<Match>;
-
-    fn wants(&self) -> Wants {
-        Wants { offsets: true, variables: true, context: 0 }
-    }
-
-    fn add(&mut self, found: &mut Found, out: &mut Vec<Match>) {
-        let (start, end) = found.offsets();
-        let (mut text, mut output) = (String::new(), String::new());
-        found.write_text(&mut text);
-        found.write_output(&mut output);
-        let variables = found.variables().into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
-        let (bytes, chars) = (start.byte as usize..end.byte as usize, start.char as usize..end.char as usize);
-        out.push(Match { bytes, chars, text, output, variables });
-    }
 }
 
 impl Grammar {
@@ -111,8 +75,26 @@ impl Grammar {
     /// [`locate`](Self::locate) for each of `texts`. Threads share the texts and keep their caches from one to the
     /// next, so this is much faster than a call for each.
     pub fn locate_batch(&self, texts: &[impl AsRef<str>], search: Search, reading: &Reading) -> Batch<Vec<Match>> {
+        self.pack(texts, search, reading, |all: &mut Vec<_>, chunk| {
+            all.extend(chunk.indexes().map(|index| chunk.get(index)))
+        })
+    }
+
+    /// The same for the Python module, which makes a string only when it is read.
+    #[doc(hidden)]
+    pub fn locate_packed(&self, texts: &[&str], search: Search, reading: &Reading) -> Batch<Vec<Packed>> {
+        self.pack(texts, search, reading, Vec::push)
+    }
+
+    fn pack<T: Default + Send>(
+        &self,
+        texts: &[impl AsRef<str>],
+        search: Search,
+        reading: &Reading,
+        join: impl Fn(&mut T, Packed) + Sync,
+    ) -> Batch<T> {
         let network = self.searchable()?;
-        batch::run(self, texts, reading, |lookup| Locate::new(network.clone(), search, Collect, lookup), Vec::extend)
+        batch::run(self, texts, reading, |lookup| Locate::new(network.clone(), search, Pack, lookup), join)
     }
 
     /// [`rewrite`](Self::rewrite) for each of `texts`, with shared threads and caches.

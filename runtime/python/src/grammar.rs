@@ -68,7 +68,7 @@ impl Grammar {
         options: Option<&Options>,
     ) -> PyResult<Vec<Py<PyAny>>> {
         let (search, reading) = options::search(options, Outputs::Ignore)?;
-        run(texts, return_errors, |texts| self.0.locate_batch(texts, search, &reading), convert::<_, Match>)
+        run(texts, return_errors, |texts| self.0.locate_packed(texts, search, &reading), Match::all)
     }
 
     /// `rewrite` for each text. With `return_errors`, a text that fails has its exception as its result.
@@ -92,16 +92,13 @@ impl Grammar {
         options: Option<&Options>,
     ) -> PyResult<Vec<Py<PyAny>>> {
         let (parsing, reading) = options::parsing(options)?;
-        run(texts, return_errors, |texts| self.0.parse_batch(texts, parsing, &reading), convert::<_, Parse>)
+        let convert = |parses: Vec<_>| parses.into_iter().map(Parse::from).collect::<Vec<_>>();
+        run(texts, return_errors, |texts| self.0.parse_batch(texts, parsing, &reading), convert)
     }
 }
 
 fn alone<'py>(text: &Bound<'py, PyString>) -> PyResult<Bound<'py, PyAny>> {
     (text,).into_bound_py_any(text.py())
-}
-
-fn convert<A, B: From<A>>(items: Vec<A>) -> Vec<B> {
-    items.into_iter().map(B::from).collect()
 }
 
 /// Gives the valid strings among `texts` to `work`, and returns one object for each text.

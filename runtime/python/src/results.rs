@@ -1,46 +1,91 @@
 //! Matches and parses. Each is one Python object; its attributes become objects only when they are read.
 
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use grammar_run::Packed;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyFloat, PyInt, PyTuple};
 
 /// One match of a grammar. `start` and `end` index the string that was searched.
 #[pyclass(module = "grammar_run", frozen, eq, hash)]
-#[derive(PartialEq, Eq, Hash)]
 pub struct Match {
-    #[pyo3(get)]
-    start: usize,
-    #[pyo3(get)]
-    end: usize,
-    /// The matched text, as preprocessing left it.
-    #[pyo3(get)]
-    text: String,
-    /// What the grammar wrote; if outputs are ignored, the text.
-    #[pyo3(get)]
-    output: String,
-    variables: Vec<(String, String)>,
+    /// The matches of a chunk of the text share their storage.
+    chunk: Arc<Packed>,
+    index: usize,
 }
 
-impl From<grammar_run::Match> for Match {
-    fn from(found: grammar_run::Match) -> Self {
-        Self::new(found.chars.start, found.chars.end, found.text, found.output, found.variables)
+impl Match {
+    /// The matches of a text.
+    pub fn all(chunks: Vec<Packed>) -> Vec<Self> {
+        let mut all = Vec::new();
+        for chunk in chunks.into_iter().map(Arc::new) {
+            all.extend(chunk.indexes().map(|index| Self { chunk: chunk.clone(), index }));
+        }
+        all
+    }
+
+    fn strings(&self) -> impl Iterator<Item = &str> {
+        self.chunk.strings(self.index)
+    }
+
+    fn pairs(&self) -> Vec<(&str, &str)> {
+        let mut strings = self.strings().skip(2);
+        std::iter::from_fn(|| strings.next().zip(strings.next())).collect()
+    }
+}
+
+impl PartialEq for Match {
+    fn eq(&self, other: &Self) -> bool {
+        (self.start(), self.end()) == (other.start(), other.end()) && self.strings().eq(other.strings())
+    }
+}
+
+impl Hash for Match {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.start(), self.end()).hash(state);
+        self.strings().for_each(|string| string.hash(state));
     }
 }
 
 #[pymethods]
 impl Match {
     #[new]
-    fn new(start: usize, end: usize, text: String, output: String, variables: Vec<(String, String)>) -> Self {
-        Self { start, end, text, output, variables }
+    fn new(start: usize, end: usize, text: &str, output: &str, variables: Vec<(String, String)>) -> Self {
+        let variables = variables.iter().flat_map(|(name, value)| [name.as_str(), value]);
+        Self { chunk: Packed::one(start..end, [text, output].into_iter().chain(variables)).into(), index: 0 }
+    }
+
+    #[getter]
+    fn start(&self) -> usize {
+        self.chunk.chars(self.index).start
+    }
+
+    #[getter]
+    fn end(&self) -> usize {
+        self.chunk.chars(self.index).end
+    }
+
+    /// The matched text, as preprocessing left it.
+    #[getter]
+    fn text(&self) -> &str {
+        self.strings().next().unwrap_or_default()
+    }
+
+    /// What the grammar wrote; if outputs are ignored, the text.
+    #[getter]
+    fn output(&self) -> &str {
+        self.strings().nth(1).unwrap_or_default()
     }
 
     /// The values of the variables that were set, by name.
     #[getter]
     fn variables<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        self.variables.iter().map(|(name, value)| (name, value)).into_py_dict(py)
+        self.pairs().into_py_dict(py)
     }
 
     fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        (self.start, self.end, &self.text, &self.output, &self.variables).into_pyobject(py)
+        (self.start(), self.end(), self.text(), self.output(), self.pairs()).into_pyobject(py)
     }
 
     fn __repr__(&self, py: Python) -> PyResult<String> {

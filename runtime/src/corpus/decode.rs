@@ -5,7 +5,6 @@ use std::io::{self, Read, Seek, Write};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use grammarc_formats::container::{Container, FileKind};
 use grammarc_formats::encoding::{Malformed, detect};
-
 use tempfile::SpooledTempFile;
 
 use super::compressed::Format;

@@ -19,12 +19,11 @@ use super::input::Input;
 use super::offsets::{Locator, Source};
 use super::outbox::Outbox;
 use super::records::Layout;
+use crate::Error;
 use crate::error::Halt;
 use crate::marker::Survey;
 use crate::meter::{self, Count, Meter, Stage};
 use crate::prepare::{Seam, Window};
-
-use crate::Error;
 use crate::verbs::{Place, Verb};
 use crate::worker::Worker;
 

@@ -1,4 +1,4 @@
-//! Remembers what the exact engine found for a sequence of classes, so that it runs once for each.
+//! Remembers what the exact engine found for a phrase, so that it runs once for all those of that shape.
 //!
 //! The engine is deterministic: its outcome depends only on the tokens that it looked at. A key starts as what the
 //! automaton saw in each of them. Where the engine looked further, or at the words themselves, the key's entry says

@@ -3,7 +3,7 @@
 //! [`classes`] reduces each unit to the labels that it satisfies. A lazy [`dfa`] over those classes rejects most
 //! positions. Where it does not, the exact [`chart`] builds a forest, from which [`templates`] reads the outputs,
 //! in the order of [`paths`].
-//! [`search`] drives them, and remembers the outcome for each sequence of classes.
+//! [`search`] drives them, and remembers the outcome for each shape of phrase.
 
 pub mod chart;
 pub mod classes;

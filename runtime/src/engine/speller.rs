@@ -197,7 +197,6 @@ impl<'m> Speller<'m> {
                     Input::Label(label) | Input::Number(label) => {
                         self.next.push((zone, Thread::Reading { label, byte: 0, then }));
                     }
-
                     Input::Call(graph) | Input::Letters(graph) => {
                         let stack = self.stacks.intern(&[&stack[..], &[arc.target]].concat());
                         pending.push(Place { state: self.network.graph(graph).start, stack, ..then });

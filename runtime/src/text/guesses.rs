@@ -6,8 +6,9 @@ use std::ops::Range;
 
 use grammarc_formats::alphabet::Alphabet;
 
+use super::slots::{Key, SHORT};
 use super::starts::{BEFORE, BLOCK, Script};
-use super::vocabulary::{Key, SHORT, SPACE, UnitId, Vocabulary};
+use super::vocabulary::{SPACE, UnitId, Vocabulary};
 use super::{Span, Text};
 
 /// How many bytes are cut before the first of their tokens is looked up.

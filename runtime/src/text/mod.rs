@@ -9,6 +9,7 @@ pub mod lookup;
 mod morphology;
 pub mod normalize;
 pub mod sketch;
+mod slots;
 pub mod splice;
 mod starts;
 pub mod tokenize;

@@ -1,9 +1,8 @@
 //! Numbers the distinct tokens that a worker has met, so that all later work is done once for each.
 
-use std::hash::BuildHasher;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
+use super::slots::{Key, SHORT, Slots};
 use crate::interner::Interner;
 
 /// A token, a compound word, or a fork. Each ASCII character is its own number.
@@ -87,72 +86,12 @@ fn append(text: &str, out: &mut String) {
     out.push_str(text);
 }
 
-/// The most bytes that a [`Key`] holds.
-pub const SHORT: usize = 12;
-
-/// A short token, padded with zeros; or the start of a long one, and its hash with a byte that UTF-8 never has.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-#[repr(C, packed(4))]
-pub struct Key {
-    head: u64,
-    rest: u32,
-}
-
-impl Key {
-    /// The key of the first `len` bytes, at most [`SHORT`].
-    #[inline]
-    pub fn short(bytes: &[u8; 16], len: usize) -> Self {
-        const MASKS: [u128; 16] = {
-            let (mut masks, mut len) = ([0; 16], 0);
-            while len < 16 {
-                masks[len] = (1 << (8 * len)) - 1;
-                len += 1;
-            }
-            masks
-        };
-        let kept = u128::from_le_bytes(*bytes) & MASKS[len % 16];
-        Self { head: kept as u64, rest: (kept >> 64) as u32 }
-    }
-
-    #[inline]
-    fn of(bytes: &[u8]) -> Self {
-        match bytes.first_chunk() {
-            Some(&head) if bytes.len() > SHORT => {
-                Self { head: u64::from_le_bytes(head), rest: FxBuildHasher.hash_one(bytes) as u32 | 0xff << 24 }
-            }
-            _ => {
-                let kept = bytes.iter().rev().fold(0, |kept, &byte| kept << 8 | u128::from(byte));
-                Self { head: kept as u64, rest: (kept >> 64) as u32 }
-            }
-        }
-    }
-
-    #[inline]
-    fn hash(self) -> usize {
-        let product =
-            u128::from(self.head ^ 0x243f_6a88_85a3_08d3) * u128::from(u64::from(self.rest) ^ 0x9e37_79b9_7f4a_7c15);
-        (product as u64 ^ (product >> 64) as u64) as usize
-    }
-}
-
-/// Unit 0, the zero character, has no slot, and so marks a free one.
-#[derive(Clone, Copy, Default)]
-#[repr(align(16))]
-struct Slot {
-    key: Key,
-    unit: UnitId,
-}
-
-/// Tokens are found by open addressing; a short one is compared in its slot, with one memory access.
-///
 /// A token at which compound words start is replaced in its text by a *fork*: a unit that has the token's text and
 /// kind, and a list of edges. A text automaton is so a plain array of numbers, and equal forks share their work.
 pub struct Vocabulary {
     units: Vec<Unit>,
     texts: String,
-    slots: Vec<Slot>,
-    /// The slots in use, oldest first.
-    entered: Vec<Slot>,
+    slots: Slots,
     /// The words of [`Self::list_word`] that have no slot yet; `None` once another word has one.
     listed: Option<Vec<UnitId>>,
     compounds: Interner<UnitId>,
@@ -172,8 +111,7 @@ impl Vocabulary {
         let mut vocabulary = Self {
             units: Vec::new(),
             texts: String::new(),
-            slots: vec![Slot::default(); 1 << 11],
-            entered: Vec::new(),
+            slots: Slots::new(),
             listed: None,
             compounds: Interner::default(),
             compound_units: Vec::new(),
@@ -326,25 +264,18 @@ impl Vocabulary {
     /// Starts to fetch the slot of `key`. Rare words miss every cache, and this lets many be waited for at once.
     #[inline]
     pub fn prefetch(&self, key: Key) {
-        let slot = &self.slots[key.hash() & (self.slots.len() - 1)];
-        // SAFETY: SSE is part of x86-64, and a prefetch reads nothing. It takes a quarter off the time of tokenizing.
-        #[cfg(target_arch = "x86_64")]
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(slot).cast())
-        };
-        #[cfg(not(target_arch = "x86_64"))]
-        std::hint::black_box(slot.unit);
+        self.slots.prefetch(key);
     }
 
     /// Finds a short token. Separators and `{` are never found, because what follows them decides what they are.
     #[inline]
     pub fn find_short(&self, key: Key) -> Option<UnitId> {
-        self.probe(key, |_| true).ok()
+        self.slots.probe(key, |_| true).ok()
     }
 
     /// Finds a token longer than [`SHORT`].
     pub fn find_long(&self, bytes: &[u8]) -> Option<UnitId> {
-        self.probe(Key::of(bytes), |unit| self.text(unit).as_bytes() == bytes).ok()
+        self.slots.probe(Key::of(bytes), |unit| self.text(unit).as_bytes() == bytes).ok()
     }
 
     /// The unit of a word, a tag, or a symbol beyond ASCII. `kind` serves if it is new.
@@ -354,11 +285,11 @@ impl Vocabulary {
             self.enter_listed();
         }
         let key = Key::of(text.as_bytes());
-        match self.probe(key, |unit| text.len() <= SHORT || self.text(unit) == text) {
+        match self.slots.probe(key, |unit| text.len() <= SHORT || self.text(unit) == text) {
             Ok(unit) => unit,
             Err(free) => {
                 let unit = self.push(text, kind);
-                self.insert(free, key, unit);
+                self.slots.insert(free, key, unit);
                 unit
             }
         }
@@ -375,8 +306,8 @@ impl Vocabulary {
     fn enter_listed(&mut self) {
         for unit in self.listed.take().unwrap_or_default() {
             let key = Key::of(self.text(unit).as_bytes());
-            if let Err(free) = self.probe(key, |_| false) {
-                self.insert(free, key, unit);
+            if let Err(free) = self.slots.probe(key, |_| false) {
+                self.slots.insert(free, key, unit);
             }
         }
     }
@@ -400,37 +331,6 @@ impl Vocabulary {
             self.compound_units.push(unit);
         }
         self.compound_units[id]
-    }
-
-    #[inline]
-    fn probe(&self, key: Key, is_it: impl Fn(UnitId) -> bool) -> Result<UnitId, usize> {
-        let mask = self.slots.len() - 1;
-        let mut index = key.hash();
-        loop {
-            let slot = &self.slots[index & mask];
-            if slot.unit == 0 {
-                return Err(index & mask);
-            }
-            if slot.key == key && is_it(slot.unit) {
-                return Ok(slot.unit);
-            }
-            index += 1;
-        }
-    }
-
-    #[cold]
-    fn insert(&mut self, free: usize, key: Key, unit: UnitId) {
-        self.slots[free] = Slot { key, unit };
-        self.entered.push(self.slots[free]);
-        if self.entered.len() * 2 > self.slots.len() {
-            // Units met first are mostly the frequent ones; they go in first, and so keep their home slots.
-            self.slots = vec![Slot::default(); self.slots.len() * if self.entered.len() < 1 << 15 { 4 } else { 2 }];
-            for &slot in &self.entered {
-                if let Err(free) = self.probe(slot.key, |_| false) {
-                    self.slots[free] = slot;
-                }
-            }
-        }
     }
 
     fn push(&mut self, text: &str, kind: Kind) -> UnitId {

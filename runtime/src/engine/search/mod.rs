@@ -1,5 +1,8 @@
 //! Finds the matches of a network in a text, position after position.
 
+mod recall;
+mod scan;
+
 use std::ops::Range;
 
 use grammarc_formats::image::Selection;
@@ -7,21 +10,19 @@ use grammarc_formats::network::Network;
 
 use super::chart::Chart;
 use super::classes::{ClassId, END, SPACE};
-use super::dfa::{ACCEPTS, DEAD, Dfa, GIVE_UP, START, STOPS, Step, Transition, UNBOUNDED, WHOLE};
-use super::memo::{Key, Known, MAX_KEY, Table};
+use super::dfa::{DEAD, Dfa, GIVE_UP, START, Step};
+use super::memo::{Key, Table};
 use super::render::Renderer;
 use super::select::{may_stop_early, weighs_left_contexts};
 use super::sieve::{Sieve, UNTRIED};
 use super::suffixes::Suffixes;
-use super::templates::{Extractor, Template, Templates};
-
-use super::{Dialect, Outputs, Scope, Settings};
+use super::templates::{Extractor, Templates};
+use super::{Dialect, Outputs, Settings};
 use crate::Error;
 use crate::error::Halt;
 use crate::prepare::Needs;
 use crate::text::Text;
 use crate::text::lookup::Lookup;
-
 use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
 
 /// Each cache of a matcher is emptied when it passes this many bytes.
@@ -235,200 +236,6 @@ impl<'m> Matcher<'m> {
     #[inline]
     fn suffix_of(&self, unit: UnitId, index: usize, vocabulary: &Vocabulary) -> Option<(u32, ClassId)> {
         self.suffixes.as_ref().filter(|_| vocabulary.kind(unit) == Kind::Word)?.get(vocabulary.text(unit), index)
-    }
-
-    fn trim(&mut self) {
-        self.chart.guide.trim(CACHE_LIMIT);
-        if self.dfa.stack_weight() > CACHE_LIMIT / 2 {
-            self.dfa = Dfa::new(self.chart.network.clone());
-            self.sieve.forget();
-            self.trail.clear();
-        } else if self.dfa.weight() > CACHE_LIMIT {
-            self.dfa.restart_from(START);
-            self.sieve.forget();
-        }
-    }
-
-    /// Runs the automaton from `origin`, and leaves in `key` the views of its transitions, or else the classes that it read.
-    ///
-    /// Returns a position after which no match ends, or 0 if there is none.
-    #[inline]
-    fn scan(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<u32, Halt> {
-        let Chart { classes, guide, .. } = &mut self.chart;
-        let (mut state, mut bound, mut whole) = (START, 0, false);
-        let built = self.dfa.built;
-        self.key.clear();
-        for (at, &unit) in (origin as u32 + 1..).zip(text.units[origin..].iter().take(MAX_KEY)) {
-            let class = match self.suffix {
-                Some((_, class)) if self.key.len() == 0 => class,
-                _ => classes.of(unit, &words.vocabulary, &mut words.lookup)?,
-            };
-            let view;
-            Transition { step: state, view } = self.dfa.transition(state, class, classes, guide);
-            whole |= view == WHOLE;
-            self.key.push(if whole { class << 1 } else { view << 1 | 1 });
-            if state & ACCEPTS != 0 {
-                bound = at;
-            }
-            if state & STOPS != 0 {
-                if self.dfa.built != built {
-                    self.trim();
-                }
-                return Ok(if state & UNBOUNDED != 0 { u32::MAX } else { bound });
-            }
-        }
-        let later = self.scan_far(text, origin + self.key.len(), state, words)?;
-        self.key.push(END);
-        self.trim();
-        Ok(bound.max(later))
-    }
-
-    /// Goes on with a long scan. One that falls into step with an earlier one takes its answer, so that a loop on
-    /// `<TOKEN>` costs the length of the text and not its square.
-    #[cold]
-    fn scan_far(&mut self, text: &Text, from: usize, mut state: Step, words: &mut Words<'m>) -> Result<u32, Halt> {
-        let Chart { classes, guide, .. } = &mut self.chart;
-        let (mut at, mut bound) = (from, 0);
-        if from < text.len() {
-            self.trail.resize(text.len(), (0, 0));
-        }
-        let outcome = loop {
-            let Some(&unit) = text.units.get(at) else {
-                // A zone that reads nothing, or a recursion, may still end here.
-                let unsure = self.dfa.step(state, END, classes, guide) & UNBOUNDED != 0;
-                break if text.ends_document { Ok(if unsure { u32::MAX } else { bound }) } else { Err(Halt::NeedMore) };
-            };
-            let signature = self.dfa.signature(state);
-            if self.trail[at].0 == signature {
-                break Ok(bound.max(self.trail[at].1));
-            }
-            self.trail[at].0 = signature;
-            let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
-            state = self.dfa.step(state, class, classes, guide);
-            at += 1;
-            if state & ACCEPTS != 0 {
-                bound = at as u32;
-            }
-            if state & UNBOUNDED != 0 || self.dfa.stack_weight() > CACHE_LIMIT {
-                break Ok(u32::MAX);
-            }
-            if state & STOPS != 0 {
-                break Ok(bound);
-            }
-            if self.dfa.weight() > 2 * CACHE_LIMIT {
-                state = self.dfa.restart_from(state);
-                self.sieve.forget();
-            }
-        };
-        for (position, passed) in (from as u32..).zip(self.trail.get_mut(from..at).unwrap_or(&mut [])) {
-            match outcome {
-                Ok(bound) => passed.1 = if bound > position { bound } else { 0 },
-                Err(_) => passed.0 = 0,
-            }
-        }
-        outcome
-    }
-
-    /// Makes `key` the classes or units of `len` tokens. False if the text that is known has fewer.
-    fn extend_key(
-        &mut self,
-        len: u32,
-        by_units: bool,
-        rest: &[UnitId],
-        text: &Text,
-        words: &mut Words<'m>,
-    ) -> Result<bool, Error> {
-        for index in self.key.len()..len as usize {
-            self.key.push(match rest.get(index) {
-                Some(&unit) if by_units => unit,
-                Some(&unit) => self.chart.classes.of(unit, &words.vocabulary, &mut words.lookup)? << 1,
-                None if !text.ends_document => return Ok(false),
-                None if by_units => UnitId::MAX,
-                None => END,
-            });
-        }
-        Ok(true)
-    }
-
-    /// Gets the matches at `origin` from the memo, or else from the exact engine.
-    #[inline]
-    fn exact(&mut self, text: &Text, origin: usize, words: &mut Words<'m>, hits: &mut Vec<Hit>) -> Result<bool, Halt> {
-        let rest = &text.units[origin..];
-        let starts_document = text.is_at_start(origin, &words.vocabulary);
-        let (mut keyed, mut by_units) = (!starts_document && self.key.len() <= MAX_KEY, false);
-        let found = loop {
-            let table = if by_units { &self.by_units } else { &self.by_classes };
-            let len = match table.get(&self.key).filter(|_| keyed) {
-                Some(Known::Matches(found)) => break found,
-                Some(Known::Longer(len)) => len,
-                Some(Known::ByUnits) => {
-                    by_units = true;
-                    let len = self.key.len();
-                    self.key.clear();
-                    len as u32
-                }
-                None => break self.compute(text, origin, keyed, by_units, words)?,
-            };
-            keyed = self.extend_key(len, by_units, rest, text, words)? && !(by_units && self.suffix.is_some());
-        };
-        let origin = origin as u32;
-        for template in found.clone() {
-            let Template { start, end, .. } = self.templates.all[template as usize];
-            hits.push(Hit {
-                start: origin + start,
-                end: origin + end,
-                origin,
-                template,
-                stem: self.suffix.map_or(0, |(stem, _)| stem),
-            });
-        }
-        Ok(!found.is_empty())
-    }
-
-    #[inline(never)]
-    fn compute(
-        &mut self,
-        text: &Text,
-        origin: usize,
-        keyed: bool,
-        mut by_units: bool,
-        words: &mut Words<'m>,
-    ) -> Result<Range<u32>, Halt> {
-        let rest = &text.units[origin..];
-        let ends = (text.is_at_start(origin, &words.vocabulary), text.ends_document);
-        let mut scope = Scope::new(rest, ends, &words.vocabulary, &mut words.lookup);
-        scope.first = self.suffix.map(|(_, class)| class);
-        let first = self.templates.all.len() as u32;
-        let done = self.chart.fill(&mut scope).and_then(|()| {
-            self.extractor.extract(&mut self.chart, self.settings, self.selection, &mut scope, &mut self.templates)
-        });
-        let Scope { seen, literal, .. } = scope;
-        if let Err(Halt::Failed(error)) = done {
-            let mut near = String::new();
-            words.vocabulary.write(&rest[..rest.len().min(12)], &mut near);
-            return Err(error.within(format_args!("at \"{}\"", near.chars().take(60).collect::<String>())).into());
-        }
-        done?;
-        let found = first..self.templates.all.len() as u32;
-        let keyed = keyed && !(literal && self.suffix.is_some());
-        // Past its limit the memo takes no more, until `begin` empties it.
-        if keyed && seen as usize <= MAX_KEY && self.by_classes.weight() + self.by_units.weight() <= CACHE_LIMIT {
-            if literal && !by_units {
-                self.by_classes.set(&self.key, Known::ByUnits);
-                by_units = true;
-                let len = self.key.len() as u32;
-                self.key.clear();
-                self.extend_key(len, true, rest, text, words)?;
-            }
-            let table = if by_units { &mut self.by_units } else { &mut self.by_classes };
-            if seen as usize > self.key.len() {
-                table.set(&self.key, Known::Longer(seen));
-                self.extend_key(seen, by_units, rest, text, words)?;
-            }
-            let table = if by_units { &mut self.by_units } else { &mut self.by_classes };
-            table.set(&self.key, Known::Matches(found.clone()));
-        }
-        Ok(found)
     }
 
     /// Turns the hits of the text at hand into strings.

@@ -1,0 +1,104 @@
+//! Runs the automaton from one position, to learn whether a match may start there and how far it may reach.
+
+use super::{CACHE_LIMIT, Matcher, Words};
+use crate::engine::chart::Chart;
+use crate::engine::classes::END;
+use crate::engine::dfa::{ACCEPTS, Dfa, START, STOPS, Step, Transition, UNBOUNDED, WHOLE};
+use crate::engine::memo::MAX_KEY;
+use crate::error::Halt;
+use crate::text::Text;
+
+impl<'m> Matcher<'m> {
+    /// Empties the caches of the automaton that have grown too large.
+    pub(super) fn trim(&mut self) {
+        self.chart.guide.trim(CACHE_LIMIT);
+        if self.dfa.stack_weight() > CACHE_LIMIT / 2 {
+            self.dfa = Dfa::new(self.chart.network.clone());
+            self.sieve.forget();
+            self.trail.clear();
+        } else if self.dfa.weight() > CACHE_LIMIT {
+            self.dfa.restart_from(START);
+            self.sieve.forget();
+        }
+    }
+
+    /// Runs the automaton from `origin`, and leaves in `key` the views of its transitions, or else the classes that it read.
+    ///
+    /// Returns a position after which no match ends, or 0 if there is none.
+    #[inline]
+    pub(super) fn scan(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<u32, Halt> {
+        let Chart { classes, guide, .. } = &mut self.chart;
+        let (mut state, mut bound, mut whole) = (START, 0, false);
+        let built = self.dfa.built;
+        self.key.clear();
+        for (at, &unit) in (origin as u32 + 1..).zip(text.units[origin..].iter().take(MAX_KEY)) {
+            let class = match self.suffix {
+                Some((_, class)) if self.key.len() == 0 => class,
+                _ => classes.of(unit, &words.vocabulary, &mut words.lookup)?,
+            };
+            let view;
+            Transition { step: state, view } = self.dfa.transition(state, class, classes, guide);
+            whole |= view == WHOLE;
+            self.key.push(if whole { class << 1 } else { view << 1 | 1 });
+            if state & ACCEPTS != 0 {
+                bound = at;
+            }
+            if state & STOPS != 0 {
+                if self.dfa.built != built {
+                    self.trim();
+                }
+                return Ok(if state & UNBOUNDED != 0 { u32::MAX } else { bound });
+            }
+        }
+        let later = self.scan_far(text, origin + self.key.len(), state, words)?;
+        self.key.push(END);
+        self.trim();
+        Ok(bound.max(later))
+    }
+
+    /// Goes on with a long scan. One that falls into step with an earlier one takes its answer, so that a loop on
+    /// `<TOKEN>` costs the length of the text and not its square.
+    #[cold]
+    fn scan_far(&mut self, text: &Text, from: usize, mut state: Step, words: &mut Words<'m>) -> Result<u32, Halt> {
+        let Chart { classes, guide, .. } = &mut self.chart;
+        let (mut at, mut bound) = (from, 0);
+        if from < text.len() {
+            self.trail.resize(text.len(), (0, 0));
+        }
+        let outcome = loop {
+            let Some(&unit) = text.units.get(at) else {
+                // A zone that reads nothing, or a recursion, may still end here.
+                let unsure = self.dfa.step(state, END, classes, guide) & UNBOUNDED != 0;
+                break if text.ends_document { Ok(if unsure { u32::MAX } else { bound }) } else { Err(Halt::NeedMore) };
+            };
+            let signature = self.dfa.signature(state);
+            if self.trail[at].0 == signature {
+                break Ok(bound.max(self.trail[at].1));
+            }
+            self.trail[at].0 = signature;
+            let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
+            state = self.dfa.step(state, class, classes, guide);
+            at += 1;
+            if state & ACCEPTS != 0 {
+                bound = at as u32;
+            }
+            if state & UNBOUNDED != 0 || self.dfa.stack_weight() > CACHE_LIMIT {
+                break Ok(u32::MAX);
+            }
+            if state & STOPS != 0 {
+                break Ok(bound);
+            }
+            if self.dfa.weight() > 2 * CACHE_LIMIT {
+                state = self.dfa.restart_from(state);
+                self.sieve.forget();
+            }
+        };
+        for (position, passed) in (from as u32..).zip(self.trail.get_mut(from..at).unwrap_or(&mut [])) {
+            match outcome {
+                Ok(bound) => passed.1 = if bound > position { bound } else { 0 },
+                Err(_) => passed.0 = 0,
+            }
+        }
+        outcome
+    }
+}
