@@ -80,3 +80,12 @@ def test_threads_and_processes_share_a_grammar(measures: Path) -> None:
         assert list(threads.map(grammar.locate, texts)) == found
     with multiprocessing.get_context("spawn").Pool(2) as processes:
         assert processes.map(grammar.locate, texts) == found
+
+
+def test_a_match_is_a_value(measures: Path) -> None:
+    grammar = Grammar(measures)
+    first, second = grammar.locate("9 miles, 9 miles", outputs="merge")
+    copy = pickle.loads(pickle.dumps(second))
+    assert (copy.start, copy.end, copy.text, copy.variables) == (9, 16, "9 miles", {"value": "9", "unit": "miles"})
+    assert len({first, second, copy}) == 2
+    assert first != grammar.locate("9 miles")[0]

@@ -1,6 +1,7 @@
 //! What can be done with a prepared text, one module a verb.
 
 pub mod cascade;
+#[cfg(feature = "cli")]
 pub mod explain;
 pub mod locate;
 pub mod lookup;
