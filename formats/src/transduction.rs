@@ -76,8 +76,9 @@ pub enum Symbol {
     Atom(String),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
-pub enum Step {
+/// What an arc does besides reading a word or calling a graph. A parser may put its own symbols for `S`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Encode, Decode)]
+pub enum Step<S = Symbol> {
     /// Drops the two brackets that are being rewritten, instead of settling them. Only on the first arc of a path.
     ///
     /// A rule leaves its bracket pending by `Unwrap`, `Insert([X)`, …, `Insert(X])`. With no such insertion the
@@ -94,13 +95,32 @@ pub enum Step {
     /// Copies all the operator spans that stand next, if there are any.
     Operators,
     /// Writes the symbol.
-    Insert(Symbol),
+    Insert(S),
     /// Reads the symbol, and writes nothing.
-    Consume(Symbol),
+    Consume(S),
     /// Reads the symbol, and writes it.
-    Keep(Symbol),
+    Keep(S),
     /// `Keep` if the symbol comes next, and otherwise `Insert`.
-    Ensure(Symbol),
+    Ensure(S),
     /// On an arc with a label: the word is tested and not read.
     Peek,
+}
+
+impl<S> Step<S> {
+    /// The same step, on the symbol that `convert` gives for its own.
+    pub fn map<T>(&self, convert: impl FnOnce(&S) -> T) -> Step<T> {
+        match self {
+            Self::Unwrap => Step::Unwrap,
+            Self::Word => Step::Word,
+            Self::Words => Step::Words,
+            Self::Item => Step::Item,
+            Self::Items => Step::Items,
+            Self::Operators => Step::Operators,
+            Self::Insert(symbol) => Step::Insert(convert(symbol)),
+            Self::Consume(symbol) => Step::Consume(convert(symbol)),
+            Self::Keep(symbol) => Step::Keep(convert(symbol)),
+            Self::Ensure(symbol) => Step::Ensure(convert(symbol)),
+            Self::Peek => Step::Peek,
+        }
+    }
 }

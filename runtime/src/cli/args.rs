@@ -45,7 +45,7 @@ pub enum Command {
     /// Print the preprocessed text with the grammar's outputs applied; run a cascade
     Rewrite(RewriteArgs),
     /// Show the boxes that match in each sentence, or where the grammar stops
-    Explain(super::explain::ExplainArgs),
+    Explain(ExplainArgs),
     /// Show what every dictionary says of some words
     #[command(mut_arg("texts", |words| words.required(true).value_name("WORD").help("Simple or compound words")))]
     Lookup(Common),
@@ -60,6 +60,22 @@ pub enum Command {
     /// Prepare texts once, as one file that every verb takes in their place
     #[command(mut_arg("output", |output| output.required(true).help("The index to write, such as corpus.gtx")))]
     Index(Common),
+}
+
+impl Command {
+    pub fn common(&self) -> &Common {
+        match self {
+            Self::Locate(LocateArgs { common, .. })
+            | Self::Rewrite(RewriteArgs { common, .. })
+            | Self::Explain(ExplainArgs { common, .. })
+            | Self::Parse(ParseArgs { common, .. })
+            | Self::Lattice(LatticeArgs { common, .. })
+            | Self::Words(WordsArgs { common, .. })
+            | Self::Lookup(common)
+            | Self::Preprocess(common)
+            | Self::Index(common) => common,
+        }
+    }
 }
 
 #[derive(Args)]
@@ -164,6 +180,26 @@ pub struct LocateArgs {
 }
 
 #[derive(Args)]
+pub struct ExplainArgs {
+    #[command(flatten)]
+    pub common: Common,
+    #[command(flatten)]
+    pub search: SearchArgs,
+    /// A text to explain, in place of files; repeatable
+    #[arg(long, value_name = "WORDS", conflicts_with = "texts")]
+    pub sentence: Vec<String>,
+    /// Explain only this step of a cascade, also where it does not match: the name of its graph, or its line
+    #[arg(long, value_name = "NAME")]
+    pub step: Option<String>,
+    /// Match on the automaton of each sentence, as `locate --lattice` does
+    #[arg(long)]
+    pub lattice: bool,
+    /// Take each line as a sentence; implies --lattice
+    #[arg(long)]
+    pub lines: bool,
+}
+
+#[derive(Args)]
 pub struct ParseArgs {
     #[command(flatten)]
     pub common: Common,
@@ -184,7 +220,7 @@ pub struct ParseArgs {
     #[arg(long, value_name = "N")]
     pub max_rounds: Option<u32>,
     /// The most items in the chart of one sentence, for a range concatenation grammar
-    #[arg(long, value_name = "N", default_value_t = crate::Parsing::default().max_items)]
+    #[arg(long, value_name = "N", default_value_t = Parsing::default().max_items)]
     pub max_items: u32,
     /// Show the steps of the algorithm, on standard error
     #[arg(long)]

@@ -1,39 +1,17 @@
-//! The verbs that show why a grammar or a dictionary does what it does.
+//! The verb `explain`: chooses the explanation that suits the kind of grammar.
 
 use std::path::PathBuf;
 
-use clap::Args;
 use grammarc_formats::image::{Program, Step};
 
-use super::args::{Common, SearchArgs};
+use super::args::ExplainArgs;
 use super::session::Session;
 use crate::corpus::input::Input;
 use crate::verbs::explain::{Derivations, Explain, ExplainCascade};
-use crate::verbs::lookup::LookUp;
 use crate::verbs::parse::ParseSentences;
 use crate::{Error, Outputs, Parsing, Search};
 
-#[derive(Args)]
-pub struct ExplainArgs {
-    #[command(flatten)]
-    pub common: Common,
-    #[command(flatten)]
-    search: SearchArgs,
-    /// A text to explain, in place of files; repeatable
-    #[arg(long, value_name = "WORDS", conflicts_with = "texts")]
-    sentence: Vec<String>,
-    /// Explain only this step of a cascade, also where it does not match: the name of its graph, or its line
-    #[arg(long, value_name = "NAME")]
-    step: Option<String>,
-    /// Match on the automaton of each sentence, as `locate --lattice` does
-    #[arg(long)]
-    lattice: bool,
-    /// Take each line as a sentence; implies --lattice
-    #[arg(long)]
-    lines: bool,
-}
-
-pub fn explain(args: &ExplainArgs, session: &mut Session) -> Result<(), Error> {
+pub fn run(args: &ExplainArgs, session: &mut Session) -> Result<(), Error> {
     let grammar = session.grammar;
     if !args.sentence.is_empty() {
         let input = |text: &String| Input::Text { name: "--sentence".into(), text: text.clone() };
@@ -51,12 +29,12 @@ pub fn explain(args: &ExplainArgs, session: &mut Session) -> Result<(), Error> {
     if grammar.rewrites() || matches!(grammar.program(), Program::Ranges { .. }) {
         let parsing = Parsing { lines: args.lines, ..Parsing::default() };
         let make = |lookup: &_| ParseSentences::new(grammar, parsing, Derivations, lookup);
-        return session.run(make, |text, out| out.write(&text));
+        return session.print(make);
     }
     let (network, boxes) = (grammar.searchable()?, grammar.boxes()?);
     let lattice = args.lattice || args.common.has_automata();
     let search = Search { lattice, lines: args.lines, ..args.search.search(Outputs::Ignore) };
-    session.run(|lookup| Explain::new(network.clone(), boxes.clone(), search, lookup), |text, out| out.write(&text))
+    session.print(|lookup| Explain::new(network.clone(), boxes.clone(), search, lookup))
 }
 
 fn cascade(listed: &[Step], args: &ExplainArgs, session: &mut Session) -> Result<(), Error> {
@@ -73,11 +51,5 @@ fn cascade(listed: &[Step], args: &ExplainArgs, session: &mut Session) -> Result
     let boxes = listed.iter().map(|step| is_chosen(step).then(|| grammar.step_boxes(step)).transpose());
     let (steps, boxes) = (grammar.steps(search)?, boxes.collect::<Result<Vec<_>, _>>()?);
     let make = |lookup: &_| ExplainCascade::new(&steps, &boxes, args.step.is_some(), lookup);
-    session.run(make, |text, out| out.write(&text))
-}
-
-/// The words stand where other verbs have their texts.
-pub fn lookup(args: &Common, session: &mut Session) -> Result<(), Error> {
-    session.inputs = args.texts.iter().map(|word| LookUp::input(&word.to_string_lossy())).collect();
-    session.run(|_| Ok(LookUp), |text, out| out.write(&text))
+    session.print(make)
 }

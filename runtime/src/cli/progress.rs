@@ -1,6 +1,6 @@
-//! The progress bar, and the report of `--stats`. Both go to standard error.
+//! The progress bar, on standard error.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
@@ -9,7 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::corpus::input::Input;
-use crate::meter::{Count, Meter, Stage};
+use crate::meter::{Count, Meter};
 
 /// A run that is shorter than this shows no bar.
 const DELAY: Duration = Duration::from_millis(500);
@@ -77,31 +77,4 @@ pub fn stdout_is_file() -> bool {
     #[cfg(windows)]
     let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
     handle.and_then(|handle| std::fs::File::from(handle).metadata()).is_ok_and(|file| file.is_file())
-}
-
-const STAGES: [(Stage, &str); 8] = [
-    (Stage::Read, "read"),
-    (Stage::Tokenize, "tokenize"),
-    (Stage::Preprocess, "preprocess"),
-    (Stage::LookUp, "look up"),
-    (Stage::Search, "search"),
-    (Stage::Format, "format"),
-    (Stage::Write, "write"),
-    (Stage::Wait, "wait"),
-];
-
-pub fn print_stats(meter: &Meter, elapsed: Duration) {
-    let all = STAGES.iter().map(|&(stage, _)| meter.seconds(stage)).sum::<f64>().max(f64::MIN_POSITIVE);
-    let mut report = String::new();
-    for (stage, name) in STAGES {
-        let seconds = meter.seconds(stage);
-        report += &format!("{name:<10} {seconds:>12.3} s {:>5.1}%\n", 100.0 * seconds / all);
-    }
-    for (count, name) in [(Count::Documents, "documents"), (Count::Text, "bytes"), (Count::Tokens, "tokens")] {
-        report += &format!("{name:<10} {:>12}\n", meter.total(count));
-    }
-    let seconds = elapsed.as_secs_f64();
-    let speed = meter.total(Count::Text) as f64 / 1e6 / seconds;
-    report += &format!("{:<10} {seconds:>12.3} s\n{:<10} {speed:>12.1} MB/s\n", "elapsed", "speed");
-    let _ = io::stderr().write_all(report.as_bytes());
 }

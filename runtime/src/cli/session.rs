@@ -8,12 +8,13 @@ use std::time::Instant;
 
 use super::args::Common;
 use super::progress::{self, Progress};
+use super::stats;
 use crate::corpus::input::Input;
 use crate::corpus::records::Layout;
 use crate::corpus::schedule::Event;
 use crate::text::lookup::Lookup;
 use crate::verbs::Verb;
-use crate::{Error, Grammar, Reading};
+use crate::{Error, ErrorKind, Grammar, Reading};
 
 /// Where results go.
 pub struct Output {
@@ -69,7 +70,7 @@ impl<'m> Session<'m> {
         if let Some(path) = &common.output
             && let Some(clash) = common.texts.iter().chain([&common.image]).find_map(|input| clash(path, input))
         {
-            return Err(Error::new(crate::ErrorKind::Io, clash).in_file(path.display()));
+            return Err(Error::new(ErrorKind::Io, clash).in_file(path.display()));
         }
         let (name, writer): (_, Box<dyn Write + Send>) = match common.output.as_ref().filter(|_| prints) {
             Some(path) => {
@@ -101,9 +102,17 @@ impl<'m> Session<'m> {
         self.out.progress = None;
         self.out.with(Write::flush)?;
         if let (Some(start), Some(meter)) = (self.timed, &self.reading.meter) {
-            progress::print_stats(meter, start.elapsed());
+            self.out.remark(&stats::report(meter, start.elapsed()));
         }
         Ok(!self.failed)
+    }
+
+    /// Runs a verb whose results are text, and writes them.
+    pub fn print<V: Verb<'m, Output = String>>(
+        &mut self,
+        make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
+    ) -> Result<(), Error> {
+        self.run(make, |text, out| out.write(&text))
     }
 
     /// Runs a verb over the corpus, and gives the result of each chunk to `deliver`, in order.

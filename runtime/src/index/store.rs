@@ -39,11 +39,8 @@ impl Store {
         let kind = match words.vocabulary.kind(unit) {
             _ if !edges.is_empty() => {
                 for edge in edges {
-                    parts.push(self.number(
-                        edge.unit,
-                        tokens.get(..edge.len as usize).ok_or(Halt::NeedMore)?,
-                        words,
-                    )?);
+                    let read = tokens.get(..edge.len as usize).ok_or(Halt::NeedMore)?;
+                    parts.push(self.number(edge.unit, read, words)?);
                     data.put_number(edge.len.into());
                 }
                 UnitKind::Fork

@@ -104,8 +104,8 @@ pub fn apply(
                 let spaced = ends[state as usize].is_some_and(|end| end < transition.start);
                 let old = sets.get(under_way).iter().map(|&(index, step)| (index, step, spaced));
                 set.clear();
-                for (index, step, spaced) in old.chain((0..constraints.len() as u32).map(|index| (index, START, false)))
-                {
+                let new = (0..constraints.len() as u32).map(|index| (index, START, false));
+                for (index, step, spaced) in old.chain(new) {
                     match constraints[index as usize].step(step, spaced, transition.unit, words)? {
                         step if step & ACCEPTS != 0 => continue 'transitions,
                         step if step & STOPS == 0 => set.push((index, step)),

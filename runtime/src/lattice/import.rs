@@ -1,5 +1,7 @@
 //! Reads Unitex's `text.tfst` as a text: its tokens, and its automata as they are.
 
+use std::ops::Range;
+
 use super::sentence::{Sentence, Transition, bare_or_tag};
 use crate::engine::Pos;
 use crate::error::Halt;
@@ -12,6 +14,7 @@ use crate::{Error, ErrorKind};
 /// No file has this many `{S}` in a row.
 const MAX_GAP: u64 = 1 << 16;
 
+/// How many bytes [`is_tfst`] needs to tell.
 pub const SIGNATURE_LEN: usize = 16;
 
 /// Whether a document that starts so is a `.tfst`: a count of ten digits, then sentence 1.
@@ -30,6 +33,14 @@ pub struct Importer<'a, 'm> {
     pub tokenizer: Tokenizer<'m>,
     pub vocabulary: &'a mut Vocabulary,
     pub text: &'a mut Text,
+}
+
+/// What a transition reads, and where.
+#[derive(Clone, Copy)]
+struct Tag {
+    unit: UnitId,
+    start: Pos,
+    end: Pos,
 }
 
 fn malformed(expected: &str, found: &str) -> Halt {
@@ -86,14 +97,12 @@ impl<'a> Importer<'a, '_> {
         self.next_token += 1;
     }
 
-    fn tokens(&mut self) -> Result<std::ops::Range<usize>, Halt> {
+    fn tokens(&mut self) -> Result<Range<usize>, Halt> {
         let mut at = self.at;
         let (mut rest, lengths, offsets) = (self.line()?, self.line()?, self.line()?);
         let gap = numbers(offsets, &['_']).and_then(|[first, _]| first.checked_sub(self.next_token));
-        for _ in 0..gap
-            .filter(|&gap| gap <= MAX_GAP)
-            .ok_or_else(|| malformed("offsets that follow those before", offsets))?
-        {
+        let gap = gap.filter(|&gap| gap <= MAX_GAP);
+        for _ in 0..gap.ok_or_else(|| malformed("offsets that follow those before", offsets))? {
             self.push(SENTENCE, at, at);
         }
         let first = self.text.len();
@@ -110,7 +119,7 @@ impl<'a> Importer<'a, '_> {
     }
 
     /// Character `char` of token `token` of the sentence, or the place after it.
-    fn pos(&self, tokens: &std::ops::Range<usize>, token: u64, char: u64, after: bool) -> Option<Pos> {
+    fn pos(&self, tokens: &Range<usize>, token: u64, char: u64, after: bool) -> Option<Pos> {
         let token = tokens.clone().nth(token as usize)?;
         let text = self.vocabulary.text(self.text.units[token]);
         let (byte, c) = text.char_indices().nth(char as usize)?;
@@ -120,6 +129,19 @@ impl<'a> Importer<'a, '_> {
         } else {
             Pos { token: token as u32, byte: byte as u32 }
         })
+    }
+
+    /// The two lines after `@STD`.
+    fn tag(&mut self, tokens: &Range<usize>) -> Result<Tag, Halt> {
+        let (line, span) = (self.line()?, self.line()?);
+        let content = line.strip_prefix('@').filter(|content| !content.is_empty());
+        let content = content.ok_or_else(|| malformed("a tag", line))?;
+        let ends = numbers(span, &['@', '.', '-']).and_then(|[a, b, _, x, y, _]| {
+            Some((self.pos(tokens, a, b, false)?, self.pos(tokens, x, y, true)?)).filter(|(start, end)| start < end)
+        });
+        let (start, end) = ends.ok_or_else(|| malformed("a span within the sentence", span))?;
+        let unit = self.unit(content);
+        Ok(Tag { unit: bare_or_tag(unit, self.vocabulary), start, end })
     }
 
     fn sentence(&mut self) -> Result<Sentence, Halt> {
@@ -134,47 +156,38 @@ impl<'a> Importer<'a, '_> {
         while let kind = self.line()?
             && kind.trim_end() != "f"
         {
-            let mut tag = None;
-            if kind == "@STD" {
-                let (content, span) = (self.line()?, self.line()?);
-                let content = content
-                    .strip_prefix('@')
-                    .filter(|content| !content.is_empty())
-                    .ok_or_else(|| malformed("a tag", content))?;
-                let ends = numbers(span, &['@', '.', '-']).and_then(|[a, b, _, x, y, _]| {
-                    Some((self.pos(&tokens, a, b, false)?, self.pos(&tokens, x, y, true)?))
-                        .filter(|(start, end)| start < end)
-                });
-                let unit = self.unit(content);
-                tag = Some((
-                    bare_or_tag(unit, self.vocabulary),
-                    ends.ok_or_else(|| malformed("a span within the sentence", span))?,
-                ));
-            }
-            tags.push(tag);
+            tags.push((kind == "@STD").then(|| self.tag(&tokens)).transpose()?);
             if let end = self.line()?
                 && end != "."
             {
                 return Err(malformed("the dot that ends a tag", end));
             }
         }
-        let mut sentence = Sentence { tokens, states: states.len() as u32, transitions: Vec::new() };
-        for (from, line) in (0..).zip(&states) {
-            let fields: Option<Vec<usize>> =
-                line.get(1..).and_then(|rest| rest.split_whitespace().map(|n| n.parse().ok()).collect());
-            for pair in fields.ok_or_else(|| malformed("a state", line))?.chunks(2) {
-                let transition =
-                    <[usize; 2]>::try_from(pair).ok().filter(|&[_, to]| to < states.len()).and_then(|[tag, to]| {
-                        let (unit, (start, end)) = (*tags.get(tag)?)?;
-                        Some(Transition { from, to: to as u32, unit, start, end })
-                    });
-                sentence.transitions.push(transition.ok_or_else(|| malformed("a tag and a state that exist", line))?);
-            }
-        }
+        let transitions = transitions(&states, &tags)?;
+        let mut sentence = Sentence { tokens, states: states.len() as u32, transitions };
         let finals: Vec<bool> = states.iter().map(|line| line.starts_with('t')).collect();
         tidy(&mut sentence, &finals).ok_or_else(|| Error::new(ErrorKind::Text, "it has a cycle"))?;
         Ok(sentence)
     }
+}
+
+/// The line of a state is a sign, then a tag and a target for each transition. The tag `<E>` is `None`.
+fn transitions(states: &[&str], tags: &[Option<Tag>]) -> Result<Vec<Transition>, Halt> {
+    let mut transitions = Vec::new();
+    for (from, line) in (0..).zip(states) {
+        let fields: Option<Vec<usize>> =
+            line.get(1..).and_then(|rest| rest.split_whitespace().map(|n| n.parse().ok()).collect());
+        for pair in fields.ok_or_else(|| malformed("a state", line))?.chunks(2) {
+            let found = match *pair {
+                [tag, to] if to < states.len() => tags.get(tag).copied().flatten().zip(Some(to as u32)),
+                _ => None,
+            };
+            let (Tag { unit, start, end }, to) =
+                found.ok_or_else(|| malformed("a tag and a state that exist", line))?;
+            transitions.push(Transition { from, to, unit, start, end });
+        }
+    }
+    Ok(transitions)
 }
 
 /// Gives an automaton, which may have been edited by hand, one end and no useless state. `None` if it has a cycle.

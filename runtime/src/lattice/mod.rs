@@ -7,7 +7,7 @@ mod constraints;
 pub mod import;
 pub mod layout;
 pub mod sentence;
-pub mod split;
+mod split;
 
 use std::ops::Range;
 

@@ -97,7 +97,7 @@ impl<'m> Parser<'m> for BreadthFirst<'m> {
         let accepted = v.iter().filter(|&&(q, _, pi)| pi == EMPTY && self.network.is_final(q));
         let t: Vec<Handle> = accepted.map(|&(_, z, _)| self.outputs.push(z, Move::Return(reached))).collect();
         if t.is_empty() || reached < sentence.end() {
-            // As the other parser does, name the categories that are called here, and not all that they may start with.
+            // As Earley's parser does, name the categories that are called here, and not all that they may start with.
             let is_new = |z| matches!(self.outputs.pop(z), Some((before, Move::Call(..))) if before != EMPTY);
             let states = v.iter().filter(|po| !is_new(po.1)).map(|po| po.0).collect();
             return Failure::stuck(reached, states, !t.is_empty(), &self.network).map(Err);
@@ -178,7 +178,7 @@ impl<'m> BreadthFirst<'m> {
             used[before as usize] |= used[index + 1];
         }
         let (mut forest, mut leaves) = (Builder::default(), FxHashMap::default());
-        let nothing = forest.plain(Label::Hidden, &[], 0);
+        let nothing = forest.leaf(Label::Hidden);
         // For each output: the node for all since its open call, that call, and the last weight since.
         let mut read = vec![(nothing, EMPTY, 0); used.len()];
         for (z, &(before, symbol)) in (1..).zip(&self.outputs.nodes).filter(|&(z, _)| used[z]) {
@@ -191,7 +191,7 @@ impl<'m> BreadthFirst<'m> {
                         if arc.reads() {
                             labels.push(Label::Word(sentence.word(arc, from..to, &mut self.classes)?.into()));
                         }
-                        let children: Vec<_> = labels.into_iter().map(|label| forest.plain(label, &[], 0)).collect();
+                        let children: Vec<_> = labels.into_iter().map(|label| forest.leaf(label)).collect();
                         new.insert((forest.plain(Label::Hidden, &children, 0), weight));
                     }
                     let (leaf, own) = leaves[&symbol];
@@ -199,16 +199,15 @@ impl<'m> BreadthFirst<'m> {
                     (forest.plain(Label::Hidden, &[body, leaf], 0), call, weight)
                 }
                 (Move::Return(to), Some((caller, Move::Call(graph, from)))) => {
-                    let (name, spans) = (self.network.graph_name(graph).into(), std::iter::once(from..to).collect());
-                    let constituent = forest.plain(Label::Constituent { name, spans }, &[body], weight);
+                    let label = Label::constituent(self.network.graph_name(graph), from..to);
+                    let constituent = forest.plain(label, &[body], weight);
                     let (body, call, weight) = read[caller as usize];
                     (forest.plain(Label::Hidden, &[body, constituent], 0), call, weight)
                 }
                 _ => (nothing, z as Handle, 0),
             };
         }
-        let root = forest.node(Label::Hidden);
-        translations.iter().for_each(|&z| forest.alternative(root, &[read[z as usize].0], 0));
+        let root = forest.choice(translations.iter().map(|&z| read[z as usize].0));
         Ok(forest.finish(root))
     }
 }

@@ -30,7 +30,8 @@ pub enum Algorithm {
     /// Transduction for rules that need it, and otherwise Earley's algorithm.
     #[default]
     Auto,
-    /// Earley's algorithm with a packed forest: any graph, context-free rules or range concatenation grammar, in polynomial time.
+    /// Earley's algorithm with a packed forest: any graph, context-free rules or range concatenation grammar, in
+    /// polynomial time.
     Earley,
     /// Follows every path with its own stack: a cross-check for short sentences, with no left recursion.
     BreadthFirst,

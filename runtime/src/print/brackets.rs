@@ -1,6 +1,6 @@
 //! An analysis as a bracketed tree: `(S (N John) kept (N the book))`.
 
-use grammarc_formats::dela;
+use grammarc_formats::dela::{self, Entry};
 
 use super::json_string;
 use crate::parse::forest::{Step, Word};
@@ -26,7 +26,6 @@ pub fn brackets(steps: &[Step]) -> String {
 }
 
 /// As Roche prints an analysis: `(S (N John N) <V left V> S)`. A constituent named `<V>` is a marker.
-#[cfg(feature = "cli")]
 pub fn labelled_brackets(steps: &[Step]) -> String {
     let (mut parts, mut closing) = (Vec::new(), Vec::new());
     for step in steps {
@@ -51,13 +50,20 @@ pub fn word(word: &Word, out: &mut String) {
         symbol(&word.form, out);
     }
     for (index, entry) in word.readings.iter().enumerate() {
-        out.push_str(if index == 0 { "{" } else { "|{" });
+        out.extend((index != 0).then_some('|'));
         // A word that is a tag in the text has its form inside it.
-        dela::escape(if word.form.starts_with('{') { &entry.form } else { &word.form }, ",.\\{}", out);
-        out.push(',');
-        dela::escape(&entry.lemma, ",.\\{}", out);
-        out.extend([".", &entry.codes, "}"]);
+        lexical_tag(if word.form.starts_with('{') { &entry.form } else { &word.form }, entry, out);
     }
+}
+
+/// Appends `{form,lemma.CODES}`, with the lemma and codes of `entry`.
+pub fn lexical_tag(form: &str, entry: &Entry, out: &mut String) {
+    const SPECIAL: &str = ",.\\{}";
+    out.push('{');
+    dela::escape(form, SPECIAL, out);
+    out.push(',');
+    dela::escape(&entry.lemma, SPECIAL, out);
+    out.extend([".", &entry.codes, "}"]);
 }
 
 fn symbol(text: &str, out: &mut String) {

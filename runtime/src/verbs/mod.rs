@@ -3,6 +3,8 @@
 pub mod cascade;
 #[cfg(feature = "cli")]
 pub mod explain;
+#[cfg(feature = "cli")]
+pub mod lattice;
 pub mod locate;
 pub mod lookup;
 pub mod parse;

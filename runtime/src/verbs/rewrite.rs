@@ -26,7 +26,7 @@ impl<'m> Rewrite<'m> {
 }
 
 /// Appends tokens, with each separator as one space or one line end.
-pub fn write_lines(units: &[UnitId], vocabulary: &Vocabulary, out: &mut String) {
+fn write_lines(units: &[UnitId], vocabulary: &Vocabulary, out: &mut String) {
     for &unit in units {
         out.push_str(if vocabulary.kind(unit) == Kind::Newline { "\n" } else { vocabulary.text(unit) });
     }

@@ -10,8 +10,7 @@ use crate::support::Project;
 
 /// The trees of each line, sorted, and as many as its count says.
 fn trees(source: &str, text: &str) -> Vec<Vec<String>> {
-    let project = Project::new();
-    project.build_with_warnings(Builder::new().grammar(project.file("g.tag", source)));
+    let project = Project::of_rules("g.tag", source);
     let grammar = Grammar::open(project.path("g.gram")).unwrap();
     let parsing = Parsing { algorithm: Algorithm::Transducer, lines: true, limit: 100_000, ..Parsing::default() };
     let parses = grammar.parse(text, parsing, &Reading::default()).unwrap();

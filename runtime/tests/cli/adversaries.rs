@@ -46,29 +46,31 @@ fn nested_optional_calls() {
     assert_eq!(count(&project, graph, "", &format!("b {}c ", "a ".repeat(20)).repeat(50)), 50);
 }
 
-/// The automaton must remember which of the last 24 words were `a`.
-#[test]
-fn an_automaton_that_outgrows_its_cache() {
+/// A loop on `label`, then a path for which an automaton must remember which of the latest words were `a`.
+fn long_memory(label: &str) -> String {
     let nexts: Vec<[usize; 1]> = (5..29).map(|next| [next]).collect();
-    let mut boxes: Vec<(&str, &[usize])> = vec![("<WORD>", &[2, 3]), ("a", &[4])];
+    let mut boxes: Vec<(&str, &[usize])> = vec![(label, &[2, 3]), ("a", &[4])];
     boxes.extend(nexts.iter().map(|next| ("<WORD>", &next[..])));
     boxes.push(("c", &[1]));
-    let word = |index: u64| if xxhash_rust::xxh3::xxh3_64(&index.to_le_bytes()) & 1 == 0 { "a " } else { "b " };
-    let line = |line: u64| (0..50).map(|index| word(line * 50 + index)).collect::<String>() + ". ";
-    let text = (0..2000).map(line).collect::<String>() + &"a ".repeat(26) + "c";
-    assert_eq!(count(&Project::new(), linked(&[2], &boxes), "", &text), 1);
+    linked(&[2], &boxes)
 }
 
-/// The same automaton behind a loop that never stops, so that its cache overflows within one scan.
+fn random_word(index: u64) -> &'static str {
+    if xxhash_rust::xxh3::xxh3_64(&index.to_le_bytes()) & 1 == 0 { "a " } else { "b " }
+}
+
+#[test]
+fn an_automaton_that_outgrows_its_cache() {
+    let line = |line: u64| (0..50).map(|index| random_word(line * 50 + index)).collect::<String>() + ". ";
+    let text = (0..2000).map(line).collect::<String>() + &"a ".repeat(26) + "c";
+    assert_eq!(count(&Project::new(), long_memory("<WORD>"), "", &text), 1);
+}
+
+/// Here the loop never stops, so that the cache overflows within one scan.
 #[test]
 fn an_automaton_that_outgrows_its_cache_in_one_scan() {
-    let nexts: Vec<[usize; 1]> = (5..29).map(|next| [next]).collect();
-    let mut boxes: Vec<(&str, &[usize])> = vec![("<TOKEN>", &[2, 3]), ("a", &[4])];
-    boxes.extend(nexts.iter().map(|next| ("<WORD>", &next[..])));
-    boxes.push(("c", &[1]));
-    let word = |index: u64| if xxhash_rust::xxh3::xxh3_64(&index.to_le_bytes()) & 1 == 0 { "a " } else { "b " };
-    let text = "a ".repeat(26) + "c " + &(0..60_000).map(word).collect::<String>();
-    assert_eq!(count(&Project::new(), linked(&[2], &boxes), "", &text), 1);
+    let text = "a ".repeat(26) + "c " + &(0..60_000).map(random_word).collect::<String>();
+    assert_eq!(count(&Project::new(), long_memory("<TOKEN>"), "", &text), 1);
 }
 
 #[test]

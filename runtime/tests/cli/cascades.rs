@@ -1,12 +1,10 @@
 //! Cascades, and the formats of `rewrite`.
 
-use std::path::Path;
-
 use grammar_run::{Grammar, Reading, Search};
 use grammarc::Builder;
 use serde_json::Value;
 
-use crate::support::Project;
+use crate::support::{Project, corpora};
 
 /// A project whose cascade has these steps: the end of its line in the list, and its graph.
 #[track_caller]
@@ -46,8 +44,8 @@ fn spans(project: &Project, text: &str) -> Vec<String> {
 
 #[test]
 fn the_example_of_the_docs() {
-    let (project, corpora) = (Project::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpora"));
-    project.build(Builder::new().language(corpora.join("English")).grammar(corpora.join("cascades/places.csc")));
+    let project = Project::new();
+    project.build(Builder::new().language(corpora("English")).grammar(corpora("cascades/places.csc")));
     let text = "The Alder Valley Canal ends in Alder.";
     let raw = r"The {\{\{Alder\,\.name\} Valley\,\.place\} Canal,.work} ends in {\{Alder\,\.name\},.place+guessed}.";
     assert_eq!(project.run("g.gram", text).ok(), raw);

@@ -2,11 +2,10 @@
 
 use grammarc::Builder;
 
-use crate::support::{Project, graph};
+use crate::support::{Project, graph, utf16};
 
 /// The ways to save `text`, each with its name.
 fn saved(text: &str) -> Vec<(&'static str, Vec<u8>)> {
-    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
     let marked = format!("\u{feff}{text}");
     vec![
         ("UTF-8 with a mark", marked.clone().into()),

@@ -1,15 +1,10 @@
 //! The grammars of `corpora/`, on its text.
 
 use std::fs;
-use std::path::{Path, PathBuf};
 
 use grammarc::Builder;
 
-use crate::support::Project;
-
-fn corpora(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpora").join(path)
-}
+use crate::support::{Project, corpora};
 
 fn text() -> String {
     fs::read_to_string(corpora("English/Corpus/canal.txt")).unwrap()

@@ -158,6 +158,16 @@ fn a_range_concatenation_grammar_is_explained_by_its_parser() {
 }
 
 #[test]
+fn rules_with_transformations_are_explained_by_their_parser() {
+    let rules = "N <V read V> N,S\n[S a should read b S] -> [S [N a N] <OP should OP> read b S]\nJohn,N\nbooks,N";
+    let expected = "John should read books\n  analyses: 1\n    (S (N John) (<OP> should) (<V> read) (N books))\n\
+                    John should\n  no analysis is left after round 1\n    \
+                    `parse --trace` shows each step of the parser\n";
+    let text = "John should read books\nJohn should";
+    assert_eq!(Project::of_rules("g.sdic", rules).output("explain --lines", text), expected);
+}
+
+#[test]
 fn a_sentence_in_the_place_of_a_file_gets_a_hint() {
     let project = phrases();
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_grammar-run"));

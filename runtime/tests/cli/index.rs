@@ -7,7 +7,7 @@ use grammarc::Builder;
 use grammarc_formats::container::{Container, FileKind, SectionId, SectionKind, Writer};
 use grammarc_formats::index::Metadata;
 
-use crate::support::Project;
+use crate::support::{Project, utf16};
 
 const TEXT: &str =
     "\u{feff} The old cat is able.\r\nParis went, OLD\ncat é! {x,y.N} zzz{S}Chian  wine. Chian\tporte. Porte {STOP}";
@@ -68,7 +68,7 @@ fn every_verb_gives_what_it_gives_for_the_texts() {
     let project = project();
     project.file("texts/a.txt", TEXT);
     project.file("texts/empty.txt", "");
-    project.file("texts/wide.txt", TEXT.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    project.file("texts/wide.txt", utf16(TEXT, u16::to_le_bytes));
     project.file("texts/é.txt", b"Porte du caf\xe9, pr\xe8s de Chian. The cats");
     assert_same(&project, "texts", &VERBS);
 }

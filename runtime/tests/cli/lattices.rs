@@ -3,7 +3,7 @@
 use grammarc::Builder;
 use serde_json::Value;
 
-use crate::support::Project;
+use crate::support::{Project, corpora};
 
 fn sentences(project: &Project, flags: &str, text: &str) -> Vec<Value> {
     let printed = project.output(format!("lattice --format jsonl {flags}").trim(), text);
@@ -29,10 +29,6 @@ fn paths(project: &Project, text: &str) -> Vec<String> {
     let mut all: Vec<_> = reaching.pop().unwrap().iter().map(|path| path.trim().to_owned()).collect();
     all.sort();
     all
-}
-
-fn corpus(name: &str) -> String {
-    format!("{}/../corpora/constraints/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
 #[test]
@@ -109,10 +105,10 @@ fn a_morphological_dictionary_graph_adds_paths_inside_a_word() {
 #[test]
 fn constraints_prune_roches_example() {
     let project = Project::new();
-    let language = Builder::new().dictionary(corpus("words.dic"));
+    let language = Builder::new().dictionary(corpora("constraints/words.dic"));
     project.build(language.clone());
     assert_eq!(paths(&project, "he hopes that this works").len(), 24);
-    project.build(language.constraints(corpus("never.grf")).pattern("<N>"));
+    project.build(language.constraints(corpora("constraints/never.grf")).pattern("<N>"));
     let start = "he.PRO+Nomin:3ms hopes.V:P3s";
     let ends = ["this.DET works.N:p", "this.PRO works.N:p", "this.PRO works.V:P3s"];
     let expected: Vec<_> =

@@ -3,17 +3,13 @@
 use encoding_rs::{KOI8_R, SHIFT_JIS, WINDOWS_1252};
 use grammarc::Builder;
 
-use crate::support::Project;
+use crate::support::{Project, utf16};
 
 /// For each match: where it starts and ends in characters, then in bytes.
 #[track_caller]
 fn offsets(project: &Project, flags: &str, text: impl AsRef<[u8]>) -> Vec<[u64; 4]> {
     let keys = ["start", "end", "byte_start", "byte_end"];
     project.records(flags, text).iter().map(|record| keys.map(|key| record[key].as_u64().unwrap())).collect()
-}
-
-fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
-    text.encode_utf16().flat_map(bytes).collect()
 }
 
 #[test]

@@ -9,9 +9,7 @@ use crate::support::Project;
 const BRACKETS: &str = "a/{ | :main | b/} || a/[ | :main | b/] || <E>";
 
 fn rules(rules: &str) -> Project {
-    let project = Project::new();
-    project.build_with_warnings(Builder::new().grammar(project.file("g.cfg", rules)));
-    project
+    Project::of_rules("g.cfg", rules)
 }
 
 /// The sorted trees of one sentence, on which both algorithms must agree.

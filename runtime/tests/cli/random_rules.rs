@@ -1,4 +1,4 @@
-//! Both parsers against a brute-force enumerator, on seeded grammars and on sentences with compound and ambiguous words.
+//! Earley's and the breadth-first parser against brute force, on seeded rules and on compound and ambiguous words.
 
 use std::collections::BTreeSet;
 
@@ -11,6 +11,9 @@ use crate::support::Project;
 const CATEGORIES: [&str; 3] = ["S", "A", "B"];
 const TERMINALS: [&str; 4] = ["a", "b", "<X>", "<Y>"];
 const FORMS: [&str; 5] = ["a", "b", "a b", "b b", "a b a"];
+
+/// The most trees that are listed for one sentence.
+const CAP: usize = 200;
 
 struct Case {
     rules: BTreeSet<(&'static str, Vec<&'static str>)>,
@@ -112,8 +115,6 @@ impl Case {
         reached.iter().any(|(from, to)| from == to)
     }
 }
-
-const CAP: usize = 200;
 
 #[test]
 fn both_algorithms_list_the_trees_that_brute_force_does() {

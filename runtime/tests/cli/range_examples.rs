@@ -1,10 +1,8 @@
 //! The grammars of `corpora/rcg`, and clauses on a language.
 
-use std::path::Path;
-
 use grammarc::Builder;
 
-use crate::support::Project;
+use crate::support::{Project, corpora};
 
 fn counts(project: &Project, sentences: &[String]) -> Vec<u64> {
     let out = project.run("parse g.gram --lines --format count", sentences.join("\n")).out;
@@ -14,7 +12,7 @@ fn counts(project: &Project, sentences: &[String]) -> Vec<u64> {
 /// Each sentence must have one derivation if `belongs` says so, and otherwise none.
 fn check(name: &str, sentences: Vec<Vec<&str>>, belongs: impl Fn(&[&str]) -> bool) {
     let project = Project::new();
-    project.build(Builder::new().grammar(Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpora/rcg").join(name)));
+    project.build(Builder::new().grammar(corpora("rcg").join(name)));
     let found = counts(&project, &sentences.iter().map(|words| words.join(" ")).collect::<Vec<_>>());
     assert!(found.len() == sentences.len() && found.contains(&1));
     for (words, count) in sentences.iter().zip(found) {

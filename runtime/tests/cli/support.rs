@@ -1,7 +1,7 @@
 //! A scratch folder, a notation for graphs, and ways to build an image and run the program on it.
 
 use std::fs::{self, File};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use grammarc::Builder;
@@ -32,6 +32,15 @@ pub fn linked(starts: &[usize], boxes: &[(&str, &[usize])]) -> String {
         grf += &format!("\"{}\" 0 0 {} {targets}\n", text.replace('"', "\\\""), next.len());
     }
     grf
+}
+
+/// A file or folder of the repository's `corpora/`.
+pub fn corpora(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpora").join(path)
+}
+
+pub fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(order).collect()
 }
 
 /// What a run of the program gave.
@@ -69,6 +78,14 @@ impl Project {
     pub fn of(paths: &str) -> Self {
         let project = Self::new();
         project.build(project.english().grammar(project.graph("main.grf", paths)));
+        project
+    }
+
+    /// A project with the image of a file of rules and no language. The build may warn.
+    #[track_caller]
+    pub fn of_rules(name: &str, rules: &str) -> Self {
+        let project = Self::new();
+        project.build_with_warnings(Builder::new().grammar(project.file(name, rules)));
         project
     }
 

@@ -1,10 +1,8 @@
 //! Parameterized graphs over lexicon-grammar tables.
 
-use std::path::Path;
-
 use grammarc::Builder;
 
-use crate::support::{NOTHING, Project, graph};
+use crate::support::{NOTHING, Project, corpora, graph};
 
 fn builder(project: &Project, template: &str, table: &str) -> Builder {
     project.english().grammar(project.graph("template.grf", template)).table(project.file("t.csv", table))
@@ -19,10 +17,10 @@ fn built(template: &str, table: &str) -> Project {
 
 #[test]
 fn the_example_finds_what_each_row_allows() {
-    let (project, corpora) = (Project::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpora"));
-    let template = Builder::new().language(corpora.join("English")).grammar(corpora.join("tables/phrasal-verbs.grf"));
-    project.build(template.table(corpora.join("tables/phrasal-verbs.csv")));
-    let text = std::fs::read_to_string(corpora.join("English/Corpus/canal.txt")).unwrap();
+    let project = Project::new();
+    let template = Builder::new().language(corpora("English")).grammar(corpora("tables/phrasal-verbs.grf"));
+    project.build(template.table(corpora("tables/phrasal-verbs.csv")));
+    let text = std::fs::read_to_string(corpora("English/Corpus/canal.txt")).unwrap();
     assert_eq!(project.locate("--outputs merge", &text)[0], "[remove carried away the new stone bridge]");
     let text = "They brought the boat up, came back, and looked the horse after.";
     assert_eq!(project.locate("--outputs merge", text), ["[raise brought the boat up]", "[return came back]"]);

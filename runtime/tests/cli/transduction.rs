@@ -12,12 +12,6 @@ const PARSE: &str = "parse g.gram --algorithm transducer --lines";
 const TABLE_1: &str = "N thinks that S,S\nN kept N,S\nJohn,N\nPeter,N\nthe book,N\n";
 const SUMS: &str = "S -> S '+' S | 'a'";
 
-fn rules(name: &str, rules: &str) -> Project {
-    let project = Project::new();
-    project.build_with_warnings(Builder::new().grammar(project.file(name, rules)));
-    project
-}
-
 /// With the words of Roche's sentence (8), and a few more.
 fn tagged(project: &Project, rules: &str) -> Builder {
     let entries = "John,.PN\nleft,leave.V:I\nleft,leave.V:K\nleft,.N:s\nleft,.ADV\nleft,.A\nthis,.DET\nthis,.PRO\n\
@@ -34,7 +28,7 @@ fn rounds(project: &Project, text: &str) -> Vec<Vec<String>> {
 
 #[test]
 fn sentence_4_goes_through_the_rounds_that_roche_prints() {
-    let (project, text) = (rules("g.sdic", TABLE_1), "John thinks that Peter kept the book");
+    let (project, text) = (Project::of_rules("g.sdic", TABLE_1), "John thinks that Peter kept the book");
     let analysis = "(S (N John N) thinks that (S (N Peter N) kept (N the book N) S) S)";
     let expected = [
         &["[S John thinks that Peter kept the book S]"][..],
@@ -54,7 +48,7 @@ fn sentence_4_goes_through_the_rounds_that_roche_prints() {
 /// The scanned text loses the bars that tell the two kinds of brackets apart; they follow from the definition of θ.
 #[test]
 fn aacdbb_goes_through_laportes_languages() {
-    let project = rules("g.cfg", "x -> 'a' x 'b' | 'c' x 'd' |");
+    let project = Project::of_rules("g.cfg", "x -> 'a' x 'b' | 'c' x 'd' |");
     let expected = [
         ["[x a a c d b b x]"],
         ["(x a [x a c d b x] b x)"],
@@ -102,7 +96,7 @@ fn constraints_remove_readings_before_the_first_round() {
 
 #[test]
 fn offsets_are_those_of_earley() {
-    let project = rules("g.cfg", "S -> 'é' E N E\nN -> 'b' 'c'\nE ->");
+    let project = Project::of_rules("g.cfg", "S -> 'é' E N E\nN -> 'b' 'c'\nE ->");
     let [ours, earley] = ["transducer", "earley"]
         .map(|name| project.output(&format!("parse --algorithm {name} --format jsonl"), " é  b c\n"));
     assert_eq!(ours, earley);
@@ -110,14 +104,14 @@ fn offsets_are_those_of_earley() {
 
 #[test]
 fn a_trace_can_be_drawn() {
-    let trace = rules("g.cfg", SUMS).run(&format!("{PARSE} --trace --format dot"), "a").err;
+    let trace = Project::of_rules("g.cfg", SUMS).run(&format!("{PARSE} --trace --format dot"), "a").err;
     assert_eq!(trace.matches("digraph round").count(), 3);
     assert!(trace.contains("[label=\"[S\"]") && trace.contains("[label=\"S)\"]"), "{trace}");
 }
 
 #[test]
 fn a_sentence_with_no_analysis_is_told_why() {
-    let run = rules("g.cfg", SUMS).run(&format!("{PARSE} --format count"), "a +\na b\n");
+    let run = Project::of_rules("g.cfg", SUMS).run(&format!("{PARSE} --format count"), "a +\na b\n");
     assert_eq!((run.status, &*run.out), (0, "0\n0\n"));
     assert!(run.err.contains("sentence 1: no analysis is left after round 1"), "{}", run.err);
     assert!(run.err.contains("sentence 2: unknown word \"b\""), "{}", run.err);
@@ -125,8 +119,10 @@ fn a_sentence_with_no_analysis_is_told_why() {
 
 #[test]
 fn rounds_are_limited() {
-    rules("g.cfg", "S -> S | 'a'").run(PARSE, "a").fails(1, "no fixed point after 60 rounds; the rules are not strict");
-    let project = rules("g.cfg", SUMS);
+    Project::of_rules("g.cfg", "S -> S | 'a'")
+        .run(PARSE, "a")
+        .fails(1, "no fixed point after 60 rounds; the rules are not strict");
+    let project = Project::of_rules("g.cfg", SUMS);
     project.run(&format!("{PARSE} --max-rounds 2"), "a + a + a").fails(1, "after 2 rounds; raise --max-rounds");
     assert_eq!(project.run(&format!("{PARSE} --max-rounds 3 --format count"), "a + a + a").ok(), "2\n");
 }

@@ -2,14 +2,12 @@
 //!
 //! The paper prints a morphological tag `v` before verbs. Here a word carries its readings, so there is none.
 
-use std::path::Path;
-
 use grammarc::Builder;
 
-use crate::support::Project;
+use crate::support::{Project, corpora};
 
 fn english() -> Project {
-    let folder = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../corpora/english-syntax"));
+    let folder = corpora("english-syntax");
     let project = Project::new();
     project.build(Builder::new().grammar(folder.join("english.sdic")).dictionary(folder.join("words.dic")));
     project

@@ -32,6 +32,13 @@ pub enum Label {
     Output(Box<str>),
 }
 
+impl Label {
+    /// A constituent that is all in one piece.
+    pub fn constituent(name: &str, span: Span) -> Self {
+        Self::Constituent { name: name.into(), spans: std::iter::once(span).collect() }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Word {
     pub form: String,
@@ -77,11 +84,23 @@ impl Builder {
         self.alternatives.push(Alternative { children: start..self.children.len() as u32, weight });
     }
 
-    /// A node with one alternative. A word or an output has no children.
+    /// A node with one alternative.
     pub fn plain(&mut self, label: Label, children: &[NodeId], weight: u32) -> NodeId {
         let node = self.node(label);
         self.alternative(node, children, weight);
         node
+    }
+
+    /// A node with no children, such as a word or an output.
+    pub fn leaf(&mut self, label: Label) -> NodeId {
+        self.plain(label, &[], 0)
+    }
+
+    /// A hidden node for the trees of any one of `nodes`.
+    pub fn choice(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> NodeId {
+        let choice = self.node(Label::Hidden);
+        nodes.into_iter().for_each(|node| self.alternative(choice, &[node], 0));
+        choice
     }
 
     /// Each node below `root` must stand for at least one finite tree.

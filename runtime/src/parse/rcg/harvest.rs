@@ -95,7 +95,7 @@ impl<'h, 's, 'm> Harvest<'h, 's, 'm> {
         }
         let solver = self.chart.solver;
         let (arc, span) = (solver.terminals[label as usize], solver.words[at as usize].span.clone());
-        let node = self.forest.plain(Label::Word(self.sentence.word(arc, span, self.classes)?.into()), &[], 0);
+        let node = self.forest.leaf(Label::Word(self.sentence.word(arc, span, self.classes)?.into()));
         self.leaves.insert((label, at), node);
         Ok(node)
     }

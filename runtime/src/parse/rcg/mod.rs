@@ -27,7 +27,7 @@ use self::harvest::Harvest;
 use self::solver::Solver;
 use self::words::Cuts;
 use super::failure::Failure;
-use super::forest::{Builder, Label};
+use super::forest::Builder;
 use super::sentence::Sentence;
 use super::{Algorithm, Log, Outcome, Parser};
 use crate::engine::Dialect;
@@ -42,6 +42,7 @@ pub struct Deduction<'m> {
     classes: Classes<'m>,
     generation: u32,
     deduce: fn(&mut Chart) -> Result<(), Error>,
+    /// Whether the algorithm makes predicted items, from which a trace must tell completed ones.
     predicts: bool,
     max_items: u32,
 }
@@ -81,8 +82,8 @@ impl<'m> Deduction<'m> {
     }
 
     fn analyse(&mut self, sentence: &mut Sentence<'_, 'm>, budget: &Budget, log: &mut Log) -> Result<Outcome, Error> {
-        let (mut cuts, mut forest, mut tops) =
-            (Cuts::new(sentence, &mut self.classes)?, Builder::default(), Vec::new());
+        let mut cuts = Cuts::new(sentence, &mut self.classes)?;
+        let (mut forest, mut tops) = (Builder::default(), Vec::new());
         while let Some(words) = cuts.next_path() {
             budget.add_steps(self.grammar.clauses.len() * words.len())?;
             let solver = Solver::new(&self.grammar, &self.terminals, words, budget);
@@ -96,12 +97,10 @@ impl<'m> Deduction<'m> {
         }
         if tops.is_empty() {
             // A variable may cover a word that no terminal reads, so such a word is blamed only now.
-            return Ok(Err(sentence
-                .unknown_word(&mut self.classes)?
-                .map_or(Failure::NoDerivation, Failure::UnknownWord)));
+            let unknown = sentence.unknown_word(&mut self.classes)?;
+            return Ok(Err(unknown.map_or(Failure::NoDerivation, Failure::UnknownWord)));
         }
-        let root = forest.node(Label::Hidden);
-        tops.iter().for_each(|&top| forest.alternative(root, &[top], 0));
+        let root = forest.choice(tops);
         Ok(Ok(forest.finish(root)))
     }
 }

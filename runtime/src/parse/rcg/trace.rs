@@ -8,10 +8,10 @@ use super::chart::{Active, Chart, Item, Operation};
 use super::solver::Solver;
 use super::zone::{Point, Position, Zone};
 
-/// `flags` tells whether completed items need their `c`, which they do beside predicted ones.
-pub fn write(chart: &Chart, flags: bool, out: &mut String) {
+/// If the algorithm `predicts`, completed items get a `c` to tell them from the others.
+pub fn write(chart: &Chart, predicts: bool, out: &mut String) {
     for (number, (item, rule)) in (1..).zip(&chart.items) {
-        let _ = writeln!(out, "{number}\t[{}]\t{}", spell(item, flags, chart.solver), operation(*rule));
+        let _ = writeln!(out, "{number}\t[{}]\t{}", spell(item, predicts, chart.solver), operation(*rule));
     }
 }
 
@@ -29,13 +29,13 @@ fn operation(rule: Operation) -> String {
     }
 }
 
-fn spell(item: &Item, flags: bool, solver: &Solver) -> String {
+fn spell(item: &Item, predicts: bool, solver: &Solver) -> String {
     let name = |predicate: &u32| &solver.grammar.predicates[*predicate as usize].name;
     let n = solver.words.len() as Position;
     match item {
         Item::Expected(predicate, ranges) => format!("{}, {}, p", name(predicate), vector(ranges)),
         Item::Completed(predicate, ranges) => {
-            format!("{}, {}{}", name(predicate), vector(ranges), if flags { ", c" } else { "" })
+            format!("{}, {}{}", name(predicate), vector(ranges), if predicts { ", c" } else { "" })
         }
         Item::Predicted(predicate, zone) => {
             let names = Vec::from_iter((1..=zone.unknowns()).map(|rank| format!("r{rank}")));

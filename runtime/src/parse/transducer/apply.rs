@@ -3,10 +3,11 @@
 //! [`grammarc_formats::transduction`] says what each arc means.
 
 use grammarc_formats::network::{GraphId, StateId};
-use grammarc_formats::transduction::Bracket;
+use grammarc_formats::transduction::{Bracket, Step};
 use rustc_hash::FxHashMap;
 
-use super::automaton::{Draft, Name, State, Store, Symbol, Transition, WordId};
+use super::automaton::{Name, State, Store, Symbol, Transition, WordId};
+use super::draft::Draft;
 use super::rules::{Action, Rules};
 use super::words::Words;
 use crate::Error;
@@ -136,7 +137,7 @@ impl Round<'_, '_, '_, '_, '_> {
             let Some(state) = self.rules.start(category) else { continue };
             let settled = Place { at, task: Task::Ready, category, state, unwrapped: false };
             self.draft.add(Some(Symbol::Open(Bracket::Settled, category)), settled);
-            for arc in self.rules.steps(state).filter(|arc| self.rules.action(arc) == Action::Unwrap) {
+            for arc in self.rules.steps(state).filter(|arc| self.rules.action(arc) == Action::Step(Step::Unwrap)) {
                 self.draft.add(None, Place { task: Task::Unwrapped, state: arc.target, unwrapped: true, ..settled });
             }
         }
@@ -172,11 +173,11 @@ impl Round<'_, '_, '_, '_, '_> {
         for arc in rules.steps(place.state) {
             let (action, next) = (rules.action(arc), Place { state: arc.target, ..place });
             if action == Action::Nothing {
-                self.draft.add(None, next);
+                self.act(action, next);
             } else if self.passes_spans(action, next) {
-                clear.into_iter().for_each(|at| self.step(action, next.to(at, Task::Ready)));
+                clear.into_iter().for_each(|at| self.act(action, next.to(at, Task::Ready)));
             } else if place.task != Task::Skipped {
-                self.step(action, next.to(place.at, Task::Ready));
+                self.act(action, next.to(place.at, Task::Ready));
             }
         }
         if rules.network.is_final(place.state) {
@@ -188,37 +189,46 @@ impl Round<'_, '_, '_, '_, '_> {
 
     /// Whether operator spans are copied before `action`, which leads to `next`.
     fn passes_spans(&self, action: Action, next: Place) -> bool {
-        match action {
-            Action::Insert(Symbol::Open(Bracket::Pending | Bracket::Settled, _)) => next.task != Task::Unwrapped,
-            Action::Insert(Symbol::Close(Bracket::Pending | Bracket::Settled, _)) => {
+        let Action::Step(step) = action else { return true };
+        match step {
+            Step::Insert(Symbol::Open(Bracket::Pending | Bracket::Settled, _)) => next.task != Task::Unwrapped,
+            Step::Insert(Symbol::Close(Bracket::Pending | Bracket::Settled, _)) => {
                 next.unwrapped && self.rules.network.is_final(next.state)
             }
-            Action::Insert(Symbol::Close(..)) | Action::Ensure(Symbol::Close(..)) => false,
-            Action::Keep(symbol) | Action::Consume(symbol) | Action::Ensure(symbol) => symbol != self.rules.operator,
+            Step::Insert(Symbol::Close(..)) | Step::Ensure(Symbol::Close(..)) => false,
+            Step::Keep(symbol) | Step::Consume(symbol) | Step::Ensure(symbol) => symbol != self.rules.operator,
             _ => true,
         }
     }
 
     /// Does `action` at `next.at`.
-    fn step(&mut self, action: Action, next: Place) {
-        let ready = |at| next.to(at, Task::Ready);
+    fn act(&mut self, action: Action, next: Place) {
         match action {
+            Action::Nothing => self.draft.add(None, next),
             Action::Call(category) => self.call(category, next),
-            Action::Word => self.copy_word(next, Task::Ready),
-            Action::Words => self.draft.add(None, next.to(next.at, Task::Words)),
-            Action::Item => self.copy_nested(next, 0, Then::Ready, |_| true),
-            Action::Items => self.draft.add(None, next.to(next.at, Task::Items)),
-            Action::Operators => self.draft.add(None, next),
-            Action::Insert(symbol) => self.draft.add(Some(symbol), next),
-            Action::Consume(symbol) => self.read(next.at, symbol, None, ready),
-            Action::Keep(symbol) => self.read(next.at, symbol, Some(symbol), ready),
-            Action::Ensure(symbol) => {
+            Action::Step(step) => self.step(step, next),
+        }
+    }
+
+    fn step(&mut self, step: Step<Symbol>, next: Place) {
+        let ready = |at| next.to(at, Task::Ready);
+        match step {
+            Step::Word => self.copy_word(next, Task::Ready),
+            Step::Words => self.draft.add(None, next.to(next.at, Task::Words)),
+            Step::Item => self.copy_nested(next, 0, Then::Ready, |_| true),
+            Step::Items => self.draft.add(None, next.to(next.at, Task::Items)),
+            Step::Operators => self.draft.add(None, next),
+            Step::Insert(symbol) => self.draft.add(Some(symbol), next),
+            Step::Consume(symbol) => self.read(next.at, symbol, None, ready),
+            Step::Keep(symbol) => self.read(next.at, symbol, Some(symbol), ready),
+            Step::Ensure(symbol) => {
                 self.read(next.at, symbol, Some(symbol), ready);
                 if let Some(at) = self.store.restrict(next.at, |other| other != symbol) {
                     self.draft.add(Some(symbol), ready(at));
                 }
             }
-            Action::Nothing | Action::Unwrap | Action::Peek => {}
+            // `outside` and `labels` take these.
+            Step::Unwrap | Step::Peek => {}
         }
     }
 
@@ -247,7 +257,7 @@ impl Round<'_, '_, '_, '_, '_> {
             for arc in self.rules.matches(place.state, self.words.labels(word)) {
                 let Some(symbol) = self.words.narrow(word, arc.input)?.map(Symbol::Word) else { continue };
                 let next = Place { state: arc.target, ..place };
-                if self.rules.action(arc) != Action::Peek {
+                if self.rules.action(arc) != Action::Step(Step::Peek) {
                     self.draft.add(Some(symbol), next.to(after, Task::Ready));
                 } else if let Some(at) = self.store.state(&[(symbol, after)]) {
                     self.draft.add(None, next.to(at, Task::Ready));

@@ -1,9 +1,11 @@
 //! Deleting rules: subtracts Σ\*PΣ\* from an automaton, by a product with the subsets of the places in P.
 
 use grammarc_formats::network::StateId;
+use grammarc_formats::transduction::Step;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::automaton::{Draft, State, Store, Symbol};
+use super::automaton::{State, Store, Symbol};
+use super::draft::Draft;
 use super::rules::{Action, Rules};
 use super::words::Words;
 use crate::Error;
@@ -81,9 +83,9 @@ impl<'r, 'm> Deletions<'r, 'm> {
         for arc in self.rules.steps(state) {
             next.extend(match self.rules.action(arc) {
                 Action::Call(category) if symbol.starts(category) => item(arc.target),
-                Action::Word if matches!(symbol, Symbol::Word(_)) => item(arc.target),
-                Action::Item if symbol != self.rules.operator => item(arc.target),
-                Action::Keep(own) if own == symbol => Some((arc.target, Task::Ready)),
+                Action::Step(Step::Word) if matches!(symbol, Symbol::Word(_)) => item(arc.target),
+                Action::Step(Step::Item) if symbol != self.rules.operator => item(arc.target),
+                Action::Step(Step::Keep(own)) if own == symbol => Some((arc.target, Task::Ready)),
                 _ => None,
             });
         }
@@ -105,9 +107,9 @@ impl<'r, 'm> Deletions<'r, 'm> {
                 _ if !seen.insert((state, task)) => {}
                 Task::Ready if self.rules.network.is_final(state) => return None,
                 Task::Ready => pending.extend(self.rules.steps(state).filter_map(|arc| match self.rules.action(arc) {
-                    Action::Nothing | Action::Operators => Some((arc.target, Task::Ready)),
-                    Action::Words => Some((arc.target, Task::Words)),
-                    Action::Items => Some((arc.target, Task::Items(0))),
+                    Action::Nothing | Action::Step(Step::Operators) => Some((arc.target, Task::Ready)),
+                    Action::Step(Step::Words) => Some((arc.target, Task::Words)),
+                    Action::Step(Step::Items) => Some((arc.target, Task::Items(0))),
                     _ => None,
                 })),
                 Task::Words | Task::Items(0) => pending.push((state, Task::Ready)),

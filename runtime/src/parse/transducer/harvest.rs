@@ -27,19 +27,18 @@ pub fn forest(start: State, rules: &Rules, words: &Words, store: &Store) -> Resu
                     continue;
                 }
                 Symbol::Open(Bracket::Pending | Bracket::Hole, _) => continue,
-                Symbol::Word(word) => vec![(target, forest.plain(Label::Word(words.get(word).clone().into()), &[], 0))],
+                Symbol::Word(word) => vec![(target, forest.leaf(Label::Word(words.get(word).clone().into())))],
                 Symbol::Atom(name) => {
                     let name = rules.name(name);
                     let label = if name.starts_with(UNSEEN) { Label::Hidden } else { Label::Output(name.into()) };
-                    vec![(target, forest.plain(label, &[], 0))]
+                    vec![(target, forest.leaf(label))]
                 }
                 Symbol::Open(bracket, name) => {
                     let name = rules.name(name);
-                    let name: Box<str> =
-                        if bracket == Bracket::Marker { format!("<{name}>").into() } else { name.into() };
+                    let name = if bracket == Bracket::Marker { format!("<{name}>") } else { name.into() };
                     let constituents = exits[&target].iter().map(|&(after, body)| {
-                        let spans = Box::from(std::slice::from_ref(&(positions[&state]..positions[&after])));
-                        (after, forest.plain(Label::Constituent { name: name.clone(), spans }, &[body], 0))
+                        let label = Label::constituent(&name, positions[&state]..positions[&after]);
+                        (after, forest.plain(label, &[body], 0))
                     });
                     constituents.collect()
                 }

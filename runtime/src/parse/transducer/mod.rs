@@ -2,11 +2,12 @@
 //! automaton of `[S sentence S]` again and again, until nothing changes.
 //!
 //! A round is a product ([`apply`]), then a subtraction if there are deleting rules ([`delete`]). Each result is
-//! pruned, determinized and minimized ([`automaton`]). No string is ever spelled, except in a trace.
+//! pruned, determinized and minimized ([`draft`]). No string is ever spelled, except in a trace.
 
 mod apply;
 mod automaton;
 mod delete;
+mod draft;
 mod harvest;
 mod rules;
 mod trace;

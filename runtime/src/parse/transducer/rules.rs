@@ -9,22 +9,12 @@ use super::automaton::{Name, Symbol};
 use crate::Error;
 use crate::engine::guide::for_each_match;
 
-/// A [`Step`] on numbered symbols, or what an arc with none does.
+/// What an arc does, apart from testing a word.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Action {
     Nothing,
     Call(GraphId),
-    Unwrap,
-    Word,
-    Words,
-    Item,
-    Items,
-    Operators,
-    Insert(Symbol),
-    Consume(Symbol),
-    Keep(Symbol),
-    Ensure(Symbol),
-    Peek,
+    Step(Step<Symbol>),
 }
 
 pub struct Rules<'m> {
@@ -47,7 +37,7 @@ impl<'m> Rules<'m> {
         for output in 0..rules.network.output_count() as u32 {
             let action = match &rules.network.output(output)?[..] {
                 [] => Action::Nothing,
-                [Op::Rewrite(step)] => rules.decode(step),
+                [Op::Rewrite(step)] => Action::Step(step.map(|symbol| rules.symbol(symbol))),
                 _ => return Err(Error::grammar("a rule has an output that is no step of a transduction")),
             };
             rules.actions.push(action);
@@ -62,24 +52,11 @@ impl<'m> Rules<'m> {
         })
     }
 
-    fn decode(&mut self, step: &Step) -> Action {
-        let mut symbol = |symbol: &transduction::Symbol| match symbol {
+    fn symbol(&mut self, symbol: &transduction::Symbol) -> Symbol {
+        match symbol {
             transduction::Symbol::Open(bracket, name) => Symbol::Open(*bracket, self.number(name)),
             transduction::Symbol::Close(bracket, name) => Symbol::Close(*bracket, self.number(name)),
             transduction::Symbol::Atom(name) => Symbol::Atom(self.number(name)),
-        };
-        match step {
-            Step::Unwrap => Action::Unwrap,
-            Step::Word => Action::Word,
-            Step::Words => Action::Words,
-            Step::Item => Action::Item,
-            Step::Items => Action::Items,
-            Step::Operators => Action::Operators,
-            Step::Insert(own) => Action::Insert(symbol(own)),
-            Step::Consume(own) => Action::Consume(symbol(own)),
-            Step::Keep(own) => Action::Keep(symbol(own)),
-            Step::Ensure(own) => Action::Ensure(symbol(own)),
-            Step::Peek => Action::Peek,
         }
     }
 
@@ -125,8 +102,8 @@ impl<'m> Rules<'m> {
             }
             for arc in self.steps(state) {
                 match self.action(arc) {
-                    Action::Word | Action::Words | Action::Item | Action::Items => return true,
-                    Action::Consume(_) | Action::Keep(_) => {}
+                    Action::Step(Step::Word | Step::Words | Step::Item | Step::Items) => return true,
+                    Action::Step(Step::Consume(_) | Step::Keep(_)) => {}
                     Action::Call(callee) => {
                         pending.push(self.network.graph(callee).start);
                         pending.extend(self.may_be_empty(callee).then_some(arc.target));

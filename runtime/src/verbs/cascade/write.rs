@@ -10,7 +10,6 @@ use crate::verbs::Place;
 /// How `rewrite` prints a document.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub enum Format {
     /// The text with its lexical tags in braces, as in CasSys's raw file.
     #[default]
@@ -23,7 +22,6 @@ pub enum Format {
 
 impl Format {
     /// What comes before the first document, and after the last.
-    #[cfg(feature = "cli")]
     pub fn frame(self) -> (&'static str, &'static str) {
         match self {
             Self::Xml => ("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<corpus>\n", "</corpus>\n"),

@@ -1,99 +1,22 @@
-//! Parses with the exact engine, and turns the part of its chart that leads to the end of the sentence into a forest.
+//! Turns the part of a chart that leads to the end of the sentence into a forest.
 //!
 //! An item becomes a hidden node, and each of its links an alternative: the item before, then what the arc read and
 //! wrote. Sastre and Forcada keep outputs inside items, which multiplies them; here outputs are leaves.
 
-use std::fmt::Write;
+use grammarc_formats::network::Arc;
 
-use grammarc_formats::network::{Arc, Graph, Network};
-
-use super::failure::Failure;
-use super::forest::{Builder, Forest, Label, NodeId};
-use super::sentence::Sentence;
-use super::{Log, Outcome, Parser};
+use super::{cause, scope};
 use crate::Error;
-use crate::engine::chart::{Chart, Item, ItemId, NONE, Via};
-use crate::engine::search::Words;
+use crate::engine::chart::{Chart, ItemId, NONE, Via};
 use crate::engine::variables::{EntryId, Piece};
-use crate::engine::{Dialect, OnVariableError, Outputs, Pos, Scope, Settings, write_between};
-use crate::error::Halt;
-use crate::text::lookup::Lookup;
+use crate::engine::{Pos, write_between};
+use crate::parse::forest::{Builder, Forest, Label, NodeId};
+use crate::parse::sentence::Sentence;
 
-pub struct Earley<'m> {
-    chart: Chart<'m>,
-    generation: u32,
-    /// A morphological zone may read words that no label does.
-    has_zones: bool,
-}
-
-impl<'m> Earley<'m> {
-    pub fn new(network: Network<'m>, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        let settings = Settings {
-            dialect: Dialect::Lattice,
-            outputs: Outputs::Merge,
-            on_variable_error: OnVariableError::Ignore,
-            variables: false,
-            one_output: false,
-        };
-        let has_zones = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
-        Ok(Self { chart: Chart::new(network, settings, lookup)?, generation: lookup.generation, has_zones })
-    }
-
-    fn failure(&self) -> Result<Failure, Error> {
-        let chart = &self.chart;
-        let items = || chart.items.iter().filter(|item| chart.frames[item.frame as usize].is_plain());
-        let at = items().map(|item| item.pos.token).max().unwrap_or(0);
-        let states = items().filter(|item| item.pos.token == at).map(|item| item.state).collect();
-        let may_end = chart.results(0).any(|id| chart.items[id as usize].pos.token == at);
-        Failure::stuck(at, states, may_end, &chart.network)
-    }
-
-    fn trace(&self, out: &mut String) {
-        for &Item { state, frame, pos, .. } in &self.chart.items {
-            let (frame, network) = (self.chart.frames[frame as usize], &self.chart.network);
-            let (name, state) = (network.graph_name(frame.graph), state - network.graph(frame.graph).start);
-            let _ = writeln!(out, "[{name}, state {state}, {}..{}]", frame.start, pos.token);
-        }
-    }
-}
-
-impl<'m> Parser<'m> for Earley<'m> {
-    fn parse(&mut self, sentence: &mut Sentence<'_, 'm>, log: &mut Log) -> Result<Outcome, Error> {
-        sentence.prepare(&mut self.chart.classes, &mut self.generation);
-        if !self.has_zones
-            && let Some(at) = sentence.unknown_word(&mut self.chart.classes)?
-        {
-            return Ok(Err(Failure::UnknownWord(at)));
-        }
-        self.chart.guide.trim(32 << 20);
-        self.chart.fill(&mut scope(sentence)).map_err(cause)?;
-        log.statistics.push(("items", self.chart.items.len() as u64));
-        log.trace.iter_mut().for_each(|out| self.trace(out));
-        let (chart, end) = (&mut self.chart, Pos::before(sentence.end()));
-        let mut goals: Vec<_> = chart.results(0).filter(|&id| chart.items[id as usize].pos == end).collect();
-        if goals.is_empty() {
-            return self.failure().map(Err);
-        }
-        goals.sort_unstable();
-        let nodes = vec![[NONE; 2]; chart.items.len()];
-        Harvest { chart, sentence, forest: Builder::default(), nodes, pending: Vec::new() }.run(&goals).map(Ok)
-    }
-
-    fn weight(&self) -> usize {
-        self.chart.classes.weight() + self.chart.variables.text_weight()
-    }
-}
-
-fn scope<'s, 'm>(sentence: &'s mut Sentence<'_, 'm>) -> Scope<'s, 'm> {
-    let Words { vocabulary, lookup } = &mut *sentence.words;
-    Scope::new(sentence.units, (true, true), vocabulary, lookup)
-}
-
-fn cause(halt: Halt) -> Error {
-    match halt {
-        Halt::Failed(error) => error,
-        Halt::NeedMore => unreachable!("the scope of a sentence ends its document"),
-    }
+/// `goals` are the results of the main graph that span the sentence.
+pub fn forest<'m>(goals: &[ItemId], chart: &mut Chart<'m>, sentence: &mut Sentence<'_, 'm>) -> Result<Forest, Error> {
+    let nodes = vec![[NONE; 2]; chart.items.len()];
+    Harvest { chart, sentence, forest: Builder::default(), nodes, pending: Vec::new() }.run(goals)
 }
 
 /// Builds the forest from the goals backwards.
@@ -110,8 +33,7 @@ struct Harvest<'h, 's, 'm> {
 impl Harvest<'_, '_, '_> {
     fn run(mut self, goals: &[ItemId]) -> Result<Forest, Error> {
         let tops: Vec<NodeId> = goals.iter().map(|&goal| self.constituent(goal)).collect();
-        let root = self.forest.node(Label::Hidden);
-        tops.iter().for_each(|&top| self.forest.alternative(root, &[top], 0));
+        let root = self.forest.choice(tops);
         let (mut links, mut children, mut ends) = (Vec::new(), Vec::new(), Vec::new());
         while let Some(id) = self.pending.pop() {
             links.extend(self.chart.links(id).map(|link| (link.from, link.via)));
@@ -141,9 +63,7 @@ impl Harvest<'_, '_, '_> {
         if self.nodes[id as usize][1] == NONE {
             let (item, body) = (self.chart.items[id as usize], self.item(id));
             let frame = self.chart.frames[item.frame as usize];
-            let name = self.chart.network.graph_name(frame.graph).into();
-            let label =
-                Label::Constituent { name, spans: Box::from(std::slice::from_ref(&(frame.start..item.pos.token))) };
+            let label = Label::constituent(self.chart.network.graph_name(frame.graph), frame.start..item.pos.token);
             self.nodes[id as usize][1] = self.forest.plain(label, &[body], item.weight.saturating_sub(1));
         }
         self.nodes[id as usize][1]
@@ -159,7 +79,7 @@ impl Harvest<'_, '_, '_> {
                 children.push(self.item(from));
                 let span = frame(self.chart, result).start..end;
                 if !in_zone && !span.is_empty() {
-                    children.push(self.forest.plain(Label::Word(self.sentence.text(span).into()), &[], 0));
+                    children.push(self.forest.leaf(Label::Word(self.sentence.text(span).into())));
                 }
                 children.push(self.item(result));
             }
@@ -167,10 +87,10 @@ impl Harvest<'_, '_, '_> {
             Via::Arc { arc, at, entry } => {
                 children.push(self.item(from));
                 let text = self.output(from, arc, at, entry)?;
-                children.extend((!text.is_empty()).then(|| self.forest.plain(Label::Output(text.into()), &[], 0)));
+                children.extend((!text.is_empty()).then(|| self.forest.leaf(Label::Output(text.into()))));
                 if arc.reads() && !in_zone {
                     let word = self.sentence.word(arc, at.token..end, &mut self.chart.classes)?;
-                    children.push(self.forest.plain(Label::Word(word.into()), &[], 0));
+                    children.push(self.forest.leaf(Label::Word(word.into())));
                 }
             }
         }

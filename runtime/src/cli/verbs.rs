@@ -1,0 +1,106 @@
+//! Joins the arguments of each smaller verb to its work and to the output. `locate` and `explain` have modules.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use grammarc_formats::container::replace_file;
+use grammarc_formats::index;
+
+use super::args::{Common, LatticeArgs, ParseArgs, RewriteArgs, WordsArgs};
+use super::session::Session;
+use super::stats;
+use crate::index::store::Store;
+use crate::print::automata::tfst;
+use crate::print::parses;
+use crate::verbs::cascade::{self, Cascade};
+use crate::verbs::lattice::{PrintAutomata, Printed};
+use crate::verbs::lookup::LookUp;
+use crate::verbs::parse::ParseSentences;
+use crate::verbs::rewrite::Rewrite;
+use crate::verbs::words::{ListWords, Listing};
+use crate::{Error, ErrorKind, Outputs, Parsing};
+
+pub fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
+    let language = session.grammar.language();
+    let metadata = index::Metadata { language: language.name.clone(), fingerprint: language.fingerprint };
+    // The rename would put a file in the place of a device or a pipe.
+    if path.metadata().is_ok_and(|found| !found.is_file()) {
+        return Err(Error::new(ErrorKind::Io, "an index must be written to a plain file").in_file(path.display()));
+    }
+    let written = replace_file(path, |file| {
+        let mut writer = index::Writer::new(file)?;
+        session.run(|_| Ok(Store::default()), |draft, _| Ok(writer.add(draft)?))?;
+        if session.failed {
+            return Err(Error::new(ErrorKind::Text, "not written, because it would lack some of the text"));
+        }
+        Ok(writer.finish(&metadata).map(drop)?)
+    });
+    written.map_err(|error| error.in_file(path.display()))
+}
+
+pub fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
+    let (grammar, search) = (session.grammar, args.search.search(Outputs::Merge));
+    if !grammar.is_cascade() && args.format == cascade::Format::Raw {
+        let network = grammar.searchable()?;
+        return session.print(|lookup| Rewrite::new(network.clone(), search, lookup));
+    }
+    if grammar.is_cascade() && args.search.outputs.is_some() {
+        return Err(Error::grammar("--outputs does not apply to a cascade, whose list gives each step its mode"));
+    }
+    let (steps, (head, foot)) = (grammar.steps(search)?, args.format.frame());
+    session.out.write(head)?;
+    session.print(|lookup| Cascade::new(&steps, args.format, lookup))?;
+    session.out.write(foot)
+}
+
+pub fn parse(args: &ParseArgs, session: &mut Session) -> Result<(), Error> {
+    let &ParseArgs { algorithm, format, lines, limit, best, max_rounds, max_items, trace, .. } = args;
+    let (parsing, printer) =
+        (Parsing { algorithm, lines, limit, best, max_rounds, max_items }, parses::Printer { format, limit, trace });
+    let (grammar, mut failed, mut statistics) = (session.grammar, false, BTreeMap::new());
+    session.run(
+        |lookup| ParseSentences::new(grammar, parsing, printer, lookup),
+        |printed, out| {
+            out.remark(&printed.trace);
+            printed.errors.iter().for_each(|error| out.say("error", error));
+            failed |= !printed.errors.is_empty();
+            printed.statistics.iter().for_each(|&(name, value)| *statistics.entry(name).or_insert(0) += value);
+            out.write(&printed.text)
+        },
+    )?;
+    session.failed |= failed;
+    for (name, value) in statistics.into_iter().filter(|_| args.common.stats) {
+        session.out.remark(&stats::count_line(name, value));
+    }
+    Ok(())
+}
+
+pub fn lattice(args: &LatticeArgs, session: &mut Session) -> Result<(), Error> {
+    let mut writer = tfst::Writer::default();
+    session.run(
+        |lookup| PrintAutomata::new(args.format, args.lines, lookup),
+        |printed, out| match printed {
+            Printed::Text(text) => out.write(&text),
+            Printed::Tfst(chunk) => out.with(|out| writer.add(chunk, out)),
+        },
+    )?;
+    session.out.with(|out| writer.finish(out))
+}
+
+pub fn words(args: &WordsArgs, session: &mut Session) -> Result<(), Error> {
+    let mut all = Listing::default();
+    session.run(
+        |_| Ok(ListWords::new(args.kind)),
+        |listing, _| {
+            all.absorb(listing);
+            Ok(())
+        },
+    )?;
+    all.lines().try_for_each(|line| session.out.write(&format!("{line}\n")))
+}
+
+/// The words stand where other verbs have their texts.
+pub fn lookup(args: &Common, session: &mut Session) -> Result<(), Error> {
+    session.inputs = args.texts.iter().map(|word| LookUp::input(&word.to_string_lossy())).collect();
+    session.print(|_| Ok(LookUp))
+}

@@ -1,0 +1,88 @@
+//! Text automata as Unitex's `.tfst`, as JSON lines and as Graphviz graphs.
+
+mod labels;
+pub mod tfst;
+
+use std::fmt::Write;
+
+use grammarc_formats::dela::Entry;
+
+pub use self::labels::Labels;
+use super::{dot_string, json_offsets, json_string, number};
+use crate::lattice::sentence::Sentence;
+use crate::prepare::Preparer;
+use crate::verbs::Place;
+
+/// How `lattice` prints its automata.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// Unitex's text.tfst.
+    Tfst,
+    /// One JSON object a sentence, with offsets in the original file.
+    Jsonl,
+    /// One Graphviz graph a sentence.
+    Dot,
+}
+
+/// Appends each number after its prefix.
+#[inline]
+fn numbers<const N: usize>(parts: [(&str, usize); N], out: &mut String) {
+    for (prefix, value) in parts {
+        out.push_str(prefix);
+        number(value as u64, out);
+    }
+}
+
+/// The tokens of a sentence, spelled.
+fn text(sentence: &Sentence, prepared: &Preparer) -> String {
+    let mut text = String::new();
+    prepared.words.vocabulary.write(&prepared.text.units[sentence.tokens.clone()], &mut text);
+    text
+}
+
+pub fn jsonl(
+    number: u64,
+    sentence: &Sentence,
+    labels: &mut Labels,
+    prepared: &mut Preparer,
+    place: &mut Place,
+    out: &mut String,
+) {
+    out.push_str("{\"file\":");
+    json_string(place.document, out);
+    let _ = write!(out, ",\"sentence\":{number},\"text\":");
+    json_string(text(sentence, prepared).trim(), out);
+    let _ = write!(out, ",\"states\":{},\"transitions\":[", sentence.states);
+    for transition in &sentence.transitions {
+        let (start, end) = place.offsets(transition.start, transition.end, &prepared.text, &prepared.words.vocabulary);
+        for (label, entry) in labels.of(transition.unit, &mut prepared.words) {
+            out.push_str(if out.ends_with('[') { "" } else { "," });
+            numbers([("{\"from\":", transition.from as usize), (",\"to\":", transition.to as usize)], out);
+            json_offsets(start, end, out);
+            out.push_str(",\"form\":");
+            json_string(entry.as_ref().map_or(label, |entry| &entry.form), out);
+            if let Some(Entry { lemma, codes, .. }) = entry {
+                out.push_str(",\"lemma\":");
+                json_string(lemma, out);
+                out.push_str(",\"codes\":");
+                json_string(codes, out);
+            }
+            out.push('}');
+        }
+    }
+    out.push_str("]}\n");
+}
+
+pub fn dot(number: u64, sentence: &Sentence, labels: &mut Labels, prepared: &mut Preparer, out: &mut String) {
+    let _ = write!(out, "digraph sentence{number} {{\n  label=");
+    dot_string(text(sentence, prepared).trim(), out);
+    let _ = writeln!(out, ";\n  rankdir=LR;\n  node [shape=circle];\n  {} [shape=doublecircle];", sentence.states - 1);
+    for transition in &sentence.transitions {
+        for (label, _) in labels.of(transition.unit, &mut prepared.words) {
+            let _ = write!(out, "  {} -> {} [label=", transition.from, transition.to);
+            dot_string(label, out);
+            out.push_str("];\n");
+        }
+    }
+    out.push_str("}\n");
+}

@@ -1,0 +1,148 @@
+//! Unitex's `text.tfst`.
+//!
+//! It numbers tokens in the order of the whole document, and starts with its number of sentences. So each thread
+//! prints what it can of a [`Chunk`], and the one [`Writer`] fills in the rest.
+
+use std::io::{self, Seek, Write};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use tempfile::SpooledTempFile;
+
+use super::{Labels, numbers, text};
+use crate::engine::Pos;
+use crate::engine::render::{first_char, last_char};
+use crate::lattice::sentence::Sentence;
+use crate::prepare::Preparer;
+use crate::text::vocabulary::UnitId;
+use crate::verbs::Place;
+
+/// The most bytes of a document that are held back in memory; more go to a temporary file.
+const HELD_IN_MEMORY: usize = 32 << 20;
+
+/// The sentences of a chunk, but for the numbers of their tokens.
+pub struct Chunk {
+    starts_document: bool,
+    /// The tokens of the chunk, in the order in which they first come.
+    tokens: Vec<String>,
+    sentences: Vec<Parts>,
+}
+
+struct Parts {
+    /// The lines before the numbers of the tokens.
+    head: String,
+    /// For each token, its index in [`Chunk::tokens`] and its length in characters.
+    tokens: Vec<(usize, usize)>,
+    tail: String,
+}
+
+impl Chunk {
+    pub fn new(sentences: &[Sentence], labels: &mut Labels, prepared: &mut Preparer, place: &Place) -> Self {
+        let mut chunk = Self { starts_document: place.first, tokens: Vec::new(), sentences: Vec::new() };
+        let mut indexes: FxHashMap<UnitId, usize> = FxHashMap::default();
+        let (mut at, mut chars) = (0, place.totals.chars);
+        for (number, sentence) in (place.totals.sentences + 1..).zip(sentences) {
+            let (units, vocabulary) = (&prepared.text.units, &prepared.words.vocabulary);
+            let (mut tokens, mut tail) = (Vec::new(), String::new());
+            for (token, &unit) in units.iter().enumerate().take(sentence.tokens.end).skip(at) {
+                let index = *indexes.entry(vocabulary.base(unit)).or_insert_with(|| {
+                    chunk.tokens.push(vocabulary.text(unit).to_owned());
+                    chunk.tokens.len() - 1
+                });
+                if token == sentence.tokens.start {
+                    tail = format!("\n{}_{chars}\n", place.totals.tokens + token as u64);
+                }
+                tokens.extend((token >= sentence.tokens.start).then_some((index, vocabulary.chars(unit))));
+                chars += vocabulary.chars(unit) as u64;
+            }
+            at = sentence.tokens.end;
+            let head = format!("${number}\n{}\n", text(sentence, prepared));
+            automaton(sentence, labels, prepared, &mut tail);
+            chunk.sentences.push(Parts { head, tokens, tail });
+        }
+        // The mark after the last sentence has a number too.
+        let after = prepared.text.units.get(at..prepared.text.own).unwrap_or_default();
+        chunk.tokens.extend(after.iter().map(|&unit| prepared.words.vocabulary.text(unit).to_owned()));
+        chunk
+    }
+}
+
+/// Appends the states of a sentence, then its tags.
+fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Preparer, out: &mut String) {
+    let (mut tags, mut count) = (String::with_capacity(128 * sentence.transitions.len()), 0);
+    let mut known: FxHashMap<(Rc<str>, Pos, Pos), usize> = FxHashMap::default();
+    known.reserve(64);
+    // The furthest state and place that the transitions so far reach.
+    let (mut last_state, mut last_place) = (0, Pos::default());
+    let mut transitions = sentence.transitions.iter().peekable();
+    for state in 0..sentence.states {
+        out.push(if state + 1 == sentence.states { 't' } else { ':' });
+        // Past a state that all paths go through, no tag comes again, and a long sentence must not fill the table.
+        if last_state == state
+            && transitions.clone().take_while(|next| next.from == state).all(|next| next.start >= last_place)
+        {
+            known.clear();
+        }
+        while let Some(transition) = transitions.next_if(|transition| transition.from == state) {
+            (last_state, last_place) = (last_state.max(transition.to), last_place.max(transition.end));
+            let (text, vocabulary, base) = (&prepared.text, &prepared.words.vocabulary, sentence.tokens.start);
+            let (a, b) = first_char(transition.start, text, vocabulary);
+            let (x, y) = last_char(transition.end, text, vocabulary);
+            for (label, _) in labels.of(transition.unit, &mut prepared.words) {
+                let next = count + 1;
+                let tag = *known.entry((label.clone(), transition.start, transition.end)).or_insert(next);
+                if tag == next {
+                    count = next;
+                    tags.push_str("@STD\n@");
+                    tags.push_str(label);
+                    numbers([("\n@", a - base), (".", b), (".0-", x - base), (".", y)], &mut tags);
+                    tags.push_str(".0\n.\n");
+                }
+                numbers([(" ", tag), (" ", transition.to as usize)], out);
+            }
+        }
+        out.push('\n');
+    }
+    out.extend(["f\n@<E>\n.\n", &tags, "f\n"]);
+}
+
+/// Puts chunks together, and holds each document back until it ends.
+#[derive(Default)]
+pub struct Writer {
+    numbers: FxHashMap<String, usize>,
+    /// The number of sentences so far, and their text.
+    held: Option<(u64, SpooledTempFile)>,
+}
+
+impl Writer {
+    pub fn add(&mut self, chunk: Chunk, out: &mut impl Write) -> io::Result<()> {
+        if chunk.starts_document {
+            self.finish(out)?;
+        }
+        let number = |token: String| {
+            let next = self.numbers.len();
+            *self.numbers.entry(token).or_insert(next)
+        };
+        let ids: Vec<usize> = chunk.tokens.into_iter().map(number).collect();
+        let (count, held) = self.held.get_or_insert_with(|| (0, SpooledTempFile::new(HELD_IN_MEMORY)));
+        *count += chunk.sentences.len() as u64;
+        let mut text = String::new();
+        for Parts { head, tokens, tail } in chunk.sentences {
+            text.push_str(&head);
+            for (index, (token, len)) in tokens.into_iter().enumerate() {
+                numbers([(if index == 0 { "" } else { " " }, ids[token]), ("/", len)], &mut text);
+            }
+            text.push_str(&tail);
+        }
+        held.write_all(text.as_bytes())
+    }
+
+    /// Writes the document that is held back.
+    pub fn finish(&mut self, out: &mut impl Write) -> io::Result<()> {
+        self.numbers.clear();
+        let Some((count, mut held)) = self.held.take() else { return Ok(()) };
+        writeln!(out, "{count:010}")?;
+        held.rewind()?;
+        io::copy(&mut held, out).map(drop)
+    }
+}
