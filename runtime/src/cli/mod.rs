@@ -57,7 +57,7 @@ pub fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
     }
     let common = verb.common();
     let grammar = opened.map_or_else(|| mistakes::open(&common.image, common.texts.last().map(|text| &**text)), Ok)?;
-    let mut session = Session::new(&grammar, common, !matches!(verb, Command::Index(_)))?;
+    let mut session = Session::new(&grammar, &verb)?;
     match &verb {
         Command::Locate(args) => locate::run(args, &mut session)?,
         Command::Explain(args) => explain::run(args, &mut session)?,

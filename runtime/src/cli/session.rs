@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::args::Common;
+use super::args::Command;
 use super::progress::{self, Progress};
 use super::stats;
 use crate::corpus::input::Input;
@@ -65,10 +65,12 @@ pub struct Session<'m> {
 }
 
 impl<'m> Session<'m> {
-    /// Unless the verb `prints`, the file of `-o` is only checked, and left for it to write.
-    pub fn new(grammar: &'m Grammar, common: &Common, prints: bool) -> Result<Self, Error> {
+    pub fn new(grammar: &'m Grammar, verb: &Command) -> Result<Self, Error> {
+        // `index` writes the file of `-o` itself, and `lookup` has words in the place of texts.
+        let (common, prints) = (verb.common(), !matches!(verb, Command::Index(_)));
+        let files = if matches!(verb, Command::Lookup(_)) { &[] } else { &common.texts[..] };
         if let Some(path) = &common.output
-            && let Some(clash) = common.texts.iter().chain([&common.image]).find_map(|input| clash(path, input))
+            && let Some(clash) = files.iter().chain([&common.image]).find_map(|input| clash(path, input))
         {
             return Err(Error::new(ErrorKind::Io, clash).in_file(path.display()));
         }

@@ -79,6 +79,16 @@ fn lookup_finds_a_compound_word_in_capitals() {
     assert_eq!(project.run("lookup g.gram SEA-CAT", "").ok(), "SEA-CAT\tsea-cat,.N\td\n");
 }
 
+#[test]
+fn a_word_that_names_a_file_or_a_folder_is_no_input() {
+    let project = phrases();
+    let output = project.file("the", "");
+    assert_eq!(project.run("lookup g.gram the . -o the", "").ok(), "");
+    let expected = "the\tthe,.DET\tenglish\nthe\tthe,.DET\tmorphological mode\n.\t\tin no dictionary\n";
+    assert_eq!(std::fs::read_to_string(output).unwrap(), expected);
+    project.run("lookup g.gram the -o g.gram", "").fails(1, "would overwrite an input");
+}
+
 fn cascade() -> Project {
     let project = Project::new();
     project.graph("pet.grf", "cat+dog");
@@ -165,6 +175,13 @@ fn rules_with_transformations_are_explained_by_their_parser() {
                     `parse --trace` shows each step of the parser\n";
     let text = "John should read books\nJohn should";
     assert_eq!(Project::of_rules("g.sdic", rules).output("explain --lines", text), expected);
+}
+
+#[test]
+fn for_rules_with_no_language_a_sentence_mark_is_a_word() {
+    let project = Project::of_rules("g.cfg", "S -> 'a' '{S}' 'b' '{S}'");
+    let told = project.output("explain", "a {S} b {S}");
+    assert!(told.starts_with("a {S} b {S}\n  match \"a {S} b {S}\"\n") && !told.contains("goes on"), "{told}");
 }
 
 #[test]

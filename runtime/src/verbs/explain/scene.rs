@@ -10,7 +10,7 @@ use crate::engine::{Pos, write_between};
 use crate::lattice::Automata;
 use crate::lattice::layout::Layout;
 use crate::text::Text;
-use crate::text::vocabulary::Vocabulary;
+use crate::text::vocabulary::{Kind, Vocabulary};
 
 #[derive(Clone, Copy)]
 pub struct Scene<'a, 'm> {
@@ -32,12 +32,12 @@ impl<'a, 'm> Scene<'a, 'm> {
         renderer
     }
 
-    /// The tokens of each sentence.
+    /// The tokens of each sentence. Outside text automata, they include the `{S}` that ends it.
     pub fn sentences(self, vocabulary: &Vocabulary) -> Vec<Range<usize>> {
         if let Some((automata, _)) = self.lattice {
             return automata.sentences.clone();
         }
-        let sentences = self.tokens.units.split_inclusive(|&unit| vocabulary.text(unit) == "{S}");
+        let sentences = self.tokens.units.split_inclusive(|&unit| vocabulary.kind(unit) == Kind::Sentence);
         sentences.scan(0, |end, units| Some(std::mem::replace(end, *end + units.len())..*end)).collect()
     }
 

@@ -15,7 +15,7 @@ use crate::engine::{Pos, Scope, Settings};
 use crate::error::Halt;
 use crate::text::Text;
 use crate::text::lookup::Lookup;
-use crate::text::vocabulary::Vocabulary;
+use crate::text::vocabulary::{Kind, Vocabulary};
 use crate::{Error, Outputs};
 
 /// How many of the labels that one box expects are listed.
@@ -52,8 +52,10 @@ impl<'m> Teller<'m> {
             (own, rest) = rest.split_at(rest.partition_point(|((from, _), _)| (from.token as usize) < tokens.end));
             let goes_on = covered > Pos::before(tokens.start as u32);
             let mut sentence = String::new();
-            words.vocabulary.write(&scene.tokens.units[tokens.clone()], &mut sentence);
-            let sentence = sentence.trim_end_matches("{S}").trim();
+            let units = &scene.tokens.units[tokens.clone()];
+            let is_marked = units.last().is_some_and(|&last| words.vocabulary.kind(last) == Kind::Sentence);
+            words.vocabulary.write(&units[..units.len() - usize::from(is_marked)], &mut sentence);
+            let sentence = sentence.trim();
             if own.is_empty() && (sentence.is_empty() || !(failures || goes_on)) {
                 continue;
             }
