@@ -2,21 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use grammarc_formats::container::{SectionId, SectionKind};
+use grammarc_formats::container::SectionId;
 use grammarc_formats::image::{Program, Step};
 use grammarc_formats::label::Test;
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::files::{has_extension, stem};
 use crate::graph::resolve::Resolver;
 use crate::graph::{self, Forms, Options, Source};
-use crate::language::Sections;
-use crate::read::csc::{self, Line};
+use crate::read::csc::{self, Listed};
 use crate::read::text::read_text;
-
-pub(crate) fn is_list(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csc"))
-}
+use crate::sections::Sections;
 
 /// Masks are not checked against the dictionaries: most of them name codes that earlier steps write.
 pub(crate) fn compile(
@@ -25,13 +22,13 @@ pub(crate) fn compile(
     sections: &mut Sections,
     diagnostics: &mut Diagnostics,
 ) -> Option<Program> {
-    let text = read_text(list, options.encoding, diagnostics)?;
+    let text = read_text(list, options.settings.encoding, diagnostics)?;
     let lines = csc::parse(&text, list, diagnostics);
     let folder = list.parent().unwrap_or(Path::new(""));
     // In a language folder, `Cassys` stands beside `Graphs`.
     let roots: Vec<PathBuf> =
-        options.repository.iter().cloned().chain([folder.to_owned(), folder.join("../Graphs")]).collect();
-    let mut resolver = Resolver::new(options, folder);
+        options.settings.repository.iter().cloned().chain([folder.to_owned(), folder.join("../Graphs")]).collect();
+    let mut resolver = Resolver::new(options.settings, folder);
     let mut networks: FxHashMap<(PathBuf, bool), Option<SectionId>> = FxHashMap::default();
     let mut steps = Vec::new();
     for line in lines.iter().filter(|line| line.enabled) {
@@ -43,23 +40,19 @@ pub(crate) fn compile(
             continue;
         };
         let network = *networks.entry((path.clone(), line.generalizes)).or_insert_with(|| {
-            let options = Options { generalizes: line.generalizes, inventory: None, ..options.clone() };
-            if line.generalizes && graph::is_fst2(&path) {
+            let options = Options { generalizes: line.generalizes, ..options.clone() };
+            if line.generalizes && has_extension(&path, &["fst2"]) {
                 diagnostics
                     .push(blame(Diagnostic::error("a generalization graph needs its .grf; a .fst2 has no `$G`")));
                 return None;
             }
-            let (network, _, boxes) = graph::compile_forms(Source::File(&path), &options, Forms::Drawn, diagnostics)?;
-            if line.generalizes && !network.labels.iter().any(|label| matches!(label.test, Test::Tagged(_))) {
+            let compiled = graph::compile_forms(Source::File(&path), &options, Forms::Drawn, diagnostics)?;
+            if line.generalizes && !compiled.searched.labels.iter().any(|label| matches!(label.test, Test::Tagged(_))) {
                 let message = "the step is skipped: it is marked `@`, and its graph has no `$G` box";
                 diagnostics.push(blame(Diagnostic::warning(message)));
                 return None;
             }
-            let id = sections.add(SectionKind::Network, network.to_bytes(options.alphabet));
-            if let Some(boxes) = boxes {
-                sections.add(SectionKind::Boxes, boxes.to_bytes(options.alphabet));
-            }
-            Some(id)
+            Some(compiled.store(sections, options.alphabet).0)
         });
         steps.extend(network.map(|network| step(line, &path, network)));
     }
@@ -69,7 +62,6 @@ pub(crate) fn compile(
     Some(Program::Cascade { steps })
 }
 
-fn step(line: &Line, path: &Path, network: SectionId) -> Step {
-    let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-    Step { name, line: line.number as u32, network, replace: line.replace, repeat: line.repeat }
+fn step(line: &Listed, path: &Path, network: SectionId) -> Step {
+    Step { name: stem(path), line: line.number as u32, network, replace: line.replace, repeat: line.repeat }
 }

@@ -27,7 +27,7 @@ pub enum Place {
     Box(usize),
 }
 
-/// One error or warning.
+/// One error, warning or note.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     pub severity: Severity,
@@ -135,10 +135,11 @@ impl Diagnostics {
         });
     }
 
-    /// What is worth knowing and is no fault. Notes are neither listed nor shown with the rest, and fail no strict build.
+    /// What is worth knowing and is no fault. Notes are not listed or shown with the rest, and fail no strict build.
     pub fn notes(&self) -> &[Diagnostic] {
         &self.notes
     }
+
     pub fn push(&mut self, diagnostic: Diagnostic) {
         self.errors += usize::from(diagnostic.severity == Severity::Error);
         if self.seen.insert(diagnostic.clone()) {
@@ -185,6 +186,8 @@ impl fmt::Display for Diagnostics {
         self.list.iter().try_for_each(|diagnostic| writeln!(f, "{diagnostic}\n"))
     }
 }
+
+impl std::error::Error for Diagnostics {}
 
 #[cfg(test)]
 mod tests {

@@ -8,6 +8,7 @@ use grammarc_formats::image::{Export, Priority, Selection};
 use grammarc_formats::lexicon::LexiconBuilder;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::files::{has_extension, stem};
 use crate::read::{bin, delaf, text};
 
 /// What the end of a dictionary graph's name asks for.
@@ -18,12 +19,8 @@ pub(crate) struct Switches {
     pub matches: Selection,
 }
 
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
 pub(crate) fn is_graph(path: &Path) -> bool {
-    matches!(&*extension(path), "grf" | "fst2")
+    has_extension(path, &["grf", "fst2"])
 }
 
 pub(crate) fn priority(path: &Path) -> Priority {
@@ -37,7 +34,7 @@ pub(crate) fn priority(path: &Path) -> Priority {
 /// Reads `name-XYZ`, before any priority mark: `X` is `r` or `m`, `Y` is `b` or `z`, `Z` is `a`, `l` or `s`, and each
 /// may be absent. Any other ending is only part of the name.
 pub(crate) fn switches(path: &Path) -> Switches {
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    let stem = stem(path).to_lowercase();
     let stem = stem.strip_suffix(['-', '+']).unwrap_or(&stem);
     let mut letters = stem.rsplit_once('-').map_or("", |(_, letters)| letters).chars().peekable();
     let mut taken = ["rm", "bz", "als"].map(|choices| letters.next_if(|&c| choices.contains(c)));
@@ -66,17 +63,13 @@ pub(crate) fn add_file(
     encoding: Option<&'static Encoding>,
     diagnostics: &mut Diagnostics,
 ) {
-    match &*extension(path) {
-        "bin" | "bin2" => drop(bin::read(lexicon, path, rank, alphabet, encoding, diagnostics)),
-        "dic" => {
-            if let Some(text) = text::read_text(path, encoding, diagnostics) {
-                delaf::parse(&text, path, diagnostics, |entry| lexicon.add(entry, rank));
-            }
-        }
-        _ => {
-            let hint = "give a DELAF (.dic) or a compressed dictionary (.bin, .bin2); --dict also takes .grf and .fst2";
-            diagnostics.push(Diagnostic::error("not the extension of a dictionary").in_file(path).with_hint(hint));
-        }
+    if has_extension(path, &["bin", "bin2"]) {
+        bin::read(lexicon, path, rank, alphabet, encoding, diagnostics);
+    } else if !has_extension(path, &["dic"]) {
+        let hint = "give a DELAF (.dic) or a compressed dictionary (.bin, .bin2); --dict also takes .grf and .fst2";
+        diagnostics.push(Diagnostic::error("not the extension of a dictionary").in_file(path).with_hint(hint));
+    } else if let Some(text) = text::read_text(path, encoding, diagnostics) {
+        delaf::parse(&text, path, diagnostics, |entry| lexicon.add(entry, rank));
     }
 }
 

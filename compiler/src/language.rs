@@ -1,6 +1,5 @@
 //! Compiles a language: alphabet, normalization, preprocessing graphs and dictionaries, maybe on top of an image.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use grammarc_formats::Error;
@@ -8,13 +7,15 @@ use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::container::{SectionId, SectionKind};
 use grammarc_formats::image::{Dictionary, DictionaryGraph, Image, Language};
 use grammarc_formats::lexicon::{Lexicon, LexiconBuilder};
-use grammarc_formats::network::Network;
+use grammarc_formats::network::NetworkData;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::dictionary::{self, Switches};
-use crate::graph::{self, Inventory, Purpose, Source};
+use crate::files::stem;
+use crate::graph::{self, Options, Purpose, Source};
 use crate::read::{alphabet, norm, text};
+use crate::sections::Sections;
 use crate::settings::Settings;
 
 /// The files of a language.
@@ -50,35 +51,6 @@ impl Sources {
     }
 }
 
-/// The sections of an image, in order. Those that come from another image are borrowed.
-#[derive(Default)]
-pub(crate) struct Sections<'a>(pub Vec<(SectionKind, Cow<'a, [u8]>)>);
-
-impl<'a> Sections<'a> {
-    /// Equal contents share a section: one dictionary often serves for words and for morphological mode.
-    pub fn add(&mut self, kind: SectionKind, content: impl Into<Cow<'a, [u8]>>) -> SectionId {
-        let section = (kind, content.into());
-        let rank = self.0.iter().position(|known| *known == section).unwrap_or_else(|| {
-            self.0.push(section);
-            self.0.len() - 1
-        });
-        SectionId(rank as u32)
-    }
-
-    /// What these sections can say of a word.
-    pub fn inventory(&self) -> Result<Inventory<'_>, Error> {
-        let mut inventory = Inventory::default();
-        for (kind, content) in &self.0 {
-            match kind {
-                SectionKind::Lexicon => inventory.add_lexicon(Lexicon::new(content)?),
-                SectionKind::Network => inventory.add_network(&Network::new(content)?)?,
-                _ => {}
-            }
-        }
-        Ok(inventory)
-    }
-}
-
 /// Compiles `sources` on top of the language of `base`. What they do not touch is copied as it is.
 ///
 /// Faults of the sources go to `diagnostics`, and leave the result incomplete. `Err` is a fault of `base`, and `None`
@@ -106,7 +78,6 @@ pub(crate) fn compile<'a>(
     compiler.dictionaries(&mut language, &sources.dictionaries)?;
     let morphological: Vec<_> = sources.morphological.iter().map(|path| (path.as_path(), 0)).collect();
     language.morphological = compiler.lexicon(language.morphological, &[0], &morphological)?;
-
     language.normalization =
         compiler.replacing(sources.normalization.as_deref(), Purpose::Locate, language.normalization)?;
     language.keep_best_paths |= sources.keep_best_paths;
@@ -116,7 +87,7 @@ pub(crate) fn compile<'a>(
     language.constraints.extend(sources.constraints.iter().filter_map(|path| compiler.constraint(path)));
 
     let sections = compiler.sections;
-    language.section_count = sections.0.len() as u32;
+    language.section_count = sections.contents().len() as u32;
     language.fingerprint = fingerprint(&language, &sections);
     if language.name.is_empty() {
         language.name = sources.dictionaries.first().map(|path| stem(path)).unwrap_or_default();
@@ -152,17 +123,13 @@ fn set_alphabet(
     Some(())
 }
 
-fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into()
-}
-
 /// Names have no effect on a text, so they are left out.
 fn fingerprint(language: &Language, sections: &Sections) -> u64 {
     let mut nameless = Language { name: String::new(), fingerprint: 0, ..language.clone() };
     nameless.dictionaries.iter_mut().for_each(|dictionary| dictionary.name.clear());
     let mut hasher = Xxh3::new();
-    hasher.update(&grammarc_formats::section::encode(&nameless));
-    sections.0.iter().for_each(|(_, content)| hasher.update(&xxh3_64(content).to_le_bytes()));
+    hasher.update(&nameless.to_bytes());
+    sections.contents().for_each(|content| hasher.update(&xxh3_64(content).to_le_bytes()));
     hasher.digest()
 }
 
@@ -190,21 +157,22 @@ impl<'a> Compiler<'a, '_> {
         Ok(self.inherited(id, kind)?.map(|content| self.sections.add(kind, content)))
     }
 
+    fn network(&mut self, path: &Path, purpose: Purpose) -> Option<NetworkData> {
+        graph::compile(Source::File(path), &Options::new(self.alphabet, purpose, self.settings), self.diagnostics)
+    }
+
     fn graph(&mut self, path: &Path, purpose: Purpose) -> Option<SectionId> {
-        let options = self.settings.graph_options(self.alphabet, purpose);
-        let network = graph::compile(Source::File(path), &options, self.diagnostics)?;
-        Some(self.sections.add(SectionKind::Network, network.to_bytes(self.alphabet)))
+        self.network(path, purpose).map(|network| self.sections.add_network(&network, self.alphabet))
     }
 
     fn constraint(&mut self, path: &Path) -> Option<SectionId> {
-        let options = self.settings.graph_options(self.alphabet, Purpose::Locate);
-        let network = graph::compile(Source::File(path), &options, self.diagnostics)?;
+        let network = self.network(path, Purpose::Locate)?;
         if let Some(obstacle) = graph::constraint::obstacle(&network) {
             let error = Diagnostic::error(format!("a constraint cannot have {obstacle}")).in_file(path);
             self.diagnostics
                 .push(error.with_hint("a constraint is a finite automaton of the sequences that never occur"));
         }
-        Some(self.sections.add(SectionKind::Network, network.to_bytes(self.alphabet)))
+        Some(self.sections.add_network(&network, self.alphabet))
     }
 
     /// The graph at `path`, or else the base's.

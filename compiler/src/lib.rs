@@ -31,14 +31,15 @@ mod cascade;
 pub mod cli;
 mod diagnostic;
 mod dictionary;
-// Only for this crate's tests.
-#[doc(hidden)]
-pub mod graph;
+mod files;
+mod graph;
 mod language;
+mod numbering;
 mod optimize;
 mod provenance;
 mod read;
 mod rules;
+mod sections;
 mod settings;
 
 pub use builder::{Builder, Built};

@@ -3,28 +3,18 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::encoding::Encoding;
-
-use crate::graph::{Options, Purpose};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
+    /// The root of `::name` calls.
     pub repository: Option<PathBuf>,
+    /// The roots of `:$repository:name` calls.
     pub named_repositories: BTreeMap<String, PathBuf>,
+    /// Whether `<A-z3>` means `<A~z3>`, as it did before Unitex 2.1.
     pub minus_negation: bool,
+    /// Adds the warnings of `grammarc check`.
     pub lints: bool,
+    /// The encoding of files that have no byte-order mark.
     pub encoding: Option<&'static Encoding>,
-}
-
-impl Settings {
-    pub fn graph_options<'a>(&self, alphabet: &'a Alphabet, purpose: Purpose) -> Options<'a> {
-        let mut options = Options::new(alphabet, purpose);
-        options.repository.clone_from(&self.repository);
-        options.named_repositories.clone_from(&self.named_repositories);
-        options.minus_negation = self.minus_negation;
-        options.encoding = self.encoding;
-        options.lints = self.lints;
-        options
-    }
 }

@@ -129,7 +129,7 @@ impl Alphabet {
 
     /// Calls `visit` with each other letter of which `c` is a capital.
     #[inline]
-    pub fn for_each_small(&self, c: char, mut visit: impl FnMut(char)) {
+    pub(crate) fn for_each_small(&self, c: char, mut visit: impl FnMut(char)) {
         if !self.is_upper(c) {
             return;
         }

@@ -16,7 +16,7 @@ use crate::Error;
 compile_error!("images are little-endian and are used where they are mapped");
 
 /// The newest format version that this code reads, and the one that it writes.
-pub const VERSION: u32 = 1;
+const VERSION: u32 = 1;
 const ALIGNMENT: u64 = 64;
 const HEADER_LEN: usize = size_of::<Header>();
 
@@ -53,6 +53,11 @@ pub enum SectionKind {
     Segment = 4,
     Clauses = 5,
     Boxes = 6,
+}
+
+impl SectionKind {
+    pub const ALL: [Self; 6] =
+        [Self::Metadata, Self::Network, Self::Lexicon, Self::Segment, Self::Clauses, Self::Boxes];
 }
 
 /// A section's rank in the table.

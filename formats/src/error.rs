@@ -1,3 +1,5 @@
+//! The one error type of this crate.
+
 /// Why an image or an index cannot be opened or used. The caller adds the file's name.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

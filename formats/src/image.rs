@@ -11,6 +11,8 @@ use crate::clauses::Clauses;
 use crate::container::{Container, FileKind, SectionId, SectionKind};
 use crate::lexicon::Lexicon;
 use crate::network::Network;
+use crate::section::encode;
+use crate::transduction::Transduction;
 
 /// The image's last section, which says what the others are for.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
@@ -52,7 +54,7 @@ pub struct Language {
     pub char_by_char: bool,
     /// Rules built with no language: a token is whatever lies between white space. `letters` is not used.
     pub split_at_spaces: bool,
-    /// The rules of `Norm.txt`.
+    /// The rules of `Norm.txt`, and the default ones.
     pub norm: Vec<(String, String)>,
     pub sentence: Option<SectionId>,
     pub replace: Option<SectionId>,
@@ -70,6 +72,11 @@ pub struct Language {
 }
 
 impl Language {
+    /// The record, as the metadata holds it.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        encode(self)
+    }
+
     pub fn shapes_automata(&self) -> bool {
         self.normalization.is_some() || self.keep_best_paths || !self.constraints.is_empty()
     }
@@ -143,7 +150,7 @@ pub enum Program {
     /// Graphs that rewrite a text, one after the other.
     Cascade { steps: Vec<Step> },
     /// Rules: one graph for each category, the start first. Context-free ones have no output.
-    Rules { network: SectionId, transduction: crate::transduction::Transduction },
+    Rules { network: SectionId, transduction: Transduction },
     /// A range concatenation grammar.
     Ranges {
         clauses: SectionId,
@@ -229,15 +236,17 @@ impl Image {
 
     /// The graph of [`Program::Graph`] as it was drawn, if the image has that.
     pub fn boxes(&self) -> Result<Option<Boxes<'_>>, Error> {
-        let found = (0..).zip(self.container.table()).find(|(_, entry)| entry.kind == SectionKind::Boxes as u64);
-        found.map(|(id, _)| Boxes::new(self.container.section(SectionId(id), SectionKind::Boxes)?)).transpose()
+        self.first_boxes(0..self.container.table().len() as u32)
     }
 
     /// The graph of a step as it was drawn, if the image has that. Its section follows that of the step's network.
     pub fn step_boxes(&self, step: &Step) -> Result<Option<Boxes<'_>>, Error> {
-        let id = step.network.0.saturating_add(1);
-        let found = self.container.table().get(id as usize).filter(|entry| entry.kind == SectionKind::Boxes as u64);
-        found.map(|_| Boxes::new(self.container.section(SectionId(id), SectionKind::Boxes)?)).transpose()
+        self.first_boxes(step.network.0.checked_add(1))
+    }
+
+    fn first_boxes(&self, ranks: impl IntoIterator<Item = u32>) -> Result<Option<Boxes<'_>>, Error> {
+        let section = |rank| self.container.section(SectionId(rank), SectionKind::Boxes).ok();
+        ranks.into_iter().find_map(section).map(Boxes::new).transpose()
     }
 
     pub fn lexicon(&self, id: SectionId) -> Result<Lexicon<'_>, Error> {

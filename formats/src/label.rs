@@ -8,7 +8,8 @@ use crate::dela::Codes;
 pub struct Label {
     pub test: Test,
     pub filter: Option<Filter>,
-    /// `<MOT>`, `<MIN>`, `<MAJ>` or `<PRE>`. Each means what its new name does, but has its own place in the order of paths.
+    /// `<MOT>`, `<MIN>`, `<MAJ>` or `<PRE>`. Each means what its new name does, but has its own place in the order of
+    /// paths.
     pub old_name: bool,
 }
 

@@ -8,11 +8,11 @@ use crate::Error;
 /// No record or metadata may ask for more memory than this, whatever its length fields claim.
 const DECODE_LIMIT: usize = 64 << 20;
 
-pub fn encode(value: &impl Encode) -> Vec<u8> {
+pub(crate) fn encode(value: &impl Encode) -> Vec<u8> {
     bincode::encode_to_vec(value, bincode::config::standard()).expect("encoding to memory cannot fail")
 }
 
-pub fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, Error> {
+pub(crate) fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, Error> {
     match bincode::decode_from_slice(bytes, bincode::config::standard().with_limit::<DECODE_LIMIT>()) {
         Ok((value, _)) => Ok(value),
         Err(cause) => Err(Error::damaged(format!("a record cannot be read ({cause})"))),
@@ -21,7 +21,7 @@ pub fn decode<T: Decode<()>>(bytes: &[u8]) -> Result<T, Error> {
 
 /// Builds a section.
 #[derive(Default)]
-pub struct ArrayWriter(Vec<u8>);
+pub(crate) struct ArrayWriter(Vec<u8>);
 
 impl ArrayWriter {
     pub fn array<T: Pod>(&mut self, items: &[T]) {
@@ -48,7 +48,7 @@ impl ArrayWriter {
 }
 
 /// Borrows the arrays of a section, in the order in which they were written.
-pub struct ArrayReader<'a>(pub &'a [u8]);
+pub(crate) struct ArrayReader<'a>(pub &'a [u8]);
 
 impl<'a> ArrayReader<'a> {
     pub fn array<T: Pod>(&mut self) -> Result<&'a [T], Error> {
@@ -67,7 +67,7 @@ impl<'a> ArrayReader<'a> {
 
 /// Rows of varying length, read in place.
 #[derive(Clone, Copy)]
-pub struct Rows<'a, T> {
+pub(crate) struct Rows<'a, T> {
     ends: &'a [u32],
     items: &'a [T],
 }
@@ -75,10 +75,6 @@ pub struct Rows<'a, T> {
 impl<'a, T> Rows<'a, T> {
     pub fn len(&self) -> usize {
         self.ends.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.ends.is_empty()
     }
 
     /// The items of all rows.

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{Builder, Built, Diagnostic, Encoding};
 use clap::error::ErrorKind;
 use clap::{Args, ValueEnum};
 use grammarc_formats::container::FileKind;
@@ -10,6 +9,8 @@ use grammarc_formats::image::Image;
 
 use super::manifest::Manifest;
 use super::{Failure, Outcome, has_signature, mistakes, project, report};
+use crate::read::folder::repository_of;
+use crate::{Builder, Built, Diagnostic, Encoding};
 
 const LANGUAGE: &str = "Language";
 const TABLES: &str = "Lexicon-grammar tables";
@@ -26,7 +27,8 @@ pub struct Arguments {
 
 #[derive(Args, Clone, Default, PartialEq)]
 pub struct Sources {
-    /// A graph (.grf, .fst2), a cascade (.csc) or rules (.cfg, .sdic, .tag, .rcg); without one, the result is a language image
+    /// A graph (.grf, .fst2), a cascade (.csc) or rules (.cfg, .sdic, .tag, .rcg); without one, the result is a
+    /// language image
     pub source: Option<PathBuf>,
     /// A Unitex regular expression, instead of SOURCE
     #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true)]
@@ -77,7 +79,7 @@ pub struct Flags {
     constraints: Vec<PathBuf>,
 
     #[command(flatten)]
-    pub rows: Rows,
+    pub table: TableFlags,
 
     /// The root of :: calls and of a cascade's graphs, or with NAME= of :$NAME: calls (repeatable)
     #[arg(long, value_name = "[NAME=]DIR", help_heading = READING)]
@@ -93,12 +95,11 @@ pub struct Flags {
     pub strict: bool,
 }
 
-// The flags of a table.
 #[derive(Args, Clone, Default, PartialEq)]
-pub struct Rows {
+pub struct TableFlags {
     /// A table, as delimited text, .xlsx, .xls or .ods; SOURCE is then a parameterized graph
-    #[arg(long, value_name = "FILE", requires = "source", help_heading = TABLES)]
-    pub table: Option<PathBuf>,
+    #[arg(id = "table", long = "table", value_name = "FILE", requires = "source", help_heading = TABLES)]
+    pub file: Option<PathBuf>,
     /// The sheet of a workbook, by name or number [default: the first that is not empty]
     #[arg(long, value_name = "SHEET", requires = "table", help_heading = TABLES)]
     sheet: Option<String>,
@@ -182,16 +183,15 @@ impl Flags {
 
     /// Removes the flags of the language, and gives its builder if there were any.
     pub fn take_language(&mut self) -> Option<Builder> {
-        let language = Self { rows: Rows::default(), accelerate: None, ..self.clone() };
-        let Self { accelerate, rows, mut repository, negation, encoding, strict, .. } = self.clone();
+        let language = Self { table: TableFlags::default(), accelerate: None, ..self.clone() };
+        let Self { accelerate, table, mut repository, negation, encoding, strict, .. } = self.clone();
         let rest =
-            Self { accelerate, rows, repository: repository.clone(), negation, encoding, strict, ..Self::default() };
+            Self { accelerate, table, repository: repository.clone(), negation, encoding, strict, ..Self::default() };
         if rest == *self {
             return None;
         }
         // A language folder may name a repository, which its image does not keep.
-        repository
-            .splice(0..0, self.lang.as_deref().and_then(|folder| crate::builder::repository_of(folder, encoding)));
+        repository.splice(0..0, self.lang.as_deref().and_then(|folder| repository_of(folder, encoding)));
         *self = Self { repository, ..rest };
         Some(language.builder())
     }
@@ -201,12 +201,12 @@ impl Flags {
             .char_by_char(self.char_by_char)
             .keep_best_paths(self.keep_best_paths)
             .minus_negation(self.negation == Negation::Minus)
-            .uncoded_as_plus(self.rows.uncoded == Sign::Plus)
+            .uncoded_as_plus(self.table.uncoded == Sign::Plus)
             .strict(self.strict);
         builder = self.accelerate.into_iter().fold(builder, Builder::accelerate);
-        builder = self.rows.table.into_iter().fold(builder, Builder::table);
-        builder = self.rows.sheet.into_iter().fold(builder, Builder::sheet);
-        builder = self.rows.header_row.into_iter().fold(builder, Builder::header_row);
+        builder = self.table.file.into_iter().fold(builder, Builder::table);
+        builder = self.table.sheet.into_iter().fold(builder, Builder::sheet);
+        builder = self.table.header_row.into_iter().fold(builder, Builder::header_row);
         builder = self.lang.into_iter().fold(builder, Builder::language);
         builder = self.alphabet.into_iter().fold(builder, Builder::alphabet);
         builder = self.norm.into_iter().fold(builder, Builder::norm);

@@ -6,15 +6,16 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::{Diagnostic, Diagnostics, Severity};
 use clap::Args;
 use grammarc_formats::dela::{split, split_once};
 use grammarc_formats::encoding;
 use rustc_hash::FxHashSet;
 
-use super::build::{Flags, Rows};
+use super::build::{Flags, TableFlags};
 use super::manifest::{self, Manifest, Target};
-use super::{DICTIONARIES, Failure, Outcome, RULES, files_below, has_extension, mistakes, report};
+use super::{DICTIONARIES, Failure, Outcome, RULES, files_below, mistakes, report};
+use crate::files::{canonical, has_extension};
+use crate::{Diagnostic, Diagnostics, Severity};
 
 /// How many bytes tell the kind of a dictionary.
 const SAMPLE: u64 = 1 << 16;
@@ -98,18 +99,18 @@ impl Arguments {
     }
 
     /// One run, or one for each table of a parameterized graph.
-    fn check(&self, file: &Path, tables: &[(PathBuf, Rows)]) -> Vec<Diagnostics> {
+    fn check(&self, file: &Path, tables: &[(PathBuf, TableFlags)]) -> Vec<Diagnostics> {
         if has_extension(file, DICTIONARIES) {
             return vec![self.flags.clone().builder().dictionary(file).check()];
         }
-        let own = tables.iter().filter(|(graph, _)| self.flags.rows.table.is_none() && *graph == canonical(file));
-        let mut all: Vec<&Rows> = own.map(|(_, rows)| rows).collect();
+        let own = tables.iter().filter(|(graph, _)| self.flags.table.file.is_none() && *graph == canonical(file));
+        let mut all: Vec<&TableFlags> = own.map(|(_, table)| table).collect();
         if all.is_empty() {
-            all.push(&self.flags.rows);
+            all.push(&self.flags.table);
         }
-        let check = |rows: &Rows| {
+        let check = |table: &TableFlags| {
             let mut flags = self.flags.clone();
-            flags.rows = rows.clone();
+            flags.table = table.clone();
             flags.builder().grammar(file).check()
         };
         all.into_iter().map(check).collect()
@@ -117,7 +118,7 @@ impl Arguments {
 }
 
 /// Each parameterized graph, with a table, of the projects in which the files lie.
-fn tables_of_projects(files: &[PathBuf]) -> Result<Vec<(PathBuf, Rows)>, Failure> {
+fn tables_of_projects(files: &[PathBuf]) -> Result<Vec<(PathBuf, TableFlags)>, Failure> {
     let is_project = |folder: &&Path| folder.join(manifest::FILE).is_file();
     let nearest = |file: &PathBuf| {
         let named = file.ancestors().find(is_project).map(Path::to_owned);
@@ -126,10 +127,10 @@ fn tables_of_projects(files: &[PathBuf]) -> Result<Vec<(PathBuf, Rows)>, Failure
     let mut tables = Vec::new();
     for root in files.iter().filter_map(nearest).collect::<BTreeSet<_>>() {
         for Target { sources, .. } in Manifest::read(&root)?.grammars {
-            let mut rows = sources.flags.rows;
-            rows.table = rows.table.map(|table| root.join(table));
+            let mut table = sources.flags.table;
+            table.file = table.file.map(|file| root.join(file));
             tables.extend(
-                sources.source.filter(|_| rows.table.is_some()).map(|graph| (canonical(&root.join(graph)), rows)),
+                sources.source.filter(|_| table.file.is_some()).map(|graph| (canonical(&root.join(graph)), table)),
             );
         }
     }
@@ -150,10 +151,6 @@ fn awaits_inflection(file: &Path) -> bool {
 
 fn report_note(note: &Diagnostic) {
     report(format_args!("{note}\n\n"));
-}
-
-fn canonical(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 fn read_by(run: &Diagnostics) -> impl Iterator<Item = PathBuf> {

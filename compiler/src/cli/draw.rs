@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::{Diagnostic, Diagnostics};
 use clap::{Args, ValueEnum};
 use grammarc_formats::container::replace_file;
 use grammarc_formats::image::Program;
@@ -12,6 +11,7 @@ use grammarc_formats::network::{Network, StateId};
 
 use super::build::Flags;
 use super::{Failure, Outcome, notation, print, report};
+use crate::{Diagnostic, Diagnostics};
 
 #[derive(Args)]
 pub struct Arguments {

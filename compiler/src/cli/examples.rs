@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use crate::Diagnostic;
 use clap::Args;
 use grammarc_formats::image::{Image, Program};
 use serde_json::Value;
@@ -11,6 +10,7 @@ use tempfile::TempDir;
 
 use super::manifest::{self, Example, Expected, Manifest, Target};
 use super::{Failure, Outcome, print, project};
+use crate::Diagnostic;
 
 #[derive(Args)]
 pub struct Arguments {

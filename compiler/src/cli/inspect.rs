@@ -43,10 +43,8 @@ fn hex(fingerprint: u64) -> String {
 }
 
 fn envelope(kind: &str, container: &Container, language: &str, fingerprint: u64) -> Value {
-    let kinds = [SectionKind::Metadata, SectionKind::Network, SectionKind::Lexicon, SectionKind::Segment];
     let sections = container.table().iter().map(|entry| {
-        let kind =
-            kinds.iter().chain(&[SectionKind::Clauses, SectionKind::Boxes]).find(|&&kind| kind as u64 == entry.kind);
+        let kind = SectionKind::ALL.into_iter().find(|&kind| kind as u64 == entry.kind);
         let kind = kind.map_or("unknown".into(), |kind| format!("{kind:?}").to_lowercase());
         json!({"kind": kind, "bytes": entry.len, "checksum": hex(entry.checksum)})
     });

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::Diagnostic;
 use clap::{CommandFactory, Parser};
 use toml::{Table, Value};
 
 use super::build::Sources;
 use super::{Failure, report};
-use crate::Diagnostics;
+use crate::read::folder::repository_of;
 use crate::read::text::decode_text;
+use crate::{Diagnostic, Diagnostics};
 
 pub const FILE: &str = "grammar.toml";
 pub const FOLDER: &str = "build";
@@ -118,8 +118,7 @@ impl Target {
             keys.remove("lang");
         } else if let Some(language) = language.filter(|_| !keys.contains_key("lang")) {
             arguments.push(format!("--lang={}", language.image().display()));
-            let repository =
-                language.sources.flags.lang.as_deref().and_then(|folder| crate::builder::repository_of(folder, None));
+            let repository = language.sources.flags.lang.as_deref().and_then(|folder| repository_of(folder, None));
             arguments.extend(repository.map(|root| format!("--repository={}", root.display())));
         }
         let source = keys.remove("source");

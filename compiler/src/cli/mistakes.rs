@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use crate::Diagnostic;
 use grammarc_formats::container::FileKind;
 
-use super::{DICTIONARIES, Outcome, RULES, has_extension, has_signature};
+use super::{DICTIONARIES, Outcome, RULES, has_signature};
+use crate::Diagnostic;
+use crate::files::has_extension;
 
 const GRAPHS: &[&str] = &["grf", "fst2", "csc"];
 const TABLES: &[&str] = &["csv", "tsv", "xlsx", "xls", "ods"];

@@ -19,10 +19,11 @@ use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use crate::{Diagnostic, Diagnostics};
 use clap::Parser;
 use grammarc_formats::container::FileKind;
 use grammarc_formats::guard::contain;
+
+use crate::{Diagnostic, Diagnostics};
 
 const RULES: &[&str] = &["cfg", "sdic", "tag", "rcg"];
 const DICTIONARIES: &[&str] = &["dic", "bin", "bin2"];
@@ -131,10 +132,6 @@ fn print(result: impl AsRef<[u8]>) -> Outcome {
 fn has_signature(path: &Path, kind: FileKind) -> bool {
     let mut start = [0; 8];
     path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == kind.magic()
-}
-
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)))
 }
 
 /// The files that are not hidden, by name. Links to folders are not followed, since they may form a loop.

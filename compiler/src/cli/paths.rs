@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use crate::Diagnostic;
 use clap::Args;
 use grammarc_formats::Error;
 use grammarc_formats::image::Program;
@@ -12,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::build::Flags;
 use super::{Failure, Outcome, notation, print, report};
+use crate::Diagnostic;
 
 /// The most steps taken to find one path: calls can double its length with each subgraph.
 const STEP_LIMIT: usize = 1_000_000;

@@ -10,7 +10,8 @@ use grammarc_formats::container::replace_file;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::manifest::{FOLDER, Manifest, Target};
-use super::{Failure, Outcome, files_below, has_extension, report};
+use super::{Failure, Outcome, files_below, report};
+use crate::files::has_extension;
 
 /// The hash, and the files that were read.
 type Stamp = (u64, Vec<String>);

@@ -1,15 +1,15 @@
 //! Graphs as their sources give them: one automaton each, whose marks are still plain steps.
 
-use std::hash::Hash;
 use std::path::PathBuf;
 
 use grammarc_formats::label::Label;
 use grammarc_formats::network::{Input, OutputId, StateId};
 use grammarc_formats::output::Op;
-use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Place};
+use crate::numbering::Numbering;
 use crate::read::boxes::Region;
+use crate::read::grf::GrfBox;
 
 /// State 0 is the start. Calls name other drafts.
 #[derive(Debug, Default)]
@@ -45,11 +45,21 @@ pub(super) enum Step {
     CloseLetters,
 }
 
+impl Step {
+    pub const EPSILON: Self = Self::Plain(Input::Epsilon);
+}
+
 /// A box, or a label of a compiled graph.
 #[derive(Clone, Debug)]
 pub(super) struct Site {
     pub place: Place,
     pub text: String,
+}
+
+impl Site {
+    pub fn of_box(number: usize, found: &GrfBox) -> Self {
+        Self { place: Place::Box(number), text: found.text.clone() }
+    }
 }
 
 impl Draft {
@@ -71,40 +81,17 @@ impl Draft {
 
 /// The labels, outputs and variables of a whole grammar.
 pub(super) struct Tables {
-    pub labels: Table<Label>,
-    pub outputs: Table<Vec<Op>>,
-    pub variables: Table<String>,
+    pub labels: Numbering<Label>,
+    pub outputs: Numbering<Vec<Op>>,
+    pub variables: Numbering<String>,
     /// Steps with their outputs, in the order in which Unitex numbers them.
-    pub tags: Table<(Step, OutputId)>,
+    pub tags: Numbering<(Step, OutputId)>,
 }
 
 impl Tables {
     pub fn new() -> Self {
-        let mut outputs = Table::new();
+        let mut outputs = Numbering::new();
         outputs.add(Vec::new());
-        Self { labels: Table::new(), outputs, variables: Table::new(), tags: Table::new() }
-    }
-}
-
-/// Numbers distinct values in the order that they come.
-pub(super) struct Table<T> {
-    numbers: FxHashMap<T, u32>,
-    pub values: Vec<T>,
-}
-
-impl<T: Clone + Eq + Hash> Table<T> {
-    pub fn new() -> Self {
-        Self { numbers: FxHashMap::default(), values: Vec::new() }
-    }
-
-    pub fn add(&mut self, value: T) -> u32 {
-        *self.numbers.entry(value).or_insert_with_key(|value| {
-            self.values.push(value.clone());
-            self.values.len() as u32 - 1
-        })
-    }
-
-    pub fn get(&self, number: u32) -> &T {
-        &self.values[number as usize]
+        Self { labels: Numbering::new(), outputs, variables: Numbering::new(), tags: Numbering::new() }
     }
 }

@@ -10,10 +10,10 @@ use crate::diagnostic::{Diagnostic, Place};
 use crate::read::grf::{Grf, GrfBox};
 
 /// Returns the boxes that stand for forms. Each holds `<TOKEN>`, which the caller replaces.
-pub(super) fn expand(grf: &mut Grf, useful: &[usize]) -> Result<Vec<(usize, Tagged)>, Box<Diagnostic>> {
-    let written = grf.boxes.clone();
+pub(super) fn expand(grf: &mut Grf) -> Result<Vec<(usize, Tagged)>, Box<Diagnostic>> {
+    let (written, useful) = (grf.boxes.clone(), Vec::from_iter(grf.useful_boxes()));
     let mut parts = Vec::new();
-    for &number in useful {
+    for number in useful {
         let opener = &written[number];
         let ("$G", opening) = halves(&opener.text) else { continue };
         let fault = |number: usize, message: &str| {

@@ -6,14 +6,13 @@ use grammarc_formats::output::{Op, Operand, Variable};
 use rustc_hash::FxHashSet;
 
 use super::draft::{Draft, Tables};
-use super::lower::useful_boxes;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::read::boxes::is_comment;
 use crate::read::grf::{FINAL, Grf, INITIAL};
 
 /// A box with no link at all is the usual way to write a comment, and is left alone.
 pub(super) fn unreachable_boxes(grf: &Grf, file: &Path, diagnostics: &mut Diagnostics) {
-    let useful: FxHashSet<usize> = useful_boxes(grf).chain([INITIAL, FINAL]).collect();
+    let useful: FxHashSet<usize> = grf.useful_boxes().chain([INITIAL, FINAL]).collect();
     let targets: FxHashSet<usize> = grf.boxes.iter().flat_map(|found| &found.next).copied().collect();
     for (number, found) in grf.boxes.iter().enumerate() {
         let hint = match (targets.contains(&number), found.next.is_empty()) {

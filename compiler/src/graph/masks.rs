@@ -17,12 +17,6 @@ pub(crate) struct Inventory<'a> {
     written: FxHashSet<String>,
 }
 
-impl std::fmt::Debug for Inventory<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("Inventory").finish_non_exhaustive()
-    }
-}
-
 impl<'a> Inventory<'a> {
     pub fn add_lexicon(&mut self, lexicon: Lexicon<'a>) {
         self.lexicons.push(lexicon);

@@ -15,28 +15,33 @@ pub(crate) mod resolve;
 mod role;
 mod rows;
 mod template;
+#[cfg(test)]
+mod tests;
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::boxes::BoxesData;
-use grammarc_formats::encoding::Encoding;
+use grammarc_formats::container::{SectionId, SectionKind};
 use grammarc_formats::network::NetworkData;
 
 use self::lower::Lowering;
-pub(crate) use self::lower::is_fst2;
+pub(crate) use self::lower::PATTERN_FILE;
 pub(crate) use self::masks::Inventory;
-pub use self::picture::draw;
+pub(crate) use self::picture::draw;
 pub(crate) use self::role::Role;
 use self::template::Template;
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::files::has_extension;
 use crate::optimize::{Inlining, TooLarge, optimize};
+use crate::read::boxes::Dialect;
 use crate::read::table::Table;
+use crate::sections::Sections;
+use crate::settings::Settings;
 
 /// What a grammar is compiled from.
 #[derive(Clone, Copy, Debug)]
-pub enum Source<'a> {
+pub(crate) enum Source<'a> {
     /// A `.grf` or `.fst2` file.
     File(&'a Path),
     /// A Unitex regular expression.
@@ -44,80 +49,82 @@ pub enum Source<'a> {
 }
 
 /// What a grammar is for, which decides the meaning of a few symbols.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Purpose {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
     /// Any grammar that runs over tokens: searches, dictionary graphs, steps of a cascade.
-    #[default]
     Locate,
     /// Sentence and replacement graphs, where `<^>` and `<PNC>` are meta-symbols.
     Preprocess,
 }
 
 /// How to compile a grammar.
-#[derive(Clone, Debug)]
-pub struct Options<'a> {
+#[derive(Clone)]
+pub(crate) struct Options<'a> {
     pub alphabet: &'a Alphabet,
     pub purpose: Purpose,
-    /// The root of `::name` calls.
-    pub repository: Option<PathBuf>,
-    /// The roots of `:$repository:name` calls.
-    pub named_repositories: BTreeMap<String, PathBuf>,
-    /// Whether `<A-z3>` means `<A~z3>`, as it did before Unitex 2.1.
-    pub minus_negation: bool,
-    /// The encoding of files that have no byte-order mark.
-    pub encoding: Option<&'static Encoding>,
+    pub settings: &'a Settings,
     /// What masks are checked against.
-    pub(crate) inventory: Option<Inventory<'a>>,
+    pub inventory: Option<Inventory<'a>>,
     /// Makes the main graph a parameterized one.
-    pub(crate) table: Option<&'a Table>,
+    pub table: Option<&'a Table>,
     /// Makes the main graph a generalization graph.
-    pub(crate) generalizes: bool,
-    /// Adds the warnings of `grammarc check`.
-    pub(crate) lints: bool,
+    pub generalizes: bool,
 }
 
 impl<'a> Options<'a> {
-    pub fn new(alphabet: &'a Alphabet, purpose: Purpose) -> Self {
-        let named_repositories = BTreeMap::new();
-        Self {
-            alphabet,
-            purpose,
-            repository: None,
-            named_repositories,
-            minus_negation: false,
-            encoding: None,
-            inventory: None,
-            table: None,
-            generalizes: false,
-            lints: false,
+    pub fn new(alphabet: &'a Alphabet, purpose: Purpose, settings: &'a Settings) -> Self {
+        Self { alphabet, purpose, settings, inventory: None, table: None, generalizes: false }
+    }
+
+    pub fn dialect(&self) -> Dialect<'a> {
+        let preprocessing = self.purpose == Purpose::Preprocess;
+        Dialect { alphabet: self.alphabet, preprocessing, minus_negation: self.settings.minus_negation }
+    }
+}
+
+/// A compiled grammar, in the forms that were asked for.
+pub(crate) struct Compiled {
+    pub searched: NetworkData,
+    /// `None` if the grammar is too large, comes from a table, or has no box.
+    pub drawn: Option<BoxesData>,
+    /// Keeps every call; `None` if `searched` does. It is deterministic over (input, output) pairs too, so paths that
+    /// are written twice count as one analysis.
+    pub parsed: Option<NetworkData>,
+}
+
+impl Compiled {
+    /// Returns the sections of the searched form and of the parsed one. That of the boxes comes right after them.
+    pub fn store(&self, sections: &mut Sections, alphabet: &Alphabet) -> (SectionId, SectionId) {
+        let searched = sections.add_network(&self.searched, alphabet);
+        let parsed = self.parsed.as_ref().map_or(searched, |parsed| sections.add_network(parsed, alphabet));
+        if let Some(boxes) = &self.drawn {
+            sections.add(SectionKind::Boxes, boxes.to_bytes(alphabet));
         }
+        (searched, parsed)
     }
 }
 
 /// Compiles a grammar and all that it calls. `None` comes with at least one error in `diagnostics`, which also
 /// records the files that were read.
-pub fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics) -> Option<NetworkData> {
-    compile_forms(source, options, Forms::Searched, diagnostics).map(|(network, ..)| network)
+pub(crate) fn compile(source: Source, options: &Options, diagnostics: &mut Diagnostics) -> Option<NetworkData> {
+    compile_forms(source, options, Forms::Searched, diagnostics).map(|compiled| compiled.searched)
 }
 
 /// The forms of a grammar that are wanted. Each comes with those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Forms {
     Searched,
-    /// As it was drawn, if it is small enough.
     Drawn,
     Parsed,
 }
 
-/// The same, and for [`Forms::Parsed`], if the network may have lost calls, a second one that keeps them all.
-///
-/// Both are deterministic over (input, output) pairs, so paths that are written twice count as one analysis.
+/// As [`compile`], with more forms.
 pub(crate) fn compile_forms(
     source: Source,
     options: &Options,
     forms: Forms,
     diagnostics: &mut Diagnostics,
-) -> Option<(NetworkData, Option<NetworkData>, Option<BoxesData>)> {
+) -> Option<Compiled> {
     let errors = diagnostics.error_count();
     let folder = if let Source::File(path) = source { path.parent() } else { None };
     let template = match (source, options.table) {
@@ -138,7 +145,7 @@ pub(crate) fn compile_forms(
     if let Some(inventory) = &options.inventory {
         masks::check(inventory.clone(), &drafts, &tables, diagnostics);
     }
-    if options.lints {
+    if options.settings.lints {
         lints::unset_variables(&drafts, &tables, diagnostics);
     }
     let (mut network, origins) = regions::separate(&drafts, tables, diagnostics);
@@ -148,9 +155,9 @@ pub(crate) fn compile_forms(
     }
     network.ranks = order::ranks(&network, &origins, options);
     // The boxes of a table would repeat for each row.
-    let boxes =
+    let drawn =
         (forms >= Forms::Drawn && options.table.is_none()).then(|| drawn::boxes(&network, &origins, &drafts)).flatten();
-    let is_compiled = matches!(source, Source::File(path) if is_fst2(path));
+    let is_compiled = matches!(source, Source::File(path) if has_extension(path, &["fst2"]));
     let inlining = match options.purpose {
         _ if network.ranks.is_empty() => Inlining::Small,
         // Unitex flattens a preprocessing graph when it compiles it, and the order of paths is that of the result.
@@ -171,7 +178,7 @@ pub(crate) fn compile_forms(
                 let warning = Diagnostic::warning("the grammar matches nothing: no path reaches its final box");
                 diagnostics.push(warning.in_file(&drafts[0].file));
             }
-            Some((network, parsed, boxes))
+            Some(Compiled { searched: network, drawn, parsed })
         }
         Err(TooLarge(graph)) => {
             let error = Diagnostic::error("the graph grows too large when its empty boxes are removed")

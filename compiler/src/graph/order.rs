@@ -48,7 +48,7 @@ pub(super) fn ranks(network: &NetworkData, origins: &[Origin], options: &Options
     let mut keys = FxHashMap::default();
     for (graph, origin) in network.graphs.iter().zip(origins) {
         let reading = if graph.letters { Reading::Letters } else { Reading::Token };
-        for (arc, &tag) in graph.arcs.iter().zip(&origin.tags).filter(|(arc, _)| !is_plain_epsilon(arc)) {
+        for (arc, &tag) in graph.arcs.iter().zip(&origin.tags).filter(|(arc, _)| !arc.is_plain_epsilon()) {
             keys.entry((reading, arc.input, arc.output)).or_insert_with(|| {
                 // All `$<` are one tag, so the arcs inside decide among zones.
                 let inside = if let Input::Letters(zone) = arc.input() { ranker.first_key(zone) } else { None };
@@ -67,10 +67,6 @@ pub(super) fn ranks(network: &NetworkData, origins: &[Origin], options: &Options
     let mut ranks: Vec<Rank> = keyed.into_iter().zip(0..).map(rank).collect();
     ranks.sort_unstable_by_key(Rank::key);
     ranks
-}
-
-fn is_plain_epsilon(arc: &Arc) -> bool {
-    arc.input() == Input::Epsilon && arc.output == 0
 }
 
 /// Whether a lone name is a lemma depends on the dictionaries, which need not be at hand; codes start with a capital.
@@ -124,7 +120,7 @@ impl Ranker<'_> {
         while let Some(state) = pending.pop() {
             let arcs = graph.arcs_of(state);
             for (arc, &tag) in arcs.iter().zip(&tags[graph.arc_ends[state as usize] as usize - arcs.len()..]) {
-                if !is_plain_epsilon(arc) {
+                if !arc.is_plain_epsilon() {
                     keys.push(self.key(arc, tag, true));
                 } else if seen.insert(arc.target) {
                     pending.push(arc.target);

@@ -5,8 +5,9 @@ use grammarc_formats::network::{Arc, GraphData, GraphId, Input, NetworkData, Out
 use grammarc_formats::output::Op;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::draft::{Draft, Edge, Step, Table, Tables};
+use super::draft::{Draft, Edge, Step, Tables};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use crate::numbering::Numbering;
 use crate::read::boxes::Region;
 
 const NESTING_LIMIT: usize = 100;
@@ -40,7 +41,7 @@ enum Goal {
 
 /// The first draft is the main graph. The network still has plain epsilon arcs.
 pub(super) fn separate(drafts: &[Draft], tables: Tables, diagnostics: &mut Diagnostics) -> (NetworkData, Vec<Origin>) {
-    let mut separator = Separator { drafts, tables, diagnostics, parts: Table::new(), exits: FxHashMap::default() };
+    let mut separator = Separator { drafts, tables, diagnostics, parts: Numbering::new(), exits: FxHashMap::default() };
     separator.parts.add(Part { draft: 0, start: 0, goal: Goal::Final, letters: false });
     let (mut graphs, mut origins) = (Vec::new(), Vec::new());
     while let Some(&part) = separator.parts.values.get(graphs.len()) {
@@ -57,7 +58,7 @@ struct Separator<'a> {
     drafts: &'a [Draft],
     tables: Tables,
     diagnostics: &'a mut Diagnostics,
-    parts: Table<Part>,
+    parts: Numbering<Part>,
     /// The states after a region, by its draft, its first state and whether it is a zone. `None` during the search.
     exits: FxHashMap<(GraphId, StateId, bool), Option<Vec<StateId>>>,
 }
@@ -68,7 +69,7 @@ impl Separator<'_> {
         const END: StateId = StateId::MAX;
         let draft = &self.drafts[part.draft as usize];
         let mut graph = GraphData { name: draft.name.clone(), letters: part.letters, ..GraphData::default() };
-        let (mut states, mut sites, mut tags, mut arcs) = (Table::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut states, mut sites, mut tags, mut arcs) = (Numbering::new(), Vec::new(), Vec::new(), Vec::new());
         states.add(part.start);
         while let Some(&number) = states.values.get(graph.finals.len()) {
             let state = draft.states.get(number as usize);

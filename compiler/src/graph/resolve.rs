@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::Options;
+use crate::settings::Settings;
 
 pub(crate) struct Resolver<'a> {
-    options: &'a Options<'a>,
+    settings: &'a Settings,
     /// Stands for the repository when none is given.
     main_folder: PathBuf,
     /// For each folder, its entries by their names in small letters.
@@ -25,23 +25,23 @@ pub(crate) struct Missing {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(options: &'a Options<'a>, main_folder: &Path) -> Self {
-        Self { options, main_folder: main_folder.to_owned(), listings: FxHashMap::default() }
+    pub fn new(settings: &'a Settings, main_folder: &Path) -> Self {
+        Self { settings, main_folder: main_folder.to_owned(), listings: FxHashMap::default() }
     }
 
     /// `call` is what follows the first colon, in a graph of `folder`.
     pub fn resolve(&mut self, call: &str, folder: &Path) -> Result<PathBuf, Missing> {
         let mut parts: Vec<&str> = without_extension(call).split([':', '\\', '/']).filter(|p| !p.is_empty()).collect();
-        let repository = self.options.repository.as_ref().unwrap_or(&self.main_folder).clone();
+        let repository = self.settings.repository.as_ref().unwrap_or(&self.main_folder).clone();
         let named = parts.first().and_then(|part| part.strip_prefix('$'));
-        let (root, hint) = match named.map(|name| self.options.named_repositories.get(name)) {
+        let (root, hint) = match named.map(|name| self.settings.named_repositories.get(name)) {
             Some(Some(root)) => {
                 parts.remove(0);
                 (root.as_path(), None)
             }
             Some(None) => (folder, Some("no repository of that name is declared")),
             None if call.starts_with(':') => {
-                (repository.as_path(), self.options.repository.is_none().then_some("name its root with --repository"))
+                (repository.as_path(), self.settings.repository.is_none().then_some("name its root with --repository"))
             }
             None if call.starts_with('\\') => (Path::new("/"), None),
             None => (folder, None),

@@ -5,8 +5,8 @@ use std::path::Path;
 use grammarc_formats::dela::split;
 use grammarc_formats::encoding::Encoding;
 
-use super::lower::useful_boxes;
 use crate::diagnostic::Diagnostics;
+use crate::files::has_extension;
 use crate::read::grf;
 use crate::read::text::read_text;
 
@@ -24,7 +24,7 @@ impl Role {
     /// The faults of the file are left to its compilation.
     pub fn of(path: &Path, encoding: Option<&'static Encoding>) -> Option<Self> {
         let path = path.canonicalize().ok().filter(|path| path.is_file())?;
-        if !path.extension()?.eq_ignore_ascii_case("grf") {
+        if !has_extension(&path, &["grf"]) {
             return None;
         }
         let names: Vec<_> = path.iter().map(|name| name.to_ascii_lowercase()).collect();
@@ -32,7 +32,7 @@ impl Role {
             return Some(Self::Preprocessing);
         }
         let grf = grf::parse(&read_text(&path, encoding, &mut Diagnostics::default())?).ok()?;
-        useful_boxes(&grf).find_map(|number| match &grf.boxes[number].text {
+        grf.useful_boxes().find_map(|number| match &grf.boxes[number].text {
             text if split(text, b'/').next() == Some("$G") => Some(Self::Generalization),
             text => has_parameter(text).then_some(Self::Template),
         })

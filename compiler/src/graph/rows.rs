@@ -10,8 +10,6 @@ use grammarc_formats::output::Op;
 use super::draft::{Draft, Edge, State, Step, Tables};
 use crate::read::grf::FINAL;
 
-const EPSILON: Step = Step::Plain(Input::Epsilon);
-
 /// Makes `drafts[0]` the union of `rows`.
 pub(super) fn merge(rows: Vec<Draft>, drafts: &mut Vec<Draft>, tables: &mut Tables) {
     let has_outputs = tables.outputs.values.len() > 1;
@@ -43,7 +41,7 @@ pub(super) fn merge(rows: Vec<Draft>, drafts: &mut Vec<Draft>, tables: &mut Tabl
         } else {
             append(&mut main, row)
         };
-        main.add_edge(exit, Edge { step: EPSILON, output: mark, target: end, site });
+        main.add_edge(exit, Edge { step: Step::EPSILON, output: mark, target: end, site });
     }
     drafts[0] = main;
 }
@@ -56,7 +54,7 @@ fn append(main: &mut Draft, mut row: Draft) -> StateId {
         edge.target += start;
         edge.site += site;
     }
-    main.add_edge(0, Edge { step: EPSILON, output: 0, target: start, site });
+    main.add_edge(0, Edge { step: Step::EPSILON, output: 0, target: start, site });
     main.states.append(&mut row.states);
     main.sites.append(&mut row.sites);
     start + FINAL as StateId
@@ -78,7 +76,7 @@ fn take_lead(row: &mut Draft, tables: &Tables) -> Vec<Op> {
     {
         lead.extend_from_slice(tables.outputs.get(first.output));
         edges.iter_mut().for_each(|edge| edge.output = 0);
-        if edges.len() > 1 || first.step != EPSILON {
+        if edges.len() > 1 || first.step != Step::EPSILON {
             break;
         }
         state = first.target as usize;

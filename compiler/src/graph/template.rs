@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::Options;
 use super::draft::{Draft, Site};
-use super::lower::{Lowering, useful_boxes};
+use super::lower::Lowering;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::read::grf::{self, Grf, GrfBox};
 use crate::read::table::parameters::{Part, parse};
@@ -23,11 +23,11 @@ pub(super) struct Template<'a> {
 impl<'a> Template<'a> {
     /// `None` comes with an error.
     pub fn read(file: &'a Path, table: &'a Table, options: &Options, diagnostics: &mut Diagnostics) -> Option<Self> {
-        let text = read_text(file, options.encoding, diagnostics)?;
+        let text = read_text(file, options.settings.encoding, diagnostics)?;
         let grf = grf::parse(&text).map_err(|error| diagnostics.push(error.in_file(file))).ok()?;
         let errors = diagnostics.error_count();
         let mut parts: Vec<Vec<Part>> = grf.boxes.iter().map(|_| Vec::new()).collect();
-        for number in useful_boxes(&grf) {
+        for number in grf.useful_boxes() {
             let text = &grf.boxes[number].text;
             match parse(text, table) {
                 Ok(found) if found.iter().all(|part| matches!(part, Part::Text(_))) => {}

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use grammarc_formats::network::{Arc, GraphData, Input, StateId};
+use grammarc_formats::network::{Arc, GraphData, StateId};
 use rustc_hash::FxHashMap;
 
 const UNKNOWN: StateId = StateId::MAX;
@@ -17,10 +17,6 @@ pub(super) fn determinize(graph: &GraphData, budget: usize) -> Option<GraphData>
 /// The same, but arcs with one label stay apart, so that there are no more states than before.
 pub(super) fn remove_epsilons(graph: &GraphData, budget: usize) -> Option<GraphData> {
     Subsets::new(graph, budget).run(|_, _| false)
-}
-
-fn is_plain_epsilon(arc: &Arc) -> bool {
-    arc.input == Input::Epsilon.pack() && arc.output == 0
 }
 
 struct Subsets<'a> {
@@ -57,13 +53,13 @@ impl<'a> Subsets<'a> {
 
     fn run(mut self, joins: impl Fn(&Arc, &Arc) -> bool) -> Option<GraphData> {
         let graph = self.graph;
-        let mut result = GraphData { name: graph.name.clone(), letters: graph.letters, ..GraphData::default() };
+        let mut result = graph.without_states();
         let mut arcs = Vec::new();
         self.subset_of_state(0);
         while let Some(subset) = self.subsets.get(result.finals.len()) {
             result.finals.push(subset.iter().any(|&state| graph.finals[state as usize]));
             arcs.clear();
-            arcs.extend(subset.iter().flat_map(|&state| graph.arcs_of(state)).filter(|arc| !is_plain_epsilon(arc)));
+            arcs.extend(subset.iter().flat_map(|&state| graph.arcs_of(state)).filter(|arc| !arc.is_plain_epsilon()));
             self.work += arcs.len();
             arcs.sort_unstable();
             arcs.dedup();
@@ -100,7 +96,7 @@ impl<'a> Subsets<'a> {
                 continue;
             }
             let arcs = self.graph.arcs_of(state);
-            let epsilons = arcs.iter().take_while(|arc| is_plain_epsilon(arc)).count();
+            let epsilons = arcs.iter().take_while(|arc| arc.is_plain_epsilon()).count();
             self.pending.extend(arcs[..epsilons].iter().map(|arc| arc.target));
             if epsilons < arcs.len() || self.graph.finals[state as usize] {
                 self.members.push(state);

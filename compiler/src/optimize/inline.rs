@@ -45,7 +45,7 @@ pub(super) fn inline(
     }
     *budget -= added;
 
-    let mut result = GraphData { name: caller.name.clone(), letters: caller.letters, ..GraphData::default() };
+    let mut result = caller.without_states();
     let enter = |arc: &Arc| match call(arc).and_then(|copy| starts.get(&copy)) {
         Some(&start) => Arc::new(Input::Epsilon, arc.output, start),
         None => *arc,

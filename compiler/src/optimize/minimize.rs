@@ -7,7 +7,7 @@ use super::reach::Grouped;
 
 /// Symbols are numbered from 0 with few gaps: memory grows with the largest.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Transition {
+pub(super) struct Transition {
     pub source: u32,
     pub symbol: u32,
     pub target: u32,
@@ -16,7 +16,7 @@ pub(crate) struct Transition {
 /// The class of each state. Two states share one exactly when they accept the same words.
 ///
 /// Every state must reach a final one, and none may have two transitions on one symbol.
-pub(crate) fn classes(finals: &[bool], transitions: &[Transition]) -> Vec<u32> {
+pub(super) fn classes(finals: &[bool], transitions: &[Transition]) -> Vec<u32> {
     let symbols = transitions.iter().map(|transition| transition.symbol as usize + 1).max().unwrap_or(0);
     let mut blocks = Partition::new(2, finals.iter().map(|&is_final| u32::from(is_final)));
     let mut cords = Partition::new(symbols, transitions.iter().map(|transition| transition.symbol));

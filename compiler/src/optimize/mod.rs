@@ -125,7 +125,7 @@ fn minimal(graph: &GraphData) -> GraphData {
     };
     let classes = minimize::classes(&graph.finals, &reach::sourced_arcs(graph).map(transition).collect::<Vec<_>>());
 
-    let mut result = GraphData { name: graph.name.clone(), letters: graph.letters, ..GraphData::default() };
+    let mut result = graph.without_states();
     let mut numbers = vec![None; classes.len()];
     numbers[classes[0] as usize] = Some(0);
     let mut members = vec![0];

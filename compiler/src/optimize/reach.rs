@@ -10,16 +10,11 @@ pub(crate) fn sourced_arcs(graph: &GraphData) -> impl Iterator<Item = (usize, &A
 
 /// The graph that an arc calls or looks ahead with.
 pub(crate) fn referenced(arc: &Arc) -> Option<usize> {
-    match arc.input() {
-        Input::Call(graph) | Input::Letters(graph) | Input::Ahead(graph) | Input::NotAhead(graph) => {
-            Some(graph as usize)
-        }
-        _ => None,
-    }
+    arc.input().graph().map(|graph| graph as usize)
 }
 
 /// Makes an arc that refers to a graph refer to `renamed[graph]`.
-pub(crate) fn rename_graph(arc: &mut Arc, renamed: &[GraphId]) {
+pub(super) fn rename_graph(arc: &mut Arc, renamed: &[GraphId]) {
     let input = match arc.input() {
         Input::Call(graph) => Input::Call(renamed[graph as usize]),
         Input::Letters(graph) => Input::Letters(renamed[graph as usize]),

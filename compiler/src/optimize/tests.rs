@@ -95,7 +95,7 @@ fn is_deterministic(graph: &GraphData) -> bool {
 }
 
 fn has_plain_epsilon(graph: &GraphData) -> bool {
-    graph.arcs.iter().any(|arc| arc.input() == Input::Epsilon && arc.output == 0)
+    graph.arcs.iter().any(Arc::is_plain_epsilon)
 }
 
 #[test]

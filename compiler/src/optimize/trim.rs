@@ -18,7 +18,7 @@ pub(super) fn remove_dead_arcs(graphs: &mut [GraphData]) {
             }
             _ => Some(*arc),
         };
-        let mut kept = GraphData { name: graph.name.clone(), letters: graph.letters, ..GraphData::default() };
+        let mut kept = graph.without_states();
         for (state, &is_final) in graph.finals.iter().enumerate() {
             kept.arcs.extend(graph.arcs_of(state as StateId).iter().filter_map(keep));
             close_state(&mut kept, is_final);

@@ -9,8 +9,8 @@ use nom::character::complete::{char, one_of, satisfy};
 use nom::combinator::{not, recognize};
 use nom::multi::many0_count;
 
-use super::rules::{Line, Rules, Spelling, SymbolId, blank, line_end};
-use super::syntax::{Parsed, expect, fail, finish};
+use super::rules::{Rules, Spelling, SymbolId, blank, line_end};
+use super::syntax::{Line, Parsed, expect, fail, finish};
 use super::text::for_each_line;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 

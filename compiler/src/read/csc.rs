@@ -2,6 +2,8 @@
 //!
 //! Older lists stop after the mode, or after one of the fields that follow it.
 
+use std::path::Path;
+
 use grammarc_formats::image::Repeat;
 use nom::Parser;
 use nom::branch::alt;
@@ -10,11 +12,13 @@ use nom::character::complete::{char, space0, u32};
 use nom::combinator::{eof, opt, value};
 use nom::sequence::{delimited, preceded};
 
-use super::syntax::{Parsed, expect, finish};
-use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use super::syntax::{Line, Parsed, expect, finish};
+use crate::diagnostic::Diagnostics;
 
+/// A step, as the list gives it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Line<'a> {
+pub(crate) struct Listed<'a> {
+    /// Of its line, from 1.
     pub number: usize,
     pub path: &'a str,
     pub replace: bool,
@@ -24,21 +28,15 @@ pub(crate) struct Line<'a> {
 }
 
 /// The steps of a list. A line that is none is reported, unless it is empty or a comment.
-pub(crate) fn parse<'a>(text: &'a str, file: &std::path::Path, diagnostics: &mut Diagnostics) -> Vec<Line<'a>> {
+pub(crate) fn parse<'a>(text: &'a str, file: &Path, diagnostics: &mut Diagnostics) -> Vec<Listed<'a>> {
     let lines = (1..).zip(text.lines()).filter(|(_, text)| !matches!(text.trim().chars().next(), None | Some('#')));
     let read = |(number, text)| {
-        let report = |mut error: Diagnostic| {
-            if let Some(Place::Line { line, .. }) = &mut error.place {
-                *line = number;
-            }
-            diagnostics.push(error.in_file(file));
-        };
-        finish(line(text, number)).map_err(|fault| fault.locate(text)).map_err(report).ok()
+        finish(listed(text, number)).map_err(|fault| diagnostics.push(Line { number, text }.blame(fault, file))).ok()
     };
     lines.filter_map(read).collect()
 }
 
-fn line(input: &str, number: usize) -> Parsed<'_, Line<'_>> {
+fn listed(input: &str, number: usize) -> Parsed<'_, Listed<'_>> {
     let word = |word, meaning| value(meaning, tag_no_case(word));
     let path = expect("expected the path of a graph, in double quotes", delimited(char('"'), is_not("\""), char('"')));
     let mode = alt((word("merge", false), word("replace", true), word("m", false), word("r", true)));
@@ -55,5 +53,5 @@ fn line(input: &str, number: usize) -> Parsed<'_, Line<'_>> {
     )
         .parse(input)?;
     let (enabled, repeat) = (enabled.unwrap_or(true), repeat.unwrap_or(Repeat::Times(1)));
-    Ok((rest, Line { number, path, replace, enabled, repeat, generalizes: generalizes.unwrap_or(false) }))
+    Ok((rest, Listed { number, path, replace, enabled, repeat, generalizes: generalizes.unwrap_or(false) }))
 }

@@ -6,6 +6,7 @@ use grammarc_formats::encoding::{self, Encoding};
 
 use super::text;
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::files::{existing, has_extension};
 use crate::language::Sources;
 
 /// What a folder says.
@@ -53,6 +54,11 @@ pub(crate) fn read(root: &Path, encoding: Option<&'static Encoding>, diagnostics
         }
     }
     folder
+}
+
+/// The root of `::name` calls that a Unitex language folder sets, if any. A language image does not keep it.
+pub(crate) fn repository_of(language: &Path, encoding: Option<&'static Encoding>) -> Option<PathBuf> {
+    read(language, encoding, &mut Diagnostics::default()).repository
 }
 
 const KOREAN: &str = "matching Korean syllables by their Jamo";
@@ -114,7 +120,7 @@ fn add_dictionary(
     diagnostics: &mut Diagnostics,
 ) {
     let written = PathBuf::from(name.replace('\\', "/"));
-    let source = if written.extension().is_some_and(|end| end.eq_ignore_ascii_case("fst2")) { "grf" } else { "dic" };
+    let source = if has_extension(&written, &["fst2"]) { "grf" } else { "dic" };
     // A full path is often that of another machine, and a copied folder must use its own files: `Dela` comes first.
     let local = dela.join(written.file_name().unwrap_or_default());
     let places = if written.is_absolute() { [local, written] } else { [dela.join(written), local] };
@@ -127,16 +133,6 @@ fn add_dictionary(
             diagnostics.push(warning.in_file(list).at_line(line).with_hint(hint));
         }
     }
-}
-
-/// `path` if it exists, or else the file beside it whose name differs only by case, as Windows would find it.
-pub(super) fn existing(path: &Path) -> Option<PathBuf> {
-    if path.exists() {
-        return Some(path.to_owned());
-    }
-    let wanted = path.file_name()?.to_string_lossy().to_lowercase();
-    let names = path.with_file_name(".").read_dir().ok()?.flatten().map(|entry| entry.file_name());
-    names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| path.with_file_name(name))
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ use nom::combinator::{eof, not, opt};
 use nom::multi::many0_count;
 use nom::sequence::preceded;
 
+use super::boxes::is_comment;
 use super::syntax::{Parsed, expect, fail, finish, number, until};
 use crate::diagnostic::Diagnostic;
 
@@ -27,6 +28,29 @@ pub(crate) struct GrfBox {
     pub x: i32,
     pub y: i32,
     pub next: Vec<usize>,
+}
+
+impl Grf {
+    /// The boxes that lie on a path from the initial box to the final one, which is left out.
+    pub fn useful_boxes(&self) -> impl Iterator<Item = usize> {
+        let mut previous = vec![Vec::new(); self.boxes.len()];
+        let mut seen = vec![false; self.boxes.len()];
+        let mut pending = vec![INITIAL];
+        while let Some(number) = pending.pop() {
+            let found = &self.boxes[number];
+            if number != FINAL && !is_comment(&found.text) && !std::mem::replace(&mut seen[number], true) {
+                found.next.iter().for_each(|&next| previous[next].push(number));
+                pending.extend(&found.next);
+            }
+        }
+        let mut useful = vec![false; self.boxes.len()];
+        let mut pending = std::mem::take(&mut previous[FINAL]);
+        while let Some(number) = pending.pop() {
+            useful[number] = true;
+            pending.append(&mut previous[number]);
+        }
+        (0..self.boxes.len()).filter(move |&number| useful[number])
+    }
 }
 
 pub(crate) fn parse(text: &str) -> Result<Grf, Box<Diagnostic>> {

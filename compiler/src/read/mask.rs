@@ -1,6 +1,8 @@
 //! What stands between angle brackets or braces: meta-symbols, lexical masks, filters and tags.
 
+use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::dela::{self, Codes, Entry, unescape};
+use grammarc_formats::filter::Matcher;
 use grammarc_formats::label::{Filter, Label, Mask, Meta, Test};
 use nom::Parser;
 use nom::branch::alt;
@@ -14,7 +16,7 @@ use super::boxes::{Dialect, Symbol};
 use super::syntax::{Fault, Parsed, expect, fail, finish, until};
 
 /// `<mask>`, `<mask><<filter>>` or `<<filter>>`.
-pub(crate) fn angles<'a>(input: &'a str, dialect: &Dialect) -> Parsed<'a, Symbol> {
+pub(super) fn angles<'a>(input: &'a str, dialect: &Dialect) -> Parsed<'a, Symbol> {
     let (rest, mask) =
         opt(preceded((char('<'), not(char('<'))), expect("a `<` has no `>`", until(">")))).parse(input)?;
     let Some(mask) = mask else {
@@ -32,7 +34,7 @@ pub(crate) fn angles<'a>(input: &'a str, dialect: &Dialect) -> Parsed<'a, Symbol
     }
 }
 
-pub(crate) fn filter(input: &str) -> Parsed<'_, Filter> {
+pub(super) fn filter(input: &str) -> Parsed<'_, Filter> {
     let pattern = preceded(tag("<<"), expect("a `<<` has no `>>`", until(">>")));
     let options = preceded(char('_'), expect("the options of a filter need a closing `_`, as in `_f_`", until("_")));
     let (rest, (pattern, options)) = (pattern, opt(options).map(Option::unwrap_or_default)).parse(input)?;
@@ -41,6 +43,12 @@ pub(crate) fn filter(input: &str) -> Parsed<'_, Filter> {
     }
     let pattern = if options.contains('b') { extended(pattern) } else { pattern.into() };
     Ok((rest, Filter { pattern, exact_case: options.contains('f') }))
+}
+
+/// The error says why the expression cannot be run.
+pub(crate) fn check_filter(filter: &Filter, alphabet: &Alphabet) -> Result<(), String> {
+    let malformed = |fault| format!("the filter `<<{}>>` is malformed: {fault}", filter.pattern);
+    Matcher::new(filter, alphabet).map(drop).map_err(malformed)
 }
 
 /// Rewrites a POSIX basic expression, where it is the backslash that makes an operator of `(` or `{`.
@@ -68,7 +76,7 @@ fn extended(basic: &str) -> String {
 }
 
 /// `{S}`, `{STOP}`, `{^}`, `{$}` or a tag.
-pub(crate) fn braces(input: &str) -> Parsed<'_, Symbol> {
+pub(super) fn braces(input: &str) -> Parsed<'_, Symbol> {
     let (rest, text) = preceded(char('{'), expect("a `{` has no `}`", until("}"))).parse(input)?;
     let symbol = match (text, Entry::parse(text)) {
         ("S", _) => Symbol::literal("{S}", false),

@@ -12,8 +12,8 @@ use nom::multi::{many0, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
 
 use super::cfg::terminal;
-use super::rules::{Line, blank, line_end};
-use super::syntax::{Parsed, expect, fail, finish};
+use super::rules::{blank, line_end};
+use super::syntax::{Line, Parsed, expect, fail, finish};
 use super::text::read_text;
 use crate::diagnostic::{Diagnostics, Place};
 

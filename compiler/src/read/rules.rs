@@ -1,6 +1,4 @@
-//! What the readers of `.cfg` and `.sdic` files share: lines, `%start`, and a compact store of rules.
-
-use std::path::Path;
+//! What the readers of files of rules share: `%start`, comments, and a compact store of rules.
 
 use grammarc_formats::transduction::Step;
 use nom::Parser;
@@ -9,8 +7,8 @@ use nom::character::complete::{char, space1};
 use nom::combinator::{eof, opt, rest};
 use rustc_hash::FxHashMap;
 
-use super::syntax::{Fault, Parsed, expect, fail};
-use crate::diagnostic::{Diagnostic, Place};
+use super::syntax::{Line, Parsed, expect, fail};
+use crate::diagnostic::Place;
 
 /// An index into [`Rules::symbols`].
 pub(crate) type SymbolId = u32;
@@ -51,27 +49,6 @@ pub(crate) struct Rules {
     pub deletions: Option<SymbolId>,
     declared_start: Option<SymbolId>,
     first_head: Option<SymbolId>,
-}
-
-/// A line of the source, and its number from 1.
-#[derive(Clone, Copy)]
-pub(crate) struct Line<'a> {
-    pub number: usize,
-    pub text: &'a str,
-}
-
-impl Line<'_> {
-    /// Where `rest`, an end of the line, starts.
-    pub fn place(self, rest: &str) -> Place {
-        let column = self.text[..self.text.len() - rest.len()].chars().count() + 1;
-        Place::Line { line: self.number, column: Some(column) }
-    }
-
-    pub fn blame(self, fault: Fault, file: &Path) -> Diagnostic {
-        let error = fault.locate(self.text).in_file(file);
-        let column = if let Some(Place::Line { column, .. }) = error.place { column } else { None };
-        error.at(Place::Line { line: self.number, column })
-    }
 }
 
 impl Rules {

@@ -1,4 +1,6 @@
-//! What the parsers of graphs share: an error that says what was expected, and a few combinators.
+//! What the parsers of all sources share: an error that says what was expected, and a few combinators.
+
+use std::path::Path;
 
 use nom::branch::alt;
 use nom::bytes::complete::tag;
@@ -30,7 +32,7 @@ impl<'a> ParseError<&'a str> for Fault<'a> {
     }
 }
 
-impl Fault<'_> {
+impl<'a> Fault<'a> {
     pub(crate) fn message(self) -> String {
         self.message.unwrap_or_else(|| "unexpected text".into())
     }
@@ -44,12 +46,30 @@ impl Fault<'_> {
             .at(Place::Line { line: before.matches('\n').count() + 1, column })
             .with_text(text[start..].lines().next().unwrap_or_default())
     }
-}
-
-impl<'a> Fault<'a> {
     /// The same place in `whole`, for a fault in `start`, which is a beginning of it.
     pub(crate) fn within(self, start: &str, whole: &'a str) -> Self {
         Self { rest: &whole[start.len() - self.rest.len()..], ..self }
+    }
+}
+
+/// A line of the source, and its number from 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Line<'a> {
+    pub number: usize,
+    pub text: &'a str,
+}
+
+impl Line<'_> {
+    /// Where `rest`, an end of the line, starts.
+    pub fn place(self, rest: &str) -> Place {
+        let column = self.text[..self.text.len() - rest.len()].chars().count() + 1;
+        Place::Line { line: self.number, column: Some(column) }
+    }
+
+    pub fn blame(self, fault: Fault, file: &Path) -> Diagnostic {
+        let error = fault.locate(self.text).in_file(file);
+        let column = if let Some(Place::Line { column, .. }) = error.place { column } else { None };
+        error.at(Place::Line { line: self.number, column })
     }
 }
 

@@ -11,8 +11,8 @@ use nom::combinator::{opt, recognize, value};
 use nom::multi::many0_count;
 use rustc_hash::FxHashSet;
 
-use super::rules::{Line, Rules, Spelling, SymbolId};
-use super::syntax::{Parsed, expect, fail, finish};
+use super::rules::{Rules, Spelling, SymbolId};
+use super::syntax::{Line, Parsed, expect, fail, finish};
 use super::text::read_text;
 use crate::diagnostic::{Diagnostics, Place};
 

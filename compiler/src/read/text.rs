@@ -10,6 +10,7 @@ use grammarc_formats::encoding::{self, Encoding, Malformed};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::files::namesake;
 
 /// How much is taken at once of a file that is read line by line. The first block decides the encoding.
 const BLOCK: u64 = 16 << 20;
@@ -24,19 +25,6 @@ pub(crate) fn read_bytes(path: &Path, diagnostics: &mut Diagnostics) -> Option<V
 
 fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
     Diagnostic { hint: namesake(path), ..Diagnostic::error(format!("cannot read the file: {error}")).in_file(path) }
-}
-
-/// A hint at the file that a wrong name may have meant: the same with `.grf`, or but for two slips.
-pub(crate) fn namesake(path: &Path) -> Option<String> {
-    let wanted = path.file_name().filter(|_| !path.exists())?.to_str()?.to_lowercase();
-    let distance = |name: String| {
-        let own = name.to_lowercase();
-        let slips = if own.strip_suffix(".grf") == Some(&wanted) { 0 } else { strsim::osa_distance(&own, &wanted) };
-        (slips <= (wanted.len() / 5).min(2)).then_some((slips, name))
-    };
-    let names =
-        path.with_file_name(".").read_dir().ok()?.flatten().filter_map(|file| file.file_name().into_string().ok());
-    names.filter_map(distance).min().map(|(_, name)| format!("there is a file {}", path.with_file_name(name).display()))
 }
 
 /// Calls `visit` with the number and the text of each line. Of a file in UTF-8, only a block is in memory at a time.

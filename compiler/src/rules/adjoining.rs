@@ -10,7 +10,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use grammarc_formats::network::{GraphData, GraphId, Input, NetworkData, OutputId};
+use grammarc_formats::network::{GraphData, Input, NetworkData, OutputId};
 use grammarc_formats::output::Op;
 use grammarc_formats::transduction::{Bracket, Step, Symbol, Transduction, UNSEEN};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,6 +19,7 @@ use super::automaton;
 use super::terminals::Terminals;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::graph::Options;
+use crate::numbering::Numbering;
 use crate::read::rules::{self, Spelling, SymbolId};
 use crate::read::tag::{self, Adjunction, Node, Part, Tree};
 
@@ -30,7 +31,7 @@ pub(super) fn compile(
     diagnostics: &mut Diagnostics,
 ) -> Option<(NetworkData, Transduction)> {
     let errors = diagnostics.error_count();
-    let tag::Grammar { rules, trees } = tag::read(path, options.encoding, diagnostics)?;
+    let tag::Grammar { rules, trees } = tag::read(path, options.settings.encoding, diagnostics)?;
     if diagnostics.error_count() > errors {
         return None;
     }
@@ -55,7 +56,7 @@ pub(super) fn compile(
     }
     trees.iter().enumerate().for_each(|(number, tree)| paths.add_tree(tree, number + 1));
     let (graphs, outputs) = paths.finish();
-    let network = NetworkData { graphs, labels: terminals.labels, outputs, ..NetworkData::default() };
+    let network = NetworkData { graphs, labels: terminals.labels.values, outputs, ..NetworkData::default() };
     Some((network, Transduction { rewrites: true, ..Transduction::default() }))
 }
 
@@ -73,8 +74,8 @@ struct Paths<'a> {
     inputs: Vec<Vec<u32>>,
     /// The roots of auxiliary trees.
     adjoinable: FxHashSet<SymbolId>,
-    numbers: FxHashMap<Goal, GraphId>,
-    goals: Vec<Goal>,
+    /// By graph.
+    goals: Numbering<Goal>,
     /// By whether they are auxiliary, and by root.
     trees: FxHashMap<(bool, SymbolId), Vec<Vec<u32>>>,
     steps: BTreeMap<Step, OutputId>,
@@ -83,12 +84,13 @@ struct Paths<'a> {
 
 impl<'a> Paths<'a> {
     fn new(symbols: &'a [rules::Symbol], inputs: Vec<Vec<u32>>, trees: &[Tree], start: SymbolId) -> Self {
+        let mut goals = Numbering::new();
+        goals.add(Goal::Initial(start));
         Self {
             symbols,
             inputs,
             adjoinable: trees.iter().filter(|tree| tree.auxiliary).map(|tree| tree.root).collect(),
-            numbers: [(Goal::Initial(start), 0)].into_iter().collect(),
-            goals: vec![Goal::Initial(start)],
+            goals,
             trees: FxHashMap::default(),
             steps: BTreeMap::new(),
             path: Vec::new(),
@@ -120,13 +122,6 @@ impl<'a> Paths<'a> {
         tree.parts.iter().filter_map(never).map(warning).chain(unanchored).map(|said| said.at(tree.place)).collect()
     }
 
-    fn graph(&mut self, goal: Goal) -> GraphId {
-        *self.numbers.entry(goal).or_insert_with(|| {
-            self.goals.push(goal);
-            self.goals.len() as GraphId - 1
-        })
-    }
-
     fn name(&self, goal: Goal) -> String {
         match goal {
             Goal::Initial(category) => self.text(category),
@@ -150,7 +145,7 @@ impl<'a> Paths<'a> {
             Adjunction::Obligatory => true,
         };
         is_site.then(|| {
-            self.graph(Goal::Site(node));
+            self.goals.add(Goal::Site(node));
             self.name(Goal::Site(node))
         })
     }
@@ -192,7 +187,7 @@ impl<'a> Paths<'a> {
                     self.leave(node);
                 }
                 Part::Substitution(category) => {
-                    let graph = self.graph(Goal::Initial(category));
+                    let graph = self.goals.add(Goal::Initial(category));
                     self.path.push(Input::Call(graph).pack());
                 }
                 Part::Terminal(id) => self.path.extend(&self.inputs[id as usize]),
@@ -203,7 +198,7 @@ impl<'a> Paths<'a> {
     }
 
     fn finish(mut self) -> (Vec<GraphData>, Vec<Vec<Op>>) {
-        let graphs = std::mem::take(&mut self.goals).into_iter().map(|goal| self.build(goal)).collect();
+        let graphs = std::mem::take(&mut self.goals.values).into_iter().map(|goal| self.build(goal)).collect();
         let mut outputs = vec![Vec::new(); self.steps.len() + 1];
         for (step, output) in self.steps {
             outputs[output as usize].push(Op::Rewrite(step));

@@ -60,8 +60,8 @@ pub(crate) fn compile(
 ) -> Option<(NetworkData, Transduction)> {
     let errors = diagnostics.error_count();
     let rules = match notation {
-        Notation::Cfg => cfg::read(path, options.encoding, diagnostics),
-        Notation::Sdic => sdic::read(path, options.encoding, diagnostics),
+        Notation::Cfg => cfg::read(path, options.settings.encoding, diagnostics),
+        Notation::Sdic => sdic::read(path, options.settings.encoding, diagnostics),
         Notation::Tag => return adjoining::compile(path, options, exact, diagnostics),
     }?;
     let is_whole = diagnostics.error_count() == errors;
@@ -103,7 +103,7 @@ pub(crate) fn compile(
         automaton::minimal(symbols[id].text.clone(), sequences.collect())
     };
     let graphs = categories.iter().map(graph).collect();
-    let network = NetworkData { graphs, labels: terminals.labels, outputs, ..NetworkData::default() };
+    let network = NetworkData { graphs, labels: terminals.labels.values, outputs, ..NetworkData::default() };
     let deletions = categories.iter().position(|&id| Some(id as u32) == rules.deletions);
     warn_of_useless(&network, deletions, categories.iter().map(|&id| &symbols[id]), path, diagnostics);
     let rewrites = network.outputs.len() > 1 || deletions.is_some();

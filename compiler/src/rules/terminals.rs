@@ -1,25 +1,24 @@
 //! What a terminal reads.
 
-use grammarc_formats::filter::Matcher;
-use grammarc_formats::label::{Label, Meta, Test};
-use grammarc_formats::network::{Input, LabelId};
-use rustc_hash::FxHashMap;
+use grammarc_formats::label::{Label, Test};
+use grammarc_formats::network::Input;
 
 use crate::diagnostic::Diagnostic;
 use crate::graph::Options;
-use crate::read::boxes::{self, Dialect, Symbol};
+use crate::numbering::Numbering;
+use crate::read::boxes::{self, Symbol};
+use crate::read::mask::check_filter;
 
 pub(super) struct Terminals<'a> {
     options: &'a Options<'a>,
     /// There is no language: a word is one token, and stands for itself alone.
     exact: bool,
-    numbers: FxHashMap<Label, LabelId>,
-    pub labels: Vec<Label>,
+    pub labels: Numbering<Label>,
 }
 
 impl<'a> Terminals<'a> {
     pub fn new(options: &'a Options<'a>, exact: bool) -> Self {
-        Self { options, exact, numbers: FxHashMap::default(), labels: Vec::new() }
+        Self { options, exact, labels: Numbering::new() }
     }
 
     /// The packed inputs of a terminal, one for each token.
@@ -42,17 +41,14 @@ impl<'a> Terminals<'a> {
 
     /// `None` for `<E>`.
     fn bracketed(&mut self, word: &str, report: &mut impl FnMut(Diagnostic)) -> Result<Option<Input>, String> {
-        let &Options { alphabet, minus_negation, .. } = self.options;
-        let label = match boxes::parse_label(word, false, &Dialect { alphabet, preprocessing: false, minus_negation })?
-        {
+        let label = match boxes::parse_label(word, false, &self.options.dialect())? {
             Symbol::Read(label) => label,
             Symbol::Empty => return Ok(None),
             Symbol::Never(reason) => return Err(format!("this never matches: {reason}")),
             _ => return Err(format!("`{word}` reads no word, so it cannot be a terminal")),
         };
         if let Some(filter) = &label.filter {
-            Matcher::new(filter, alphabet)
-                .map_err(|fault| format!("the filter `<<{}>>` is malformed: {fault}", filter.pattern))?;
+            check_filter(filter, self.options.alphabet)?;
         }
         if let (Test::Mask { mask, .. }, Some(inventory)) = (&label.test, &self.options.inventory) {
             inventory.warning(mask).into_iter().for_each(report);
@@ -61,12 +57,8 @@ impl<'a> Terminals<'a> {
     }
 
     fn input(&mut self, label: Label) -> Input {
-        let is_number = matches!(label.test, Test::Meta { meta: Meta::Number, .. });
-        let id = *self.numbers.entry(label).or_insert_with_key(|label| {
-            self.labels.push(label.clone());
-            self.labels.len() as LabelId - 1
-        });
-        if is_number { Input::Number(id) } else { Input::Label(id) }
+        let id = self.labels.add(label);
+        Input::of_label(self.labels.get(id), id)
     }
 }
 

@@ -1,5 +1,6 @@
-//! The verbs of `grammarc` beyond the build of one image, run as a user runs them.
+//! The verbs of `grammarc`, run as a user runs them.
 
+mod building;
 mod looking;
 mod mistakes;
 mod pictures;

@@ -1,3 +1,5 @@
+//! Scratch folders in which the program runs, and graphs to put in them.
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;

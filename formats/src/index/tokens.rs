@@ -10,7 +10,7 @@ const SPACED: u16 = 0x8000;
 const PREFIX: u16 = 0x7000;
 /// How many bits of a large number are in the code after its prefix.
 const LOW_BITS: u32 = 14;
-pub const MAX_UNITS: usize = ((SPACED - PREFIX) as usize) << LOW_BITS;
+pub(super) const MAX_UNITS: usize = ((SPACED - PREFIX) as usize) << LOW_BITS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Token {

@@ -1,5 +1,7 @@
 //! What the text of a box shows in a picture.
 
+use grammarc_formats::dela::unescape;
+
 use super::svg::Colour;
 use crate::read::boxes::{self, Region, Symbol};
 use crate::read::grf::FINAL;
@@ -95,9 +97,5 @@ fn split(text: &str) -> (Vec<String>, String) {
     }
     lines.push(&text[start..end]);
     let lines = lines.into_iter().map(|line| line.replace(r#"\\\""#, r#"\\""#).replace(r#"\""#, "\"")).collect();
-    (lines, unescape(text.get(end + 1..).unwrap_or_default()))
-}
-
-fn unescape(text: &str) -> String {
-    grammarc_formats::dela::unescape(text).into()
+    (lines, unescape(text.get(end + 1..).unwrap_or_default()).into())
 }

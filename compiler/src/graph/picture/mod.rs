@@ -22,7 +22,7 @@ use crate::read::text::read_text;
 const MARGIN: i64 = 24;
 
 /// Draws the `.grf` file at `path` as SVG. `None` comes with an error in `diagnostics`.
-pub fn draw(path: &Path, encoding: Option<&'static Encoding>, diagnostics: &mut Diagnostics) -> Option<String> {
+pub(crate) fn draw(path: &Path, encoding: Option<&'static Encoding>, diagnostics: &mut Diagnostics) -> Option<String> {
     let text = read_text(path, encoding, diagnostics)?;
     let grf = grf::parse(&text).map_err(|error| diagnostics.push(error.in_file(path))).ok()?;
     let style = Style::read(&text, |warning| diagnostics.push(warning.in_file(path)));

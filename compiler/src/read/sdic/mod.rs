@@ -20,8 +20,8 @@ use nom::sequence::preceded;
 
 use self::rewrite::{Nesting, Rewrite};
 use self::template::Template;
-use super::rules::{Line, Rules, Spelling, SymbolId, blank, line_end};
-use super::syntax::{Fault, Parsed, expect, fail, finish};
+use super::rules::{Rules, Spelling, SymbolId, blank, line_end};
+use super::syntax::{Fault, Line, Parsed, expect, fail, finish};
 use super::table::{self, Row, Table, TableOptions};
 use super::text::for_each_line;
 use crate::diagnostic::{Diagnostic, Diagnostics};

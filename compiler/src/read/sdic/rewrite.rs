@@ -5,8 +5,8 @@ use grammarc_formats::transduction::{Bracket, Symbol};
 
 use super::word;
 use crate::diagnostic::Place;
-use crate::read::rules::{Line, Spelling, blank, line_end};
-use crate::read::syntax::{Parsed, expect, fail};
+use crate::read::rules::{Spelling, blank, line_end};
+use crate::read::syntax::{Line, Parsed, expect, fail};
 
 const BRACKETS: [(Bracket, char, char); 3] =
     [(Bracket::Pending, '[', ']'), (Bracket::Settled, '(', ')'), (Bracket::Marker, '<', '>')];

@@ -1,7 +1,7 @@
 //! Composes the rule of an operator with the rules that take its result, so that "should read" is found in one round.
 //!
 //! Such a rule has the shape `[S a should <V:W> c S] -> [S [N a N] <OP should OP> <V:W> c S]`. In its place come the
-//! paths of `S` that read its calls, then its span, a peek at its next word, and the rest of those paths, which is shared.
+//! paths of `S` that read its calls, then its span, a peek at its next word, and the shared rest of those paths.
 
 use std::collections::BTreeMap;
 
@@ -10,6 +10,7 @@ use grammarc_formats::output::Op;
 use grammarc_formats::transduction::{Bracket, OPERATOR, Step, Symbol};
 
 use super::{Draft, step_of};
+use crate::optimize::reach;
 
 /// Takes from `budget` the arcs that it adds.
 pub(super) fn compose(network: &mut NetworkData, budget: &mut usize) {
@@ -40,29 +41,10 @@ pub(super) fn compose(network: &mut NetworkData, budget: &mut usize) {
 
 /// Whether each graph has a path on which no label is read.
 fn nullable(graphs: &[GraphData]) -> Vec<bool> {
-    let mut known = vec![false; graphs.len()];
-    loop {
-        let mut grew = false;
-        for (id, graph) in graphs.iter().enumerate() {
-            let (mut pending, mut seen) = (vec![0], vec![false; graph.finals.len()]);
-            while let Some(state) = pending.pop().filter(|_| !known[id]) {
-                let is_open = |arc: &&Arc| match arc.input() {
-                    Input::Call(callee) => known[callee as usize],
-                    _ => !arc.reads(),
-                };
-                let targets = graph.arcs_of(state).iter().filter(is_open).map(|arc| arc.target);
-                pending.extend(targets.filter(|&target| !std::mem::replace(&mut seen[target as usize], true)));
-                known[id] = graph.finals[state as usize];
-                grew |= known[id];
-            }
-        }
-        if !grew {
-            return known;
-        }
-    }
+    reach::can_end(graphs, |arc| !arc.reads(), reach::referenced).iter().map(|states| states[0]).collect()
 }
 
-/// Takes one path out of the deterministic part of `draft`. States below `shared` may serve other paths, and are copied.
+/// Takes one path out of the deterministic part of `draft`. States below `shared` may serve others, and are copied.
 fn remove_path(draft: &mut Draft, path: &[Arc], shared: StateId) {
     let (mut state, mut trail) = (0, Vec::new());
     for step in path {

@@ -20,12 +20,8 @@ use super::automaton;
 use super::terminals::Terminals;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::graph::Options;
-use crate::language::Sections;
 use crate::read::rcg;
-
-pub(crate) fn is_grammar(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rcg"))
-}
+use crate::sections::Sections;
 
 pub(crate) struct Compiled {
     clauses: Clauses,
@@ -42,7 +38,7 @@ impl Compiled {
 /// `exact` says that there is no language. `None` comes with at least one error in `diagnostics`.
 pub(crate) fn compile(path: &Path, options: &Options, exact: bool, diagnostics: &mut Diagnostics) -> Option<Compiled> {
     let errors = diagnostics.error_count();
-    let source = rcg::read(path, options.encoding, diagnostics)?;
+    let source = rcg::read(path, options.settings.encoding, diagnostics)?;
     if source.start.is_none() && diagnostics.error_count() == errors {
         diagnostics.push(Diagnostic::error("the file has no clause").in_file(path));
     }
@@ -63,9 +59,11 @@ pub(crate) fn compile(path: &Path, options: &Options, exact: bool, diagnostics: 
         return None;
     }
     predicates.warn_of_unreached(&source, |said| diagnostics.push(said.in_file(path)));
-    let inputs: Vec<u32> = (0..terminals.labels.len() as LabelId).map(|label| Input::Label(label).pack()).collect();
+    let inputs: Vec<u32> =
+        (0..terminals.labels.values.len() as LabelId).map(|label| Input::Label(label).pack()).collect();
     let graphs = vec![automaton::minimal("terminals".into(), vec![&inputs])];
-    let network = NetworkData { graphs, labels: terminals.labels, outputs: vec![Vec::new()], ..NetworkData::default() };
+    let network =
+        NetworkData { graphs, labels: terminals.labels.values, outputs: vec![Vec::new()], ..NetworkData::default() };
     let clauses = Clauses::new(predicates.signatures(), clauses);
     Some(Compiled { clauses, terminals: network.to_bytes(options.alphabet) })
 }
@@ -109,7 +107,7 @@ fn tokens(terminal: &str, terminals: &mut Terminals, mut report: impl FnMut(Diag
                 report(error.with_hint("each digit is a token: write a predicate that repeats `<TOKEN><<[0-9]>>`"));
                 continue;
             };
-            tokens.push(match &terminals.labels[label as usize].test {
+            tokens.push(match &terminals.labels.get(label).test {
                 Test::Literal { text, .. } => (text.to_string(), label),
                 _ => (word.into(), label),
             });

@@ -33,13 +33,13 @@ impl Prefix {
     }
 
     #[inline]
-    pub(crate) fn word(self, words: usize) -> usize {
+    fn word(self, words: usize) -> usize {
         (((self.0 >> 36) * words as u64) >> 28) as usize
     }
 
     /// Three bits that say "a compound ends here", or three others that say "one goes on".
     #[inline]
-    pub(crate) fn bits(self, complete: bool) -> u64 {
+    fn bits(self, complete: bool) -> u64 {
         let hash = if complete { self.0 } else { self.0 >> 18 };
         1 << (hash & 63) | 1 << (hash >> 6 & 63) | 1 << (hash >> 12 & 63)
     }
@@ -52,9 +52,34 @@ pub struct Outlook {
     pub continues: bool,
 }
 
+/// A Bloom filter of the prefixes of compound words.
+#[derive(Clone, Copy)]
+pub(super) struct Prefixes<'a>(pub &'a [u64]);
+
+impl Prefixes<'_> {
+    #[inline]
+    pub fn outlook(self, prefix: Prefix) -> Outlook {
+        let word = self.0.get(prefix.word(self.0.len())).copied().unwrap_or(0);
+        let holds = |bits: u64| word & bits == bits;
+        Outlook { complete: holds(prefix.bits(true)), continues: holds(prefix.bits(false)) }
+    }
+
+    /// Takes what [`Prefix::all`] gives.
+    pub fn build(mut prefixes: Vec<(Prefix, bool)>) -> Vec<u64> {
+        prefixes.sort_unstable();
+        prefixes.dedup();
+        let words = prefixes.len().div_ceil(4);
+        let mut filter = vec![0; words];
+        for (prefix, complete) in prefixes {
+            filter[prefix.word(words)] |= prefix.bits(complete);
+        }
+        filter
+    }
+}
+
 /// A Bloom filter of the first two tokens of compound words. At a byte a pair it stays in the processor's cache.
 #[derive(Clone, Copy)]
-pub struct Pairs<'a>(pub(crate) &'a [u32]);
+pub struct Pairs<'a>(pub(super) &'a [u32]);
 
 impl Pairs<'_> {
     #[inline]
@@ -74,7 +99,7 @@ impl Pairs<'_> {
         self.0.get(word).copied().unwrap_or(0) & bits == bits
     }
 
-    pub(crate) fn build(mut pairs: Vec<(u32, u32)>) -> Vec<u32> {
+    pub(super) fn build(mut pairs: Vec<(u32, u32)>) -> Vec<u32> {
         pairs.sort_unstable();
         pairs.dedup();
         let mut filter = vec![0; pairs.len().div_ceil(4)];

@@ -3,9 +3,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::limits::Effort;
+use super::{Hit, Reading};
 use crate::Error;
 use crate::alphabet::Alphabet;
-use crate::lexicon::{Effort, Hit, Reading};
 use crate::section::{ArrayReader, ArrayWriter, Rows};
 
 /// A state of an automaton under construction. State 0 is the initial one.
@@ -24,7 +25,7 @@ struct Arc {
 }
 
 #[derive(Default)]
-pub(crate) struct WordAutomataBuilder {
+pub(super) struct WordAutomataBuilder {
     starts: Vec<u32>,
     arcs: Vec<Vec<Arc>>,
     readings: Vec<Vec<Reading>>,
@@ -59,7 +60,7 @@ impl WordAutomataBuilder {
 }
 
 #[derive(Clone)]
-pub(crate) struct WordAutomata<'a> {
+pub(super) struct WordAutomata<'a> {
     starts: &'a [u32],
     arcs: Rows<'a, Arc>,
     readings: Rows<'a, Reading>,
@@ -74,7 +75,7 @@ impl<'a> WordAutomata<'a> {
         self.starts.is_empty()
     }
 
-    /// As [`crate::lexicon::Lexicon::prefixes`].
+    /// As [`super::Lexicon::prefixes`].
     pub fn prefixes(
         &self,
         text: &str,

@@ -3,14 +3,16 @@
 use std::collections::BTreeSet;
 use std::fs;
 
-use grammarc::Diagnostics;
-use grammarc::graph::{Options, Purpose, Source, compile};
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::label::{Label, Mask, Test};
 use grammarc_formats::network::{Input, NetworkData};
 use grammarc_formats::output::{Field, Op, Operand, Relation};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+use super::{Options, Purpose, Source, compile};
+use crate::diagnostic::Diagnostics;
+use crate::settings::Settings;
 
 /// Paths are listed up to this many arcs.
 const LENGTH: usize = 6;
@@ -35,10 +37,9 @@ struct Built {
     messages: String,
 }
 
-fn build_source(source: Source, configure: impl FnOnce(&mut Options)) -> Built {
+fn build_source(source: Source, purpose: Purpose, settings: &Settings) -> Built {
     let alphabet = Alphabet::new(None, false);
-    let (mut options, mut diagnostics) = (Options::new(&alphabet, Purpose::Locate), Diagnostics::default());
-    configure(&mut options);
+    let (options, mut diagnostics) = (Options::new(&alphabet, purpose, settings), Diagnostics::default());
     let network = compile(source, &options, &mut diagnostics);
     assert_eq!(network.is_none(), diagnostics.has_errors());
     Built { network, messages: diagnostics.to_string() }
@@ -52,10 +53,10 @@ fn build(files: &[(&str, String)]) -> Built {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, text).unwrap();
     }
-    build_source(Source::File(&folder.path().join(files[0].0)), |options| {
-        options.repository = Some(folder.path().join("repo"));
-        options.named_repositories.insert("r".into(), folder.path().join("repo"));
-    })
+    let root = folder.path().join("repo");
+    let named_repositories = [("r".into(), root.clone())].into();
+    let settings = Settings { repository: Some(root), named_repositories, ..Settings::default() };
+    build_source(Source::File(&folder.path().join(files[0].0)), Purpose::Locate, &settings)
 }
 
 fn boxes(boxes: &[&str]) -> Built {
@@ -63,7 +64,7 @@ fn boxes(boxes: &[&str]) -> Built {
 }
 
 fn pattern(text: &str) -> Built {
-    build_source(Source::Pattern(text), |_| {})
+    build_source(Source::Pattern(text), Purpose::Locate, &Settings::default())
 }
 
 impl Built {
@@ -177,12 +178,13 @@ fn a_mask_falls_into_its_parts() {
     ] {
         assert_eq!(parts(boxes(&[text])), expected, "{text}");
     }
-    assert_eq!(parts(build_source(Source::Pattern("<A-z3>"), |options| options.minus_negation = true)), "|||A|z3|");
+    let minus = Settings { minus_negation: true, ..Settings::default() };
+    assert_eq!(parts(build_source(Source::Pattern("<A-z3>"), Purpose::Locate, &minus)), "|||A|z3|");
 }
 
 #[test]
 fn preprocessing_has_metas_of_its_own() {
-    let built = build_source(Source::Pattern("<PNC><^><L>"), |options| options.purpose = Purpose::Preprocess);
+    let built = build_source(Source::Pattern("<PNC><^><L>"), Purpose::Preprocess, &Settings::default());
     assert_eq!(built.paths(), "Punctuation Newline Letter");
 }
 
@@ -190,7 +192,7 @@ fn preprocessing_has_metas_of_its_own() {
 fn preprocessing_reads_no_field_after_a_variable() {
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, chain(&["a/{$1.ADV}"])).unwrap();
-    let built = build_source(Source::File(file.path()), |options| options.purpose = Purpose::Preprocess);
+    let built = build_source(Source::File(file.path()), Purpose::Preprocess, &Settings::default());
     assert_eq!(built.paths(), "a/{/Value(0)/.ADV}");
 }
 

@@ -3,11 +3,13 @@
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
+use super::{Arc, Input, LabelId};
 use crate::label::{Label, Test};
-use crate::network::{Arc, Input, LabelId};
 
-/// For each label, the first one whose arcs have the same sources, outputs and targets. `ends` is that of each state's arcs.
-pub(crate) fn of(labels: &[Label], ends: &[u32], arcs: &[Arc]) -> Vec<LabelId> {
+/// For each literal, the first one whose arcs have the same sources, outputs and targets; for another label, itself.
+///
+/// `ends` tells where the arcs of each state end.
+pub(super) fn of(labels: &[Label], ends: &[u32], arcs: &[Arc]) -> Vec<LabelId> {
     let mut signatures = vec![0u128; labels.len()];
     let mut start = 0;
     for (source, &end) in (0u32..).zip(ends) {
