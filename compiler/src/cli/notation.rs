@@ -46,15 +46,15 @@ fn operation(network: &Network, op: &Op) -> String {
         Op::Field(variable, Field::Attribute(key)) => dotted(variable, &format!("CODE.ATTR={key}")),
         Op::Compare { variable, with, relation, negated } => {
             let (relation, negation) = match relation {
-                Relation::Equal => ("EQUAL", "UN"),
-                Relation::EqualIgnoringCase => ("EQUALcC", "UN"),
-                Relation::Substring => ("SUBSTR", "NOT_"),
+                Relation::Equal => ("EQUAL=", "UN"),
+                Relation::EqualIgnoringCase => ("EQUALcC=", "UN"),
+                Relation::Substring => ("SUBSTR.", "NOT_"),
             };
             let operand = match with {
                 Operand::Variable(other) => name(other).into(),
                 Operand::Text(text) => format!("#{text}"),
             };
-            dotted(variable, &format!("{}{relation}={operand}", if *negated { negation } else { "" }))
+            dotted(variable, &format!("{}{relation}{operand}", if *negated { negation } else { "" }))
         }
         Op::Row(row) => format!("[row {row}]"),
         Op::Rewrite(step) => format!("[{step:?}]"),

@@ -75,6 +75,14 @@ fn paths_follow_calls_and_mark_loops_and_recursion() {
 }
 
 #[test]
+fn paths_show_comparisons_as_they_are_written() {
+    for test in ["$x.EQUAL=y$", "$x.UNEQUALcC=#b$", "$x.SUBSTR.y$", "$x.NOT_SUBSTR.#b$"] {
+        let folder = Folder::new(&[("g.grf", &one_box(&format!("a/{test}")))]);
+        assert_eq!(folder.run("paths g.grf", 0).0, format!("a/{test}\n"));
+    }
+}
+
+#[test]
 fn every_verb_has_completions_and_a_page() {
     let folder = Folder::new(&[]);
     let (script, _) = folder.run("completions bash", 0);
