@@ -34,7 +34,7 @@ pub fn wait<T>(cell: &OnceLock<T>) -> &T {
     cell.wait()
 }
 
-fn too_large() -> Error {
+pub fn too_large() -> Error {
     Error::limit("this image needs more than 2 GB of the document at once; split it into several files")
 }
 
@@ -95,8 +95,17 @@ pub struct Block {
     pub before: Option<String>,
     pub last: bool,
     pub next: OnceLock<Result<Arc<Block>, Error>>,
-    /// What the chunk before leaves; `None` if that failed.
-    pub entry: OnceLock<Option<(Seam, Totals)>>,
+    /// `None` if the chunk before failed.
+    pub entry: OnceLock<Option<Entry>>,
+}
+
+/// What a chunk is left by those before it.
+#[derive(Clone)]
+pub struct Entry {
+    pub seam: Seam,
+    pub totals: Totals,
+    /// How many chunks, from this one on, an earlier one took as its own. The seam is that after them.
+    pub taken: usize,
 }
 
 impl Block {
@@ -118,8 +127,8 @@ impl Block {
         let before = before.map(|Self { chunk: Chunk { text, .. }, .. }| {
             text[text.floor_char_boundary(text.len().saturating_sub(MARGIN))..].to_owned()
         });
-        let entry =
-            if before.is_none() { OnceLock::from(Some((Seam::start(), Totals::default()))) } else { OnceLock::new() };
+        let start = Entry { seam: Seam::start(), totals: Totals::default(), taken: 0 };
+        let entry = if before.is_none() { OnceLock::from(Some(start)) } else { OnceLock::new() };
         Ok(Arc::new(Self {
             document: document.clone(),
             chunk,
@@ -145,17 +154,28 @@ impl Block {
         matches!(self.document.content, Content::Tokens(_))
     }
 
-    /// The tokens of this chunk, or with `whole` of all from it on, and about `margin` codes more.
-    pub fn stretch(&self, whole: bool, margin: usize) -> Result<Stretch, Error> {
-        let (mut stretch, mut block, mut len) = (Stretch::default(), self, 0);
-        while let Some(piece) = &block.piece {
-            stretch.parts.push((piece.clone(), 0..piece.record().codes.len()));
-            (stretch.own, len) = (stretch.own + 1, len + block.len());
+    /// The length of up to `count` chunks from this one on, and whether the last of the document is among them.
+    pub fn extent(&self, count: usize) -> Result<(usize, bool), Error> {
+        let (mut block, mut len) = (self, self.len());
+        for _ in 1..count {
+            let Some(next) = block.next() else { break };
+            block = next.as_ref().map_err(Error::clone)?;
+            len += block.len();
             if len > MAX_WINDOW {
                 return Err(too_large());
             }
+        }
+        Ok((len, block.last))
+    }
+
+    /// The tokens of up to `count` chunks from this one on, and about `margin` codes more.
+    pub fn stretch(&self, count: usize, margin: usize) -> Result<Stretch, Error> {
+        let (mut stretch, mut block) = (Stretch::default(), self);
+        while let Some(piece) = &block.piece {
+            stretch.parts.push((piece.clone(), 0..piece.record().codes.len()));
+            stretch.own += 1;
             match block.next() {
-                Some(next) if whole => block = next.as_ref().map_err(Error::clone)?,
+                Some(next) if stretch.own < count => block = next.as_ref().map_err(Error::clone)?,
                 Some(next) => return next.as_ref().map_err(Error::clone)?.extend(stretch, margin),
                 None => break,
             }
@@ -192,6 +212,15 @@ impl Block {
             Pass::First(id, ..) if self.before.is_some() || !self.last => Some(Survey::Taking(*id)),
             Pass::Only | Pass::First(..) => Some(Survey::Whole),
             Pass::Second(taken) => taken.wait().as_ref().map(Survey::Taken),
+        }
+    }
+
+    /// Gives the next block its entry. After the last block of a first pass, the census is complete.
+    pub fn hand_on(&self, entry: Entry) {
+        match (self.next(), &self.document.pass) {
+            (Some(Ok(next)), _) => drop(next.entry.set(Some(entry))),
+            (None, Pass::First(_, census, taken)) => drop(taken.set(Some(std::mem::take(&mut lock(census))))),
+            _ => {}
         }
     }
 

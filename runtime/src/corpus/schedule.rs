@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 use encoding_rs::Encoding;
 use grammarc_formats::guard::contain;
 
-use super::block::{Block, MARGIN, MAX_WINDOW, Pass, lock, wait};
+use super::block::{Block, Entry, MARGIN, Pass, lock, too_large, wait};
 use super::feed::{Feed, Task};
 use super::input::Input;
 use super::offsets::{Locator, Source};
@@ -132,23 +132,28 @@ fn process<'m, V: Verb<'m>>(
         (None, Some(before)) => guess(block, before, survey, worker, window),
         _ => None,
     };
-    let early = early.map(|guess| (scan(block, &guess, survey, worker, window), guess));
-    let Some((entry, totals)) = wait(&block.entry) else { return Ok(()) };
-    let exit = match early {
-        Some((exit, guess)) if guess == *entry => exit?,
-        _ => scan(block, entry, survey, worker, window)?,
-    };
-    let whole = worker.needs_whole_documents();
-    if let (Survey::Taking(id), Pass::First(_, census, taken)) = (survey, &block.document.pass) {
-        let keys = worker.count(id);
-        let mut census = lock(census);
-        census.absorb(keys);
-        if block.last {
-            taken.get_or_init(|| Some(std::mem::take(&mut census)));
-        }
+    // A guess is not worth reading far ahead for.
+    let early = early.map(|guess| (scan(block, &guess, survey, worker, window, block.len()), guess));
+    let Some(entry @ Entry { totals, .. }) = wait(&block.entry) else { return Ok(()) };
+    if entry.taken > 0 {
+        block.hand_on(Entry { taken: entry.taken - 1, ..entry.clone() });
+        return Ok(());
     }
-    if let Some(Ok(next)) = block.next().filter(|_| !whole) {
-        next.entry.get_or_init(|| Some((exit, *totals + worker.counted())));
+    let early = early.filter(|(_, guess)| *guess == entry.seam).map(|(scanned, _)| scanned);
+    let (seam, count) = match early {
+        None | Some(Err(Halt::NeedMore)) => scan(block, &entry.seam, survey, worker, window, usize::MAX),
+        Some(scanned) => scanned,
+    }
+    .map_err(|halt| match halt {
+        Halt::Failed(error) => error,
+        Halt::NeedMore => too_large(),
+    })?;
+    if let (Survey::Taking(id), Pass::First(_, census, _)) = (survey, &block.document.pass) {
+        let keys = worker.count(id);
+        lock(census).absorb(keys);
+    }
+    if !worker.needs_whole_documents() {
+        block.hand_on(Entry { seam, totals: *totals + worker.counted(), taken: count - 1 });
     }
     if let Survey::Taking(_) = survey {
         return Ok(());
@@ -162,7 +167,7 @@ fn process<'m, V: Verb<'m>>(
     let read = std::iter::successors(Some(block), |block| block.next.get()?.as_deref().ok());
     for (index, block) in read.enumerate() {
         encoding = block.chunk.encoding;
-        if whole || index == 0 {
+        if index < count {
             (source.encoding, source.guessed, len) =
                 (encoding, source.guessed | block.chunk.guessed, len + block.len());
         }
@@ -181,40 +186,34 @@ fn process<'m, V: Verb<'m>>(
     Ok(())
 }
 
-/// Works on a block, with as much of the following text as that takes.
+/// Works on a block, with as much of the following text as that takes, up to `max_margin`.
+///
+/// A block that needs much of that text takes as much again for its own, or else each of those blocks might need it all
+/// once more. Returns the seam, and how many blocks lie before it, unless the document ends first.
 fn scan<'m, V: Verb<'m>>(
     block: &Block,
     entry: &Seam,
     survey: Survey,
     worker: &mut Worker<'m, V>,
     window: &mut String,
-) -> Result<Seam, Error> {
-    let whole = worker.needs_whole_documents();
-    let own = if whole { MAX_WINDOW } else { block.len() };
-    let mut margin = MARGIN.min(own).max(1) + entry.overhang();
+    max_margin: usize,
+) -> Result<(Seam, usize), Halt> {
+    let mut count = if worker.needs_whole_documents() { usize::MAX } else { 1 };
+    let mut margin = MARGIN.min(block.len()).max(1) + entry.overhang();
     loop {
+        let (own, last) = block.extent(count)?;
         let scanned = if block.is_tokens() {
-            worker.scan_stored(&block.stretch(whole, margin)?, entry, window)
+            worker.scan_stored(&block.stretch(count, margin)?, entry, window)
         } else {
             window.clear();
-            let ends_document = block.copy(own + margin, window)?;
-            worker.scan(
-                &Window {
-                    text: window,
-                    start: Some(block.chunk.start.byte),
-                    own,
-                    ends_document,
-                    last: block.last || whole,
-                    survey,
-                },
-                entry,
-            )
+            let (start, ends_document) = (Some(block.chunk.start.byte), block.copy(own + margin, window)?);
+            worker.scan(&Window { text: window, start, own, ends_document, last, survey }, entry)
         };
         match scanned {
-            Ok(exit) => return Ok(exit),
-            Err(Halt::Failed(error)) => return Err(error),
-            Err(Halt::NeedMore) => margin *= 4,
+            Err(Halt::NeedMore) if margin < max_margin => margin = margin.saturating_mul(4),
+            scanned => return Ok((scanned?, count)),
         }
+        count = count.max(margin / block.len().max(1));
     }
 }
 

@@ -1,8 +1,8 @@
 //! A deterministic automaton over classes, built as the text asks for it. It may accept too much, never too little.
 //!
-//! It takes contexts and tests as passed. It gives up, and leaves the position to the exact engine, at a
-//! morphological zone that may read more than one token, on the way out of a recursion, and where one of its states
-//! would be too large.
+//! It takes tests as passed, and contexts too unless their first token decides. It gives up, and leaves the position to
+//! the exact engine, at a morphological zone that may read more than one token, on the way out of a recursion, and
+//! where one of its states would be too large.
 
 use grammarc_formats::network::{Arc, Input, Network, StateId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -42,6 +42,9 @@ pub const WHOLE: u32 = 0;
 /// Classes met first are the frequent ones; their transitions are in a table, the others in a map.
 /// The last column stays empty, and stands for those.
 const DENSE: usize = 64;
+/// How deep, and how wide, the calls of a context are searched for a path of one token.
+const MAX_CALLS: u32 = 2;
+const MAX_BRANCHES: usize = 16;
 const MAX_THREADS: usize = 4096;
 const MAX_EFFORT: usize = 1 << 18;
 
@@ -261,9 +264,17 @@ impl<'m> Dfa<'m> {
                         let stack = self.push(arc.target, thread.stack);
                         self.pending.push(Thread { state: self.network.graph(graph).start, stack, ..thread });
                     }
-                    Input::Ahead(_) | Input::NotAhead(_) => {
+                    Input::Ahead(graph) | Input::NotAhead(graph) => {
+                        let start = self.network.graph(graph).start;
+                        let fails = match arc.input() {
+                            _ if class == SPACE => false,
+                            Input::Ahead(_) => {
+                                !self.network.is_nullable(start) && !guide.can_read(start, firsts, classes.set(firsts))
+                            }
+                            _ => self.ends_with(start, class, classes, MAX_CALLS),
+                        };
                         self.whole = true;
-                        self.pending.push(onward);
+                        self.pending.extend((!fails).then_some(onward));
                     }
                     _ => self.pending.push(onward),
                 }
@@ -300,6 +311,27 @@ impl<'m> Dfa<'m> {
             }
             _ => None,
         }
+    }
+
+    /// Whether a graph is sure to end from `state` by reading the token of `class`, with no test on the way.
+    fn ends_with(&self, state: StateId, class: ClassId, classes: &Classes, calls: u32) -> bool {
+        let arcs = self.network.arcs(state);
+        let is_last = |arc: &Arc| arc.output == 0 && self.network.is_final(arc.target);
+        let mut ends = false;
+        for step in classes.moves(class) {
+            for_each_match(arcs, classes.set(step.set), |arc| {
+                ends |= is_last(arc)
+                    && matches!(arc.input(), Input::Label(_))
+                    && !classes.signs(class).contains(&arc.input);
+            });
+        }
+        let mut unlabelled = arcs.iter().take_while(|arc| !arc.reads()).take(MAX_BRANCHES);
+        ends || unlabelled.any(|arc| match arc.input() {
+            Input::Call(graph) if calls > 0 && is_last(arc) => {
+                self.ends_with(self.network.graph(graph).start, class, classes, calls - 1)
+            }
+            _ => false,
+        })
     }
 
     /// A call from a place that is on the stack already forgets what lies below, which keeps stacks finite.

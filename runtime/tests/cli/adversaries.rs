@@ -78,3 +78,37 @@ fn a_variable_in_a_loop() {
     let graph = linked(&[2], &[("$v(", &[3]), ("<TOKEN>", &[4]), ("$v)", &[2, 5]), ("b/$v$", &[1])]);
     assert_eq!(count(&Project::new(), graph, "", &("a ".repeat(30_000) + "b")), 1);
 }
+
+/// How many matches a graph has before the bad byte at the end of a long text, which a loop must not have read up to.
+fn count_before_damage(boxes: &[(&str, &[usize])], flags: &str) -> usize {
+    let project = Project::new();
+    project.build(Builder::new().grammar(project.file("main.grf", linked(&[2], boxes))));
+    let text = ["\u{e9} b a a c . ", &"a a . ".repeat(100_000)].concat();
+    let run = project.run(&format!("locate g.gram --format jsonl {flags}"), [text.as_bytes(), b"\xff"].concat());
+    assert!(run.status == 1 && run.err.contains("is not valid UTF-8"), "{}", run.err);
+    run.out.lines().count()
+}
+
+#[test]
+fn a_loop_reads_no_further_than_its_context_lets_it() {
+    for stop in [".", "c ."] {
+        let boxes: [(&str, &[usize]); 6] =
+            [("b", &[3]), ("$![", &[4]), (stop, &[5]), ("$]", &[6]), ("<TOKEN>", &[3, 7]), ("c", &[1])];
+        assert_eq!(count_before_damage(&boxes, ""), 1, "{stop}");
+    }
+}
+
+#[test]
+fn a_loop_reads_no_further_than_its_shortest_match() {
+    assert_eq!(count_before_damage(&[("b", &[3]), ("<TOKEN>", &[3, 4]), ("c", &[1])], "--match shortest"), 1);
+}
+
+#[test]
+fn a_chunk_that_takes_others_as_its_own_loses_nothing() {
+    let (project, text) = (Project::new(), "b a a c ".repeat(500) + &"a d ".repeat(500));
+    let graph = linked(&[2, 5], &[("b", &[3]), ("<TOKEN>", &[3, 4]), ("c", &[1]), ("d", &[1])]);
+    assert_eq!(count(&project, graph, "--chunk-size 50 --threads 2", &text), 501);
+    project.run("index g.gram -o text.gtx --chunk-size 50", &text).ok();
+    let locate = |text: &str, input: &str| project.run(&format!("locate g.gram {text} --format ind"), input).ok();
+    assert_eq!(locate("text.gtx --threads 2", ""), locate("-", &text));
+}

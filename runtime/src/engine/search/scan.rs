@@ -50,7 +50,10 @@ impl<'m> Matcher<'m> {
                 return Ok(if state & UNBOUNDED != 0 { u32::MAX } else { bound });
             }
         }
-        let later = self.scan_far(text, origin + self.key.len(), state, words)?;
+        let later = match bound {
+            1.. if self.chart.stops_early => u32::MAX,
+            _ => self.scan_far(text, origin + self.key.len(), state, !whole, words)?,
+        };
         self.key.push(END);
         self.trim();
         Ok(bound.max(later))
@@ -58,9 +61,19 @@ impl<'m> Matcher<'m> {
 
     /// Goes on with a long scan. One that falls into step with an earlier one takes its answer, so that a loop on
     /// `<TOKEN>` costs the length of the text and not its square.
+    ///
+    /// Unless the scan is `exact` so far, it asks for no more text: a context may well have ended the loop, and the exact
+    /// engine will ask if not. Nor does it go past a match, if only the shortest is wanted.
     #[cold]
-    fn scan_far(&mut self, text: &Text, from: usize, mut state: Step, words: &mut Words<'m>) -> Result<u32, Halt> {
-        let Chart { classes, guide, .. } = &mut self.chart;
+    fn scan_far(
+        &mut self,
+        text: &Text,
+        from: usize,
+        mut state: Step,
+        mut exact: bool,
+        words: &mut Words<'m>,
+    ) -> Result<u32, Halt> {
+        let Chart { classes, guide, stops_early, .. } = &mut self.chart;
         let (mut at, mut bound) = (from, 0);
         if from < text.len() {
             self.trail.resize(text.len(), (0, 0));
@@ -69,7 +82,11 @@ impl<'m> Matcher<'m> {
             let Some(&unit) = text.units.get(at) else {
                 // A zone that reads nothing, or a recursion, may still end here.
                 let unsure = self.dfa.step(state, END, classes, guide) & UNBOUNDED != 0;
-                break if text.ends_document { Ok(if unsure { u32::MAX } else { bound }) } else { Err(Halt::NeedMore) };
+                break match text.ends_document {
+                    true => Ok(if unsure { u32::MAX } else { bound }),
+                    false if exact => Err(Halt::NeedMore),
+                    false => Ok(u32::MAX),
+                };
             };
             let signature = self.dfa.signature(state);
             if self.trail[at].0 == signature {
@@ -77,12 +94,12 @@ impl<'m> Matcher<'m> {
             }
             self.trail[at].0 = signature;
             let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
-            state = self.dfa.step(state, class, classes, guide);
-            at += 1;
+            let transition = self.dfa.transition(state, class, classes, guide);
+            (state, exact, at) = (transition.step, exact && transition.view != WHOLE, at + 1);
             if state & ACCEPTS != 0 {
                 bound = at as u32;
             }
-            if state & UNBOUNDED != 0 || self.dfa.stack_weight() > CACHE_LIMIT {
+            if state & UNBOUNDED != 0 || (bound != 0 && *stops_early) || self.dfa.stack_weight() > CACHE_LIMIT {
                 break Ok(u32::MAX);
             }
             if state & STOPS != 0 {
