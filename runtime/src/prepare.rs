@@ -198,7 +198,7 @@ impl<'m> Preparer<'m> {
         if !needs.automata {
             return Err(Error::new(
                 ErrorKind::Text,
-                "this is a text automaton; only `locate --lattice`, `lattice` and `parse` read one",
+                "this is a text automaton; only `locate --lattice`, `lattice`, `parse` and `explain` read one",
             )
             .into());
         }

@@ -42,6 +42,8 @@ pub struct Classes<'m> {
     zones: Option<Zones<'m>>,
     passages: Interner<Passage>,
     finder: Finder<'m>,
+    /// That of the readings from which `of_unit` was made.
+    generation: u32,
     of_unit: Vec<ClassId>,
     /// The same where it fits a byte, else 255: a quarter of the memory for the sieve to wait for.
     small: Vec<u8>,
@@ -69,6 +71,7 @@ impl<'m> Classes<'m> {
             finder: Finder::new(network, dialect, &mut labels, language)?,
             dialect,
             labels,
+            generation: lookup.generation,
             of_unit: Vec::new(),
             small: Vec::new(),
             moves,
@@ -91,16 +94,16 @@ impl<'m> Classes<'m> {
         self.finder.others.iter().any(|(_, label)| reads_unknown_words(label))
     }
 
-    /// Forgets the class of each unit, after their readings changed.
-    pub fn forget_units(&mut self) {
-        self.of_unit.clear();
-        self.small.clear();
-    }
-
-    /// Makes room for the units that the vocabulary has gained.
-    pub fn extend(&mut self, vocabulary: &Vocabulary) {
+    /// Must come before each text. Makes room for new units, and forgets the old if their readings changed, which it tells.
+    pub fn begin(&mut self, vocabulary: &Vocabulary, lookup: &Lookup) -> bool {
+        let revised = std::mem::replace(&mut self.generation, lookup.generation) != lookup.generation;
+        if revised {
+            self.of_unit.clear();
+            self.small.clear();
+        }
         self.of_unit.resize(vocabulary.len(), UNKNOWN);
         self.small.resize(vocabulary.len(), u8::MAX);
+        revised
     }
 
     pub fn weight(&self) -> usize {

@@ -27,7 +27,6 @@ pub struct Constraint<'m> {
     classes: Classes<'m>,
     guide: Guide<'m>,
     dfa: Dfa<'m>,
-    generation: u32,
 }
 
 impl<'m> Constraint<'m> {
@@ -37,15 +36,11 @@ impl<'m> Constraint<'m> {
             guide: Guide::new(network.clone()),
             dfa: Dfa::new(network.clone()),
             network,
-            generation: lookup.generation,
         })
     }
 
     fn begin(&mut self, words: &Words) {
-        if std::mem::replace(&mut self.generation, words.lookup.generation) != words.lookup.generation {
-            self.classes.forget_units();
-        }
-        self.classes.extend(&words.vocabulary);
+        self.classes.begin(&words.vocabulary, &words.lookup);
         self.guide.trim(CACHE_LIMIT);
         if self.dfa.weight() > CACHE_LIMIT {
             self.dfa = Dfa::new(self.network.clone());

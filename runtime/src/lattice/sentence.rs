@@ -34,9 +34,9 @@ impl Sentence {
         self.states = tokens.len() as u32 + 1;
         self.tokens = tokens.clone();
         for start in tokens.clone().filter(|&at| !vocabulary.kind(text.units[at]).is_separator()) {
-            let alone = [Edge { len: 1, unit: text.units[start] }];
-            let edges = Some(vocabulary.edges(text.units[start])).filter(|edges| !edges.is_empty()).unwrap_or(&alone);
-            for &Edge { len, unit } in edges.iter().filter(|edge| start + edge.len as usize <= tokens.end) {
+            for Edge { len, unit } in
+                vocabulary.ways(text.units[start]).filter(|edge| start + edge.len as usize <= tokens.end)
+            {
                 let (from, to) =
                     (self.state(start, text, vocabulary), self.state(start + len as usize, text, vocabulary));
                 let (start, end) = (Pos::before(start as u32), Pos::before(start as u32 + len));

@@ -68,7 +68,6 @@ type Po = (StateId, Handle, Handle);
 pub struct BreadthFirst<'m> {
     network: Network<'m>,
     classes: Classes<'m>,
-    generation: u32,
     outputs: Trie<Move<'m>>,
     stacks: Trie<StateId>,
 }
@@ -76,7 +75,7 @@ pub struct BreadthFirst<'m> {
 impl<'m> Parser<'m> for BreadthFirst<'m> {
     /// Algorithm 1, `translate_string`.
     fn parse(&mut self, sentence: &mut Sentence<'_, 'm>, log: &mut Log) -> Result<Outcome, Error> {
-        sentence.prepare(&mut self.classes, &mut self.generation);
+        sentence.prepare(&mut self.classes);
         if let Some(at) = sentence.unknown_word(&mut self.classes)? {
             return Ok(Err(Failure::UnknownWord(at)));
         }
@@ -121,7 +120,7 @@ impl<'m> BreadthFirst<'m> {
             return Err(refuse(cycle));
         }
         let classes = Classes::new(network.clone(), Dialect::Lattice, lookup)?;
-        Ok(Self { network, classes, generation: lookup.generation, outputs: Trie::new(), stacks: Trie::new() })
+        Ok(Self { network, classes, outputs: Trie::new(), stacks: Trie::new() })
     }
 
     /// Algorithm 2, for each word that starts at `i`: adds to the set of the position at which it ends.

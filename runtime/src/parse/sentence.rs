@@ -7,7 +7,7 @@ use super::forest::{Span, Word};
 use crate::Error;
 use crate::engine::classes::{ClassId, Classes, END};
 use crate::engine::search::Words;
-use crate::text::vocabulary::{Edge, UnitId};
+use crate::text::vocabulary::UnitId;
 
 /// Its positions run from 0 to [`Self::end`]. The unit at a position is a space, a token, or a fork whose edges lead
 /// to later positions. No space comes first or last.
@@ -32,12 +32,9 @@ impl Sentence<'_, '_> {
         self.units.get(self.skip_space(at) as usize).map(|&unit| vocabulary.text(vocabulary.base(unit)))
     }
 
-    /// Must come before [`Self::class`]. `generation` is that of the readings which `classes` last saw.
-    pub fn prepare(&self, classes: &mut Classes, generation: &mut u32) {
-        if std::mem::replace(generation, self.words.lookup.generation) != self.words.lookup.generation {
-            classes.forget_units();
-        }
-        classes.extend(&self.words.vocabulary);
+    /// Must come before [`Self::class`].
+    pub fn prepare(&self, classes: &mut Classes) {
+        classes.begin(&self.words.vocabulary, &self.words.lookup);
     }
 
     /// What can be read at `at`.
@@ -75,10 +72,11 @@ impl Sentence<'_, '_> {
         let Words { vocabulary, lookup } = &mut *self.words;
         let label = classes.labels.get(label, &lookup.language)?.clone();
         let negated = matches!(label.test, Test::Mask { negated: true, .. });
-        let alone = [Edge { len: 1, unit: self.units[span.start as usize] }];
-        let edges = Some(vocabulary.edges(alone[0].unit)).filter(|edges| !edges.is_empty()).unwrap_or(&alone);
         let mut word = Word { form: String::new(), span, readings: Vec::new() };
-        for edge in edges.iter().filter(|edge| word.span.start + edge.len == word.span.end) {
+        for edge in vocabulary
+            .ways(self.units[word.span.start as usize])
+            .filter(|edge| word.span.start + edge.len == word.span.end)
+        {
             let class = classes.of(edge.unit, vocabulary, lookup)?;
             if classes.set(classes.firsts(class)).binary_search(&arc.input).is_err() {
                 continue;

@@ -217,6 +217,12 @@ impl Vocabulary {
         self.forks.get(self.units[unit as usize].edges)
     }
 
+    /// The ways to read on from `unit`: its edges, or else itself.
+    pub fn ways(&self, unit: UnitId) -> impl Iterator<Item = Edge> {
+        let edges = self.edges(unit);
+        edges.iter().copied().chain(edges.is_empty().then_some(Edge { len: 1, unit }))
+    }
+
     /// The plain token of a fork or a twin, or the unit itself.
     #[inline]
     pub fn base(&self, unit: UnitId) -> UnitId {

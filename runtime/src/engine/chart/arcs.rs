@@ -194,9 +194,7 @@ impl<'m> Chart<'m> {
         scope.literal = true;
         let label = self.classes.labels.get(label, &scope.lookup.language)?.clone();
         let here = scope.unit(token)?.unwrap_or_default();
-        let edges = scope.vocabulary.edges(here);
-        let units =
-            edges.iter().filter(|edge| edge.len == len).map(|edge| edge.unit).chain(edges.is_empty().then_some(here));
+        let units = scope.vocabulary.ways(here).filter(|edge| edge.len == len).map(|edge| edge.unit);
         let mut entries = Vec::new();
         for unit in units {
             let range = scope.lookup.look_up(unit, scope.vocabulary);

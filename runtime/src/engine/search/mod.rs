@@ -63,7 +63,6 @@ pub struct Matcher<'m> {
     suffixes: Option<Suffixes>,
     /// The stem and the class of the suffix at which the attempt at hand begins.
     suffix: Option<(u32, ClassId)>,
-    generation: u32,
     key: Key,
     /// For long scans: the state in which an earlier one passed each position, and where that one's matches may end.
     trail: Vec<(u64, u32)>,
@@ -94,7 +93,6 @@ impl<'m> Matcher<'m> {
             by_classes: Table::default(),
             by_units: Table::default(),
             sieve: Sieve::default(),
-            generation: lookup.generation,
             key: Key::default(),
             trail: Vec::new(),
         })
@@ -140,16 +138,14 @@ impl<'m> Matcher<'m> {
 
     /// Must come before the search of each text. The hits of earlier texts no longer hold.
     pub fn begin(&mut self, words: &Words) {
-        let revised = std::mem::replace(&mut self.generation, words.lookup.generation) != words.lookup.generation;
+        let revised = self.chart.classes.begin(&words.vocabulary, &words.lookup);
         if revised {
-            self.chart.classes.forget_units();
             self.sieve.forget();
         }
         if revised || self.templates.weight() + self.by_classes.weight() + self.by_units.weight() > CACHE_LIMIT {
             (self.templates, self.by_classes, self.by_units) = Default::default();
         }
         self.trail.clear();
-        self.chart.classes.extend(&words.vocabulary);
         self.sieve.begin_text(words.vocabulary.len());
     }
 

@@ -21,7 +21,6 @@ const CACHE_LIMIT: usize = 32 << 20;
 
 pub struct Earley<'m> {
     chart: Chart<'m>,
-    generation: u32,
     /// A morphological zone may read words that no label does.
     has_zones: bool,
 }
@@ -36,7 +35,7 @@ impl<'m> Earley<'m> {
             one_output: false,
         };
         let has_zones = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
-        Ok(Self { chart: Chart::new(network, settings, lookup)?, generation: lookup.generation, has_zones })
+        Ok(Self { chart: Chart::new(network, settings, lookup)?, has_zones })
     }
 
     fn failure(&self) -> Result<Failure, Error> {
@@ -59,7 +58,7 @@ impl<'m> Earley<'m> {
 
 impl<'m> Parser<'m> for Earley<'m> {
     fn parse(&mut self, sentence: &mut Sentence<'_, 'm>, log: &mut Log) -> Result<Outcome, Error> {
-        sentence.prepare(&mut self.chart.classes, &mut self.generation);
+        sentence.prepare(&mut self.chart.classes);
         if !self.has_zones
             && let Some(at) = sentence.unknown_word(&mut self.chart.classes)?
         {

@@ -40,7 +40,6 @@ pub struct Deduction<'m> {
     /// The arc of each label.
     terminals: Vec<&'m Arc>,
     classes: Classes<'m>,
-    generation: u32,
     deduce: fn(&mut Chart) -> Result<(), Error>,
     /// Whether the algorithm makes predicted items, from which a trace must tell completed ones.
     predicts: bool,
@@ -74,7 +73,6 @@ impl<'m> Deduction<'m> {
             grammar,
             terminals,
             classes: Classes::new(network, Dialect::Lattice, lookup)?,
-            generation: lookup.generation,
             deduce,
             predicts: !matches!(parsing.algorithm, Algorithm::Cyk | Algorithm::DirectionalCyk),
             max_items: parsing.max_items,
@@ -107,7 +105,7 @@ impl<'m> Deduction<'m> {
 
 impl<'m> Parser<'m> for Deduction<'m> {
     fn parse(&mut self, sentence: &mut Sentence<'_, 'm>, log: &mut Log) -> Result<Outcome, Error> {
-        sentence.prepare(&mut self.classes, &mut self.generation);
+        sentence.prepare(&mut self.classes);
         let budget = Budget::new(self.max_items);
         let outcome = self.analyse(sentence, &budget, log);
         log.statistics.push(("items", budget.items() as u64));

@@ -39,7 +39,6 @@ pub struct Transducer<'m> {
     transduction: Transduction,
     max_rounds: Option<u32>,
     classes: Classes<'m>,
-    generation: u32,
 }
 
 impl<'m> Transducer<'m> {
@@ -50,14 +49,14 @@ impl<'m> Transducer<'m> {
         lookup: &Lookup<'m>,
     ) -> Result<Self, Error> {
         let classes = Classes::new(network.clone(), Dialect::Lattice, lookup)?;
-        Ok(Self { rules: Rules::new(network)?, transduction, max_rounds, classes, generation: lookup.generation })
+        Ok(Self { rules: Rules::new(network)?, transduction, max_rounds, classes })
     }
 }
 
 impl<'m> Parser<'m> for Transducer<'m> {
     fn parse(&mut self, sentence: &mut Sentence<'_, 'm>, log: &mut Log) -> Result<Outcome, Error> {
         let (rules, Transduction { rewrites, strict, deletions, .. }) = (&self.rules, self.transduction);
-        sentence.prepare(&mut self.classes, &mut self.generation);
+        sentence.prepare(&mut self.classes);
         // A transformation may copy words that no label reads.
         if !rewrites && let Some(at) = sentence.unknown_word(&mut self.classes)? {
             return Ok(Err(Failure::UnknownWord(at)));

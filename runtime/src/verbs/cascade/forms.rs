@@ -139,9 +139,8 @@ impl Forms {
             if !edges.is_empty() {
                 edges.sort_unstable();
                 edges.dedup();
-                let alone = [Edge { len: 1, unit: first }];
-                let own = Some(words.vocabulary.edges(first)).filter(|own| !own.is_empty()).unwrap_or(&alone);
-                marked.units[start] = words.vocabulary.fork(&[own, &edges].concat());
+                edges.splice(..0, words.vocabulary.ways(first));
+                marked.units[start] = words.vocabulary.fork(&edges);
                 edges.clear();
             }
         }

@@ -42,8 +42,7 @@ impl<'m> Teller<'m> {
     /// Each sentence with its matches. One that has none is told of only with `failures`.
     pub fn tell(&mut self, scene: Scene<'_, 'm>, failures: bool, words: &mut Words<'m>) -> Result<String, Halt> {
         self.report.clear();
-        self.chart.classes.forget_units();
-        self.chart.classes.extend(&words.vocabulary);
+        self.chart.classes.begin(&words.vocabulary, &words.lookup);
         let renderer = scene.renderer(&words.vocabulary);
         let spans: Vec<_> = scene.hits.iter().map(|&hit| (renderer.bounds(hit), hit)).collect();
         let (mut rest, mut covered) = (&spans[..], Pos::default());
