@@ -105,9 +105,10 @@ fn fuzz(target: &Target, seed: u64) {
         targets::file(&findings(), &current, &input);
         alive.send(()).unwrap();
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| (target.run)(folder.path(), &input)));
-        // Only an altered image or index may fail a bounds check, and only if that comes out as an error.
-        let is_finding = !(target.is_container && outcome.is_ok());
         for (place, message) in std::mem::take(&mut *PANICS.lock().unwrap()) {
+            // A bounds check may fail only on an altered image or index, or in the crate that reads workbooks; and only
+            // if that comes out as an error.
+            let is_finding = !((target.is_container || place.contains("calamine")) && outcome.is_ok());
             seen.entry((is_finding, place.clone())).or_insert_with(|| {
                 let saved = findings().join(format!("{}-{seed}-{executions}", target.name));
                 let kind = if is_finding { "FINDING" } else { "reported as damage" };

@@ -81,6 +81,13 @@ fn workbooks_keep_their_rows_and_columns() {
 }
 
 #[test]
+fn a_length_that_the_workbook_reader_trusts_is_reported_as_damage() {
+    let mut content = include_bytes!("fixtures/two-sheets.xls").to_vec();
+    content[1517] = 0o66;
+    assert_eq!(plain(content), "Error: cannot read the workbook: it is damaged");
+}
+
+#[test]
 fn columns_are_lettered_as_in_a_spreadsheet() {
     assert_eq!([0, 25, 26, 27, 701, 702].map(column_letters), ["A", "Z", "AA", "AB", "ZZ", "AAA"]);
 }
