@@ -168,6 +168,12 @@ impl Block {
         Ok((len, block.last))
     }
 
+    /// How many chunks, from this one on, fit in `len` bytes.
+    pub fn count_within(&self, mut len: usize) -> usize {
+        let blocks = std::iter::successors(Some(self), |block| block.next()?.as_deref().ok());
+        blocks.map_while(|block| len.checked_sub(block.len()).map(|rest| len = rest)).count()
+    }
+
     /// The tokens of up to `count` chunks from this one on, and about `margin` codes more.
     pub fn stretch(&self, count: usize, margin: usize) -> Result<Stretch, Error> {
         let (mut stretch, mut block) = (Stretch::default(), self);

@@ -213,7 +213,7 @@ fn scan<'m, V: Verb<'m>>(
             Err(Halt::NeedMore) if margin < max_margin => margin = margin.saturating_mul(4),
             scanned => return Ok((scanned?, count)),
         }
-        count = count.max(margin / block.len().max(1));
+        count = count.max(block.count_within(margin));
     }
 }
 
