@@ -45,6 +45,9 @@ pub struct Alphabet {
     caseless: Vec<(char, char)>,
     flags: Vec<u8>,
     folded: Vec<char>,
+    /// The small letters of each tabled character end to end, and where those of each start.
+    smalls: Vec<char>,
+    small_starts: Vec<u32>,
     char_by_char: bool,
 }
 
@@ -62,11 +65,19 @@ impl Alphabet {
             caseless: letters.map(|letters| disjoint(&letters.caseless)).unwrap_or_default(),
             flags: Vec::new(),
             folded: Vec::new(),
+            smalls: Vec::new(),
+            small_starts: Vec::new(),
             char_by_char,
         };
         let tabled = || ('\0'..).take(TABLED);
         alphabet.flags = tabled().map(|c| alphabet.compute_flags(c)).collect();
         alphabet.folded = tabled().map(|c| alphabet.compute_fold(c)).collect();
+        let (mut smalls, mut small_starts) = (Vec::new(), vec![0]);
+        for c in tabled() {
+            alphabet.compute_smalls(c, &mut |small| smalls.push(small));
+            small_starts.push(smalls.len() as u32);
+        }
+        (alphabet.smalls, alphabet.small_starts) = (smalls, small_starts);
         alphabet
     }
 
@@ -130,6 +141,13 @@ impl Alphabet {
     /// Calls `visit` with each other letter of which `c` is a capital.
     #[inline]
     pub(crate) fn for_each_small(&self, c: char, mut visit: impl FnMut(char)) {
+        match self.small_starts.get(c as usize..c as usize + 2) {
+            Some(&[start, end]) => self.smalls[start as usize..end as usize].iter().copied().for_each(visit),
+            _ => self.compute_smalls(c, &mut visit),
+        }
+    }
+
+    fn compute_smalls(&self, c: char, mut visit: &mut dyn FnMut(char)) {
         if !self.is_upper(c) {
             return;
         }

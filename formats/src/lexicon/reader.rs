@@ -125,13 +125,14 @@ impl<'a> Lexicon<'a> {
 
     /// Brings into the cache the memory in which `words` will be looked up.
     pub fn warm<'w>(&self, words: impl Iterator<Item = &'w str>, alphabet: &Alphabet, form: &mut String) {
-        let mut homes = Vec::new();
+        let mut homes = Vec::with_capacity(2 * words.size_hint().0);
         for word in words {
             homes.push(shortcut::home(self.shortcut, word.as_bytes()));
             if word.starts_with(|c| alphabet.is_upper(c)) {
-                let spellings = Some(spellings(word, alphabet)).filter(|&count| count <= MAX_SPELLINGS);
-                for spelling in 1..spellings.unwrap_or(0) {
-                    homes.push(shortcut::home(self.shortcut, spell(word, spelling, alphabet, form).as_bytes()));
+                let count = Some(spellings(word, alphabet)).filter(|&count| count <= MAX_SPELLINGS).unwrap_or(0);
+                for spelling in 1..count {
+                    homes
+                        .push(shortcut::home(self.shortcut, spell(word, (spelling, count), alphabet, form).as_bytes()));
                 }
             }
         }
@@ -155,7 +156,7 @@ impl<'a> Lexicon<'a> {
         }
         self.automata.prefixes(text, alphabet, form, &mut whole);
         for spelling in 0..spellings {
-            let spelled = if spelling == 0 { text } else { spell(text, spelling, alphabet, form) };
+            let spelled = if spelling == 0 { text } else { spell(text, (spelling, spellings), alphabet, form) };
             if let Some(list) = shortcut::get(self.shortcut, spelled.as_bytes()) {
                 whole(Hit { len: text.len(), form: spelled, readings: self.lists.get(list) });
             }

@@ -14,23 +14,28 @@ pub(super) fn spellings(text: &str, alphabet: &Alphabet) -> usize {
     })
 }
 
-/// Spelling number `index` of `text`, in which some capitals are small letters. The last letter varies fastest.
+/// Spelling number `index` of the `count` that `text` has, in which some capitals are small letters. The last letter
+/// varies fastest.
 ///
-/// `text` has at most [`MAX_SPELLINGS`].
-pub(super) fn spell<'f>(text: &str, mut index: usize, alphabet: &Alphabet, form: &'f mut String) -> &'f str {
+/// `count` is at most [`MAX_SPELLINGS`].
+pub(super) fn spell<'f>(
+    text: &str,
+    (mut index, mut count): (usize, usize),
+    alphabet: &Alphabet,
+    form: &'f mut String,
+) -> &'f str {
     form.clear();
-    form.push_str(text);
-    for (at, c) in text.char_indices().rev() {
-        let (mut smalls, mut count) = ([c; MAX_SPELLINGS], 0);
-        alphabet.for_each_small(c, |small| (smalls[count], count) = (small, count + 1));
-        if count > 0 {
-            // As in the automaton's walk: the letter itself, then its small letters from the last.
-            let choice = index % (count + 1);
-            if choice > 0 {
-                form.replace_range(at..at + c.len_utf8(), smalls[count - choice].encode_utf8(&mut [0; 4]));
-            }
-            index /= count + 1;
-        }
+    let mut rest = text.chars();
+    while index > 0
+        && let Some(c) = rest.next()
+    {
+        let (mut letters, mut choices) = ([c; MAX_SPELLINGS], 1);
+        alphabet.for_each_small(c, |small| (letters[choices], choices) = (small, choices + 1));
+        count /= choices;
+        // As in the automaton's walk: the letter itself, then its small letters from the last.
+        form.push(letters[(choices - index / count) % choices]);
+        index %= count;
     }
+    form.push_str(rest.as_str());
     form
 }

@@ -2,6 +2,7 @@
 //! share a class, and all later work.
 
 use grammarc_formats::network::{Graph, GraphId, Input, Network};
+use rustc_hash::FxHashMap;
 
 use super::Dialect;
 use super::finder::Finder;
@@ -51,8 +52,8 @@ pub struct Classes<'m> {
     /// For each class, the union of its moves' sets.
     firsts: Vec<SetId>,
     sets: Interner<u32>,
-    /// For each set, the last move that made a class by itself, and that class.
-    alone: Vec<(Move, ClassId)>,
+    /// The classes of the units that satisfy nothing but the labels of their outline, and zones.
+    by_outline: FxHashMap<Move, ClassId>,
     views: Interner<u32>,
     set: Vec<u32>,
     forked: Vec<Move>,
@@ -77,7 +78,7 @@ impl<'m> Classes<'m> {
             moves,
             firsts: vec![0, 0],
             sets: Interner::with_empty(),
-            alone: Vec::new(),
+            by_outline: FxHashMap::default(),
             views: Interner::default(),
             set: Vec::new(),
             forked: Vec::new(),
@@ -107,7 +108,11 @@ impl<'m> Classes<'m> {
     }
 
     pub fn weight(&self) -> usize {
-        self.moves.weight() + self.passages.weight() + self.sets.weight() + self.views.weight()
+        self.by_outline.len() * 24
+            + self.moves.weight()
+            + self.passages.weight()
+            + self.sets.weight()
+            + self.views.weight()
     }
 
     #[inline]
@@ -177,11 +182,7 @@ impl<'m> Classes<'m> {
         let class = if kind == Kind::Space || (kind == Kind::Newline && self.dialect != Dialect::Preprocessing) {
             SPACE
         } else if vocabulary.edges(unit).is_empty() {
-            let own = self.satisfied(unit, vocabulary, lookup)?;
-            match self.ellipsis(unit, own, vocabulary) {
-                Some(ellipsis) => self.class(&[own, ellipsis]),
-                None => self.class_of_move(own),
-            }
+            self.of_plain(unit, vocabulary, lookup)?
         } else {
             let mut moves = std::mem::take(&mut self.forked);
             moves.clear();
@@ -224,17 +225,6 @@ impl<'m> Classes<'m> {
         }
     }
 
-    fn class_of_move(&mut self, own: Move) -> ClassId {
-        match self.alone.get(own.set as usize) {
-            Some(&(known, class)) if known == own => class,
-            _ => {
-                self.alone.resize(self.sets.len(), Default::default());
-                self.alone[own.set as usize] = (own, self.class(&[own]));
-                self.alone[own.set as usize].1
-            }
-        }
-    }
-
     fn class(&mut self, moves: &[Move]) -> ClassId {
         let class = self.moves.intern(moves);
         if class as usize == self.firsts.len() {
@@ -252,28 +242,35 @@ impl<'m> Classes<'m> {
         self.sets.intern(&self.set)
     }
 
-    /// The move that reads `unit`, which is no fork.
-    fn satisfied(&mut self, unit: UnitId, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Result<Move, Error> {
+    /// The class of `unit`, which is no fork.
+    #[inline]
+    fn of_plain(&mut self, unit: UnitId, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Result<ClassId, Error> {
         let kind = vocabulary.kind(unit);
         let initial = if self.zones.is_some() { Initials::of(vocabulary.text(unit)) } else { Initials::NONE };
-        let mut own = Move { len: 1, initial, ..Move::default() };
+        let mut common = Move { len: 1, initial, ..Move::default() };
         if kind == Kind::Stop || (kind == Kind::Tag && self.dialect == Dialect::Preprocessing) {
-            return Ok(own);
+            return Ok(self.class(&[common]));
         }
         self.set.clear();
-        let common = self.finder.find(unit, vocabulary, lookup, &mut self.labels, &mut self.sets, &mut self.set)?;
+        common.set = self.finder.find(unit, vocabulary, lookup, &mut self.labels, &mut self.sets, &mut self.set)?;
         if let Some(zones) = self.zones.as_mut().filter(|_| !matches!(kind, Kind::Compound | Kind::Form)) {
             let passages = zones.starting(unit, vocabulary, &mut self.labels, lookup)?;
-            self.set.extend(passages.iter().map(|passage| Input::Letters(passage.zone).pack()));
-            // In a text automaton, the token that follows need not be at the next position.
-            if self.dialect != Dialect::Lattice && !passages.is_empty() {
-                own.passages = self.passages.intern(passages);
-            }
+            common.passages = if passages.is_empty() { 0 } else { self.passages.intern(passages) };
         }
-        if self.set.is_empty() {
-            return Ok(Move { set: common, ..own });
+        let is_common = self.set.is_empty() && kind != Kind::Symbol;
+        if is_common && let Some(&class) = self.by_outline.get(&common) {
+            return Ok(class);
         }
-        self.set.extend(self.sets.get(common));
-        Ok(Move { set: self.intern_set(), ..own })
+        self.set.extend(self.sets.get(common.set));
+        self.set.extend(self.passages.get(common.passages).iter().map(|passage| Input::Letters(passage.zone).pack()));
+        // In a text automaton, the token that follows need not be at the next position.
+        let passages = if self.dialect == Dialect::Lattice { 0 } else { common.passages };
+        let own = Move { set: self.intern_set(), passages, ..common };
+        let class = match self.ellipsis(unit, own, vocabulary) {
+            Some(ellipsis) => self.class(&[own, ellipsis]),
+            None => self.class(&[own]),
+        };
+        self.by_outline.extend(is_common.then_some((common, class)));
+        Ok(class)
     }
 }

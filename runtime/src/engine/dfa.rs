@@ -1,7 +1,7 @@
 //! A deterministic automaton over classes, built as the text asks for it. It may accept too much, never too little.
 //!
 //! It takes tests as passed, and contexts too unless their first token decides. It gives up, and leaves the position to
-//! the exact engine, at a morphological zone that may read more than one token, on the way out of a recursion, and
+//! the exact engine, at a morphological zone that may read dictionary words or spaces, on the way out of a recursion, and
 //! where one of its states would be too large.
 
 use grammarc_formats::network::{Arc, Input, Network, StateId};
@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::classes::{ClassId, Classes, SPACE};
 use super::guide::{Guide, for_each_match};
-use super::zones::{Ending, Initials};
+use super::zones::{Ending, Initials, Passage};
 use crate::interner::Interner;
 
 /// A state's number, shifted left over the flags below. 0 is a transition not yet built.
@@ -54,7 +54,7 @@ const FORGOTTEN: Stack = 1;
 
 /// `wait` of a thread that is inside `<NB>`.
 const IN_NUMBER: u32 = u32::MAX;
-/// `wait` of a thread whose zone may go on into the next token. Its `state` holds the [`Initials`] that let it.
+/// `wait` of a thread whose zone may go on into the next token. Its `state` is the number of a [`Crossing`].
 const IN_ZONE: u32 = u32::MAX - 1;
 
 /// One path through the network.
@@ -66,6 +66,16 @@ struct Thread {
     wait: u32,
     /// Whether a space was just passed, which `#` forbids and `" "` needs.
     spaced: bool,
+}
+
+/// A zone that may go on into the next token. It is taken to end with any token that it may enter.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Crossing {
+    /// The state after the zone.
+    exit: StateId,
+    /// As in [`Passage`].
+    followers: Initials,
+    later: Initials,
 }
 
 #[derive(Clone, Copy)]
@@ -83,6 +93,7 @@ pub struct Dfa<'m> {
     sparse: FxHashMap<(u32, ClassId), Transition>,
     frames: Vec<Frame>,
     stacks: FxHashMap<(StateId, Stack), Stack>,
+    crossings: Interner<Crossing>,
     pending: Vec<Thread>,
     seen: FxHashSet<Thread>,
     next: Vec<Thread>,
@@ -105,6 +116,7 @@ impl<'m> Dfa<'m> {
             sparse: FxHashMap::default(),
             frames: vec![Frame { resume: 0, below: 0, nullable: true }; 2],
             stacks: FxHashMap::default(),
+            crossings: Interner::default(),
             pending: Vec::new(),
             seen: FxHashSet::default(),
             next: Vec::new(),
@@ -117,8 +129,8 @@ impl<'m> Dfa<'m> {
     /// Empties the cache but for the state of `step`, and returns that state's new step.
     pub fn restart_from(&mut self, step: Step) -> Step {
         let threads = self.states.get(step >> FLAG_BITS).to_vec();
-        let (frames, stacks) = (std::mem::take(&mut self.frames), std::mem::take(&mut self.stacks));
-        *self = Self { frames, stacks, ..Self::new(self.network.clone()) };
+        let Self { frames, stacks, crossings, .. } = std::mem::replace(self, Self::new(self.network.clone()));
+        (self.frames, self.stacks, self.crossings) = (frames, stacks, crossings);
         let state = self.states.intern(&threads);
         self.dense.resize(self.states.len() * DENSE, Transition::default());
         state << FLAG_BITS | step & ACCEPTS
@@ -126,7 +138,7 @@ impl<'m> Dfa<'m> {
 
     /// The memory that [`Self::restart_from`] keeps, in bytes.
     pub fn stack_weight(&self) -> usize {
-        self.frames.len() * 36
+        self.frames.len() * 36 + self.crossings.weight()
     }
 
     /// The paths of the state of `step`, as a hash that outlasts [`Self::restart_from`]. It is never 0.
@@ -206,8 +218,16 @@ impl<'m> Dfa<'m> {
         for &thread in self.states.get(state) {
             self.whole |= thread.wait == IN_ZONE;
             match thread.wait {
-                IN_ZONE if Initials(thread.state).meets(classes.initial(class)) => return None,
-                IN_ZONE => {}
+                IN_ZONE => {
+                    let crossing @ Crossing { exit, followers, later } = self.crossings.get(thread.state)[0];
+                    if followers.meets(classes.initial(class)) {
+                        if later.meets(Initials::SEPARATOR) {
+                            return None;
+                        }
+                        let state = self.crossings.intern(&[Crossing { followers: later, ..crossing }]);
+                        self.next.extend([Thread { state, ..thread }, Thread { state: exit, wait: 0, ..thread }]);
+                    }
+                }
                 IN_NUMBER if classes.is_digit(class) => self.next.push(thread),
                 0 | IN_NUMBER => {
                     let thread = Thread { wait: 0, spaced: thread.spaced || class == SPACE, ..thread };
@@ -247,17 +267,13 @@ impl<'m> Dfa<'m> {
                     Input::Space | Input::LeftContext => self.pending.push(Thread { spaced: false, ..onward }),
                     Input::Letters(zone) => {
                         self.whole = true;
-                        let passage = classes.passage(class, zone)?;
-                        if passage.ending != Ending::No {
+                        let Passage { ending, followers, later, .. } = classes.passage(class, zone)?;
+                        if ending != Ending::No {
                             self.next.push(Thread { spaced: false, ..onward });
                         }
-                        if passage.followers != Initials::NONE {
-                            self.next.push(Thread {
-                                state: passage.followers.0,
-                                stack: 0,
-                                wait: IN_ZONE,
-                                spaced: false,
-                            });
+                        if followers != Initials::NONE {
+                            let state = self.crossings.intern(&[Crossing { exit: arc.target, followers, later }]);
+                            self.next.push(Thread { state, wait: IN_ZONE, spaced: false, ..thread });
                         }
                     }
                     Input::Call(graph) => {

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use grammarc_formats::dela::Codes;
 use grammarc_formats::label::Test;
 use grammarc_formats::network::{Input, Key, LabelId, Network};
+use rustc_hash::FxHashMap;
 
 use super::Dialect;
 use super::classes::SetId;
@@ -63,7 +64,7 @@ pub struct Finder<'m> {
     named: Named,
     by_outline: Vec<Option<Settled>>,
     /// For each string of codes, the masks that it satisfies by itself, whatever the form and the lemma.
-    by_codes: Vec<Option<SetId>>,
+    by_codes: FxHashMap<CodesId, SetId>,
     lists: [Vec<u32>; 3],
     key: String,
 }
@@ -101,7 +102,7 @@ impl<'m> Finder<'m> {
             others,
             has_masks,
             by_outline: Vec::new(),
-            by_codes: Vec::new(),
+            by_codes: FxHashMap::default(),
             lists: Default::default(),
             key,
         })
@@ -218,15 +219,11 @@ impl<'m> Finder<'m> {
         labels: &mut Labels,
         sets: &mut Interner<u32>,
     ) -> Result<SetId, Error> {
-        if self.by_codes.len() <= id as usize {
-            // The number comes from a file, and must not decide the size of the table.
-            if id as usize >= lookup.codes_count() {
-                return Err(grammarc_formats::Error::damaged("a reading has codes that do not exist").into());
-            }
-            self.by_codes.resize(id as usize + 1, None);
-        }
-        if let Some(known) = self.by_codes[id as usize] {
+        if let Some(&known) = self.by_codes.get(&id) {
             return Ok(known);
+        }
+        if id as usize >= lookup.codes_count() {
+            return Err(grammarc_formats::Error::damaged("a reading has codes that do not exist").into());
         }
         let (language, codes, masks) = (&lookup.language, Codes::new(lookup.codes(id)), &mut self.lists[2]);
         for code in codes.semantic() {
@@ -236,6 +233,6 @@ impl<'m> Finder<'m> {
                 }
             }
         }
-        Ok(*self.by_codes[id as usize].insert(intern(masks, sets)))
+        Ok(*self.by_codes.entry(id).or_insert(intern(masks, sets)))
     }
 }

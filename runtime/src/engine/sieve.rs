@@ -35,6 +35,10 @@ impl Sieve {
         self.first_steps[unit as usize]
     }
 
+    pub fn units(&self) -> UnitId {
+        self.first_steps.len() as UnitId
+    }
+
     pub fn learn(&mut self, unit: UnitId, step: Step) {
         self.first_steps[unit as usize] = step;
         self.alive[unit as usize] = (step != DEAD).into();

@@ -1,5 +1,7 @@
 //! A lazy deterministic automaton over characters, which runs all morphological zones at once through one token.
 
+use std::collections::hash_map::Entry;
+
 use grammarc_formats::label::Test;
 use grammarc_formats::network::{Graph, GraphId, Input, LabelId, Network, StateId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -54,7 +56,9 @@ pub struct Speller<'m> {
     /// The steps by [`NEAR`] characters, for each state; [`UNKNOWN`] if not built.
     near: Vec<u32>,
     steps: FxHashMap<(u32, char), u32>,
-    passages: FxHashMap<u32, Vec<Passage>>,
+    passages: Vec<Option<Box<[Passage]>>>,
+    /// For each zone that went on past a token, the characters that any of its labels may read.
+    alphabets: FxHashMap<GraphId, Initials>,
     stacks: Interner<StateId>,
     next: Vec<(GraphId, Thread)>,
     /// The dictionary labels that each zone may read first. The automaton leaves those paths out.
@@ -73,7 +77,8 @@ impl<'m> Speller<'m> {
             states: Interner::with_empty(),
             near: Vec::new(),
             steps: FxHashMap::default(),
-            passages: FxHashMap::default(),
+            passages: Vec::new(),
+            alphabets: FxHashMap::default(),
             stacks: Interner::with_empty(),
             next: Vec::new(),
             first_words: Vec::new(),
@@ -119,11 +124,11 @@ impl<'m> Speller<'m> {
         if state == DEAD {
             return Ok(&[]);
         }
-        if !self.passages.contains_key(&state) {
-            let passages = self.summarize(state, labels, language)?;
-            self.passages.insert(state, passages);
+        self.passages.resize(self.states.len(), None);
+        if self.passages[state as usize].is_none() {
+            self.passages[state as usize] = Some(self.summarize(state, labels, language)?.into());
         }
-        Ok(&self.passages[&state])
+        Ok(self.passages[state as usize].as_deref().unwrap_or_default())
     }
 
     #[cold]
@@ -208,10 +213,10 @@ impl<'m> Speller<'m> {
         }
     }
 
-    fn summarize(&self, state: u32, labels: &mut Labels, language: &Language) -> Result<Vec<Passage>, Error> {
+    fn summarize(&mut self, state: u32, labels: &mut Labels, language: &Language) -> Result<Vec<Passage>, Error> {
         let mut passages = Vec::new();
         for threads in self.states.get(state).chunk_by(|a, b| a.0 == b.0) {
-            let mut passage = Passage { zone: threads[0].0, ending: Ending::No, followers: Initials::NONE };
+            let mut passage = Passage { ending: Ending::No, ..Passage::unknown(threads[0].0) };
             // Weights choose among the results of a call, so a plain path may lose to one that ends elsewhere.
             let weighted = self.network.graph(passage.zone).flags & Graph::WEIGHTED != 0;
             for &(_, thread) in threads {
@@ -229,10 +234,41 @@ impl<'m> Speller<'m> {
                 };
                 passage.ending = passage.ending.max(ending);
             }
-            passages.push(if passage.ending == Ending::Unknown { Passage::unknown(passage.zone) } else { passage });
+            if passage.ending == Ending::Unknown {
+                passage = Passage::unknown(passage.zone);
+            } else if passage.followers != Initials::NONE {
+                passage.later = match self.alphabets.entry(passage.zone) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(new) => *new.insert(alphabet_of(passage.zone, &self.network, labels, language)?),
+                };
+            }
+            passages.push(passage);
         }
         Ok(passages)
     }
+}
+
+/// The characters that a zone, or a graph that it calls, may read anywhere.
+fn alphabet_of(zone: GraphId, network: &Network, labels: &mut Labels, language: &Language) -> Result<Initials, Error> {
+    let (mut read, mut pending, mut seen) = (Initials::NONE, vec![network.graph(zone).start], FxHashSet::default());
+    while !read.meets(Initials::SEPARATOR)
+        && let Some(state) = pending.pop()
+    {
+        for arc in if seen.insert(state) { network.arcs(state) } else { &[] } {
+            pending.push(arc.target);
+            match arc.input() {
+                Input::Label(label) | Input::Number(label) => match &**labels.get(label, language)? {
+                    Label { test: Test::Literal { text, .. }, .. } => {
+                        read.allow(|c| text.chars().any(|wanted| language.alphabet.char_matches(wanted, c)));
+                    }
+                    label => read.allow(|c| label.needs_readings() || label.accepts_char(c, language.alphabet)),
+                },
+                Input::Call(graph) | Input::Letters(graph) => pending.push(network.graph(graph).start),
+                _ => {}
+            }
+        }
+    }
+    Ok(if read.meets(Initials::SEPARATOR) { Initials::ALL } else { read })
 }
 
 /// If `label` reads `c` at `byte`: where a literal goes on, or 0 if the label is done.

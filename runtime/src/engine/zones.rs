@@ -24,11 +24,12 @@ const SIGNS: &str = ",.;:!?'’\"«»“”()[]{-–—…/_*&@%+=";
 
 impl Initials {
     pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u32::MAX);
     pub const SEPARATOR: Self = Self(1 << 30);
     const OTHER: Self = Self(1 << 31);
 
     pub fn of(token: &str) -> Self {
-        let sign = token.chars().next().filter(|c| !c.is_ascii_alphanumeric());
+        let sign = token.chars().next().filter(|c| !c.is_ascii_alphanumeric() && !('À'..'\u{2000}').contains(c));
         sign.and_then(|c| SIGNS.chars().position(|sign| sign == c)).map_or(Self::OTHER, |bit| Self(1 << bit))
     }
 
@@ -67,11 +68,13 @@ pub struct Passage {
     pub ending: Ending,
     /// The next tokens into which the zone may go on.
     pub followers: Initials,
+    /// Those into which it may go on from any later token.
+    pub later: Initials,
 }
 
 impl Passage {
     pub fn unknown(zone: GraphId) -> Self {
-        Self { zone, ending: Ending::Unknown, followers: Initials::NONE }
+        Self { zone, ending: Ending::Unknown, followers: Initials::NONE, later: Initials::NONE }
     }
 }
 

@@ -57,7 +57,7 @@ impl Compounds {
                 break;
             }
         }
-        lookup.warm(known..vocabulary.len() as UnitId, vocabulary);
+        lookup.look_up_all(known..vocabulary.len() as UnitId, vocabulary);
         text.truncate(undecided.unwrap_or(text.len()));
         for found in self.found.chunk_by(|a, b| a.0 == b.0) {
             let Some(unit) = text.units.get_mut(found[0].0 as usize) else { break };
@@ -129,15 +129,14 @@ impl Compounds {
     }
 
     fn learn(&mut self, vocabulary: &Vocabulary, lookup: &mut Lookup) {
+        lookup.look_up_all(self.keys.len() as UnitId..vocabulary.len() as UnitId, vocabulary);
         if std::mem::replace(&mut self.generation, lookup.generation) != lookup.generation {
             self.keys.clear();
             self.roles.clear();
             self.openers.clear();
         }
         let new = self.keys.len() as UnitId..vocabulary.len() as UnitId;
-        let words =
-            new.clone().filter(|&unit| vocabulary.kind(unit) == Kind::Word && vocabulary.edges(unit).is_empty());
-        lookup.warm(words, vocabulary);
+
         self.keys.extend(new.clone().map(|unit| Prefix::key(vocabulary.text(unit), lookup.language.alphabet)));
         // A loop of its own, so that the misses in the filter overlap.
         let opens = |&key: &u32| u8::from(lookup.outlook(Prefix::default().then(key)).continues);

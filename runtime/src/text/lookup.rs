@@ -39,6 +39,8 @@ impl Reading {
 type Bounds = [u32; 3];
 const UNKNOWN: Bounds = [1, 0, 0];
 
+const BATCH: usize = 128;
+
 pub struct Lookup<'m> {
     pub language: Language<'m>,
     ranges: Vec<Bounds>,
@@ -95,10 +97,21 @@ impl<'m> Lookup<'m> {
         self.openings = Openings::default();
     }
 
-    /// Brings into the cache the memory in which `units` will be looked up.
-    pub fn warm(&mut self, units: impl Iterator<Item = UnitId>, vocabulary: &Vocabulary) {
-        if let Some(lexicon) = &self.language.lexicon {
-            lexicon.warm(units.map(|unit| vocabulary.text(unit)), self.language.alphabet, &mut self.scratch);
+    /// Looks up the words and compound words among `units`, so many at a time that their waits for memory overlap.
+    pub fn look_up_all(&mut self, units: Range<UnitId>, vocabulary: &Vocabulary) {
+        self.ranges.resize(vocabulary.len(), UNKNOWN);
+        let is_new = |&unit: &UnitId| self.ranges[unit as usize] == UNKNOWN && vocabulary.is_plain_word(unit);
+        for batch in units.filter(is_new).collect::<Vec<_>>().chunks(BATCH) {
+            if let Some(lexicon) = &self.language.lexicon {
+                lexicon.warm(
+                    batch.iter().map(|&unit| vocabulary.text(unit)),
+                    self.language.alphabet,
+                    &mut self.scratch,
+                );
+            }
+            for &unit in batch {
+                self.compute(unit, vocabulary);
+            }
         }
     }
 

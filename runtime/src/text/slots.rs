@@ -108,7 +108,9 @@ impl Slots {
         self.entered.push(self.slots[free]);
         if self.entered.len() * 2 > self.slots.len() {
             // Units met first are mostly the frequent ones; they go in first, and so keep their home slots.
-            self.slots = vec![Slot::default(); self.slots.len() * if self.entered.len() < 1 << 15 { 4 } else { 2 }];
+            let len = self.slots.len() * if self.entered.len() < 1 << 15 { 4 } else { 2 };
+            self.slots.clear();
+            self.slots.resize(len, Slot::default());
             for &slot in &self.entered {
                 if let Err(free) = self.probe(slot.key, |_| false) {
                     self.slots[free] = slot;

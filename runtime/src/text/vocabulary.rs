@@ -153,6 +153,12 @@ impl Vocabulary {
         self.units[unit as usize].kind
     }
 
+    /// Whether `unit` is a word or a compound word, and no fork or twin of one.
+    #[inline]
+    pub fn is_plain_word(&self, unit: UnitId) -> bool {
+        matches!(self.units[unit as usize], Unit { kind: Kind::Word | Kind::Compound, edges: 0, twin: false, .. })
+    }
+
     /// The text that grammars see, in which every separator is one space.
     #[inline]
     pub fn text(&self, unit: UnitId) -> &str {

@@ -27,6 +27,7 @@ use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
 
 /// Each cache of a matcher is emptied when it passes this many bytes.
 const CACHE_LIMIT: usize = 16 << 20;
+const TRIED_AHEAD: usize = 64;
 
 /// A match: tokens `start..end` of a text, and how to write its output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -192,7 +193,7 @@ impl<'m> Matcher<'m> {
     ) -> Result<bool, Halt> {
         let unit = text.units[origin];
         let first = match self.sieve.first_step(unit) {
-            UNTRIED => self.try_unit(unit, words)?,
+            UNTRIED => self.try_units(unit, words)?,
             first => first,
         };
         if first == DEAD {
@@ -211,9 +212,23 @@ impl<'m> Matcher<'m> {
         Ok(false)
     }
 
+    /// The first step of `unit`. The words numbered after it come next in the text, and cost less in one loop.
     #[cold]
-    fn try_unit(&mut self, unit: UnitId, words: &mut Words<'m>) -> Result<Step, Error> {
+    fn try_units(&mut self, unit: UnitId, words: &mut Words<'m>) -> Result<Step, Error> {
         self.trim();
+        for next in (unit + 1..self.sieve.units()).take(TRIED_AHEAD) {
+            if self.sieve.first_step(next) == UNTRIED
+                && words.vocabulary.kind(next) == Kind::Word
+                && words.vocabulary.is_plain_word(next)
+            {
+                self.try_unit(next, words)?;
+            }
+        }
+        self.try_unit(unit, words)
+    }
+
+    #[inline]
+    fn try_unit(&mut self, unit: UnitId, words: &mut Words<'m>) -> Result<Step, Error> {
         let class = self.chart.classes.of(unit, &words.vocabulary, &mut words.lookup)?;
         let longest = self.suffix_of(unit, 0, &words.vocabulary);
         let suffixes = [longest, longest.and_then(|_| self.suffix_of(unit, 1, &words.vocabulary))];
