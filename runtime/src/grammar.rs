@@ -220,8 +220,10 @@ impl Grammar {
     ) -> Result<(), Error> {
         let named = |error: Error| error.in_file(&self.name);
         let language = Language::new(&self.image, &self.tables).map_err(named)?;
-        contain(|| schedule::run(inputs, reading, || Worker::new(&language, &make).map_err(named), sink))
-            .map_err(|cause| named(cause.into()))?
+        contain(|| {
+            schedule::run(inputs, reading, |threads| Worker::new(&language, threads, &make).map_err(named), sink)
+        })
+        .map_err(|cause| named(cause.into()))?
     }
 }
 

@@ -5,7 +5,7 @@ use crate::error::Halt;
 use crate::index::load::{Loader, Stretch};
 use crate::language::Language;
 use crate::marker::Survey;
-use crate::meter::{self, Count, Stage};
+use crate::meter::{self, Stage};
 use crate::prepare::{Needs, Preparer, Seam, Window};
 use crate::shelf::Shelf;
 use crate::text::census::CensusId;
@@ -24,12 +24,17 @@ pub struct Worker<'m, V> {
 }
 
 impl<'m, V: Verb<'m>> Worker<'m, V> {
-    pub fn new(language: &Language<'m>, verb: impl FnOnce(&Lookup<'m>) -> Result<V, Error>) -> Result<Self, Error> {
+    /// `threads` is how many workers share the corpus.
+    pub fn new(
+        language: &Language<'m>,
+        threads: usize,
+        verb: impl FnOnce(&Lookup<'m>) -> Result<V, Error>,
+    ) -> Result<Self, Error> {
         let preparer = Preparer::new(language)?;
         let verb = verb(&preparer.words.lookup)?;
         let mut needs = verb.needs();
         needs.whole_documents |= needs.readings && language.has_dictionary_graphs();
-        Ok(Self { preparer, loader: Loader::default(), shelf: Shelf::new(1), verb, needs })
+        Ok(Self { preparer, loader: Loader::default(), shelf: Shelf::new(threads), verb, needs })
     }
 
     pub fn needs_whole_documents(&self) -> bool {
@@ -57,9 +62,8 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
         marker.count(text, self.needs, census, words)
     }
 
-    /// Tells the worker how many share the corpus.
-    pub fn among(self, threads: usize) -> Self {
-        Self { shelf: Shelf::new(threads), ..self }
+    pub fn makes_drafts(&self) -> bool {
+        self.verb.makes_drafts()
     }
 
     pub fn is_heavy(&self) -> bool {
@@ -111,7 +115,7 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
     /// The result of the last scan.
     pub fn finish(&mut self, place: &mut Place) -> Result<V::Output, Error> {
         meter::enter(Stage::Format);
-        meter::count(Count::Tokens, self.preparer.text.own as u64);
+
         place.notes.append(&mut self.preparer.dictionary_graphs.notes);
         self.verb.finish(&mut self.preparer, place)
     }

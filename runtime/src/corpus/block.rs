@@ -1,6 +1,5 @@
 //! A document as a list of chunks that threads share, whether it is a text or lies in an index.
 
-use std::cell::LazyCell;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -16,8 +15,10 @@ use crate::prepare::Seam;
 use crate::text::census::{Census, CensusId};
 use crate::verbs::Totals;
 
-/// How many bytes before a chunk its seam is guessed from, and how many after it are read at first.
+/// How many bytes after a chunk are read at first.
 pub const MARGIN: usize = 1024;
+/// The most bytes before a chunk that its seam is guessed from.
+pub const MAX_LEAD: usize = 4096;
 /// Places in a window are 32-bit numbers.
 pub const MAX_WINDOW: usize = 2 << 30;
 
@@ -27,7 +28,7 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Waits for `cell`. Another thread is mostly about to set it, and waking from a sleep takes longer than that.
 pub fn wait<T>(cell: &OnceLock<T>) -> &T {
-    let start = LazyCell::new(Instant::now);
+    let start = Instant::now();
     while cell.get().is_none() && start.elapsed() < Duration::from_micros(500) {
         std::thread::yield_now();
     }
@@ -97,6 +98,14 @@ pub struct Block {
     pub next: OnceLock<Result<Arc<Block>, Error>>,
     /// `None` if the chunk before failed.
     pub entry: OnceLock<Option<Entry>>,
+    offer: OnceLock<Offer>,
+}
+
+/// What a chunk leaves to the next, if its own seam is `guess`. With this, any thread can hand its entry on.
+pub struct Offer {
+    pub guess: Seam,
+    pub exit: Seam,
+    pub counted: Totals,
 }
 
 /// What a chunk is left by those before it.
@@ -125,7 +134,7 @@ impl Block {
             }
         };
         let before = before.map(|Self { chunk: Chunk { text, .. }, .. }| {
-            text[text.floor_char_boundary(text.len().saturating_sub(MARGIN))..].to_owned()
+            text[text.floor_char_boundary(text.len().saturating_sub(MAX_LEAD))..].to_owned()
         });
         let start = Entry { seam: Seam::start(), totals: Totals::default(), taken: 0 };
         let entry = if before.is_none() { OnceLock::from(Some(start)) } else { OnceLock::new() };
@@ -138,11 +147,23 @@ impl Block {
             last,
             next: OnceLock::new(),
             entry,
+            offer: OnceLock::new(),
         }))
     }
 
     pub fn next(&self) -> Option<&Result<Arc<Self>, Error>> {
         (!self.last).then(|| self.next.get_or_init(|| Self::read(&self.document, Some(self))))
+    }
+
+    /// Reads the next `count` blocks. One that cannot be read is reported by the block before it.
+    pub fn read_ahead(&self, count: usize) {
+        self.onwards().nth(count);
+    }
+
+    fn onwards(&self) -> impl Iterator<Item = &Self> {
+        let mut last: Option<&Self> = None;
+        // Unlike `successors`, this reads no block before it is asked for.
+        std::iter::from_fn(move || Some(*last.insert(last.map_or(Some(self), |last| last.next()?.as_deref().ok())?)))
     }
 
     /// The length of the chunk's text, even if that is not at hand.
@@ -170,8 +191,7 @@ impl Block {
 
     /// How many chunks, from this one on, fit in `len` bytes.
     pub fn count_within(&self, mut len: usize) -> usize {
-        let blocks = std::iter::successors(Some(self), |block| block.next()?.as_deref().ok());
-        blocks.map_while(|block| len.checked_sub(block.len()).map(|rest| len = rest)).count()
+        self.onwards().map_while(|block| len.checked_sub(block.len()).map(|rest| len = rest)).count()
     }
 
     /// The tokens of up to `count` chunks from this one on, and about `margin` codes more.
@@ -189,11 +209,11 @@ impl Block {
         Ok(Stretch { ends_document: true, last: true, ..stretch })
     }
 
-    /// The last tokens of the chunk before, and about `margin` codes from this one on.
-    pub fn lead_in(&self, margin: usize) -> Option<Stretch> {
+    /// About `lead` codes of the chunk before, and `margin` codes from this one on.
+    pub fn lead_in(&self, lead: usize, margin: usize) -> Option<Stretch> {
         let previous = self.previous.as_ref()?;
         let codes = previous.codes().ok()?;
-        let tail = tokens::boundary(codes, codes.len().saturating_sub(MARGIN / 4))..codes.len();
+        let tail = tokens::boundary(codes, codes.len().saturating_sub(lead))..codes.len();
         self.extend(Stretch { parts: vec![(previous.clone(), tail)], own: 1, ..Stretch::default() }, margin).ok()
     }
 
@@ -221,10 +241,44 @@ impl Block {
         }
     }
 
+    /// Whether the document needs no census, or has it.
+    pub fn is_surveyed(&self) -> bool {
+        match &self.document.pass {
+            Pass::Only => true,
+            Pass::First(..) => false,
+            Pass::Second(taken) => taken.get().is_some(),
+        }
+    }
+
+    pub fn offer(&self, offer: Offer) {
+        let _ = self.offer.set(offer);
+        self.relay();
+    }
+
+    /// The entry of the next block, if `entry` bears out the offer of this one.
+    pub fn accept(&self, entry: &Entry) -> Option<Entry> {
+        let offer = self.offer.get().filter(|offer| entry.taken == 0 && offer.guess == entry.seam)?;
+        Some(Entry { seam: offer.exit.clone(), totals: entry.totals + offer.counted, taken: 0 })
+    }
+
+    /// Hands entries on from this block, for as long as they are known and bear out offers.
+    pub fn relay(&self) {
+        let mut block = self;
+        while let Some(entry) = block.entry.get().and_then(|entry| block.accept(entry.as_ref()?))
+            && let Some(Ok(next)) = block.next()
+            && next.entry.set(Some(entry)).is_ok()
+        {
+            block = next;
+        }
+    }
+
     /// Gives the next block its entry. After the last block of a first pass, the census is complete.
     pub fn hand_on(&self, entry: Entry) {
         match (self.next(), &self.document.pass) {
-            (Some(Ok(next)), _) => drop(next.entry.set(Some(entry))),
+            (Some(Ok(next)), _) => {
+                let _ = next.entry.set(Some(entry));
+                next.relay();
+            }
             (None, Pass::First(_, census, taken)) => drop(taken.set(Some(std::mem::take(&mut lock(census))))),
             _ => {}
         }

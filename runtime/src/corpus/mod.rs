@@ -3,7 +3,9 @@
 mod block;
 mod compressed;
 pub mod decode;
+mod desk;
 mod feed;
+mod guess;
 pub mod input;
 pub mod offsets;
 mod outbox;

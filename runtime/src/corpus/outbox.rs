@@ -44,8 +44,9 @@ impl<T, S: FnMut(T) -> Result<(), Error>> Outbox<T, S> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Takes the last results of task `rank`, and tells whether the run goes on.
-    pub fn finish(&self, rank: u64, results: Vec<T>) -> bool {
+    /// Takes the last results of task `rank`, and tells whether the run goes on. The thread is not held back for
+    /// the task of rank `held`, which it must finish itself.
+    pub fn finish(&self, rank: u64, results: Vec<T>, held: Option<u64>) -> bool {
         let mut guard = self.lock();
         let state = &mut *guard;
         state.waiting.insert(rank, results);
@@ -56,7 +57,9 @@ impl<T, S: FnMut(T) -> Result<(), Error>> Outbox<T, S> {
         if self.threads > 1 {
             self.progress.notify_all();
         }
-        let backlog = |state: &mut State<T, S>| state.waiting.len() > BACKLOG * self.threads && state.stopped.is_none();
+        let backlog = |state: &mut State<T, S>| {
+            state.waiting.len() > BACKLOG * self.threads && held != Some(state.delivered) && state.stopped.is_none()
+        };
         self.progress.wait_while(guard, backlog).unwrap_or_else(PoisonError::into_inner).stopped.is_none()
     }
 

@@ -1,32 +1,31 @@
 //! Shares chunks among threads, so that results never depend on their number or on where chunks fall.
 //!
-//! Work on a chunk is a pure function of the text from its start on, and of the [`Seam`] that the chunk before leaves.
-//! A thread that lacks that seam guesses it from the last few words before its chunk. It checks the guess once the
-//! true seam is known, and starts again if it was wrong. Results are delivered in the order of the corpus.
+//! Work on a chunk is a pure function of the text from its start on, and of the seam that the chunk before leaves.
+//! A thread that lacks that seam guesses it, and where it can, keeps the result as a draft and goes on to another
+//! chunk. Results are delivered in the order of the corpus.
 //!
 //! Small files are handed out by the batch, unopened, so that the thread which takes them also reads them.
 //! So are the lines of JSON Lines, unparsed.
 //! The chunks of an index are its pieces, and only the verb has a part in their seams.
 
+use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
 use encoding_rs::Encoding;
-use grammarc_formats::guard::contain;
 
-use super::block::{Block, Entry, MARGIN, Pass, lock, too_large, wait};
+use super::block::lock;
+use super::desk::{Desk, Draft};
 use super::feed::{Feed, Task};
 use super::input::Input;
-use super::offsets::{Locator, Source};
 use super::outbox::Outbox;
 use super::records::Layout;
 use crate::Error;
-use crate::error::Halt;
-use crate::marker::Survey;
-use crate::meter::{self, Count, Meter, Stage};
-use crate::prepare::{Seam, Window};
-use crate::verbs::{Place, Verb};
+use crate::meter::{self, Meter};
+use crate::verbs::Verb;
 use crate::worker::Worker;
 
+/// How many drafts a thread may hold before it waits for the seam of the oldest.
+const MAX_DRAFTS: usize = 4;
 /// How much text a batch may go through before it must deliver its results.
 const MAX_HELD: usize = 4 << 20;
 
@@ -58,58 +57,36 @@ pub enum Event<T> {
     Failed(Error),
 }
 
-/// Runs the workers that `make` creates over `inputs`. An error from `sink` stops the run.
+/// Runs the workers that `make` creates, given how many there are, over `inputs`. An error from `sink` stops the run.
 pub fn run<'m, V: Verb<'m>>(
     inputs: Vec<Input>,
     reading: &Reading,
-    make: impl Fn() -> Result<Worker<'m, V>, Error> + Sync,
+    make: impl Fn(usize) -> Result<Worker<'m, V>, Error> + Sync,
     sink: impl FnMut(Event<V::Output>) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
     let threads = match reading.threads {
         0 => std::thread::available_parallelism().map_or(1, usize::from),
         threads => threads,
     };
-    let make = || Ok::<_, Error>(make()?.among(threads));
+    let make = || make(threads);
     let first = make()?;
     let feed = Mutex::new(Feed::new(inputs, &first));
     let outbox = Outbox::new(sink, threads);
-    let work = |mut worker: Option<Worker<'m, V>>| {
-        let mut window = String::new();
-        let mut handle = |block: Result<Arc<Block>, Error>, events: &mut Vec<_>| {
-            let done = block.and_then(|block| {
-                let attempt = contain(|| {
-                    let mut ready = worker.take().filter(|worker| !worker.is_heavy()).map_or_else(&make, Ok)?;
-                    process(&block, &mut ready, &mut window, events)?;
-                    worker = Some(ready);
-                    Ok(())
-                });
-                block.release();
-                attempt.map_err(Error::from).flatten().map_err(|error| error.in_file(&block.document.name))
-            });
-            events.extend(done.err().map(Event::Failed));
-        };
-        while let Some((rank, task)) = { lock(&feed).take(reading) } {
-            let mut events = Vec::new();
-            match task {
-                Task::Block(block) => handle(block, &mut events),
-                Task::Batch(mut batch) => {
-                    let mut held = 0;
-                    while let Some(block) = batch.resume(reading).or_else(|| batch.open(reading)) {
-                        // A small file that is compressed may hold any amount of text, whose results must not pile up.
-                        held += block.as_ref().map_or(0, |block| if block.last { block.len() } else { MAX_HELD });
-                        handle(block, &mut events);
-                        if held >= MAX_HELD && !outbox.flush(rank, std::mem::take(&mut events)) {
-                            break;
-                        }
-                    }
+    let work = |worker| {
+        let mut thread = Thread { desk: Desk::new(&make, worker), drafts: VecDeque::new(), outbox: &outbox, reading };
+        meter::watch(reading.meter.as_ref(), || {
+            while let Some((rank, task)) = { lock(&feed).take(reading) } {
+                if let Task::Block(Ok(block)) = &task {
+                    // This is most likely the thread's next block, and it stays in the cache of its processor.
+                    block.read_ahead(threads);
+                }
+                if !thread.handle(rank, task) {
+                    break;
                 }
             }
-            if !outbox.finish(rank, events) {
-                break;
-            }
-        }
+            thread.settle(0);
+        });
     };
-    let work = |worker| meter::watch(reading.meter.as_ref(), || work(worker));
     std::thread::scope(|scope| {
         for _ in 1..threads {
             // With fewer threads than asked for, the others do the work.
@@ -120,122 +97,52 @@ pub fn run<'m, V: Verb<'m>>(
     outbox.close()
 }
 
-fn process<'m, V: Verb<'m>>(
-    block: &Block,
-    worker: &mut Worker<'m, V>,
-    window: &mut String,
-    events: &mut Vec<Event<V::Output>>,
-) -> Result<(), Error> {
-    meter::enter(Stage::Wait);
-    let Some(survey) = block.survey() else { return Ok(()) };
-    let early = match (block.entry.get(), &block.before) {
-        (None, Some(before)) => guess(block, before, survey, worker, window),
-        _ => None,
-    };
-    // A guess is not worth reading far ahead for.
-    let early = early.map(|guess| (scan(block, &guess, survey, worker, window, block.len()), guess));
-    let Some(entry @ Entry { totals, .. }) = wait(&block.entry) else { return Ok(()) };
-    if entry.taken > 0 {
-        block.hand_on(Entry { taken: entry.taken - 1, ..entry.clone() });
-        return Ok(());
-    }
-    let early = early.filter(|(_, guess)| *guess == entry.seam).map(|(scanned, _)| scanned);
-    let (seam, count) = match early {
-        None | Some(Err(Halt::NeedMore)) => scan(block, &entry.seam, survey, worker, window, usize::MAX),
-        Some(scanned) => scanned,
-    }
-    .map_err(|halt| match halt {
-        Halt::Failed(error) => error,
-        Halt::NeedMore => too_large(),
-    })?;
-    if let (Survey::Taking(id), Pass::First(_, census, _)) = (survey, &block.document.pass) {
-        let keys = worker.count(id);
-        lock(census).absorb(keys);
-    }
-    if !worker.needs_whole_documents() {
-        block.hand_on(Entry { seam, totals: *totals + worker.counted(), taken: count - 1 });
-    }
-    if let Survey::Taking(_) = survey {
-        return Ok(());
-    }
-    meter::count(Count::Documents, block.before.is_none().into());
-
-    let name = &block.document.name;
-    let mut encoding = block.chunk.encoding;
-    let (mut source, mut len) = (Source { text: "", start: block.chunk.start, encoding, guessed: false }, 0);
-    // Text before the chunk in which an encoding is found is ASCII, so that encoding serves the whole window.
-    let read = std::iter::successors(Some(block), |block| block.next.get()?.as_deref().ok());
-    for (index, block) in read.enumerate() {
-        encoding = block.chunk.encoding;
-        if index < count {
-            (source.encoding, source.guessed, len) =
-                (encoding, source.guessed | block.chunk.guessed, len + block.len());
-        }
-    }
-    if source.guessed {
-        events.push(Event::Note(format!("{name}: not Unicode; read as {} (--encoding sets this)", encoding.name())));
-    }
-    meter::count(Count::Text, len as u64);
-    source.text = window.get(..len).unwrap_or_default();
-    let locator = Locator::new(window, block.chunk.start, encoding);
-    let mut place =
-        Place { document: name, first: block.before.is_none(), totals: *totals, source, locator, notes: Vec::new() };
-    let output = worker.finish(&mut place)?;
-    events.extend(place.notes.into_iter().map(|note| Event::Note(format!("{name}: {note}"))));
-    events.push(Event::Done(output));
-    Ok(())
+struct Thread<'r, 'm, V: Verb<'m>, S> {
+    desk: Desk<'r, 'm, V>,
+    /// Each after its rank, oldest first. The thread waits for nothing but the seam of the oldest, or earlier ranks.
+    drafts: VecDeque<(u64, Draft<V::Output>)>,
+    outbox: &'r Outbox<Event<V::Output>, S>,
+    reading: &'r Reading,
 }
 
-/// Works on a block, with as much of the following text as that takes, up to `max_margin`.
-///
-/// A block that needs much of that text takes as much again for its own, or else each of those blocks might need it all
-/// once more. Returns the seam, and how many blocks lie before it, unless the document ends first.
-fn scan<'m, V: Verb<'m>>(
-    block: &Block,
-    entry: &Seam,
-    survey: Survey,
-    worker: &mut Worker<'m, V>,
-    window: &mut String,
-    max_margin: usize,
-) -> Result<(Seam, usize), Halt> {
-    let mut count = if worker.needs_whole_documents() { usize::MAX } else { 1 };
-    let mut margin = MARGIN.min(block.len()).max(1) + entry.overhang();
-    loop {
-        let (own, last) = block.extent(count)?;
-        let scanned = if block.is_tokens() {
-            worker.scan_stored(&block.stretch(count, margin)?, entry, window)
-        } else {
-            window.clear();
-            let (start, ends_document) = (Some(block.chunk.start.byte), block.copy(own + margin, window)?);
-            worker.scan(&Window { text: window, start, own, ends_document, last, survey }, entry)
-        };
-        match scanned {
-            Err(Halt::NeedMore) if margin < max_margin => margin = margin.saturating_mul(4),
-            scanned => return Ok((scanned?, count)),
+impl<'m, V: Verb<'m>, S: FnMut(Event<V::Output>) -> Result<(), Error>> Thread<'_, 'm, V, S> {
+    /// Tells whether the run goes on.
+    fn handle(&mut self, rank: u64, task: Task) -> bool {
+        if let Task::Block(Ok(block)) = &task
+            && let Some(draft) = self.desk.draft(block)
+        {
+            self.drafts.push_back((rank, draft));
+            return self.settle(MAX_DRAFTS);
         }
-        count = count.max(block.count_within(margin));
+        self.settle(0);
+        let mut events = Vec::new();
+        match task {
+            Task::Block(block) => self.desk.process(block, &mut events),
+            Task::Batch(mut batch) => {
+                let mut held = 0;
+                while let Some(block) = batch.resume(self.reading).or_else(|| batch.open(self.reading)) {
+                    // A small file that is compressed may hold any amount of text, whose results must not pile up.
+                    held += block.as_ref().map_or(0, |block| if block.last { block.len() } else { MAX_HELD });
+                    self.desk.process(block, &mut events);
+                    if held >= MAX_HELD && !self.outbox.flush(rank, std::mem::take(&mut events)) {
+                        break;
+                    }
+                }
+            }
+        }
+        self.outbox.finish(rank, events, None)
     }
-}
 
-fn guess<'m, V: Verb<'m>>(
-    block: &Block,
-    before: &str,
-    survey: Survey,
-    worker: &mut Worker<'m, V>,
-    window: &mut String,
-) -> Option<Seam> {
-    [MARGIN, 16 * MARGIN].into_iter().find_map(|margin| {
-        if block.is_tokens() {
-            return worker.scan_stored(&block.lead_in(margin)?, &Seam::default(), window).ok();
+    /// Delivers the drafts whose seams are known, and waits for others until `kept` are left. Tells whether the run
+    /// goes on.
+    fn settle(&mut self, kept: usize) -> bool {
+        let (mut goes_on, mut surplus) = (true, self.drafts.len().saturating_sub(kept));
+        while let Some((rank, draft)) = self.drafts.pop_front_if(|(_, draft)| surplus > 0 || draft.is_due()) {
+            let mut events = Vec::new();
+            self.desk.settle(draft, &mut events);
+            goes_on = self.outbox.finish(rank, events, self.drafts.front().map(|&(rank, _)| rank));
+            surplus = surplus.saturating_sub(1);
         }
-        window.clear();
-        window.push_str(before);
-        let ends_document = block.copy(margin, window).ok()?;
-        worker
-            .scan(
-                &Window { text: window, start: None, own: before.len(), ends_document, last: false, survey },
-                &Seam::default(),
-            )
-            .ok()
-    })
+        goes_on
+    }
 }

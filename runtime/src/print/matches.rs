@@ -108,6 +108,9 @@ pub struct Lines {
     pub keys: Vec<String>,
     /// Where each line ends, if lines are sorted or limited.
     ends: Vec<usize>,
+    /// For `ind`: the first and last character of each match, which are still to be written before its line; and where
+    /// that line starts.
+    places: Vec<([(u32, u32); 2], usize)>,
 }
 
 impl Lines {
@@ -166,14 +169,11 @@ impl Printer {
         }
     }
 
-    fn ind(&self, found: &Found, out: &mut String) {
-        let [first, last] = found.tokens();
-        position(first, out);
-        out.push(' ');
-        position(last, out);
+    fn ind(&self, found: &Found, out: &mut Lines) {
+        out.places.push((found.tokens(), out.text.len()));
         if self.style.outputs != Outputs::Ignore {
-            out.push(' ');
-            found.write_output(out);
+            out.text.push(' ');
+            found.write_output(&mut out.text);
         }
     }
 
@@ -251,10 +251,10 @@ impl Printer {
 
 /// Appends `token.char.0`.
 #[inline]
-fn position((token, char): (u64, u64), out: &mut String) {
-    number(token, out);
+fn position(before: u64, (token, char): (u32, u32), out: &mut String) {
+    number(before + u64::from(token), out);
     out.push('.');
-    number(char, out);
+    number(char.into(), out);
     out.push_str(".0");
 }
 
@@ -302,7 +302,7 @@ impl Report for Printer {
             }
             Format::Html => self.html(found, &mut out.text),
             Format::Jsonl => self.jsonl(found, &mut out.text),
-            Format::Ind => self.ind(found, &mut out.text),
+            Format::Ind => self.ind(found, out),
             Format::Count => return,
         }
         out.text.push('\n');
@@ -313,5 +313,21 @@ impl Report for Printer {
         if self.style.limited || self.style.sort.is_some() {
             out.ends.push(out.text.len());
         }
+    }
+
+    fn number(out: &mut Lines, before: u64) {
+        let Some(&(_, head)) = out.places.first() else { return };
+        let mut text = String::with_capacity(out.text.len() + 32 * out.places.len());
+        text.push_str(&out.text[..head]);
+        for (index, &([first, last], start)) in out.places.iter().enumerate() {
+            position(before, first, &mut text);
+            text.push(' ');
+            position(before, last, &mut text);
+            text.push_str(&out.text[start..out.places.get(index + 1).map_or(out.text.len(), |next| next.1)]);
+            if let Some(end) = out.ends.get_mut(index) {
+                *end = text.len();
+            }
+        }
+        (out.text, out.places) = (text, Vec::new());
     }
 }

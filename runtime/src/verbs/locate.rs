@@ -84,6 +84,9 @@ pub trait Report {
     fn begin_document(&mut self, _out: &mut Self::Output) {}
 
     fn add(&mut self, found: &mut Found, out: &mut Self::Output);
+
+    /// Completes the result of a chunk, given how many tokens of its document came before.
+    fn number(_out: &mut Self::Output, _before: u64) {}
 }
 
 /// A match, as a report sees it. Each part is computed when it is asked for.
@@ -97,11 +100,11 @@ pub struct Found<'a, 'm, 'w> {
 }
 
 impl<'m> Found<'_, 'm, '_> {
-    /// The first and the last character, each as the number of its token in the document and its place in that.
+    /// The first and the last character, each as the number of its token in the chunk and its place in that.
     #[inline]
-    pub fn tokens(&self) -> [(u64, u64); 2] {
+    pub fn tokens(&self) -> [(u32, u32); 2] {
         let Renderer { text, vocabulary, .. } = self.renderer;
-        let number = |(token, char)| (self.place.totals.tokens + token as u64, char as u64);
+        let number = |(token, char)| (token as u32, char as u32);
         [number(first_char(self.from, text, vocabulary)), number(last_char(self.to, text, vocabulary))]
     }
 
@@ -234,6 +237,14 @@ impl<'m, R: Report> Verb<'m> for Locate<'m, R> {
 
     fn counted(&self) -> Totals {
         self.lattice.as_ref().map(|(automata, _)| automata.counted()).unwrap_or_default()
+    }
+
+    fn makes_drafts(&self) -> bool {
+        self.lattice.is_none()
+    }
+
+    fn number(output: &mut R::Output, before: Totals) {
+        R::number(output, before.tokens);
     }
 
     fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Place) -> Result<R::Output, Error> {

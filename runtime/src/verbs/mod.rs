@@ -105,4 +105,13 @@ pub trait Verb<'m> {
 
     /// Turns the outcome of the last scan into a result.
     fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Place) -> Result<Self::Output, Error>;
+
+    /// Whether a result may be made from a guess, and thrown away. If so, [`Self::finish`] must change nothing that
+    /// later results depend on, and must leave [`Place::totals`] to [`Self::number`].
+    fn makes_drafts(&self) -> bool {
+        false
+    }
+
+    /// Completes a result, given how much of its document came before.
+    fn number(_output: &mut Self::Output, _before: Totals) {}
 }

@@ -13,6 +13,10 @@ impl<'m> Verb<'m> for Preprocess {
         Needs::default()
     }
 
+    fn makes_drafts(&self) -> bool {
+        true
+    }
+
     fn finish(&mut self, prepared: &mut Preparer<'m>, _: &mut Place) -> Result<String, Error> {
         let Preparer { text, words, .. } = prepared;
         let (vocabulary, mut out) = (&words.vocabulary, String::with_capacity(3 * text.own));

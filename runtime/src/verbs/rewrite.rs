@@ -54,6 +54,10 @@ impl<'m> Verb<'m> for Rewrite<'m> {
         Ok(Handover { resume: resume - text.own as u32, ..Handover::after(&self.selected, text) })
     }
 
+    fn makes_drafts(&self) -> bool {
+        true
+    }
+
     fn finish(&mut self, prepared: &mut Preparer<'m>, _: &mut Place) -> Result<String, Error> {
         let (text, vocabulary) = (&prepared.text, &prepared.words.vocabulary);
         let (mut out, mut at) = (String::new(), self.range.start);
