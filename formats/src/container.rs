@@ -3,7 +3,7 @@
 //! The table comes last, so that a file of any size is written in one pass.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use bincode::{Decode, Encode};
@@ -247,25 +247,4 @@ impl<W: Write + Seek> Writer<W> {
         self.out.write_all(bytemuck::bytes_of(&header))?;
         Ok(self.out)
     }
-}
-
-/// Creates or replaces `path` with what `write` produces, through a temporary file and a rename.
-///
-/// After an error or a kill, `path` is as it was.
-pub fn replace_file<E: From<io::Error>>(
-    path: &Path,
-    write: impl FnOnce(&mut BufWriter<&File>) -> Result<(), E>,
-) -> Result<(), E> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let temporary = builder.prefix(".grammarc-").suffix(".partial").tempfile_in(folder)?;
-    let mut out = BufWriter::new(temporary.as_file());
-    write(&mut out)?;
-    out.flush()?;
-    drop(out);
-    temporary.as_file().sync_data()?;
-    temporary.persist(path).map_err(|failure| failure.error)?;
-    Ok(())
 }

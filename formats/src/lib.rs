@@ -11,6 +11,7 @@ pub mod container;
 pub mod dela;
 pub mod encoding;
 mod error;
+pub mod file;
 pub mod filter;
 pub mod guard;
 pub mod image;

@@ -65,10 +65,15 @@ impl Packed {
         (first..self.records[index].strings).map(move |string| &self.texts[start(string)..self.ends[string]])
     }
 
+    pub fn variables(&self, index: usize) -> impl Iterator<Item = (&str, &str)> {
+        let mut strings = self.strings(index).skip(2);
+        std::iter::from_fn(move || strings.next().zip(strings.next()))
+    }
+
     pub fn get(&self, index: usize) -> Match {
         let mut strings = self.strings(index).map(String::from);
         let [text, output] = [(); 2].map(|()| strings.next().unwrap_or_default());
-        let variables = std::iter::from_fn(|| strings.next().zip(strings.next())).collect();
+        let variables = self.variables(index).map(|(name, value)| (name.into(), value.into())).collect();
         Match { bytes: self.records[index].bytes.clone(), chars: self.chars(index), text, output, variables }
     }
 }

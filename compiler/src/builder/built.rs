@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use grammarc_formats::container::replace_file;
+use grammarc_formats::file::replace_file;
 
 use crate::diagnostic::Diagnostics;
 

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use grammarc_formats::container::replace_file;
+use grammarc_formats::file::replace_file;
 use grammarc_formats::image::Program;
 use grammarc_formats::network::{Network, StateId};
 

@@ -6,7 +6,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use grammarc_formats::container::replace_file;
+use grammarc_formats::file::replace_file;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::manifest::{FOLDER, Manifest, Target};

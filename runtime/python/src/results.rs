@@ -30,8 +30,7 @@ impl Match {
     }
 
     fn pairs(&self) -> Vec<(&str, &str)> {
-        let mut strings = self.strings().skip(2);
-        std::iter::from_fn(|| strings.next().zip(strings.next())).collect()
+        self.chunk.variables(self.index).collect()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use grammarc_formats::container::replace_file;
+use grammarc_formats::file::replace_file;
 use grammarc_formats::index;
 
 use super::args::{Common, LatticeArgs, ParseArgs, RewriteArgs, WordsArgs};
