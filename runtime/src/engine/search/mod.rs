@@ -65,7 +65,7 @@ pub struct Matcher<'m> {
     /// The stem and the class of the suffix at which the attempt at hand begins.
     suffix: Option<(u32, ClassId)>,
     key: Key,
-    /// For long scans: the state in which an earlier one passed each position, and where that one's matches may end.
+    /// For long scans: the state in which an earlier one passed each few positions, and where that one's matches may end.
     trail: Vec<(u64, u32)>,
 }
 

@@ -8,6 +8,9 @@ use crate::engine::memo::MAX_KEY;
 use crate::error::Halt;
 use crate::text::Text;
 
+/// Long scans leave their trail at every so many positions.
+const STRIDE: usize = 16;
+
 impl<'m> Matcher<'m> {
     /// Empties the caches of the automaton that have grown too large.
     pub(super) fn trim(&mut self) {
@@ -76,7 +79,7 @@ impl<'m> Matcher<'m> {
         let Chart { classes, guide, stops_early, .. } = &mut self.chart;
         let (mut at, mut bound) = (from, 0);
         if from < text.len() {
-            self.trail.resize(text.len(), (0, 0));
+            self.trail.resize(text.len().div_ceil(STRIDE), (0, 0));
         }
         let outcome = loop {
             let Some(&unit) = text.units.get(at) else {
@@ -88,11 +91,12 @@ impl<'m> Matcher<'m> {
                     false => Ok(u32::MAX),
                 };
             };
-            let signature = self.dfa.signature(state);
-            if self.trail[at].0 == signature {
-                break Ok(bound.max(self.trail[at].1));
+            if at.is_multiple_of(STRIDE) {
+                let (signature, passed) = (self.dfa.signature(state), &mut self.trail[at / STRIDE]);
+                if std::mem::replace(&mut passed.0, signature) == signature {
+                    break Ok(bound.max(passed.1));
+                }
             }
-            self.trail[at].0 = signature;
             let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
             let transition = self.dfa.transition(state, class, classes, guide);
             (state, exact, at) = (transition.step, exact && transition.view != WHOLE, at + 1);
@@ -110,9 +114,10 @@ impl<'m> Matcher<'m> {
                 self.sieve.forget();
             }
         };
-        for (position, passed) in (from as u32..).zip(self.trail.get_mut(from..at).unwrap_or(&mut [])) {
+        for position in (from.next_multiple_of(STRIDE)..at).step_by(STRIDE) {
+            let passed = &mut self.trail[position / STRIDE];
             match outcome {
-                Ok(bound) => passed.1 = if bound > position { bound } else { 0 },
+                Ok(bound) => passed.1 = if bound as usize > position { bound } else { 0 },
                 Err(_) => passed.0 = 0,
             }
         }
