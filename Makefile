@@ -4,6 +4,7 @@ PROFILE ?= release
 BIN := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 VENV := $(TARGET)/lint-venv
 TEST_VENV := $(TARGET)/test-venv
+TEST = $(CARGO) test --workspace --locked
 PYTHON_FILES = $(shell git ls-files --cached --others --exclude-standard '*.py' '*.pyi')
 
 .PHONY: build bench demo test fuzz lint lint-rust lint-python
@@ -58,19 +59,24 @@ bench: build
 	python3 -B -m scripts.bench --bin $(BIN) --work $(TARGET)/bench $(SUITES)
 
 test:
-	$(CARGO) test --workspace --locked
+	$(TEST)
 	python3 -B -m scripts.check_docs $(TARGET)/debug
+
+# `cargo build` would compile them once more, because the tests turn on other features of shared dependencies.
+.PHONY: test-programs venvs
+test-programs:
+	$(TEST) --no-run --quiet
+
+venvs: $(VENV)/installed $(TEST_VENV)/installed
 
 # Needs Chromium. CHROMIUM names another program of its family.
 .PHONY: test-html
-test-html:
-	$(CARGO) build --locked
+test-html: test-programs
 	python3 -B -m scripts.check_html $(TARGET)/debug
 
 # The Spark tests need Java 17 or later.
 .PHONY: test-python
-test-python: $(TEST_VENV)/installed
-	$(CARGO) build --locked
+test-python: test-programs $(TEST_VENV)/installed
 	rm -rf $(TARGET)/test-wheel
 	$(TEST_VENV)/bin/maturin build --locked --profile dev --compatibility linux -m runtime/python/Cargo.toml -o $(TARGET)/test-wheel
 	$(TEST_VENV)/bin/pip install --quiet --disable-pip-version-check --force-reinstall --no-deps $(TARGET)/test-wheel/*.whl
