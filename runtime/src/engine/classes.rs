@@ -8,14 +8,13 @@ use super::Dialect;
 use super::finder::Finder;
 use super::labels::Labels;
 use super::letters::reads_unknown_words;
+use super::sets::{Set, SetId, Sets};
 use super::zones::{Ending, Initials, Passage, Zones};
 use crate::Error;
 use crate::interner::Interner;
 use crate::text::lookup::Lookup;
 use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
 
-/// A sorted set of packed [`Input`]s: labels, and the morphological zones that may start here. 0 is the empty set.
-pub type SetId = u32;
 pub type ClassId = u32;
 
 /// The class of the end of the document, where nothing can be read.
@@ -30,6 +29,7 @@ pub const ELLIPSIS: u32 = 3;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Move {
     pub len: u32,
+    /// The labels that read them, and the morphological zones that may start here.
     pub set: SetId,
     /// In the first move of a class, if the network has zones: those of `set`, in [`Classes::passages`].
     passages: u32,
@@ -51,7 +51,7 @@ pub struct Classes<'m> {
     moves: Interner<Move>,
     /// For each class, the union of its moves' sets.
     firsts: Vec<SetId>,
-    sets: Interner<u32>,
+    sets: Sets,
     /// The classes of the units that satisfy nothing but the labels of their outline, and zones.
     by_outline: FxHashMap<Move, ClassId>,
     views: Interner<u32>,
@@ -77,7 +77,7 @@ impl<'m> Classes<'m> {
             small: Vec::new(),
             moves,
             firsts: vec![0, 0],
-            sets: Interner::with_empty(),
+            sets: Sets::default(),
             by_outline: FxHashMap::default(),
             views: Interner::default(),
             set: Vec::new(),
@@ -134,7 +134,7 @@ impl<'m> Classes<'m> {
 
     /// A class in which `input` alone is read.
     pub fn of_input(&mut self, input: Input) -> ClassId {
-        let set = self.sets.intern(&[input.pack()]);
+        let set = self.sets.intern(&mut vec![input.pack()]);
         self.class(&[Move { len: 1, set, ..Move::default() }])
     }
 
@@ -150,12 +150,12 @@ impl<'m> Classes<'m> {
     }
 
     #[inline]
-    pub fn firsts(&self, class: ClassId) -> SetId {
-        self.firsts[class as usize]
+    pub fn firsts(&self, class: ClassId) -> Set<'_> {
+        self.sets.get(self.firsts[class as usize])
     }
 
     #[inline]
-    pub fn set(&self, set: SetId) -> &[u32] {
+    pub fn set(&self, set: SetId) -> Set<'_> {
         self.sets.get(set)
     }
 
@@ -173,7 +173,9 @@ impl<'m> Classes<'m> {
     /// Whether the class is that of a digit, for a network that has `<NB>`.
     pub fn is_digit(&self, class: ClassId) -> bool {
         let numbers = Input::Number(0).pack()..Input::Label(0).pack();
-        self.moves(class).first().is_some_and(|own| self.set(own.set).iter().any(|input| numbers.contains(input)))
+        self.moves(class)
+            .first()
+            .is_some_and(|own| self.set(own.set).inputs.iter().any(|input| numbers.contains(input)))
     }
 
     #[cold]
@@ -212,15 +214,15 @@ impl<'m> Classes<'m> {
         let signs = self.finder.others.iter().filter(|(_, label)| label.is_punctuation());
         let inputs = signs.map(|&(id, _)| Input::Label(id).pack());
         self.set.clear();
-        self.set.extend(inputs.filter(|input| self.sets.get(own.set).contains(input)));
-        (!self.set.is_empty()).then(|| Move { len: ELLIPSIS, set: self.intern_set(), ..Move::default() })
+        self.set.extend(inputs.filter(|&input| self.sets.get(own.set).contains(input)));
+        (!self.set.is_empty()).then(|| Move { len: ELLIPSIS, set: self.sets.intern(&mut self.set), ..Move::default() })
     }
 
     /// For the class of a full stop, the `<PNC>` labels that read it.
     #[inline]
     pub fn signs(&self, class: ClassId) -> &[u32] {
         match self.moves(class) {
-            [_, ellipsis] if self.dialect == Dialect::Preprocessing => self.set(ellipsis.set),
+            [_, ellipsis] if self.dialect == Dialect::Preprocessing => self.set(ellipsis.set).inputs,
             _ => &[],
         }
     }
@@ -229,17 +231,11 @@ impl<'m> Classes<'m> {
         let class = self.moves.intern(moves);
         if class as usize == self.firsts.len() {
             self.set.clear();
-            self.set.extend(moves.iter().flat_map(|step| self.sets.get(step.set)));
-            let firsts = self.intern_set();
+            self.set.extend(moves.iter().flat_map(|step| self.sets.get(step.set).inputs));
+            let firsts = self.sets.intern(&mut self.set);
             self.firsts.push(firsts);
         }
         class
-    }
-
-    fn intern_set(&mut self) -> SetId {
-        self.set.sort_unstable();
-        self.set.dedup();
-        self.sets.intern(&self.set)
     }
 
     /// The class of `unit`, which is no fork.
@@ -261,11 +257,11 @@ impl<'m> Classes<'m> {
         if is_common && let Some(&class) = self.by_outline.get(&common) {
             return Ok(class);
         }
-        self.set.extend(self.sets.get(common.set));
+        self.set.extend(self.sets.get(common.set).inputs);
         self.set.extend(self.passages.get(common.passages).iter().map(|passage| Input::Letters(passage.zone).pack()));
         // In a text automaton, the token that follows need not be at the next position.
         let passages = if self.dialect == Dialect::Lattice { 0 } else { common.passages };
-        let own = Move { set: self.intern_set(), passages, ..common };
+        let own = Move { set: self.sets.intern(&mut self.set), passages, ..common };
         let class = match self.ellipsis(unit, own, vocabulary) {
             Some(ellipsis) => self.class(&[own, ellipsis]),
             None => self.class(&[own]),

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::classes::{ClassId, Classes, SPACE};
-use super::guide::{Guide, for_each_match};
+use super::guide::Guide;
 use super::zones::{Ending, Initials, Passage};
 use crate::interner::Interner;
 
@@ -257,7 +257,7 @@ impl<'m> Dfa<'m> {
                     _ => self.pending.push(Thread { state: resume, stack: below, ..thread }),
                 }
             }
-            for index in guide.unlabelled(thread.state, firsts, classes.set(firsts)) {
+            for index in guide.unlabelled(thread.state, firsts) {
                 let arc = guide.arc(index);
                 let onward = Thread { state: arc.target, ..thread };
                 match arc.input() {
@@ -284,9 +284,7 @@ impl<'m> Dfa<'m> {
                         let start = self.network.graph(graph).start;
                         let fails = match arc.input() {
                             _ if class == SPACE => false,
-                            Input::Ahead(_) => {
-                                !self.network.is_nullable(start) && !guide.can_read(start, firsts, classes.set(firsts))
-                            }
+                            Input::Ahead(_) => !self.network.is_nullable(start) && !guide.can_read(start, firsts),
                             _ => self.ends_with(start, class, classes, MAX_CALLS),
                         };
                         self.whole = true;
@@ -296,7 +294,7 @@ impl<'m> Dfa<'m> {
                 }
             }
             for step in classes.moves(class).iter().filter(|step| step.set != 0) {
-                for_each_match(self.network.arcs(thread.state), classes.set(step.set), |arc| {
+                classes.set(step.set).for_each_match(self.network.arcs(thread.state), |arc| {
                     self.noticed.push([arc.input, step.len]);
                     self.whole |= classes.signs(class).contains(&arc.input);
                     let wait = if let Input::Number(_) = arc.input() { IN_NUMBER } else { step.len - 1 };
@@ -335,7 +333,7 @@ impl<'m> Dfa<'m> {
         let is_last = |arc: &Arc| arc.output == 0 && self.network.is_final(arc.target);
         let mut ends = false;
         for step in classes.moves(class) {
-            for_each_match(arcs, classes.set(step.set), |arc| {
+            classes.set(step.set).for_each_match(arcs, |arc| {
                 ends |= is_last(arc)
                     && matches!(arc.input(), Input::Label(_))
                     && !classes.signs(class).contains(&arc.input);

@@ -11,12 +11,12 @@ use grammarc_formats::network::{Input, Key, LabelId, Network};
 use rustc_hash::FxHashMap;
 
 use super::Dialect;
-use super::classes::SetId;
 use super::labels::{Label, Labels, Subject};
+use super::sets::{SetId, Sets};
 use crate::Error;
-use crate::interner::Interner;
 use crate::language::Language;
 use crate::text::lookup::{CodesId, Lookup};
+use crate::text::sketch::{MANY_LEMMAS, Sketch};
 use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
 
 /// What holds for all the units of an outline.
@@ -73,15 +73,6 @@ fn input(id: LabelId, label: &Label) -> u32 {
     if label.is_number() { Input::Number(id) } else { Input::Label(id) }.pack()
 }
 
-/// Sorts `list`, numbers it and empties it.
-fn intern(list: &mut Vec<u32>, sets: &mut Interner<u32>) -> SetId {
-    list.sort_unstable();
-    list.dedup();
-    let id = if list.is_empty() { 0 } else { sets.intern(list) };
-    list.clear();
-    id
-}
-
 impl<'m> Finder<'m> {
     pub fn new(
         network: Network<'m>,
@@ -116,25 +107,49 @@ impl<'m> Finder<'m> {
         vocabulary: &Vocabulary,
         lookup: &mut Lookup,
         labels: &mut Labels,
-        sets: &mut Interner<u32>,
+        sets: &mut Sets,
         found: &mut Vec<u32>,
     ) -> Result<SetId, Error> {
-        let looked_up =
+        let read =
             (self.needs_readings && self.dialect != Dialect::Preprocessing) || vocabulary.kind(unit) == Kind::Tag;
-        let range = if looked_up { lookup.look_up(unit, vocabulary) } else { 0..0 };
-        let sketch = lookup.sketch(unit, range.clone(), vocabulary);
-        let lookup = &*lookup;
-        let subject = || {
-            let (text, readings) = (lookup.surface(unit, range.clone(), vocabulary), lookup.readings(range.clone()));
-            Subject { shape: sketch.shape, text, readings, lookup }
-        };
+        let sketch = lookup.sketch(unit, read, vocabulary);
+        match self.by_outline.get(sketch.outline as usize) {
+            Some(&Some(Settled { common, open: 0 }))
+                if !(self.named.may_hold(sketch.literal) | self.may_name_lemma(sketch)) =>
+            {
+                Ok(common)
+            }
+            _ => {
+                let range = if read { lookup.look_up(unit, vocabulary) } else { 0..0 };
+                let (text, readings) = (lookup.surface(unit, range.clone(), vocabulary), lookup.readings(range));
+                self.search(sketch, &Subject { shape: sketch.shape, text, readings, lookup }, labels, sets, found)
+            }
+        }
+    }
+
+    #[inline]
+    fn may_name_lemma(&self, Sketch { lemmas: [first, second], lemma_count, .. }: Sketch) -> bool {
+        self.has_masks
+            & (lemma_count != 0)
+            & (self.named.may_hold(first) | self.named.may_hold(second) | (lemma_count == MANY_LEMMAS))
+    }
+
+    /// [`Self::find`] for a unit that its outline does not settle.
+    #[inline(never)]
+    fn search(
+        &mut self,
+        sketch: Sketch,
+        subject: &Subject,
+        labels: &mut Labels,
+        sets: &mut Sets,
+        found: &mut Vec<u32>,
+    ) -> Result<SetId, Error> {
         let Settled { common, open } = match self.by_outline.get(sketch.outline as usize) {
             Some(&Some(settled)) => settled,
-            _ => self.settle(sketch.outline, &subject(), labels, sets)?,
+            _ => self.settle(sketch.outline, subject, labels, sets)?,
         };
         if self.named.may_hold(sketch.literal) {
-            let subject = subject();
-            self.try_key(Key::Literal(subject.text), &subject, labels, found)?;
+            self.try_key(Key::Literal(subject.text), subject, labels, found)?;
             // Between two literals the order of paths may matter, and a parser may want to know the word; else a
             // synonym serves.
             if let [only] = &mut found[..]
@@ -144,16 +159,16 @@ impl<'m> Finder<'m> {
                 *only = Input::Label(self.network.synonym(label)).pack();
             }
         }
-        if self.has_masks && lookup.lemma_hashes(sketch).iter().any(|&hash| self.named.may_hold(hash)) {
-            let (subject, mut last) = (subject(), None);
-            for lemma in subject.readings.iter().map(|reading| lookup.lemma(reading)) {
+        if self.may_name_lemma(sketch) {
+            let mut last = None;
+            for lemma in subject.readings.iter().map(|reading| subject.lookup.lemma(reading)) {
                 if last.replace(lemma) != Some(lemma) {
-                    self.try_key(Key::Lemma(lemma), &subject, labels, found)?;
+                    self.try_key(Key::Lemma(lemma), subject, labels, found)?;
                 }
             }
         }
         if open != 0 {
-            self.try_labels(sets.get(open), &subject(), labels, found)?;
+            self.try_labels(sets.get(open).inputs, subject, labels, found)?;
         }
         Ok(common)
     }
@@ -184,11 +199,11 @@ impl<'m> Finder<'m> {
         outline: u32,
         subject: &Subject,
         labels: &mut Labels,
-        sets: &mut Interner<u32>,
+        sets: &mut Sets,
     ) -> Result<Settled, Error> {
         for reading in if self.has_masks { subject.readings } else { &[] } {
             let masks = self.masks_of(reading.codes, subject.lookup, labels, sets)?;
-            for &id in sets.get(masks) {
+            for &id in sets.get(masks).inputs {
                 let label = labels.get(id, &subject.lookup.language)?;
                 match &label.test {
                     Test::Mask { mask, .. } if mask.form.is_none() && !label.has_filter() => {
@@ -206,19 +221,13 @@ impl<'m> Finder<'m> {
                 common.push(input(*id, label));
             }
         }
-        let settled = Settled { common: intern(common, sets), open: intern(open, sets) };
+        let settled = Settled { common: sets.intern(common), open: sets.intern(open) };
         self.by_outline.resize(self.by_outline.len().max(outline as usize + 1), None);
         Ok(*self.by_outline[outline as usize].insert(settled))
     }
 
     /// The masks that a string of codes satisfies.
-    fn masks_of(
-        &mut self,
-        id: CodesId,
-        lookup: &Lookup,
-        labels: &mut Labels,
-        sets: &mut Interner<u32>,
-    ) -> Result<SetId, Error> {
+    fn masks_of(&mut self, id: CodesId, lookup: &Lookup, labels: &mut Labels, sets: &mut Sets) -> Result<SetId, Error> {
         if let Some(&known) = self.by_codes.get(&id) {
             return Ok(known);
         }
@@ -233,6 +242,6 @@ impl<'m> Finder<'m> {
                 }
             }
         }
-        Ok(*self.by_codes.entry(id).or_insert(intern(masks, sets)))
+        Ok(*self.by_codes.entry(id).or_insert(sets.intern(masks)))
     }
 }

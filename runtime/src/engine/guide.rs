@@ -8,25 +8,12 @@ use std::ops::Range;
 use grammarc_formats::network::{Arc, Input, Network, StateId};
 use rustc_hash::FxHashMap;
 
-use super::classes::SetId;
+use super::sets::{Set, SetId};
 
 /// A state with more silent arcs than this gets an index, as the start of a table with an output for each row does.
 const WIDE: usize = 32;
 /// An arc is indexed if finding what it reads first takes no more steps than this.
 const INDEX_EFFORT: usize = 64;
-
-/// Visits the arcs of `arcs` whose input is in the sorted `set`.
-#[inline]
-pub fn for_each_match<'a>(arcs: &'a [Arc], set: &[u32], mut visit: impl FnMut(&'a Arc)) {
-    if arcs.len() <= 4 || arcs.len() <= set.len() {
-        return arcs.iter().filter(|arc| set.binary_search(&arc.input).is_ok()).for_each(visit);
-    }
-    let mut rest = arcs;
-    for &input in set {
-        rest = &rest[rest.partition_point(|arc| arc.input < input)..];
-        rest.iter().take_while(|arc| arc.input == input).for_each(&mut visit);
-    }
-}
 
 /// Whether an arc is followed without reading. A morphological zone counts as reading.
 #[inline]
@@ -119,27 +106,27 @@ impl<'m> Guide<'m> {
 
     /// The arcs without a label that may lead somewhere when the next token satisfies `set`, for [`Self::arc`].
     #[inline]
-    pub fn unlabelled(&mut self, state: StateId, id: SetId, set: &[u32]) -> Range<u32> {
+    pub fn unlabelled(&mut self, state: StateId, set: Set) -> Range<u32> {
         if self.network.arcs(state).first().is_none_or(Arc::reads) {
             return 0..0;
         }
-        let (start, end) = self.chosen.get(&(state, id)).copied().unwrap_or_else(|| self.choose(state, id, set));
+        let (start, end) = self.chosen.get(&(state, set.id)).copied().unwrap_or_else(|| self.choose(state, set));
         start..end
     }
 
-    fn choose(&mut self, state: StateId, id: SetId, set: &[u32]) -> (u32, u32) {
+    fn choose(&mut self, state: StateId, set: Set) -> (u32, u32) {
         let start = self.arcs.len() as u32;
         for arc in self.candidates(state, set) {
-            let mut goes_on = |state| self.network.is_nullable(state) || self.can_read(state, id, set);
+            let mut goes_on = |state| self.network.is_nullable(state) || self.can_read(state, set);
             let useful = match arc.input() {
                 Input::Letters(zone) => {
-                    set.binary_search(&arc.input).is_ok() || self.network.is_nullable(self.network.graph(zone).start)
+                    set.contains(arc.input) || self.network.is_nullable(self.network.graph(zone).start)
                 }
                 Input::Call(graph) => {
                     let callee = self.network.graph(graph).start;
                     (self.network.is_nullable(callee)
-                        && (self.network.is_nullable(arc.target) || self.can_read(arc.target, id, set)))
-                        || self.can_read(callee, id, set)
+                        && (self.network.is_nullable(arc.target) || self.can_read(arc.target, set)))
+                        || self.can_read(callee, set)
                 }
                 _ => goes_on(arc.target),
             };
@@ -147,12 +134,12 @@ impl<'m> Guide<'m> {
                 self.arcs.push(arc);
             }
         }
-        self.chosen.insert((state, id), (start, self.arcs.len() as u32));
+        self.chosen.insert((state, set.id), (start, self.arcs.len() as u32));
         (start, self.arcs.len() as u32)
     }
 
     /// The arcs without a label, less those that an index rules out.
-    fn candidates(&mut self, state: StateId, set: &[u32]) -> Vec<&'m Arc> {
+    fn candidates(&mut self, state: StateId, set: Set) -> Vec<&'m Arc> {
         let arcs = self.network.arcs(state);
         let arcs = &arcs[..arcs.partition_point(|arc| !arc.reads())];
         if arcs.len() <= WIDE {
@@ -160,7 +147,7 @@ impl<'m> Guide<'m> {
         }
         let index = self.indexes.entry(state).or_insert_with(|| index(arcs, &self.network));
         let mut found = index.others.clone();
-        for &input in set {
+        for &input in set.inputs {
             let from = index.by_first.partition_point(|entry| entry.0 < input);
             found.extend(index.by_first[from..].iter().take_while(|entry| entry.0 == input).map(|entry| entry.1));
         }
@@ -170,14 +157,14 @@ impl<'m> Guide<'m> {
     }
 
     /// Whether an input of `set` can be read next from `root`, before its graph ends. A depth-first search.
-    pub fn can_read(&mut self, root: StateId, id: SetId, set: &[u32]) -> bool {
-        if set.is_empty() {
+    pub fn can_read(&mut self, root: StateId, set: Set) -> bool {
+        if set.inputs.is_empty() {
             return false;
         }
         let mut next = Some(root);
         let found = loop {
             if let Some(state) = next.take() {
-                match self.visit(state, id, set) {
+                match self.visit(state, set) {
                     Verdict::Yes => break true,
                     Verdict::Open => {
                         self.path.last_mut().into_iter().for_each(|step| step.waits |= step.state != state)
@@ -193,33 +180,33 @@ impl<'m> Guide<'m> {
                     self.waiting.push(state);
                     self.path.last_mut().into_iter().for_each(|step| step.waits = true);
                 } else {
-                    self.reads.set(state, id, Verdict::No);
+                    self.reads.set(state, set.id, Verdict::No);
                 }
             }
         };
         // After a success, a state that waited may or may not have been waiting for one on the path.
-        self.path.drain(..).for_each(|step| self.reads.set(step.state, id, Verdict::Yes));
+        self.path.drain(..).for_each(|step| self.reads.set(step.state, set.id, Verdict::Yes));
         let rest = if found { Verdict::Unknown } else { Verdict::No };
-        self.waiting.drain(..).for_each(|state| self.reads.set(state, id, rest));
+        self.waiting.drain(..).for_each(|state| self.reads.set(state, set.id, rest));
         self.successors.clear();
         found
     }
 
     /// What is known of `state`. If nothing is, it goes on the path.
     #[inline]
-    fn visit(&mut self, state: StateId, id: SetId, set: &[u32]) -> Verdict {
+    fn visit(&mut self, state: StateId, set: Set) -> Verdict {
         let arcs = self.network.arcs(state);
         let only_reads = arcs.first().is_none_or(Arc::reads);
-        let known = if only_reads { Verdict::Unknown } else { self.reads.get(state, id) };
+        let known = if only_reads { Verdict::Unknown } else { self.reads.get(state, set.id) };
         if known != Verdict::Unknown {
             return known;
         }
         let mut reads = false;
-        for_each_match(arcs, set, |_| reads = true);
+        set.for_each_match(arcs, |_| reads = true);
         if reads || only_reads {
             return if reads { Verdict::Yes } else { Verdict::No };
         }
-        self.reads.set(state, id, Verdict::Open);
+        self.reads.set(state, set.id, Verdict::Open);
         self.path.push(Step { state, floor: self.successors.len(), waits: false });
         if arcs.get(WIDE).is_none_or(Arc::reads) {
             let silent = arcs.iter().take_while(|arc| !arc.reads());

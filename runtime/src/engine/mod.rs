@@ -20,6 +20,7 @@ pub mod render;
 pub mod search;
 pub mod select;
 mod sequences;
+pub mod sets;
 mod sieve;
 mod speller;
 mod suffixes;

@@ -20,7 +20,6 @@ use super::{Log, Outcome, Parser};
 use crate::Error;
 use crate::engine::Dialect;
 use crate::engine::classes::Classes;
-use crate::engine::guide::for_each_match;
 use crate::text::lookup::Lookup;
 
 /// The most partial outputs of one sentence.
@@ -128,7 +127,7 @@ impl<'m> BreadthFirst<'m> {
         let class = input.class(i, &mut self.classes)?;
         for sigma in self.classes.moves(class) {
             for &(q, z, pi) in v {
-                for_each_match(self.network.arcs(q), self.classes.set(sigma.set), |arc| {
+                self.classes.set(sigma.set).for_each_match(self.network.arcs(q), |arc| {
                     let zg = self.outputs.push(z, Move::Take(arc, i, i + sigma.len));
                     sets[(i + sigma.len) as usize].push((arc.target, zg, pi));
                 });

@@ -78,7 +78,7 @@ impl Sentence<'_, '_> {
             .filter(|edge| word.span.start + edge.len == word.span.end)
         {
             let class = classes.of(edge.unit, vocabulary, lookup)?;
-            if classes.set(classes.firsts(class)).binary_search(&arc.input).is_err() {
+            if !classes.firsts(class).contains(arc.input) {
                 continue;
             }
             vocabulary.text(edge.unit).clone_into(&mut word.form);

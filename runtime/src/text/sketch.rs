@@ -74,27 +74,30 @@ pub struct Sketch {
     pub literal: u32,
     /// A small number, equal for units of the same shape whose readings have the same codes.
     pub outline: u32,
-    /// Where the hashes of its lemmas are.
-    lemmas: (u32, u32),
+    /// The [`Key::hash`] of its first lemma and of a second, or else of the first again.
+    pub lemmas: [u32; 2],
+    /// How many lemmas it has, up to [`MANY_LEMMAS`].
+    pub lemma_count: u8,
 }
+
+/// More lemmas than a [`Sketch`] holds.
+pub const MANY_LEMMAS: u8 = 3;
 
 /// The sketches that a [`Lookup`] keeps.
 #[derive(Default)]
 pub(super) struct Sketches {
-    /// For each unit, its shape and the hash of its text.
-    bare: Vec<Option<(Shape, u32)>>,
-    /// For each unit, its outline and the place of its lemmas; the outline is 0 until it is known.
-    read: Vec<(u32, (u32, u32))>,
-    lemmas: Vec<u32>,
+    /// The outline is [`UNREAD`] until the readings are asked for.
+    of_unit: Vec<Option<Sketch>>,
     outlines: Interner<u32>,
     outline: Vec<u32>,
     key: String,
 }
 
+const UNREAD: u32 = u32::MAX;
+
 impl Sketches {
     pub fn forget_readings(&mut self) {
-        self.read.clear();
-        self.lemmas.clear();
+        self.of_unit.iter_mut().flatten().for_each(|sketch| sketch.outline = UNREAD);
     }
 }
 
@@ -108,55 +111,52 @@ impl Lookup<'_> {
         }
     }
 
-    /// The sketch of `unit`, which is no fork. `readings` are its own, or none if it is no tag.
+    /// The sketch of `unit`, which is no fork, with its readings or without.
     #[inline]
-    pub fn sketch(&mut self, unit: UnitId, readings: Range<usize>, vocabulary: &Vocabulary) -> Sketch {
-        let known = self.sketches.bare.get(unit as usize).copied().flatten();
-        let (shape, literal) = known.unwrap_or_else(|| self.sketch_text(unit, readings.clone(), vocabulary));
-        let (outline, lemmas) = match self.sketches.read.get(unit as usize) {
-            _ if readings.is_empty() => (shape.number(), (0, 0)),
-            Some(&known @ (1.., _)) => known,
-            _ => self.sketch_readings(unit, shape, readings, vocabulary),
-        };
-        Sketch { shape, literal, outline, lemmas }
+    pub fn sketch(&mut self, unit: UnitId, read: bool, vocabulary: &Vocabulary) -> Sketch {
+        let known = self.sketches.of_unit.get(unit as usize).copied().flatten();
+        match known.unwrap_or_else(|| self.sketch_text(unit, vocabulary)) {
+            sketch if !read => Sketch { outline: sketch.shape.number(), lemma_count: 0, ..sketch },
+            sketch if sketch.outline == UNREAD => self.sketch_readings(unit, sketch, vocabulary),
+            sketch => sketch,
+        }
     }
 
-    /// The [`Key::hash`] of each lemma of a sketch.
-    #[inline]
-    pub fn lemma_hashes(&self, sketch: Sketch) -> &[u32] {
-        &self.sketches.lemmas[sketch.lemmas.0 as usize..sketch.lemmas.1 as usize]
-    }
-
-    fn sketch_text(&mut self, unit: UnitId, readings: Range<usize>, vocabulary: &Vocabulary) -> (Shape, u32) {
+    fn sketch_text(&mut self, unit: UnitId, vocabulary: &Vocabulary) -> Sketch {
+        let kind = vocabulary.kind(unit);
+        let readings = if kind == Kind::Tag { self.look_up(unit, vocabulary) } else { 0..0 };
         let (alphabet, mut key) = (self.language.alphabet, std::mem::take(&mut self.sketches.key));
         let text = self.surface(unit, readings, vocabulary);
-        let shape = Shape::new(vocabulary.kind(unit), text, vocabulary.original(unit).1.excused, alphabet);
-        let bare = (shape, Key::Literal(text).hash(alphabet, &mut key));
+        let shape = Shape::new(kind, text, vocabulary.original(unit).1.excused, alphabet);
+        let literal = Key::Literal(text).hash(alphabet, &mut key);
         self.sketches.key = key;
-        self.sketches.bare.resize(vocabulary.len(), None);
-        *self.sketches.bare[unit as usize].insert(bare)
+        self.sketches.of_unit.resize(vocabulary.len(), None);
+        *self.sketches.of_unit[unit as usize].insert(Sketch {
+            shape,
+            literal,
+            outline: UNREAD,
+            lemmas: [0; 2],
+            lemma_count: 0,
+        })
     }
 
-    fn sketch_readings(
-        &mut self,
-        unit: UnitId,
-        shape: Shape,
-        readings: Range<usize>,
-        vocabulary: &Vocabulary,
-    ) -> (u32, (u32, u32)) {
-        let (sketches, alphabet, readings) = self.split(readings);
-        let Sketches { read, lemmas, outlines, outline, key, .. } = sketches;
-        let (start, mut last) = (lemmas.len() as u32, None);
+    fn sketch_readings(&mut self, unit: UnitId, bare: Sketch, vocabulary: &Vocabulary) -> Sketch {
+        let readings = self.look_up(unit, vocabulary);
+        let (Sketches { of_unit, outlines, outline, key }, alphabet, readings) = self.split(readings);
+        let (mut lemmas, mut lemma_count, mut last) = ([0; 2], 0, None);
         outline.clear();
-        outline.push(shape.number());
+        outline.push(bare.shape.number());
         for (lemma, codes) in readings {
             outline.push(codes);
-            if last.replace(lemma) != Some(lemma) {
-                lemmas.push(Key::Lemma(lemma).hash(alphabet, key));
+            if lemma_count < MANY_LEMMAS && last.replace(lemma) != Some(lemma) {
+                let hash = Key::Lemma(lemma).hash(alphabet, key);
+                if lemma_count == 0 || !lemmas.contains(&hash) {
+                    lemmas[usize::from(lemma_count != 0)..].fill(hash);
+                    lemma_count += 1;
+                }
             }
         }
-        read.resize(vocabulary.len(), (0, (0, 0)));
-        read[unit as usize] = (Shape::COUNT + outlines.intern(outline), (start, lemmas.len() as u32));
-        read[unit as usize]
+        let outline = if outline.len() == 1 { outline[0] } else { Shape::COUNT + outlines.intern(outline) };
+        *of_unit[unit as usize].insert(Sketch { outline, lemmas, lemma_count, ..bare })
     }
 }

@@ -7,7 +7,6 @@ use grammarc_formats::network::{Arc, GraphId, Input, OutputId};
 
 use super::{Chart, Item, ItemId, Via};
 use crate::engine::classes::{ClassId, ELLIPSIS, END, SPACE};
-use crate::engine::guide::for_each_match;
 use crate::engine::variables::{EntryId, Site};
 use crate::engine::zones::{Ending, Initials, Passage};
 use crate::engine::{Pos, Scope, letters};
@@ -135,16 +134,15 @@ impl<'m> Chart<'m> {
                 self.pass(id, arc, next, scope)?;
             }
         } else {
-            let firsts = self.classes.firsts(class);
-            for index in self.guide.unlabelled(item.state, firsts, self.classes.set(firsts)) {
+            for index in self.guide.unlabelled(item.state, self.classes.firsts(class)) {
                 self.pass(id, self.guide.arc(index), next, scope)?;
             }
         }
         let floor = self.matched.len();
         for step in self.classes.moves(class).iter().filter(|step| step.set != 0) {
-            for_each_match(self.network.arcs(item.state), self.classes.set(step.set), |arc| {
-                self.matched.push((arc, step.len))
-            });
+            self.classes
+                .set(step.set)
+                .for_each_match(self.network.arcs(item.state), |arc| self.matched.push((arc, step.len)));
         }
         while self.matched.len() > floor
             && let Some((arc, len)) = self.matched.pop()

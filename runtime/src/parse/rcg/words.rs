@@ -46,7 +46,7 @@ impl Cuts {
             lengths.sort_unstable();
             lengths.dedup();
             words.push(Vec::from_iter(lengths.into_iter().rev().map(|len| {
-                let sets = moves().filter(|step| step.len == len).flat_map(|step| classes.set(step.set));
+                let sets = moves().filter(|step| step.len == len).flat_map(|step| classes.set(step.set).inputs);
                 let mut inputs = Vec::from_iter(sets.copied());
                 inputs.sort_unstable();
                 Word { span: start..start + len, inputs }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::{Name, Symbol};
 use crate::Error;
-use crate::engine::guide::for_each_match;
+use crate::engine::sets::Set;
 
 /// What an arc does, apart from testing a word.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,7 +81,7 @@ impl<'m> Rules<'m> {
     /// The arcs of `state` that have one of the sorted `labels`.
     pub fn matches(&self, state: StateId, labels: &[u32]) -> Vec<&'m Arc> {
         let mut arcs = Vec::new();
-        for_each_match(self.network.arcs(state), labels, |arc| arcs.push(arc));
+        Set::unnumbered(labels).for_each_match(self.network.arcs(state), |arc| arcs.push(arc));
         arcs
     }
 

@@ -70,7 +70,7 @@ impl<'w, 's, 'm> Words<'w, 's, 'm> {
         let mut numbers = Vec::new();
         for step in self.classes.moves(class).iter().filter(|step| step.len > 0) {
             let labels = edges.entry(at + step.len).or_default();
-            for &input in self.classes.set(step.set) {
+            for &input in self.classes.set(step.set).inputs {
                 match Input::unpack(input) {
                     Input::Number(label) => numbers.push((label, at + step.len)),
                     _ => labels.push(input),

@@ -20,10 +20,9 @@ use crate::text::vocabulary::{Edge, Kind, UnitId, Vocabulary};
 /// The `$G` boxes of a graph.
 pub struct Forms(Vec<Tagged>);
 
-/// The forms of all boxes, over the folded texts of their tokens. Node 0 is the root.
+/// The forms of all boxes, over the [keys](key) of their tokens. Node 0 is the root.
 #[derive(Default)]
 struct Trie {
-    keys: FxHashMap<String, u32>,
     next: FxHashMap<(u32, u32), u32>,
     /// The forms that end at a node: the unit that their box reads, and their tokens.
     ends: FxHashMap<u32, Vec<(UnitId, Vec<UnitId>)>>,
@@ -36,11 +35,8 @@ impl Trie {
             let unit;
             (unit, at) = tokenizer.token(form, at, &mut words.vocabulary);
             if !words.vocabulary.kind(unit).is_separator() {
-                let (keys, nodes) = (self.keys.len() as u32, self.next.len() as u32);
-                let mut folded = String::new();
-                fold(unit, words, &mut folded);
-                let key = *self.keys.entry(folded).or_insert(keys);
-                node = *self.next.entry((node, key)).or_insert(nodes + 1);
+                let new = self.next.len() as u32 + 1;
+                node = *self.next.entry((node, key(unit, words))).or_insert(new);
                 tokens.push(unit);
             }
         }
@@ -60,9 +56,9 @@ fn surface(unit: UnitId, vocabulary: &Vocabulary) -> std::borrow::Cow<'_, str> {
     }
 }
 
-fn fold(unit: UnitId, words: &Words, out: &mut String) {
-    out.clear();
-    surface(unit, &words.vocabulary).chars().for_each(|c| out.push(words.lookup.language.alphabet.fold(c)));
+/// Equal for the units that a word of a box may match.
+fn key(unit: UnitId, words: &mut Words) -> u32 {
+    words.lookup.sketch(words.vocabulary.base(unit), false, &words.vocabulary).literal
 }
 
 /// The forms that a tag gives to a box. The search does not go on inside a tag that is taken.
@@ -92,8 +88,15 @@ impl Forms {
         Ok(Self(parts))
     }
 
-    /// A copy of `text` with the edges for the forms of `tags`; `None` if there is no form.
-    pub fn mark(&self, text: &Text, tags: &FxHashSet<UnitId>, tokenizer: Tokenizer, words: &mut Words) -> Option<Text> {
+    /// `text` with the edges for the forms of `tags`. If there are any, it is a copy in `marked`.
+    pub fn mark<'t>(
+        &self,
+        text: &'t Text,
+        marked: &'t mut Text,
+        tags: &FxHashSet<UnitId>,
+        tokenizer: Tokenizer,
+        words: &mut Words,
+    ) -> &'t Text {
         let mut trie = Trie::default();
         let readers: Vec<UnitId> =
             self.0.iter().map(|part| words.vocabulary.foreign(&part.name(), Kind::Form)).collect();
@@ -104,18 +107,14 @@ impl Forms {
             }
         }
         if trie.next.is_empty() {
-            return None;
+            return text;
         }
-        let mut marked = Text { units: text.units.clone(), spans: Vec::new(), tracked: false, ..*text };
-        // For each unit of the text: its key, and whether a form starts with it.
-        let (mut keys, mut folded) = (vec![None; words.vocabulary.len()], String::new());
-        let mut opens: Vec<Option<bool>> = vec![None; keys.len()];
+        *marked = Text { units: std::mem::take(&mut marked.units), spans: Vec::new(), tracked: false, ..*text };
+        marked.units.clone_from(&text.units);
+        // For each unit of the text, whether a form starts with it.
+        let mut opens: Vec<Option<bool>> = vec![None; words.vocabulary.len()];
         for &unit in &text.units {
-            opens[unit as usize].get_or_insert_with(|| {
-                fold(unit, words, &mut folded);
-                keys[unit as usize] = trie.keys.get(&folded).copied();
-                keys[unit as usize].is_some_and(|key| trie.next.contains_key(&(0, key)))
-            });
+            opens[unit as usize].get_or_insert_with(|| trie.next.contains_key(&(0, key(unit, words))));
         }
         let (mut read, mut edges) = (Vec::new(), Vec::new());
         for (start, &first) in text.units.iter().enumerate().filter(|&(_, &unit)| opens[unit as usize] == Some(true)) {
@@ -125,7 +124,7 @@ impl Forms {
                 if node != 0 && words.vocabulary.kind(unit).is_separator() {
                     continue;
                 }
-                let Some(&next) = keys[unit as usize].and_then(|key| trie.next.get(&(node, key))) else { break };
+                let Some(&next) = trie.next.get(&(node, key(unit, words))) else { break };
                 node = next;
                 read.push(unit);
                 let spells = |(&wanted, &found): (&UnitId, &UnitId)| {
@@ -144,6 +143,6 @@ impl Forms {
                 edges.clear();
             }
         }
-        Some(marked)
+        marked
     }
 }

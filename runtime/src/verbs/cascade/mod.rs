@@ -168,8 +168,7 @@ impl<'m> Cascade<'m> {
         watch: &mut Watch<'_, 'm>,
     ) -> Result<bool, Halt> {
         let Stage { name, matcher, forms, .. } = &mut self.stages[stage];
-        let marked = forms.mark(text, &self.tags, self.tokenizer, words);
-        let text = marked.as_ref().unwrap_or(text);
+        let text = forms.mark(text, &mut self.spare, &self.tags, self.tokenizer, words);
         self.selected.find(matcher, text, words, 0, 0)?;
         self.selected.keep_leftmost(0);
         watch(Round { step: stage, name, matcher, hits: &self.selected.hits, text }, words)?;

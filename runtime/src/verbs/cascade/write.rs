@@ -33,7 +33,10 @@ impl Format {
         let mut out = String::new();
         let tree = |unit| (vocabulary.kind(unit) == Kind::Tag).then(|| Tree::new(vocabulary.text(unit)));
         match self {
-            Self::Raw => vocabulary.spell(&text.units, &mut out),
+            Self::Raw => {
+                out.reserve(3 * text.len());
+                vocabulary.spell(&text.units, &mut out);
+            }
             Self::Xml => {
                 xml_text(place.document, &mut out);
                 out = format!("<text file=\"{}\">", out.replace('"', "&quot;"));
