@@ -97,3 +97,18 @@ fn an_output_that_is_no_entry_is_reported() {
     let run = project.build(language(&project, &[("bad.grf", "cat | <E>/.N")])).run("words g.gram", "cat");
     assert!(run.status == 0 && run.err.contains("dictionary graph bad: 1 of its outputs are no entries"), "{run:?}");
 }
+
+#[test]
+fn a_word_is_found_by_any_of_its_lemmas() {
+    let project = Project::new();
+    let lemmas = ["one", "two", "three", "four", "five"];
+    let entries = (1..=5).flat_map(|count| lemmas[..count].iter().map(move |lemma| ("x".repeat(count), lemma)));
+    let dictionary =
+        project.file("x.dic", entries.map(|(form, lemma)| format!("{form},{lemma}.N\n")).collect::<String>());
+    let words = ["x", "xx", "xxx", "xxxx", "xxxxx"];
+    for (index, lemma) in lemmas.iter().enumerate() {
+        let graph = project.graph("main.grf", &format!("<{lemma}.N>"));
+        project.build(Builder::new().dictionary(&dictionary).grammar(graph));
+        assert_eq!(project.locate("", &words.join(" ")), words[index..], "{lemma}");
+    }
+}

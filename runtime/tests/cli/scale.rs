@@ -112,3 +112,24 @@ fn stats_count_each_byte_and_token_once_and_leave_results_alone() {
         }
     }
 }
+
+/// Whether a word starts a pair depends on all the words before it, so a thread often guesses its seam wrong.
+#[test]
+fn results_made_ahead_of_a_wrong_guess_are_made_again() {
+    let (project, text) = (Project::of("ab/[ | ab | <E>/]"), "ab ".repeat(40_001));
+    for flags in ["--threads 2 --chunk-size 1000", "--threads 4 --chunk-size 333"] {
+        let rewritten = project.run(&format!("rewrite g.gram {flags}"), &text).ok();
+        assert!(rewritten == "[ab ab] ".repeat(20_000) + "ab ", "{flags}");
+    }
+}
+
+#[test]
+fn results_made_ahead_get_the_numbers_of_their_tokens() {
+    let (project, text) = (Project::of("<N>"), "the cats ".repeat(20_000));
+    for (flags, count) in [("", 20_000), ("--limit 12345", 12_345)] {
+        let lines = (0..count).map(|index| format!("{0}.0.0 {0}.3.0\n", 4 * index + 2));
+        let expected = "#I\n".to_owned() + &lines.collect::<String>();
+        let run = project.run(&format!("locate g.gram --format ind --threads 3 --chunk-size 700 {flags}"), &text);
+        assert!(run.ok() == expected, "{flags}");
+    }
+}

@@ -1,5 +1,7 @@
 //! Morphological zones among words that share a class, whose outcomes must not be confused.
 
+use grammarc::Builder;
+
 use crate::support::{Project, linked, merged};
 
 #[test]
@@ -33,4 +35,17 @@ fn a_path_that_stops_inside_a_token_outweighs_none() {
         project.build(project.english().grammar(project.file("main.grf", linked(&[2], &boxes))));
         assert_eq!(project.locate("--outputs merge", "unold x"), ["unold"]);
     }
+}
+
+#[test]
+fn a_loop_in_a_zone_goes_through_many_tokens() {
+    let boxes: [(&str, &[usize]); 6] =
+        [("$<", &[3]), ("<LETTER>+.+-", &[3, 4]), ("@", &[5]), ("<LETTER>", &[5, 6]), ("$>", &[7]), ("!", &[1])];
+    let project = Project::new();
+    project.build(Builder::new().grammar(project.file("main.grf", linked(&[2], &boxes))));
+    let text = "; a.b-c.d@ef ! a.b-c,d@ef ! a.b-c.d ef ! a.b-c.d@ef.g ! a.b-c.d@ef ! a.b @ef ! x@y!";
+    let found = project.locate("", text);
+    let whole: Vec<_> = found.iter().filter(|found| found.starts_with(['a', 'x'])).collect();
+    assert_eq!(whole, ["a.b-c.d@ef !", "a.b-c.d@ef !", "x@y!"]);
+    assert_eq!(found.iter().filter(|found| *found == "d@ef !").count(), 1);
 }
