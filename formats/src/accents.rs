@@ -1,7 +1,8 @@
 //! Composes decomposed accents, as macOS and some editors write them, so that "é" is one letter wherever it is read.
 //!
 //! Only a character followed by an accent (U+0300 to U+036F) or a kana voicing mark is touched. The rest of Unicode's
-//! form C would reorder Arabic, Hebrew and Thai marks and replace some signs, and so change what Unitex finds.
+//! form C would reorder Arabic, Hebrew and Thai marks and replace some signs, and so change what Unitex finds; it
+//! is in [`crate::unicode`].
 
 use std::borrow::Cow;
 use std::ops::Range;

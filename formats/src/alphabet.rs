@@ -1,7 +1,38 @@
 //! Which characters are letters, which is the capital of which, and how text falls into tokens.
 
+use std::borrow::Cow;
+
 use bincode::{Decode, Encode};
 use rustc_hash::FxHashMap;
+
+use crate::unicode;
+
+/// How text is read. Literals and entries are stored for one of these, so an image never changes its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Encode, Decode)]
+pub enum Conventions {
+    /// Those of the images that name none. Only ASCII has separators and digits, and all that has the form of a lexical
+    /// tag is one.
+    #[default]
+    Original,
+    /// As Unitex reads text with an `Alphabet.txt`.
+    Unitex,
+    /// As Unicode means it: see [`crate::unicode`]. An `Alphabet.txt` only adds letters and pairs.
+    Unicode,
+}
+
+impl Conventions {
+    /// What normalization writes for separators beyond the space, the tab, LF and CR. Unitex drops a NUL.
+    pub(crate) fn separators(self) -> Vec<(char, &'static str)> {
+        match self {
+            Self::Original => vec![('\0', "")],
+            Self::Unitex => ('\u{2000}'..='\u{2008}').map(|c| (c, " ")).chain([('\0', "")]).collect(),
+            Self::Unicode => {
+                let spaces = unicode::SPACES.chars().map(|c| (c, " "));
+                spaces.chain(unicode::LINE_ENDS.chars().map(|c| (c, "\n"))).collect()
+            }
+        }
+    }
+}
 
 /// The content of an `Alphabet.txt`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
@@ -49,6 +80,7 @@ pub struct Alphabet {
     smalls: Vec<char>,
     small_starts: Vec<u32>,
     char_by_char: bool,
+    conventions: Conventions,
 }
 
 #[derive(Clone, Debug)]
@@ -59,7 +91,13 @@ struct Case {
 }
 
 impl Alphabet {
+    /// An alphabet with the conventions of [`Conventions::Original`].
     pub fn new(letters: Option<&Letters>, char_by_char: bool) -> Self {
+        Self::with_conventions(letters, char_by_char, Conventions::Original)
+    }
+
+    pub fn with_conventions(letters: Option<&Letters>, char_by_char: bool, conventions: Conventions) -> Self {
+        let cases = if conventions == Conventions::Unicode { cases_with_unicode } else { cases };
         let mut alphabet = Self {
             cased: letters.map(|letters| cases(&letters.pairs)),
             caseless: letters.map(|letters| disjoint(&letters.caseless)).unwrap_or_default(),
@@ -68,6 +106,7 @@ impl Alphabet {
             smalls: Vec::new(),
             small_starts: Vec::new(),
             char_by_char,
+            conventions,
         };
         let tabled = || ('\0'..).take(TABLED);
         alphabet.flags = tabled().map(|c| alphabet.compute_flags(c)).collect();
@@ -86,26 +125,93 @@ impl Alphabet {
         self.char_by_char
     }
 
+    pub fn conventions(&self) -> Conventions {
+        self.conventions
+    }
+
+    #[inline]
+    pub fn is_unicode(&self) -> bool {
+        self.conventions == Conventions::Unicode
+    }
+
+    /// Whether an `Alphabet.txt` alone says what letters are.
+    #[inline]
+    pub fn is_unitex(&self) -> bool {
+        self.cased.is_some() && !self.is_unicode()
+    }
+
+    /// The spelling by which a token, a literal or the form of an entry is compared: see [`unicode::plain`].
+    #[inline]
+    pub fn plain<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        if self.is_unicode() { unicode::plain(text) } else { text.into() }
+    }
+
+    /// The same for a lemma or a code: see [`unicode::plain_lemma`].
+    #[inline]
+    pub fn plain_lemma<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        if self.is_unicode() { unicode::plain_lemma(text) } else { text.into() }
+    }
+
+    #[inline]
+    pub fn is_digit(&self, c: char) -> bool {
+        if self.is_unicode() { unicode::is_digit(c) } else { c.is_ascii_digit() }
+    }
+
     fn compute_flags(&self, c: char) -> u8 {
+        if self.is_unicode() {
+            return self.unicode_flags(c);
+        }
         match &self.cased {
+            Some(_) => self.listed_flags(c),
             None if c.is_uppercase() => LETTER | UPPER,
             None if c.is_lowercase() => LETTER | LOWER,
             None if c.is_alphabetic() || is_word_mark(c) => LETTER | UPPER | LOWER,
             None => 0,
-            Some(cased) => {
-                let range = self.caseless.get(self.caseless.partition_point(|range| range.1 < c));
-                if range.is_some_and(|range| range.0 <= c) {
-                    return LETTER | UPPER | LOWER;
-                }
-                cased.get(&c).map_or(0, |case| case.flags)
-            }
+        }
+    }
+
+    /// What `Alphabet.txt` says of `c`.
+    fn listed_flags(&self, c: char) -> u8 {
+        let range = self.caseless.get(self.caseless.partition_point(|range| range.1 < c));
+        if range.is_some_and(|range| range.0 <= c) {
+            return LETTER | UPPER | LOWER;
+        }
+        self.listed_case(c).map_or(0, |case| case.flags)
+    }
+
+    fn listed_case(&self, c: char) -> Option<&Case> {
+        self.cased.as_ref()?.get(&c)
+    }
+
+    /// `Alphabet.txt` has a say only on the characters to which Unicode gives no case.
+    fn unicode_flags(&self, c: char) -> u8 {
+        if unicode::is_apostrophe(c) {
+            return self.listed_flags('\'');
+        }
+        if c.is_lowercase() {
+            return LETTER | LOWER;
+        }
+        // The second test finds title case, as in the digraph of "ǅep".
+        if c.is_uppercase() || unicode_small(c) != c {
+            return LETTER | UPPER;
+        }
+        match self.listed_flags(c) {
+            0 if unicode::is_invisible(c) => 0,
+            // An accent that has no composed form takes the case of its letter.
+            0 if matches!(c, '\u{300}'..='\u{36f}') => LETTER | UPPER | LOWER,
+            0 if c.is_alphabetic() || is_word_mark(c) => LETTER,
+            listed => listed,
         }
     }
 
     fn compute_fold(&self, c: char) -> char {
+        if self.is_unicode() {
+            let folded = unicode_fold(c);
+            return self.listed_case(folded).map_or(folded, |case| case.folded);
+        }
         match &self.cased {
             None if c == 'ς' => 'σ',
-            None => c.to_lowercase().next().unwrap_or(c),
+            None => unicode_small(c),
             Some(cased) => cased.get(&c).map_or(c, |case| case.folded),
         }
     }
@@ -147,19 +253,15 @@ impl Alphabet {
         }
     }
 
-    fn compute_smalls(&self, c: char, mut visit: &mut dyn FnMut(char)) {
-        if !self.is_upper(c) {
+    fn compute_smalls(&self, c: char, visit: &mut dyn FnMut(char)) {
+        let listed = self.listed_case(c).map_or(&[][..], |case| &case.smalls);
+        listed.iter().copied().for_each(&mut *visit);
+        if self.is_unitex() || !self.is_upper(c) {
             return;
         }
-        match &self.cased {
-            Some(cased) => cased.get(&c).into_iter().flat_map(|case| &case.smalls).copied().for_each(visit),
-            None => {
-                c.to_lowercase().take(1).filter(|&small| small != c).for_each(&mut visit);
-                if c == 'Σ' {
-                    visit('ς');
-                }
-            }
-        }
+        let others = OTHER_SMALLS.iter().filter(|&&(capital, _)| capital == c && (self.is_unicode() || c == 'Σ'));
+        let smalls = [unicode_small(c)].into_iter().chain(others.map(|&(_, small)| small));
+        smalls.filter(|small| *small != c && !listed.contains(small)).for_each(visit);
     }
 
     /// Unitex's case rule: a small letter in a grammar or dictionary also stands for its capitals, never the reverse.
@@ -178,20 +280,42 @@ impl Alphabet {
         pattern.chars().all(|p| text.next().is_some_and(|t| self.char_matches(p, t))) && text.next().is_none()
     }
 
-    /// Splits `text` into runs of letters and single other characters. Braces get no special meaning.
+    /// Splits `text` into tokens. Braces get no special meaning, and each separator is a token.
     pub fn tokens<'t>(&self, mut text: &'t str) -> impl Iterator<Item = &'t str> {
         std::iter::from_fn(move || {
-            let first = text.chars().next()?;
-            let len = if self.is_letter(first) && !self.char_by_char {
-                text.find(|c| !self.is_letter(c)).unwrap_or(text.len())
-            } else {
-                first.len_utf8()
-            };
             let token;
-            (token, text) = text.split_at(len);
-            Some(token)
+            (token, text) = text.split_at(self.token_len(text));
+            (!token.is_empty()).then_some(token)
         })
     }
+
+    /// The length of the token that starts `text`: a run of letters, or else one character. Under Unicode's conventions
+    /// a character is a grapheme cluster.
+    #[inline]
+    pub fn token_len(&self, text: &str) -> usize {
+        let Some(first) = text.chars().next() else { return 0 };
+        if self.is_letter(first) && !self.char_by_char {
+            let goes_on = |c| self.is_letter(c) || (self.is_unicode() && unicode::is_extender(c));
+            text.find(|c| !goes_on(c)).unwrap_or(text.len())
+        } else if self.is_unicode() && !unicode::is_separator(first) {
+            unicode::cluster_len(text)
+        } else {
+            first.len_utf8()
+        }
+    }
+}
+
+/// The (capital, small) pairs that lowering the capital does not give: the dotless i, the final sigma, the micro sign,
+/// and digraphs in title case.
+const OTHER_SMALLS: [(char, char); 7] =
+    [('I', 'ı'), ('Σ', 'ς'), ('Μ', 'µ'), ('Ǆ', 'ǅ'), ('Ǉ', 'ǈ'), ('Ǌ', 'ǋ'), ('Ǳ', 'ǲ')];
+
+fn unicode_small(c: char) -> char {
+    c.to_lowercase().next().unwrap_or(c)
+}
+
+fn unicode_fold(c: char) -> char {
+    unicode_small(OTHER_SMALLS.iter().find(|&&(_, small)| small == c).map_or(c, |&(capital, _)| capital))
 }
 
 /// Accents and vowel signs belong to their word; variation selectors and marks on symbols do not.
@@ -239,6 +363,19 @@ fn cases(pairs: &[(char, char)]) -> FxHashMap<char, Case> {
     cased
 }
 
+/// The same for pairs that add to Unicode's. Only the letters that [`unicode_fold`] gives have their final fold here.
+fn cases_with_unicode(pairs: &[(char, char)]) -> FxHashMap<char, Case> {
+    // Texts are in form C, which replaces some letters, such as the Greek vowels with oxia.
+    let composed = |c: char| unicode::compose(c.encode_utf8(&mut [0; 4])).parse().unwrap_or(c);
+    let pairs: Vec<_> = pairs.iter().map(|&(capital, small)| (composed(capital), composed(small))).collect();
+    let folded_pairs: Vec<_> = pairs.iter().map(|&(a, b)| (unicode_fold(a), unicode_fold(b))).collect();
+    let mut cased = cases(&pairs);
+    for (c, Case { folded, .. }) in cases(&folded_pairs) {
+        cased.entry(c).or_insert(Case { flags: 0, smalls: Vec::new(), folded }).folded = folded;
+    }
+    cased
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -261,5 +398,18 @@ mod tests {
         assert_eq!(french().tokens("têt 12한글").collect::<Vec<_>>(), ["t", "ê", "t", " ", "1", "2", "한글"]);
         assert_eq!(Alphabet::new(None, false).tokens("têt, 𝒜").collect::<Vec<_>>(), ["têt", ",", " ", "𝒜"]);
         assert_eq!(Alphabet::new(None, true).tokens("ab").collect::<Vec<_>>(), ["a", "b"]);
+    }
+
+    #[test]
+    fn with_unicode_an_alphabet_only_adds() {
+        let letters = Letters { pairs: vec![('E', 'é'), ('i', 'j')], caseless: vec![('-', '-')] };
+        let alphabet = Alphabet::with_conventions(Some(&letters), false, Conventions::Unicode);
+        for (pattern, text) in [("été", "ETÉ"), ("ğı", "ĞI"), ("j", "i"), ("ǆς", "ǅΣ")] {
+            assert!(alphabet.matches(pattern, text), "{pattern}");
+            assert!(pattern.chars().map(|c| alphabet.fold(c)).eq(text.chars().map(|c| alphabet.fold(c))), "{pattern}");
+        }
+        assert!(!alphabet.is_upper('i') && !alphabet.is_upper('中') && alphabet.is_letter('中'));
+        let tokens: Vec<_> = alphabet.tokens("a-ğ\u{ad}b 🇫🇷🇺🇸1\u{fe0f}\u{20e3}").collect();
+        assert_eq!(tokens, ["a-ğ\u{ad}b", " ", "🇫🇷", "🇺🇸", "1\u{fe0f}\u{20e3}"]);
     }
 }

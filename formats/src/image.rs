@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
+use bincode::de::Decoder;
+use bincode::de::read::Reader;
+use bincode::enc::Encoder;
+use bincode::error::{DecodeError, EncodeError};
 use bincode::{Decode, Encode};
 
-use crate::Error;
-use crate::alphabet::{Alphabet, Letters};
+use crate::alphabet::{Alphabet, Conventions, Letters};
 use crate::boxes::Boxes;
 use crate::clauses::Clauses;
 use crate::container::{Container, FileKind, SectionId, SectionKind};
@@ -13,14 +16,70 @@ use crate::lexicon::Lexicon;
 use crate::network::Network;
 use crate::section::encode;
 use crate::transduction::Transduction;
+use crate::{Error, unicode};
 
 /// The image's last section, which says what the others are for.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Metadata {
     pub language: Language,
     pub program: Program,
     pub provenance: Provenance,
 }
+
+impl Encode for Metadata {
+    fn encode<E: Encoder>(&self, encoder: &mut E) -> Result<(), EncodeError> {
+        (&self.language, &self.program, &self.provenance, self.language.optional.fields()).encode(encoder)
+    }
+}
+
+impl<Context> Decode<Context> for Metadata {
+    fn decode<D: Decoder<Context = Context>>(decoder: &mut D) -> Result<Self, DecodeError> {
+        let (language, program, provenance) = Decode::decode(decoder)?;
+        let language = Language { optional: OptionalFields::read(decoder)?, ..language };
+        Ok(Self { language, program, provenance })
+    }
+}
+
+bincode::impl_borrow_decode!(Metadata);
+
+/// The fields of a language that an image may lack. They come after all the rest of the metadata, in this order.
+///
+/// A new field goes last, here and in both methods. Its default must say what images without it mean, and must be
+/// encoded as one zero byte, as are `None`, `false`, an empty list and the first variant of an enum.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OptionalFields {
+    pub conventions: Conventions,
+}
+
+impl OptionalFields {
+    fn fields(&self) -> impl Encode {
+        (&self.conventions,)
+    }
+
+    fn read(decoder: &mut impl Decoder) -> Result<Self, DecodeError> {
+        Ok(Self { conventions: default_at_end(decoder)? })
+    }
+}
+
+fn default_at_end<D: Decoder, T: Decode<D::Context> + Default>(decoder: &mut D) -> Result<T, DecodeError> {
+    if decoder.reader().peek_read(1).is_some() { T::decode(decoder) } else { Ok(T::default()) }
+}
+
+/// They take no room in the record of the language: [`Metadata`] writes them.
+impl Encode for OptionalFields {
+    fn encode<E: Encoder>(&self, _: &mut E) -> Result<(), EncodeError> {
+        Ok(())
+    }
+}
+
+impl<Context> Decode<Context> for OptionalFields {
+    fn decode<D: Decoder<Context = Context>>(_: &mut D) -> Result<Self, DecodeError> {
+        Ok(Self::default())
+    }
+}
+
+bincode::impl_borrow_decode!(OptionalFields);
 
 /// What an image was made from. It has no effect on a run.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
@@ -69,12 +128,33 @@ pub struct Language {
     pub keep_best_paths: bool,
     /// The graphs that remove paths from text automata.
     pub constraints: Vec<SectionId>,
+    pub optional: OptionalFields,
 }
 
 impl Language {
-    /// The record, as the metadata holds it.
+    /// The record and its optional fields. The last of those are left out while they have their defaults, so that a
+    /// new field changes the fingerprint of no language that does without it.
     pub fn to_bytes(&self) -> Vec<u8> {
-        encode(self)
+        let mut optional = encode(&self.optional.fields());
+        while optional.pop_if(|byte| *byte == 0).is_some() {}
+        [encode(self), optional].concat()
+    }
+
+    /// Every rule of normalization: those of `norm`, and one for each separator that has none there.
+    pub fn normalization_rules(&self) -> Vec<(String, String)> {
+        let conventions = self.optional.conventions;
+        let mut rules = self.norm.clone();
+        if conventions == Conventions::Unicode {
+            for (input, output) in &mut rules {
+                (*input, *output) = (unicode::compose(input).into(), unicode::compose(output).into());
+            }
+        }
+        for (separator, output) in conventions.separators() {
+            if !rules.iter().any(|(input, _)| input.chars().eq([separator])) {
+                rules.push((separator.into(), output.into()));
+            }
+        }
+        rules
     }
 
     pub fn shapes_automata(&self) -> bool {
@@ -82,10 +162,11 @@ impl Language {
     }
 
     pub fn alphabet(&self) -> Alphabet {
+        let conventions = self.optional.conventions;
         if self.split_at_spaces {
-            return Alphabet::new(Some(&Letters::all_but_spaces()), false);
+            return Alphabet::with_conventions(Some(&Letters::all_but_spaces()), false, conventions);
         }
-        Alphabet::new(self.letters.as_ref(), self.char_by_char)
+        Alphabet::with_conventions(self.letters.as_ref(), self.char_by_char, conventions)
     }
 }
 

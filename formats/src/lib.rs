@@ -24,5 +24,6 @@ pub mod output;
 mod section;
 mod shortcut;
 pub mod transduction;
+pub mod unicode;
 
 pub use error::Error;
