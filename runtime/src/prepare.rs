@@ -198,7 +198,7 @@ impl<'m> Preparer<'m> {
         if !needs.automata {
             return Err(Error::new(
                 ErrorKind::Text,
-                "this is a text automaton; only `locate --lattice`, `lattice`, `parse` and `explain` read one",
+                "this is a text automaton; only `lattice`, `parse` and a search with `--lattice` read one",
             )
             .into());
         }

@@ -246,6 +246,12 @@ pub struct RewriteArgs {
     pub search: SearchArgs,
     #[arg(long, value_enum, default_value_t)]
     pub format: cascade::Format,
+    /// Match on the automaton of each sentence, as `locate --lattice` does
+    #[arg(long)]
+    pub lattice: bool,
+    /// Take each line as a sentence; implies --lattice
+    #[arg(long)]
+    pub lines: bool,
 }
 
 #[derive(Args)]

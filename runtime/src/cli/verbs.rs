@@ -18,7 +18,7 @@ use crate::verbs::lookup::LookUp;
 use crate::verbs::parse::ParseSentences;
 use crate::verbs::rewrite::Rewrite;
 use crate::verbs::words::{ListWords, Listing};
-use crate::{Error, ErrorKind, Outputs, Parsing};
+use crate::{Error, ErrorKind, Outputs, Parsing, Search};
 
 pub fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
     let language = session.grammar.language();
@@ -40,12 +40,19 @@ pub fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
 
 pub fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
     let (grammar, search) = (session.grammar, args.search.search(Outputs::Merge));
+    let search = Search { lattice: args.lattice || args.common.has_automata(), lines: args.lines, ..search };
     if !grammar.is_cascade() && args.format == cascade::Format::Raw {
         let network = grammar.searchable()?;
         return session.print(|lookup| Rewrite::new(network.clone(), search, lookup));
     }
     if grammar.is_cascade() && args.search.outputs.is_some() {
         return Err(Error::grammar("--outputs does not apply to a cascade, whose list gives each step its mode"));
+    }
+    if search.lattice || search.lines {
+        return Err(Error::grammar("only a graph, with --format raw, can rewrite on text automata"));
+    }
+    if !grammar.is_cascade() && search.is_on_automata(grammar.language()) {
+        session.out.say("warning", &"this format searches tokens, and not the text automata that the image shapes");
     }
     let (steps, (head, foot)) = (grammar.steps(search)?, args.format.frame());
     session.out.write(head)?;

@@ -13,7 +13,7 @@ use super::zones::{Ending, Initials, Passage, Zones};
 use crate::Error;
 use crate::interner::Interner;
 use crate::text::lookup::Lookup;
-use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
+use crate::text::vocabulary::{Edge, Kind, UnitId, Vocabulary};
 
 pub type ClassId = u32;
 
@@ -191,10 +191,11 @@ impl<'m> Classes<'m> {
             for edge in vocabulary.edges(unit) {
                 let class = self.of(edge.unit, vocabulary, lookup)?;
                 let own = self.moves(class)[0];
+                let set = self.without_longer_compounds(own.set, *edge, unit, vocabulary, lookup)?;
                 if moves.is_empty() {
-                    moves.push(Move { len: edge.len, ..own });
-                } else if own.set != 0 {
-                    moves.push(Move { len: edge.len, set: own.set, ..Move::default() });
+                    moves.push(Move { len: edge.len, set, ..own });
+                } else if set != 0 {
+                    moves.push(Move { len: edge.len, set, ..Move::default() });
                 }
             }
             let class = self.class(&moves);
@@ -204,6 +205,44 @@ impl<'m> Classes<'m> {
         self.of_unit[unit as usize] = class;
         self.small[unit as usize] = class.min(255) as u8;
         Ok(class)
+    }
+
+    /// `set`, which holds the labels that read `edge` of `fork`, less those that fit a longer compound word there.
+    ///
+    /// As in Unitex's Locate, a label reads only the longest compound word that fits it, and its filter is tried on
+    /// that one alone. On a text automaton it reads them all.
+    fn without_longer_compounds(
+        &mut self,
+        set: SetId,
+        edge: Edge,
+        fork: UnitId,
+        vocabulary: &Vocabulary,
+        lookup: &mut Lookup,
+    ) -> Result<SetId, Error> {
+        let is_compound = |edge: &Edge| vocabulary.kind(edge.unit) == Kind::Compound;
+        // To `<CDIC>`, a digit or a symbol that has an entry is a compound word too.
+        let is_sign = matches!(vocabulary.kind(edge.unit), Kind::Digit | Kind::Symbol);
+        if set == 0 || self.dialect == Dialect::Lattice || !(is_compound(&edge) || is_sign) {
+            return Ok(set);
+        }
+        let mut kept = set;
+        for longer in vocabulary.edges(fork).iter().filter(|other| other.len > edge.len && is_compound(other)) {
+            let readings = lookup.look_up(longer.unit, vocabulary);
+            let readings = lookup.readings(readings);
+            self.set.clear();
+            for &input in self.sets.get(kept).inputs {
+                if let Input::Label(id) = Input::unpack(input) {
+                    let label = self.labels.get(id, &lookup.language)?;
+                    let reads_as_compound = !is_sign || label.is_compound_dic();
+                    if reads_as_compound && readings.iter().any(|reading| label.accepts_reading(reading, lookup)) {
+                        continue;
+                    }
+                }
+                self.set.push(input);
+            }
+            kept = self.sets.intern(&mut self.set);
+        }
+        Ok(kept)
     }
 
     /// `<PNC>` reads three full stops as one sign, so a full stop has a second move, for the exact engine to confirm.

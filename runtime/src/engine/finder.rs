@@ -15,7 +15,7 @@ use super::labels::{Label, Labels, Subject};
 use super::sets::{SetId, Sets};
 use crate::Error;
 use crate::language::Language;
-use crate::text::lookup::{CodesId, Lookup};
+use crate::text::lookup::{CodesId, Lookup, Reading};
 use crate::text::sketch::{MANY_LEMMAS, Sketch};
 use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
 
@@ -122,9 +122,37 @@ impl<'m> Finder<'m> {
             _ => {
                 let range = if read { lookup.look_up(unit, vocabulary) } else { 0..0 };
                 let (text, readings) = (lookup.surface(unit, range.clone(), vocabulary), lookup.readings(range));
-                self.search(sketch, &Subject { shape: sketch.shape, text, readings, lookup }, labels, sets, found)
+                let is_masked_sign =
+                    sketch.shape.is_sign() && self.fits_mask_with_codes(readings, lookup, labels, sets)?;
+                let subject = Subject { shape: sketch.shape, text, readings, lookup, is_masked_sign };
+                self.search(sketch, &subject, labels, sets, found)
             }
         }
+    }
+
+    /// Whether one of `readings` fits a mask of the network that names a code, negation and filters aside.
+    #[cold]
+    fn fits_mask_with_codes(
+        &mut self,
+        readings: &[Reading],
+        lookup: &Lookup,
+        labels: &mut Labels,
+        sets: &mut Sets,
+    ) -> Result<bool, Error> {
+        let language = &lookup.language;
+        for reading in readings {
+            let by_codes = self.masks_of(reading.codes, lookup, labels, sets)?;
+            let by_codes = sets.get(by_codes).inputs;
+            let by_lemma =
+                self.network.labels_under(Key::Lemma(lookup.lemma(reading)), language.alphabet, &mut self.key);
+            for &id in by_codes.iter().chain(by_lemma).chain(self.others.iter().map(|(id, _)| id)) {
+                let label = labels.get(id, language)?;
+                if label.is_mask_with_codes() && label.accepts_reading(reading, lookup) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     #[inline]
@@ -214,8 +242,10 @@ impl<'m> Finder<'m> {
             }
         }
         let [common, open, _] = &mut self.lists;
+        // `is_masked_sign` may depend on lemmas, which are no part of an outline.
+        let may_be_masked = subject.shape.is_sign() && !subject.readings.is_empty();
         for (id, label) in &self.others {
-            if !label.goes_by_outline() {
+            if !label.goes_by_outline() || may_be_masked {
                 open.push(*id);
             } else if label.accepts(subject, self.dialect) {
                 common.push(input(*id, label));

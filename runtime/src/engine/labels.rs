@@ -50,6 +50,9 @@ pub struct Subject<'a, 'm> {
     pub text: &'a str,
     pub readings: &'a [Reading],
     pub lookup: &'a Lookup<'m>,
+    /// Whether it is a digit or a symbol, with an entry that fits some mask of the network that names a code.
+    /// In Unitex's Locate, that makes negated masks take it for a word.
+    pub is_masked_sign: bool,
 }
 
 impl Label {
@@ -97,6 +100,17 @@ impl Label {
             }
     }
 
+    /// Whether the label is a mask, negated or not, that asks for more than a lemma.
+    pub fn is_mask_with_codes(&self) -> bool {
+        let Test::Mask { mask, .. } = &self.test else { return false };
+        (mask.name.is_some() && !self.name_is_lemma) || !mask.required.is_empty() || !mask.forbidden.is_empty()
+    }
+
+    /// Whether the label is `<CDIC>`.
+    pub fn is_compound_dic(&self) -> bool {
+        matches!(self.test, Test::Meta { meta: Meta::CompoundDic, .. })
+    }
+
     /// Whether one dictionary entry satisfies the label's mask, negation aside. Any does if it has no mask.
     pub fn accepts_entry(&self, form: &str, lemma: &str, codes: &str) -> bool {
         let Test::Mask { mask, .. } = &self.test else { return true };
@@ -114,43 +128,26 @@ impl Label {
 
     /// Whether the label reads `subject`. For `<NB>` that is one digit, and its filter is left to the caller.
     pub fn accepts(&self, subject: &Subject, dialect: Dialect) -> bool {
-        let &Subject { shape: shape @ Shape { kind, .. }, text, readings, lookup } = subject;
+        let &Subject { shape: shape @ Shape { kind, .. }, text, readings, lookup, is_masked_sign } = subject;
         let alphabet = lookup.language.alphabet;
-        // In a text automaton a compound word is a tag; elsewhere only dictionary labels can read one.
-        let whole = kind != Kind::Compound || dialect == Dialect::Lattice;
-        let wordlike = whole && matches!(kind, Kind::Word | Kind::Tag | Kind::Compound);
         let holds = match &self.test {
             Test::Tagged(tagged) => kind == Kind::Form && text == tagged.name(),
             _ if kind == Kind::Form => false,
-            Test::Literal { text: wanted, exact_case } => whole && spells(wanted, *exact_case, text, alphabet),
+            // In a text automaton a compound word is a tag; elsewhere only dictionary labels can read one.
+            Test::Literal { text: wanted, exact_case } => {
+                (kind != Kind::Compound || dialect == Dialect::Lattice) && spells(wanted, *exact_case, text, alphabet)
+            }
             Test::Mask { negated: false, .. } => readings.iter().any(|reading| self.accepts_reading(reading, lookup)),
             Test::Mask { negated: true, .. } => {
                 let mut verdicts = readings.iter().map(|reading| self.accepts_reading(reading, lookup));
                 match dialect {
                     Dialect::Lattice => verdicts.any(|accepted| !accepted),
-                    _ => wordlike && !verdicts.any(|accepted| accepted),
+                    _ => (shape.is_word() || is_masked_sign) && !verdicts.any(|accepted| accepted),
                 }
             }
-            &Test::Meta { meta, negated } => {
-                match meta {
-                    Meta::Token => whole,
-                    Meta::Word if negated => matches!(kind, Kind::Digit | Kind::Symbol),
-                    Meta::Word => wordlike,
-                    Meta::Lower => wordlike && shape.is(Shape::LOWER) != negated,
-                    Meta::Upper => wordlike && shape.is(Shape::UPPER) != negated,
-                    Meta::First => wordlike && shape.is(Shape::FIRST) != negated,
-                    Meta::Number => return kind == Kind::Digit,
-                    // Outside morphological mode, only `<L>` of a preprocessing graph reads a letter, char by char.
-                    Meta::Letter => dialect == Dialect::Preprocessing && kind == Kind::Word && alphabet.char_by_char(),
-                    Meta::Dic if negated => kind == Kind::Word && readings.is_empty() && !shape.is(Shape::EXCUSED),
-                    Meta::Dic => !readings.is_empty(),
-                    Meta::SimpleDic => !readings.is_empty() && shape.is(Shape::SIMPLE),
-                    Meta::CompoundDic => !readings.is_empty() && !shape.is(Shape::SIMPLE),
-                    Meta::TagDic => kind == Kind::Tag || (dialect == Dialect::Lattice && !readings.is_empty()),
-                    Meta::Punctuation => shape.is(Shape::PUNCTUATION),
-                    Meta::Newline => kind == Kind::Newline,
-                }
-            }
+            Test::Meta { meta: Meta::Number, .. } => return kind == Kind::Digit,
+            &Test::Meta { meta, negated } if dialect == Dialect::Lattice => reads_transition(meta, negated, subject),
+            &Test::Meta { meta, negated } => reads_token(meta, negated, subject, dialect),
         };
         holds && self.passes_filter(text)
     }
@@ -167,6 +164,57 @@ impl Label {
             _ => false,
         };
         holds && self.passes_filter(c.encode_utf8(&mut [0; 4]))
+    }
+}
+
+/// Whether a meta-symbol reads a token or a compound word, as in Unitex's Locate and Fst2Txt.
+fn reads_token(meta: Meta, negated: bool, subject: &Subject, dialect: Dialect) -> bool {
+    let &Subject { shape: shape @ Shape { kind, .. }, readings, lookup, .. } = subject;
+    let has_entry = !readings.is_empty();
+    match meta {
+        Meta::Token => kind != Kind::Compound,
+        Meta::Word if negated => shape.is_sign(),
+        Meta::Word => shape.is_word(),
+        Meta::Lower => shape.is_word() && shape.is(Shape::LOWER) != negated,
+        Meta::Upper => shape.is_word() && shape.is(Shape::UPPER) != negated,
+        Meta::First => shape.is_word() && shape.is(Shape::FIRST) != negated,
+        Meta::Number => kind == Kind::Digit,
+        // Outside morphological mode, only `<L>` of a preprocessing graph reads a letter, char by char.
+        Meta::Letter => {
+            dialect == Dialect::Preprocessing && kind == Kind::Word && lookup.language.alphabet.char_by_char()
+        }
+        Meta::Dic if negated => kind == Kind::Word && !has_entry && !shape.is(Shape::EXCUSED),
+        Meta::Dic => has_entry,
+        Meta::SimpleDic => has_entry && shape.is(Shape::SIMPLE),
+        // The entry of a digit or a symbol is a simple word, as one token, and a compound word, as not made of letters.
+        Meta::CompoundDic => has_entry && (!shape.is(Shape::SIMPLE) || shape.is_sign()),
+        Meta::TagDic => kind == Kind::Tag,
+        Meta::Punctuation => shape.is(Shape::PUNCTUATION),
+        Meta::Newline => kind == Kind::Newline,
+    }
+}
+
+/// Whether a meta-symbol reads a transition of a text automaton, as in Unitex's LocateTfst.
+///
+/// There, all that has a reading is a word, and the whole of its form must be in the case that is asked for.
+fn reads_transition(meta: Meta, negated: bool, subject: &Subject) -> bool {
+    let &Subject { shape, readings, .. } = subject;
+    let has_entry = !readings.is_empty();
+    let is_word = has_entry || shape.is_word();
+    let only_letters = shape.is(Shape::LETTERS);
+    match meta {
+        Meta::Token => true,
+        Meta::Word => is_word != negated,
+        Meta::Lower => is_word && (only_letters && shape.is(Shape::LOWER)) != negated,
+        Meta::Upper => is_word && (only_letters && shape.is(Shape::UPPER)) != negated,
+        Meta::First => shape.is(Shape::STARTS_WITH_LETTER) && shape.is(Shape::FIRST) != negated,
+        Meta::Number => shape.kind == Kind::Digit,
+        Meta::Dic if negated => is_word && !has_entry,
+        Meta::Dic | Meta::TagDic => has_entry,
+        Meta::SimpleDic => has_entry && only_letters,
+        Meta::CompoundDic => has_entry && !only_letters,
+        Meta::Punctuation => shape.is(Shape::PUNCTUATION),
+        Meta::Letter | Meta::Newline => false,
     }
 }
 

@@ -109,12 +109,18 @@ impl Selected {
 
     /// Keeps the matches that rewriting applies from token `at` on: the leftmost, then the leftmost after it, and so
     /// on, with one output each. Returns where the last one ends.
-    pub fn keep_leftmost(&mut self, mut at: u32) -> u32 {
-        self.hits.dedup_by_key(|hit| hit.start);
+    pub fn keep_leftmost(&mut self, at: u32) -> u32 {
+        self.keep_leftmost_by(at, |hit| (hit.start, hit.end))
+    }
+
+    /// The same for the spans that `bounds` gives.
+    pub fn keep_leftmost_by<T: Copy + Ord>(&mut self, mut at: T, bounds: impl Fn(&Hit) -> (T, T)) -> T {
+        self.hits.dedup_by_key(|hit| bounds(hit).0);
         self.hits.retain(|hit| {
-            let free = hit.start >= at;
+            let (start, end) = bounds(hit);
+            let free = start >= at;
             if free {
-                at = hit.end;
+                at = end;
             }
             free
         });

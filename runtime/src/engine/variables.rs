@@ -177,6 +177,17 @@ impl<'m> Variables<'m> {
         self.envs.intern(&self.slots)
     }
 
+    /// The environment after a right context, which began with `before` and ended with `inside`.
+    ///
+    /// Outputs are ignored there, so output variables are as they were before. Other variables keep their new values.
+    pub fn after_context(&mut self, before: Env, inside: Env) -> Env {
+        let is_output = |slot: Slot| matches!(slot, Slot::Capturing(_) | Slot::Captured(_));
+        self.slots.clear();
+        self.slots.extend(self.envs.get(before).iter().filter(|(slot, _)| is_output(*slot)));
+        self.slots.extend(self.envs.get(inside).iter().filter(|(slot, _)| !is_output(*slot)));
+        self.envs.intern(&self.slots)
+    }
+
     /// The input and output variables that have a value in `env`.
     pub fn values(&self, env: Env) -> impl Iterator<Item = (Variable, Vec<Piece>)> {
         let slots = self.envs.get(env);

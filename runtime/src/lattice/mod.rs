@@ -22,8 +22,10 @@ use crate::engine::search::{Hit, Matcher};
 use crate::engine::{Dialect, OnVariableError, Outputs, Settings};
 use crate::error::Halt;
 use crate::prepare::{Needs, Preparer};
+use crate::text::Text;
 use crate::text::lookup::Lookup;
 use crate::text::tokenize::Tokenizer;
+use crate::text::vocabulary::{Kind, Vocabulary};
 use crate::verbs::{Place, Totals};
 
 /// Builds the automata of the sentences that start in a chunk.
@@ -34,6 +36,10 @@ pub struct Automata<'m> {
     constraints: Vec<Constraint<'m>>,
     /// The tokens of each sentence.
     pub sentences: Vec<Range<usize>>,
+    /// Whether they include the first sentence of the document, where `{^}` holds.
+    starts_document: bool,
+    /// How many of them come before the last of the document that has a word or a sign, where `{$}` holds.
+    before_last: usize,
     /// The paths to add, as (first token, end, tags), sorted.
     paths: Vec<(u32, u32, String)>,
     sentence: Sentence,
@@ -65,6 +71,8 @@ impl<'m> Automata<'m> {
             best_paths: language.keep_best_paths,
             constraints: constraints.collect::<Result<_, Error>>()?,
             sentences: Vec::new(),
+            starts_document: false,
+            before_last: 0,
             paths: Vec::new(),
             sentence: Sentence::default(),
             emptied: 0,
@@ -83,9 +91,13 @@ impl<'m> Automata<'m> {
         self.sentences.clear();
         if let Some(imported) = imported {
             self.sentences.extend(imported.iter().map(|sentence| sentence.tokens.clone()));
+            self.starts_document = text.starts_document;
+            self.before_last = self.sentences.len().saturating_sub(usize::from(text.ends_document));
             return Ok(0);
         }
         let until = self.split.sentences(text, from as usize, &words.vocabulary, &mut self.sentences)?;
+        self.starts_document = text.starts_document && from == 0;
+        self.before_last = count_before_last(&self.sentences, text, &words.vocabulary)?;
         self.paths.extend(dictionary_graphs.paths.iter().map(|path| (path.start, path.end, path.tags.clone())));
         if let Some(matcher) = &mut self.normalization {
             matcher.begin(words);
@@ -148,14 +160,18 @@ impl<'m> Automata<'m> {
         layout: &mut Layout,
     ) -> Result<(), Error> {
         let shaped = self.is_shaped(prepared);
-        layout.clear(prepared.text.starts_document && indexes.start == 0);
+        layout.clear(self.starts_document && indexes.start == 0);
         for index in indexes {
+            // A blank sentence must not stand between the last word and the end.
+            if index > self.before_last && layout.text.len() > 0 {
+                break;
+            }
             if shaped {
                 layout.add_sentence(self.sentence(index, prepared)?, &mut prepared.words.vocabulary);
             } else {
                 layout.add_tokens(&prepared.text, self.sentences[index].clone(), &mut prepared.words.vocabulary);
             }
-            if !(prepared.text.ends_document && self.sentences[index].end == prepared.text.len()) {
+            if index < self.before_last {
                 layout.add_barrier();
             }
         }
@@ -175,4 +191,12 @@ impl<'m> Automata<'m> {
             place.notes.push(format!("the constraints leave no path in {sentences}; there they were not applied"));
         }
     }
+}
+
+/// How many of `sentences` have more than spaces and `{S}` after them in the document.
+fn count_before_last(sentences: &[Range<usize>], text: &Text, vocabulary: &Vocabulary) -> Result<usize, Halt> {
+    let is_blank = |kind: Kind| kind.is_separator() || kind == Kind::Sentence;
+    let blanks = text.units.iter().rev().take_while(|&&unit| is_blank(vocabulary.kind(unit))).count();
+    let count = sentences.partition_point(|sentence| sentence.end < text.len() - blanks);
+    if count < sentences.len() && !text.ends_document { Err(Halt::NeedMore) } else { Ok(count) }
 }

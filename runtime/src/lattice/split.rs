@@ -19,6 +19,9 @@ pub enum Split {
 
 impl Split {
     /// Appends the sentences that start among the chunk's own tokens, from `start` on; returns where the next starts.
+    ///
+    /// The first chunk also takes the first sentence of the document if that starts later, for no other chunk could tell
+    /// that it is the first.
     pub fn sentences(
         self,
         text: &Text,
@@ -27,21 +30,25 @@ impl Split {
         out: &mut Vec<Range<usize>>,
     ) -> Result<usize, Halt> {
         let kind = |at: usize| vocabulary.kind(text.units[at]);
-        while start < text.own {
+        let takes_first = text.starts_document && start == 0;
+        let is_own = |start: usize, out: &[Range<usize>]| {
+            start < text.own || (takes_first && out.is_empty() && (start < text.len() || !text.ends_document))
+        };
+        while is_own(start, out) {
             let ends = |&at: &usize| kind(at) == Kind::Sentence || (self == Self::Lines && kind(at) == Kind::Newline);
             let mark = (start..text.len()).find(ends);
             let end = mark.unwrap_or(text.len());
             if self == Self::Unicode {
                 for boundary in boundaries(text, start..end, vocabulary) {
                     // A boundary is not certain until the next word is known.
-                    if start >= text.own
+                    if !is_own(start, out)
                         || (mark.is_none() && !text.ends_document && !(boundary..end).any(|at| kind(at) == Kind::Word))
                     {
                         break;
                     }
                     out.push(std::mem::replace(&mut start, boundary)..boundary);
                 }
-                if start >= text.own {
+                if !is_own(start, out) {
                     break;
                 }
             }

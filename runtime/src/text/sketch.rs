@@ -34,7 +34,10 @@ impl Shape {
     pub const PUNCTUATION: u8 = 16;
     /// A word with no reading that is part of a compound word somewhere in the document.
     pub const EXCUSED: u8 = 32;
-    const COUNT: u32 = (Kind::Form as u32 + 1) << 6;
+    /// Each character is a letter.
+    pub const LETTERS: u8 = 64;
+    pub const STARTS_WITH_LETTER: u8 = 128;
+    const COUNT: u32 = (Kind::Form as u32 + 1) << u8::BITS;
 
     fn new(kind: Kind, text: &str, excused: bool, alphabet: &Alphabet) -> Self {
         let (mut lower, mut upper, mut lettered) = (true, true, false);
@@ -52,6 +55,8 @@ impl Shape {
             (Self::SIMPLE, simple),
             (Self::PUNCTUATION, kind == Kind::Symbol && PUNCTUATION.contains(text)),
             (Self::EXCUSED, excused),
+            (Self::LETTERS, kind == Kind::Word || text.chars().all(|c| alphabet.is_letter(c))),
+            (Self::STARTS_WITH_LETTER, text.starts_with(|c| alphabet.is_letter(c))),
         ];
         Self { kind, traits: traits.into_iter().fold(0, |all, (bit, holds)| all | (bit * u8::from(holds))) }
     }
@@ -61,8 +66,20 @@ impl Shape {
         self.traits & wanted != 0
     }
 
+    /// Whether it is a run of letters or a tag.
+    #[inline]
+    pub fn is_word(self) -> bool {
+        matches!(self.kind, Kind::Word | Kind::Tag)
+    }
+
+    /// Whether it is a digit or a symbol.
+    #[inline]
+    pub fn is_sign(self) -> bool {
+        matches!(self.kind, Kind::Digit | Kind::Symbol)
+    }
+
     fn number(self) -> u32 {
-        (self.kind as u32) << 6 | u32::from(self.traits)
+        (self.kind as u32) << u8::BITS | u32::from(self.traits)
     }
 }
 

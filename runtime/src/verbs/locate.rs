@@ -1,14 +1,14 @@
 //! Finds the matches of a grammar: Unitex's Locate.
 
-use grammarc_formats::image::Selection;
+use grammarc_formats::image::{Language, Selection};
 use grammarc_formats::network::Network;
 
+use super::searcher::Searcher;
 use super::{Handover, Place, Totals, Verb};
 use crate::Error;
 use crate::corpus::offsets::Offset;
 use crate::engine::render::{Renderer, first_char, last_char};
 use crate::engine::search::{Hit, Matcher};
-use crate::engine::select::Selected;
 use crate::engine::{Dialect, OnVariableError, Outputs, Pos, Settings, write_between};
 use crate::error::Halt;
 use crate::lattice::Automata;
@@ -37,7 +37,7 @@ pub struct Search {
     pub matches: Matches,
     pub outputs: Outputs,
     pub on_variable_error: OnVariableError,
-    /// Whether `locate` matches on the automaton of each sentence. It always does if the image shapes automata.
+    /// Whether the grammar matches on the automaton of each sentence. It always does if the image shapes automata.
     pub lattice: bool,
     /// Whether each line is a sentence; this implies `lattice`.
     pub lines: bool,
@@ -54,6 +54,10 @@ impl Matches {
 }
 
 impl Search {
+    pub(crate) fn is_on_automata(self, language: &Language) -> bool {
+        self.lattice || self.lines || language.shapes_automata()
+    }
+
     pub(super) fn settings(self) -> Settings {
         let Self { outputs, on_variable_error, .. } = self;
         Settings { dialect: Dialect::Tokens, outputs, on_variable_error, variables: false, one_output: false }
@@ -157,42 +161,20 @@ fn write_tail(before: &str, text: &Text, end: Pos, width: usize, vocabulary: &Vo
 }
 
 pub struct Locate<'m, R> {
-    matcher: Matcher<'m>,
-    selection: Selection,
-    selected: Selected,
-    /// Set if the search is on text automata.
-    lattice: Option<(Automata<'m>, Layout)>,
+    searcher: Searcher<'m>,
     report: R,
     tail: String,
 }
 
 impl<'m, R: Report> Locate<'m, R> {
     pub fn new(network: Network<'m>, search: Search, report: R, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        let language = &lookup.language.image.metadata().language;
-        let lattice = search.lattice || search.lines || language.shapes_automata();
-        let settings = Settings {
-            dialect: if lattice { Dialect::Lattice } else { Dialect::Tokens },
-            variables: report.wants().variables,
-            ..search.settings()
-        };
-
-        let selection = search.matches.selection();
-        Ok(Self {
-            matcher: Matcher::new(network, settings, selection, lookup)?,
-            selection,
-            selected: Selected::default(),
-            lattice: lattice
-                .then(|| Automata::new(search.lines, lookup))
-                .transpose()?
-                .map(|automata| (automata, Layout::default())),
-            report,
-            tail: String::new(),
-        })
+        let settings = Settings { variables: report.wants().variables, ..search.settings() };
+        Ok(Self { searcher: Searcher::new(network, search, settings, lookup)?, report, tail: String::new() })
     }
 
     /// What the last scan found, and the automata in which it did, if any.
     pub fn outcome(&self) -> (&Matcher<'m>, &[Hit], Option<&(Automata<'m>, Layout)>) {
-        (&self.matcher, &self.selected.hits, self.lattice.as_ref())
+        (&self.searcher.matcher, self.searcher.hits(), self.searcher.lattice.as_ref())
     }
 }
 
@@ -200,34 +182,17 @@ impl<'m, R: Report> Verb<'m> for Locate<'m, R> {
     type Output = R::Output;
 
     fn needs(&self) -> Needs {
-        let needs = self.lattice.as_ref().map_or(self.matcher.needs(), |(automata, _)| automata.needs());
-        Needs { spans: self.report.wants().offsets, ..needs }
+        Needs { spans: self.report.wants().offsets, ..self.searcher.needs() }
     }
 
     fn weight(&self) -> usize {
-        self.matcher.weight()
+        self.searcher.matcher.weight()
     }
 
     fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &Handover) -> Result<Handover, Halt> {
-        let (mut exit, furthest) = if let Some((automata, layout)) = &mut self.lattice {
-            let from = automata.begin(prepared, entry.from)?;
-            automata.lay_out(0..automata.sentences.len(), prepared, layout)?;
-            // The states of a shaped automaton do not follow the order of the text, so the choice is made afterwards.
-            self.matcher.select(if automata.is_shaped(prepared) { Selection::All } else { self.selection });
-            self.selected.find(&mut self.matcher, &layout.text, &mut prepared.words, 0, 0)?;
-            let mut renderer = self.matcher.renderer(&prepared.text, &prepared.words.vocabulary);
-            renderer.anchors = Some(&layout.anchors);
-            self.selected.keep(self.selection, Pos::default(), |&hit| renderer.bounds(hit));
-            (Handover { from, ..Handover::default() }, automata.sentences.last().map_or(0, |last| last.end))
-        } else {
-            self.selected.find(&mut self.matcher, &prepared.text, &mut prepared.words, entry.from, entry.covered)?;
-            (
-                Handover::after(&self.selected, &prepared.text),
-                self.selected.hits.iter().map(|hit| hit.end as usize).max().unwrap_or(0),
-            )
-        };
+        let mut exit = self.searcher.scan(prepared, entry)?;
         let (text, width) = (&prepared.text, self.report.wants().context);
-        if !text.ends_document && prepared.imported.is_none() && furthest + width > text.len() {
+        if !text.ends_document && prepared.imported.is_none() && self.searcher.furthest() + width > text.len() {
             return Err(Halt::NeedMore);
         }
         self.tail.clone_from(&entry.tail);
@@ -236,11 +201,11 @@ impl<'m, R: Report> Verb<'m> for Locate<'m, R> {
     }
 
     fn counted(&self) -> Totals {
-        self.lattice.as_ref().map(|(automata, _)| automata.counted()).unwrap_or_default()
+        self.searcher.counted()
     }
 
     fn makes_drafts(&self) -> bool {
-        self.lattice.is_none()
+        self.searcher.makes_drafts()
     }
 
     fn number(output: &mut R::Output, before: Totals) {
@@ -248,17 +213,14 @@ impl<'m, R: Report> Verb<'m> for Locate<'m, R> {
     }
 
     fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Place) -> Result<R::Output, Error> {
-        let mut renderer = self.matcher.renderer(&prepared.text, &prepared.words.vocabulary);
-        if let Some((automata, layout)) = &self.lattice {
-            automata.report(prepared, place);
-            renderer.anchors = Some(&layout.anchors);
-        }
+        self.searcher.report(prepared, place);
+        let renderer = self.searcher.renderer(prepared);
         let mut out = R::Output::default();
         if place.first {
             self.report.begin_document(&mut out);
         }
         let mut outputs: Vec<(String, Hit)> = Vec::new();
-        for span in self.selected.hits.chunk_by(|&a, &b| renderer.bounds(a) == renderer.bounds(b)) {
+        for span in self.searcher.hits().chunk_by(|&a, &b| renderer.bounds(a) == renderer.bounds(b)) {
             let (from, to) = renderer.bounds(span[0]);
             let mut add = |hit| {
                 self.report.add(&mut Found { hit, from, to, renderer: &renderer, tail: &self.tail, place }, &mut out)
@@ -274,12 +236,5 @@ impl<'m, R: Report> Verb<'m> for Locate<'m, R> {
             outputs.drain(..).for_each(|(_, hit)| add(hit));
         }
         Ok(out)
-    }
-}
-
-impl Handover {
-    pub fn after(selected: &Selected, text: &Text) -> Self {
-        let own = text.own as u32;
-        Self { from: selected.until - own, covered: selected.covered.saturating_sub(own), ..Self::default() }
     }
 }

@@ -10,6 +10,7 @@ pub mod lookup;
 pub mod parse;
 pub mod preprocess;
 pub mod rewrite;
+mod searcher;
 pub mod words;
 
 use crate::Error;

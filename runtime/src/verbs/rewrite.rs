@@ -1,34 +1,49 @@
-//! The text with a grammar's outputs applied: Unitex's Locate, then Concord with `-m`.
+//! The text with a grammar's outputs applied: Unitex's Locate or LocateTfst, then Concord with `-m`.
+
+use std::ops::Range;
 
 use grammarc_formats::network::Network;
 
 use super::locate::Search;
-use super::{Handover, Place, Verb};
+use super::searcher::Searcher;
+use super::{Handover, Place, Totals, Verb};
 use crate::Error;
-use crate::engine::search::Matcher;
-use crate::engine::select::Selected;
+use crate::engine::{Pos, Settings, write_between};
 use crate::error::Halt;
 use crate::prepare::{Needs, Preparer};
 use crate::text::lookup::Lookup;
 use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
 
 pub struct Rewrite<'m> {
-    matcher: Matcher<'m>,
-    selected: Selected,
+    searcher: Searcher<'m>,
     /// The tokens that this chunk writes.
-    range: std::ops::Range<usize>,
+    range: Range<u32>,
 }
 
 impl<'m> Rewrite<'m> {
     pub fn new(network: Network<'m>, search: Search, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        Ok(Self { matcher: search.rewriter(network, lookup)?, selected: Selected::default(), range: 0..0 })
+        let settings = Settings { one_output: true, ..search.settings() };
+        Ok(Self { searcher: Searcher::new(network, search, settings, lookup)?, range: 0..0 })
     }
 }
 
-/// Appends tokens, with each separator as one space or one line end.
-fn write_lines(units: &[UnitId], vocabulary: &Vocabulary, out: &mut String) {
-    for &unit in units {
+/// Appends the text between two places, with each separator as one space or one line end.
+///
+/// A place is inside a token where a text automaton has several transitions for one word.
+fn write_lines(units: &[UnitId], mut from: Pos, to: Pos, vocabulary: &Vocabulary, out: &mut String) {
+    if from.byte != 0 {
+        let end = to.min(Pos::before(from.token + 1));
+        write_between(units, from, end, vocabulary, out);
+        from = end;
+    }
+    if from >= to {
+        return;
+    }
+    for &unit in units.get(from.token as usize..to.token as usize).unwrap_or(&[]) {
         out.push_str(if vocabulary.kind(unit) == Kind::Newline { "\n" } else { vocabulary.text(unit) });
+    }
+    if to.byte != 0 {
+        write_between(units, Pos::before(to.token), to, vocabulary, out);
     }
 }
 
@@ -36,37 +51,44 @@ impl<'m> Verb<'m> for Rewrite<'m> {
     type Output = String;
 
     fn needs(&self) -> Needs {
-        self.matcher.needs()
+        self.searcher.needs()
     }
 
     fn weight(&self) -> usize {
-        self.matcher.weight()
+        self.searcher.matcher.weight()
     }
 
     fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &Handover) -> Result<Handover, Halt> {
-        let Preparer { text, words, .. } = prepared;
-        self.selected.find(&mut self.matcher, text, words, entry.from, entry.covered)?;
-        let resume = self.selected.keep_leftmost(entry.resume).max(text.own as u32);
-        self.range = entry.resume as usize..resume as usize;
-        if self.range.end > text.len() && !text.ends_document {
+        let exit = self.searcher.scan(prepared, entry)?;
+        let own = prepared.text.own as u32;
+        let resume = self.searcher.keep_leftmost(entry.resume, prepared).max(own);
+        self.range = entry.resume..resume;
+        if resume as usize > prepared.text.len() && !prepared.text.ends_document {
             return Err(Halt::NeedMore);
         }
-        Ok(Handover { resume: resume - text.own as u32, ..Handover::after(&self.selected, text) })
+        Ok(Handover { resume: resume - own, ..exit })
+    }
+
+    fn counted(&self) -> Totals {
+        self.searcher.counted()
     }
 
     fn makes_drafts(&self) -> bool {
-        true
+        self.searcher.makes_drafts()
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, _: &mut Place) -> Result<String, Error> {
-        let (text, vocabulary) = (&prepared.text, &prepared.words.vocabulary);
-        let (mut out, mut at) = (String::new(), self.range.start);
-        for &hit in &self.selected.hits {
-            write_lines(&text.units[at..hit.start as usize], vocabulary, &mut out);
-            self.matcher.renderer(text, vocabulary).write(hit, &mut out);
-            at = hit.end as usize;
+    fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Place) -> Result<String, Error> {
+        self.searcher.report(prepared, place);
+        let (units, vocabulary) = (&prepared.text.units, &prepared.words.vocabulary);
+        let renderer = self.searcher.renderer(prepared);
+        let (mut out, mut at) = (String::new(), Pos::before(self.range.start));
+        for &hit in self.searcher.hits() {
+            let (start, end) = renderer.bounds(hit);
+            write_lines(units, at, start, vocabulary, &mut out);
+            renderer.write(hit, &mut out);
+            at = end;
         }
-        write_lines(text.units.get(at..self.range.end).unwrap_or(&[]), vocabulary, &mut out);
+        write_lines(units, at, Pos::before(self.range.end), vocabulary, &mut out);
         Ok(out)
     }
 }

@@ -360,7 +360,8 @@ impl<'m> Chart<'m> {
             result = paths.results().map(|(id, _)| id).find(|&id| self.items[id as usize].frame == frame);
             self.paths = paths;
         }
-        let after = result.map(|id| if detached { env } else { self.items[id as usize].env });
+        let inside = result.map(|id| self.items[id as usize].env);
+        let after = inside.map(|inside| if detached { env } else { self.variables.after_context(env, inside) });
         self.contexts.insert((graph, pos, env, any), after);
         Ok(after)
     }
