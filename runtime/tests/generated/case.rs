@@ -13,11 +13,28 @@ pub struct Case {
     pub norm: Vec<(&'static str, &'static str)>,
     /// DELAF lines. They serve morphological mode too.
     pub dictionary: Vec<&'static str>,
-    /// Lines of a dictionary that takes priority.
-    pub priority: Vec<&'static str>,
+    /// Lines of a dictionary that takes priority over it, and of one that gives way to it.
+    pub high_priority: Vec<&'static str>,
+    pub low_priority: Vec<&'static str>,
+    pub dictionary_graphs: Vec<DictionaryGraph>,
+    /// Lines of `Alphabet.txt`, after the pairs of `a` to `z` and `é`.
+    pub odd_letters: Vec<&'static str>,
+    /// The small letters whose pairs are left out of it.
+    pub non_letters: Vec<char>,
+    pub char_by_char: bool,
+    /// The boxes of the normalization graph: a word, and the tags of its path.
+    pub normalization: Vec<(&'static str, &'static str)>,
+    pub keep_best_paths: bool,
     /// The pieces of the text, separators included.
     pub text: Vec<&'static str>,
     pub search: Search,
+}
+
+#[derive(Clone, Debug)]
+pub struct DictionaryGraph {
+    /// The end of its name: switches and priority, as in `-rz+`.
+    pub suffix: String,
+    pub graphs: Graphs,
 }
 
 #[derive(Clone, Debug)]
@@ -187,11 +204,21 @@ impl Case {
         self.text.concat()
     }
 
+    /// The grammars that search tokens: the main one, and those of dictionary graphs.
+    pub fn searches(&self) -> impl Iterator<Item = &Graphs> {
+        std::iter::once(&self.grammar).chain(self.dictionary_graphs.iter().map(|dictionary| &dictionary.graphs))
+    }
+
+    /// Those, and the preprocessing graphs.
+    pub fn grammars(&self) -> impl Iterator<Item = &Graphs> {
+        self.searches().chain([&self.sentence, &self.replace])
+    }
+
     /// Whether the grammars must compile, and give each match a finite number of outputs.
     pub fn is_sound(&self) -> bool {
         let keeps_an_entry = |part: &Expr| part.outputs().contains(&Output::KeepEntry);
         let misplaced = |part: &Expr| keeps_an_entry(part) && !part.symbols()[0].has_entry();
-        [&self.grammar, &self.sentence, &self.replace].into_iter().all(|graphs| {
+        self.grammars().all(|graphs| {
             graphs.iter().enumerate().all(|(own, graph)| graph.progresses(own, false, true) && !graph.any(&misplaced))
         })
     }

@@ -8,15 +8,14 @@ type Check<'a> = &'a dyn Fn(&Expr) -> bool;
 
 pub fn is_explained(case: &Case) -> bool {
     let moves_spaces = |&(_, to): &(&str, &str)| to.is_empty() || to.trim() != to;
-    let all = [&case.grammar, &case.sentence, &case.replace];
-    all.into_iter().any(|graphs| is_left_recursive(graphs) || may_match_nothing(graphs))
+    case.grammars().any(|graphs| is_left_recursive(graphs) || may_match_nothing(graphs))
         || case.norm.iter().any(moves_spaces)
         || (!case.replace.is_empty()
             && has_output(&case.sentence, |output| matches!(output, Output::Text(text) if text.contains(' '))))
         || (case.search.matches != Matches::Longest
             && case.search.outputs != Outputs::Ignore
             && has_output(&case.grammar, |output| matches!(output, Output::Weight(_))))
-        || has_misread_symbol(case)
+        || case.searches().any(|graphs| has_misread_symbol(case, graphs))
         || has_misread_variable(case)
 }
 
@@ -45,13 +44,13 @@ fn may_match_nothing(graphs: &[Expr]) -> bool {
         || graphs.iter().any(|graph| matches!(graph, Expr::LeftContext))
 }
 
-fn has_misread_symbol(case: &Case) -> bool {
+fn has_misread_symbol(case: &Case, graphs: &[Expr]) -> bool {
     let is_code = |name: &str| {
         let codes = case.dictionary.iter().flat_map(|line| line.split_once('.').unwrap().1.split(['+', ':']));
         codes.into_iter().any(|code| code == name)
     };
     let is_compound = |lemma: &str| {
-        case.dictionary.iter().chain(&case.priority).any(|line| {
+        case.dictionary.iter().chain(&case.high_priority).chain(&case.low_priority).any(|line| {
             let (form, rest) = line.split_once(',').unwrap();
             let own = rest.split('.').next().filter(|own| !own.is_empty()).unwrap_or(form);
             own == lemma && !form.chars().all(char::is_alphabetic)
@@ -71,8 +70,8 @@ fn has_misread_symbol(case: &Case) -> bool {
         Symbol::Angles { test: Test::Name(_) | Test::Meta("DIC"), negated, .. } => *negated,
         _ => false,
     };
-    anywhere(&case.grammar, &|part| part.symbols().iter().any(in_any_mode))
-        || inside(&case.grammar, Wrapper::Morphological, &|part| part.symbols().iter().any(in_morphological_mode))
+    anywhere(graphs, &|part| part.symbols().iter().any(in_any_mode))
+        || inside(graphs, Wrapper::Morphological, &|part| part.symbols().iter().any(in_morphological_mode))
 }
 
 fn has_output(graphs: &[Expr], test: fn(&Output) -> bool) -> bool {
@@ -90,7 +89,7 @@ fn has_misread_variable(case: &Case) -> bool {
     let may_reach_the_end = case.text.last() != Some(&"{STOP}");
     (anywhere(graphs, &empty_variable) && has_output(graphs, |output| matches!(output, Output::Compare(..))))
         || (may_reach_the_end && anywhere(graphs, &empty_variable))
-        || anywhere(graphs, &empty_zone)
+        || case.searches().any(|graphs| anywhere(graphs, &empty_zone))
         || (case.search.on_variable_error != OnVariableError::Ignore && has_output(graphs, recases))
         || [&case.sentence, &case.replace]
             .into_iter()

@@ -6,30 +6,40 @@ use std::path::{Path, PathBuf};
 use grammar_run::Grammar;
 use grammarc::Builder;
 
-use crate::case::{Case, Expr, Output, Symbol, Test, Wrapper};
+use crate::case::{Case, DictionaryGraph, Expr, Output, Symbol, Test, Wrapper};
 
 const HEADER: &str = "#Unigraph\nSIZE 1188 840\nFONT Serif:  10\nOFONT Serif:B 12\nBCOLOR 16777215\nFCOLOR 0\n\
     ACOLOR 12632256\nSCOLOR 16711680\nCCOLOR 255\nDBOXES y\nDFRAME y\nDDATE y\nDFILE y\nDDIR n\nDRIG n\nDRST n\n\
     FITS 100\nPORIENT L\n#\n";
 
-/// A temporary folder with `text.txt`, `Alphabet.txt`, `Norm.txt`, `words.dic`, `first-.dic`, and the graphs
-/// `g0.grf`, `s0.grf` and `r0.grf` (grammar, sentence, replacement) with their subgraphs.
+/// A temporary folder with `text.txt`, `Alphabet.txt`, `Norm.txt`, the [`dictionary_files`], and the graphs `g0.grf`,
+/// `s0.grf`, `r0.grf` and `n0.grf` (grammar, sentence, replacement, normalization) with their subgraphs.
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {
     pub fn new(case: &Case) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        let pairs = ('a'..='z').map(|c| format!("{}{c}\n", c.to_ascii_uppercase()));
-        folder.write("Alphabet.txt", &(pairs.collect::<String>() + "Éé\nEé\n"));
+        folder.write("Alphabet.txt", &alphabet(case));
         folder.write("Norm.txt", &case.norm.iter().map(|(from, to)| format!("{from}\t{to}\n")).collect::<String>());
         folder.write("text.txt", &case.text());
-        for (name, lines) in [("words.dic", &case.dictionary), ("first-.dic", &case.priority)] {
+        for (name, lines) in word_lists(case) {
             folder.write(name, &lines.iter().map(|line| format!("{line}\n")).collect::<String>());
         }
         for (prefix, graphs) in [('g', &case.grammar), ('s', &case.sentence), ('r', &case.replace)] {
             for (number, graph) in graphs.iter().enumerate() {
                 folder.write(&format!("{prefix}{number}.grf"), &Drawing::of(graph, prefix).to_string());
             }
+        }
+        for (prefix, dictionary) in DICTIONARY_GRAPH_PREFIXES.zip(&case.dictionary_graphs) {
+            for (number, graph) in dictionary.graphs.iter().enumerate() {
+                let suffix = if number == 0 { &dictionary.suffix } else { "" };
+                folder.write(&format!("{prefix}{number}{suffix}.grf"), &Drawing::of(graph, prefix).to_string());
+            }
+        }
+        if !case.normalization.is_empty() {
+            let line = |&(word, tags)| Expr::Line(vec![Symbol::Literal(word)], vec![Output::Text(tags)]);
+            let graph = Expr::Choice(case.normalization.iter().map(line).collect());
+            folder.write("n0.grf", &Drawing::of(&graph, 'n').to_string());
         }
         folder
     }
@@ -46,14 +56,22 @@ impl Folder {
         std::fs::write(self.path(name), content).unwrap();
     }
 
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
     /// Builds the file `image`, and opens it.
     pub fn build(&self, case: &Case) -> Result<Grammar, String> {
         let mut builder = Builder::new().alphabet(self.path("Alphabet.txt"));
-        if !case.dictionary.is_empty() {
-            builder = builder.dictionary(self.path("words.dic")).morphological_dictionary(self.path("words.dic"));
+        builder = builder.char_by_char(case.char_by_char).keep_best_paths(case.keep_best_paths);
+        for name in dictionary_files(case) {
+            builder = builder.dictionary(self.path(&name));
         }
-        if !case.priority.is_empty() {
-            builder = builder.dictionary(self.path("first-.dic"));
+        if !case.dictionary.is_empty() {
+            builder = builder.morphological_dictionary(self.path("words.dic"));
+        }
+        if !case.normalization.is_empty() {
+            builder = builder.normalization(self.path("n0.grf"));
         }
         if !case.norm.is_empty() {
             builder = builder.norm(self.path("Norm.txt"));
@@ -87,11 +105,32 @@ impl Folder {
     }
 }
 
+const DICTIONARY_GRAPH_PREFIXES: std::ops::RangeInclusive<char> = 'a'..='f';
+
+fn alphabet(case: &Case) -> String {
+    let pairs = ('a'..='z').map(|small| (small.to_ascii_uppercase(), small)).chain([('É', 'é'), ('E', 'é')]);
+    let pairs = pairs.filter(|(_, small)| !case.non_letters.contains(small));
+    let odd_lines = case.odd_letters.iter().map(|line| format!("{line}\n"));
+    pairs.map(|(capital, small)| format!("{capital}{small}\n")).chain(odd_lines).collect()
+}
+
+fn word_lists(case: &Case) -> [(&'static str, &[&'static str]); 3] {
+    [("words.dic", &case.dictionary), ("first-.dic", &case.high_priority), ("last+.dic", &case.low_priority)]
+}
+
+/// The `.dic` and `.grf` files that are the dictionaries of a case, in the order in which they are given.
+pub fn dictionary_files(case: &Case) -> Vec<String> {
+    let lists = word_lists(case).into_iter().filter(|(_, lines)| !lines.is_empty()).map(|(name, _)| name.to_owned());
+    let graphs = DICTIONARY_GRAPH_PREFIXES.zip(&case.dictionary_graphs);
+    lists.chain(graphs.map(|(prefix, dictionary)| format!("{prefix}0{}.grf", dictionary.suffix))).collect()
+}
+
 /// The search of a case, as options of the command line.
 pub fn search_options(case: &Case) -> String {
     let search = case.search;
     let (matches, outputs, errors) = (search.matches, search.outputs, search.on_variable_error);
-    format!("--match {matches:?} --outputs {outputs:?} --on-variable-error {errors:?}").to_lowercase()
+    let lattice = if search.lattice { " --lattice" } else { "" };
+    format!("--match {matches:?} --outputs {outputs:?} --on-variable-error {errors:?}{lattice}").to_lowercase()
 }
 
 /// The boxes of a `.grf`, each with its links.
@@ -240,7 +279,22 @@ impl Display for Case {
         for (kind, graphs) in [("graph", &self.grammar), ("sentence", &self.sentence), ("replace", &self.replace)] {
             graphs.iter().enumerate().try_for_each(|(number, graph)| writeln!(f, "  {kind} {number}: {graph}"))?;
         }
+        for DictionaryGraph { suffix, graphs } in &self.dictionary_graphs {
+            writeln!(f, "  dictionary graph{suffix}: {}", join(graphs, " ; "))?;
+        }
         write!(f, "  text {:?} {}", self.text(), search_options(self))?;
-        write!(f, " dictionary {:?} priority {:?} norm {:?}", self.dictionary, self.priority, self.norm)
+        let settings = [
+            ("dictionary", format!("{:?}", self.dictionary)),
+            ("high priority", format!("{:?}", self.high_priority)),
+            ("low priority", format!("{:?}", self.low_priority)),
+            ("norm", format!("{:?}", self.norm)),
+            ("odd letters", format!("{:?}", self.odd_letters)),
+            ("non-letters", format!("{:?}", self.non_letters)),
+            ("char by char", self.char_by_char.to_string()),
+            ("normalization", format!("{:?}", self.normalization)),
+            ("best paths", self.keep_best_paths.to_string()),
+        ];
+        let mut given = settings.iter().filter(|(_, value)| value != "[]" && value != "false");
+        given.try_for_each(|(name, value)| write!(f, " {name} {value}"))
     }
 }

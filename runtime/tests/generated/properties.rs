@@ -68,6 +68,13 @@ fn with_language(seed: u64) -> Case {
     if seed.is_multiple_of(4) {
         generator.add_priority(&mut case);
     }
+    match seed % 7 {
+        0 => generator.add_dictionary_graphs(&mut case),
+        1 => generator.add_odd_alphabet(&mut case),
+        2 => case.char_by_char = true,
+        3 | 4 => generator.add_automata(&mut case),
+        _ => {}
+    }
     case
 }
 

@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
-use crate::case::{Case, Expr, Graphs, Symbol, Wrapper};
+use crate::case::{Case, DictionaryGraph, Expr, Graphs, Symbol, Wrapper};
 
 pub enum Verdict {
     /// With whether the case had a result to compare, such as a match.
     Same(bool),
     Skipped,
+    /// Unitex gave no result, and the product did.
+    UnitexFailed,
+    /// Neither gave a result, which is no agreement.
+    BothFailed,
     Different(String),
 }
 
@@ -16,6 +20,8 @@ pub struct Tally {
     pub compared: u64,
     pub with_results: u64,
     pub skipped: u64,
+    pub unitex_failed: u64,
+    pub both_failed: u64,
 }
 
 /// `count` seeds from 0, unless `$FIRST_SEED` and `$SEEDS` say otherwise.
@@ -37,6 +43,8 @@ pub fn check(seeds: Range<u64>, make: impl Fn(u64) -> Case, compare: impl Fn(&Ca
                 tally.with_results += u64::from(results);
             }
             Verdict::Skipped => tally.skipped += 1,
+            Verdict::UnitexFailed => tally.unitex_failed += 1,
+            Verdict::BothFailed => tally.both_failed += 1,
             Verdict::Different(how) => {
                 let (case, how) = shrink(case, how, &compare);
                 println!("seed {seed}:\n{case}\n{how}");
@@ -49,7 +57,8 @@ pub fn check(seeds: Range<u64>, make: impl Fn(u64) -> Case, compare: impl Fn(&Ca
     }
     println!("{tally:?}");
     assert!(failed.is_empty(), "seeds {failed:?} differ");
-    assert!(tally.with_results * 5 >= tally.compared + tally.skipped, "too few cases have results: {tally:?}");
+    let total = tally.compared + tally.skipped + tally.unitex_failed + tally.both_failed;
+    assert!(tally.with_results * 5 >= total, "too few cases have results: {tally:?}");
 }
 
 fn shrink(mut case: Case, mut how: String, compare: impl Fn(&Case) -> Verdict) -> (Case, String) {
@@ -72,7 +81,16 @@ fn smaller_cases(case: &Case) -> Vec<Case> {
     let base = || case.clone();
     let mut cases = Vec::new();
     cases.extend(shorter(&case.dictionary).map(|dictionary| Case { dictionary, ..base() }));
-    cases.extend(shorter(&case.priority).map(|priority| Case { priority, ..base() }));
+    cases.extend(shorter(&case.high_priority).map(|high_priority| Case { high_priority, ..base() }));
+    cases.extend(shorter(&case.low_priority).map(|low_priority| Case { low_priority, ..base() }));
+    cases.extend(shorter(&case.odd_letters).map(|odd_letters| Case { odd_letters, ..base() }));
+    cases.extend(shorter(&case.non_letters).map(|non_letters| Case { non_letters, ..base() }));
+    cases.extend(shorter(&case.normalization).map(|normalization| Case { normalization, ..base() }));
+    cases.extend(case.char_by_char.then(|| Case { char_by_char: false, ..base() }));
+    cases.extend(case.keep_best_paths.then(|| Case { keep_best_paths: false, ..base() }));
+    let dictionary_graphs = shorter(&case.dictionary_graphs);
+    let dictionary_graphs = dictionary_graphs.chain(each_smaller(&case.dictionary_graphs, smaller_dictionary_graphs));
+    cases.extend(dictionary_graphs.map(|dictionary_graphs| Case { dictionary_graphs, ..base() }));
     cases.extend(shorter(&case.norm).map(|norm| Case { norm, ..base() }));
     cases.extend(shorter(&case.text).map(|text| Case { text, ..base() }));
     cases.extend(smaller_graphs(&case.grammar).filter(|g| !g.is_empty()).map(|grammar| Case { grammar, ..base() }));
@@ -100,6 +118,16 @@ fn smaller_graphs(graphs: &Graphs) -> impl Iterator<Item = Graphs> {
     let calls_within =
         |kept: &Graphs| !kept.iter().any(|graph| graph.any(&|part| matches!(part, Expr::Call(n) if *n >= kept.len())));
     (0..graphs.len()).map(|len| graphs[..len].to_vec()).filter(calls_within).chain(each_smaller(graphs, smaller_exprs))
+}
+
+/// Each keeps what it writes, so that its outputs stay entries.
+fn smaller_dictionary_graphs(dictionary: &DictionaryGraph) -> Vec<DictionaryGraph> {
+    fn outputs(expr: &Expr) -> usize {
+        expr.outputs().len() + expr.children().iter().map(outputs).sum::<usize>()
+    }
+    let writes_the_same = |graphs: &Graphs| graphs.first().map(outputs) == Some(outputs(&dictionary.graphs[0]));
+    let smaller = smaller_graphs(&dictionary.graphs).filter(writes_the_same);
+    smaller.map(|graphs| DictionaryGraph { suffix: dictionary.suffix.clone(), graphs }).collect()
 }
 
 fn smaller_exprs(expr: &Expr) -> Vec<Expr> {

@@ -244,7 +244,10 @@ impl Matcher<'_> {
             }
             Wrapper::Ahead => {
                 let ends = self.follow(body, path.clone(), Within { context: true, ..within })?;
-                let ways: BTreeSet<_> = ends.into_iter().map(|end| end.variables).collect();
+                // Outputs are ignored in a context, so output variables are as they were before it.
+                let Variables { captured, open, .. } = &path.variables;
+                let kept = |end: Path| Variables { captured: captured.clone(), open: open.clone(), ..end.variables };
+                let ways: BTreeSet<_> = ends.into_iter().map(kept).collect();
                 if ways.len() > 1 {
                     return Err(Undecided::Order);
                 }

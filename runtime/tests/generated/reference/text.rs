@@ -1,8 +1,9 @@
 //! The text as the reference sees it, and what each symbol reads there. A place is an index into the characters.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
-use crate::case::{Case, Mask, Symbol, Test};
+use crate::case::{Case, Expr, Mask, Symbol, Test, reaches};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry {
@@ -60,6 +61,30 @@ fn passes(filter: Option<&str>, text: &str) -> bool {
     }
 }
 
+/// The masks of the main graph, and of those that it calls.
+fn masks(graphs: &[Expr]) -> Vec<Test> {
+    let masks = RefCell::new(Vec::new());
+    let note = |part: &Expr| {
+        for symbol in part.symbols() {
+            match symbol {
+                Symbol::Angles { test: test @ (Test::Name(_) | Test::Mask(_)), .. } => {
+                    masks.borrow_mut().push(test.clone())
+                }
+                _ => {}
+            }
+        }
+        false
+    };
+    reaches(graphs, &graphs[0], &note);
+    masks.into_inner()
+}
+
+/// The ends among `ends` that a label reads: that of the token, and that of the longest compound word.
+fn token_and_longest(ends: Vec<usize>, token_end: usize) -> Vec<usize> {
+    let longest = ends.iter().copied().max();
+    ends.into_iter().filter(|&end| end == token_end || Some(end) == longest).collect()
+}
+
 pub struct Text {
     /// With each run of separators as one space.
     pub chars: Vec<char>,
@@ -68,6 +93,8 @@ pub struct Text {
     pub tokens: Vec<Range<usize>>,
     dictionary: Vec<Entry>,
     tags: Vec<Entry>,
+    /// The masks that the grammar has.
+    masks: Vec<Test>,
 }
 
 impl Text {
@@ -90,7 +117,7 @@ impl Text {
             at += len;
         }
         let dictionary = case.dictionary.iter().map(|line| Entry::parse(line)).collect();
-        let mut text = Self { chars, original, tokens, dictionary, tags: Vec::new() };
+        let mut text = Self { chars, original, tokens, dictionary, tags: Vec::new(), masks: masks(&case.grammar) };
         text.tags = text.tokens.iter().filter_map(|token| text.tag(token.clone())).collect();
         text
     }
@@ -136,12 +163,20 @@ impl Text {
         })
     }
 
+    fn names_a_code(&self, test: &Test) -> bool {
+        match test {
+            Test::Name(name) => self.dictionary.iter().chain(&self.tags).any(|any| any.has(name)),
+            Test::Mask(mask) => !mask.required.is_empty(),
+            Test::Meta(_) => false,
+        }
+    }
+
     fn satisfies(&self, entry: &Entry, test: &Test) -> bool {
         match *test {
-            Test::Name(name) if self.dictionary.iter().chain(&self.tags).any(|any| any.has(name)) => entry.has(name),
+            Test::Name(name) if self.names_a_code(test) => entry.has(name),
             Test::Name(name) => entry.lemma == name,
             Test::Mask(ref mask) => entry.fits(mask),
-            Test::Meta("SDIC") => entry.form.chars().all(char::is_alphabetic),
+            Test::Meta("SDIC") => entry.form.chars().all(char::is_alphabetic) || entry.form.chars().count() == 1,
             Test::Meta("CDIC") => !entry.form.chars().all(char::is_alphabetic),
             Test::Meta(_) => true,
         }
@@ -168,7 +203,8 @@ impl Text {
                         && codes.iter().all(|code| entry.has(code))
                         && inflections.iter().all(|code| entry.inflections.contains(code))
                 };
-                return readings.iter().filter(|(_, entry)| fits(entry)).map(|&(end, _)| end).collect();
+                let ends = readings.iter().filter(|(_, entry)| fits(entry)).map(|&(end, _)| end);
+                return token_and_longest(ends.collect(), token.end);
             }
             Symbol::Angles { ref test, negated, filter } => (test, negated, filter),
             _ => return Vec::new(),
@@ -191,12 +227,19 @@ impl Text {
                 return Vec::from_iter((end > at && passes(filter, &self.slice(at..end))).then_some(end));
             }
             Test::Name(_) | Test::Mask(_) if negated => {
-                is_word && !readings.iter().any(|&(end, entry)| end == token.end && self.satisfies(entry, test))
+                let fits = |test| readings.iter().any(|&(end, entry)| end == token.end && self.satisfies(entry, test));
+                (is_word || self.masks.iter().filter(|mask| self.names_a_code(mask)).any(fits)) && !fits(test)
             }
             _ => {
                 let spelled = |end| if tag.is_some() { form.clone() } else { self.slice(at..end) };
                 let fitting = readings.iter().filter(|(_, entry)| self.satisfies(entry, test));
-                return fitting.map(|&(end, _)| end).filter(|&end| passes(filter, &spelled(end))).collect();
+                let mut ends: Vec<_> = fitting.map(|&(end, _)| end).collect();
+                // A digit or a sign that has an entry is one of the compound words to `<CDIC>`.
+                ends = match test {
+                    Test::Meta("CDIC") => ends.into_iter().max().into_iter().collect(),
+                    _ => token_and_longest(ends, token.end),
+                };
+                return ends.into_iter().filter(|&end| passes(filter, &spelled(end))).collect();
             }
         };
         one(holds && passes(filter, &form))

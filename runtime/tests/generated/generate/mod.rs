@@ -3,6 +3,8 @@
 //! Each case turns on only some features and draws on only a few words. That lets the features that it has meet
 //! each other, and its grammar match its text (Groce et al., "Swarm testing").
 
+mod language;
+
 use fastrand::Rng;
 use grammar_run::{Matches, OnVariableError, Outputs};
 
@@ -13,14 +15,18 @@ const DICTIONARY: &[&str] = &[
     "a,.DET:s", "the,.DET:s:p", "cat,.N+Pet+Legs=4:ms", "cats,cat.N+Pet:mp", "old,.A", "old,.N+Hum:mp", "un,.PFX",
     "saw,see.V:I1s:I3p", "saw,.N:fs", "is,be.V:P3s", "été,be.V:K", "été,.N:ms", "Tom,.N+Hum:ms", "US,.N:p", "s,.SFX",
     "old cat,.N+Pet:ms", "old cats,old cat.N:mp", "a-ha,.INTJ", "the old cat,.N+Hum", "cat's,cat.A", "2 cats,.N:p",
+    "the old,.N:p", "old cat saw,.N+Hum:ms", "old cat's,old cat.A", "2 cats saw,.V", "a-ha!,.INTJ", "2,.DET:p", "!,.A",
 ];
-const PRIORITY: &[&str] = &["cat,.V:W", "Old,.N+Hum", "saw,.A", "old cat,.A", "tom,.N+Pet"];
 #[rustfmt::skip]
 const TOKENS: &[&str] = &[
     "a", "the", "cat", "cats", "old", "saw", "is", "été", "Tom", "US", "us", "tom", "unold", "zut", "s", "ha", "The",
     "Cat", "OLD", "ETE", "Été", "cAT", "A", "1", "2", ".", ",", "-", "'", "+", ":", "#", "€", "!",
 ];
-const PHRASES: &[&str] = &["old cat", "Old Cats", "a-ha", "the old cat", "cat's", "2 cats", "12", "old\ncat", "a - ha"];
+#[rustfmt::skip]
+const PHRASES: &[&str] = &[
+    "old cat", "Old Cats", "a-ha", "the old cat", "cat's", "2 cats", "12", "old\ncat", "a - ha", "the old cat saw",
+    "Old cat's", "2 cats saw", "a-ha!",
+];
 const TAGS: &[&str] = &["cat,.N+Pet:ms", "Old,old.A", "old cat,.N:ms", "US,us.PRO:p", "12,.NUM", "is,be.V:P3s"];
 #[rustfmt::skip]
 const MARKS: &[&str] = &[
@@ -102,10 +108,6 @@ impl Generator {
         case
     }
 
-    pub fn add_priority(&mut self, case: &mut Case) {
-        case.priority = self.most_of(PRIORITY);
-    }
-
     /// Adds a sentence graph, a replacement graph or both, and perhaps rules of normalization.
     pub fn add_preprocessing(&mut self, case: &mut Case) {
         let stages = self.rng.u8(1..4);
@@ -120,7 +122,7 @@ impl Generator {
         }
     }
 
-    fn one_in(&mut self, n: u32) -> bool {
+    pub fn one_in(&mut self, n: u32) -> bool {
         self.rng.u32(..n) == 0
     }
 
