@@ -14,7 +14,7 @@ use super::{Options, Purpose};
 /// The kinds of arcs, in the order in which they are tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Kind {
-    /// In preprocessing, an unquoted word.
+    /// In preprocessing, an unquoted word. Those of a state are tried in the order of their trie.
     Word,
     /// In preprocessing, any other arc but a call.
     Other,
@@ -62,7 +62,8 @@ pub(super) fn ranks(network: &NetworkData, origins: &[Origin], options: &Options
     let mut keyed: Vec<_> = keys.into_iter().map(|(arc, key)| (key, arc)).collect();
     keyed.sort_unstable();
     let rank = |((((kind, _), _), (reading, input, output)), rank)| {
-        Rank::new(reading, input, output, rank, matches!(kind, Kind::Meta | Kind::Mask))
+        let rank = Rank::new(reading, input, output, rank, matches!(kind, Kind::Meta | Kind::Mask));
+        if kind == Kind::Word { rank.in_trie() } else { rank }
     };
     let mut ranks: Vec<Rank> = keyed.into_iter().zip(0..).map(rank).collect();
     ranks.sort_unstable_by_key(Rank::key);
@@ -90,7 +91,7 @@ impl Ranker<'_> {
     fn key(&self, arc: &Arc, tag: u32, letters: bool) -> Key {
         let label = self.label(arc);
         if self.options.purpose == Purpose::Preprocess {
-            let is_word = |text: &str| text.chars().all(|c| self.options.alphabet.is_letter(c));
+            let is_word = |text: &str| text.starts_with(|c| self.options.alphabet.is_letter(c));
             return match (arc.input(), label.map(|label| &label.test)) {
                 (Input::Call(_), _) => (Kind::Call, !tag),
                 (_, Some(Test::Literal { text, exact_case: false })) if is_word(text) => (Kind::Word, !tag),

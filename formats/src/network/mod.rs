@@ -171,8 +171,7 @@ pub enum Reading {
 pub struct Rank {
     /// A [`Reading`].
     reading: u16,
-    /// 1 if the arcs of a state that have this flag and one input are tried together, at the greatest of their ranks.
-    grouped: u16,
+    flags: u16,
     /// A packed [`Input`].
     pub input: u32,
     pub output: OutputId,
@@ -180,12 +179,27 @@ pub struct Rank {
 }
 
 impl Rank {
+    const GROUPED: u16 = 1;
+    const IN_TRIE: u16 = 2;
+
     pub fn new(reading: Reading, input: u32, output: OutputId, rank: u32, grouped: bool) -> Self {
-        Self { reading: reading as u16, grouped: grouped.into(), input, output, rank }
+        Self { reading: reading as u16, flags: if grouped { Self::GROUPED } else { 0 }, input, output, rank }
     }
 
+    /// The same rank, with [`Self::is_in_trie`].
+    pub fn in_trie(self) -> Self {
+        Self { flags: self.flags | Self::IN_TRIE, ..self }
+    }
+
+    /// Whether the arcs of a state that have this flag and one input are tried together, at the greatest of their ranks.
     pub fn is_grouped(&self) -> bool {
-        self.grouped != 0
+        self.flags & Self::GROUPED != 0
+    }
+
+    /// Whether the arc reads a literal, and the arcs of a state that have this flag are tried in the order of a trie,
+    /// into which their literals were put by rank. All of them rank before the other arcs.
+    pub fn is_in_trie(&self) -> bool {
+        self.flags & Self::IN_TRIE != 0
     }
 
     /// What a network sorts its ranks by.

@@ -1,6 +1,7 @@
 //! The order in which the arcs of a state are tried, from the ranks that the compiler gave them.
 
-use grammarc_formats::network::{Input, Network, Rank, Reading, StateId};
+use grammarc_formats::label::Test;
+use grammarc_formats::network::{Input, Network, OutputId, Rank, Reading, StateId};
 use rustc_hash::FxHashMap;
 
 use super::Pos;
@@ -17,6 +18,8 @@ pub struct Turn {
 pub struct Order {
     /// By state and input. The start of a table may have an arc for each row in one group.
     groups: FxHashMap<(StateId, u32), u32>,
+    /// By state, input and output, the ranks that the trie of a state gives its words.
+    words: FxHashMap<(StateId, u32, OutputId), u32>,
 }
 
 impl Order {
@@ -38,10 +41,37 @@ impl Order {
                 network.rank(reading, input(callee.graph).pack(), 0)
             }
         };
-        rank.map_or_else(Turn::default, |rank| Turn {
-            group: if rank.is_grouped() { self.group(network, from.state, reading, rank) } else { rank.rank },
-            rank: rank.rank,
-        })
+        let Some(rank) = rank else { return Turn::default() };
+        let group = if rank.is_grouped() {
+            self.group(network, from.state, reading, rank)
+        } else if rank.is_in_trie() {
+            self.rank_in_trie(network, from.state, reading, rank)
+        } else {
+            rank.rank
+        };
+        Turn { group, rank: rank.rank }
+    }
+
+    /// The words of a state exchange their ranks, so that those with a common prefix follow each other. At each letter,
+    /// the branch that holds the least rank comes first.
+    fn rank_in_trie(&mut self, network: &Network, state: StateId, reading: Reading, member: Rank) -> u32 {
+        let key = (state, member.input, member.output);
+        if let Some(&rank) = self.words.get(&key) {
+            return rank;
+        }
+        let words = words_by_rank(network, state, reading);
+        let mut least_ranks: FxHashMap<&str, u32> = FxHashMap::default();
+        // For each word, the least rank below each of its prefixes.
+        let mut branches: Vec<(Vec<u32>, Rank)> = Vec::new();
+        for (rank, text) in &words {
+            let prefixes = text.char_indices().map(|(at, letter)| &text[..at + letter.len_utf8()]);
+            branches.push((prefixes.map(|prefix| *least_ranks.entry(prefix).or_insert(rank.rank)).collect(), *rank));
+        }
+        branches.sort_by(|(a, _), (b, _)| a.cmp(b));
+        for ((_, word), (place, _)) in branches.iter().zip(&words) {
+            self.words.insert((state, word.input, word.output), place.rank);
+        }
+        *self.words.entry(key).or_insert(member.rank)
     }
 
     fn group(&mut self, network: &Network, state: StateId, reading: Reading, member: Rank) -> u32 {
@@ -56,4 +86,19 @@ impl Order {
             ranks.filter(Rank::is_grouped).fold(member.rank, |last, other| last.max(other.rank))
         })
     }
+}
+
+/// The literals of the arcs of `state` that are in its trie. A damaged label is reported where it is matched.
+fn words_by_rank(network: &Network, state: StateId, reading: Reading) -> Vec<(Rank, String)> {
+    let mut words = Vec::new();
+    for arc in network.arcs(state) {
+        if let Input::Label(label) = arc.input()
+            && let Some(rank) = network.rank(reading, arc.input, arc.output).filter(Rank::is_in_trie)
+            && let Ok(Test::Literal { text, .. }) = network.label(label).map(|label| label.test)
+        {
+            words.push((rank, text));
+        }
+    }
+    words.sort_by_key(|(rank, _)| rank.rank);
+    words
 }
