@@ -10,6 +10,7 @@ mod lower;
 mod masks;
 mod order;
 mod picture;
+mod preprocessing;
 mod regions;
 pub(crate) mod resolve;
 mod role;
@@ -147,6 +148,9 @@ pub(crate) fn compile_forms(
     }
     if options.settings.lints {
         lints::unset_variables(&drafts, &tables, diagnostics);
+    }
+    if options.purpose == Purpose::Preprocess {
+        preprocessing::complete(&mut drafts, &mut tables, options.alphabet, diagnostics);
     }
     let (mut network, origins) = regions::separate(&drafts, tables, diagnostics);
     loops::check(&network, &origins, &drafts, diagnostics);
