@@ -7,7 +7,8 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 
 /// Braces that delimit no lexical tag become brackets, and a no-break space is a space, unless the file has a rule of
 /// its own for them.
-const DEFAULTS: [(&str, &str); 3] = [("{", "["), ("}", "]"), ("\u{a0}", " ")];
+const DEFAULTS: [(&str, &str); 3] = [("{", "["), ("}", "]"), (NO_BREAK_SPACE, " ")];
+const NO_BREAK_SPACE: &str = "\u{a0}";
 
 /// The rules of a language that has no `Norm.txt`.
 pub(crate) fn defaults() -> Vec<(String, String)> {
@@ -38,10 +39,16 @@ pub(crate) fn parse(text: &str, path: &Path, diagnostics: &mut Diagnostics) -> V
         number += rest[..len].matches('\n').count();
         rest = &rest[len..];
     }
+    // By default a no-break space merges with the separators around it, but the space that a rule writes does not. So
+    // the runtime must be able to tell that rule from the default, which stays in the list beside it.
+    let writes_space = rules.get(NO_BREAK_SPACE).is_some_and(|output| output == " ");
     for (input, output) in defaults() {
         rules.entry(input).or_insert(output);
     }
-    rules.into_iter().collect()
+    let mut rules: Vec<_> = rules.into_iter().collect();
+    rules.extend(writes_space.then(|| (NO_BREAK_SPACE.into(), " ".into())));
+    rules.sort();
+    rules
 }
 
 /// The input, the output and the length of the rule that starts `text`.

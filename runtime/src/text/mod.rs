@@ -10,6 +10,7 @@ mod morphology;
 pub mod normalize;
 pub mod sketch;
 mod slots;
+pub mod spacing;
 pub mod splice;
 mod starts;
 pub mod tokenize;
@@ -38,6 +39,8 @@ pub struct Text {
     pub last: bool,
     /// How many tokens belong to the chunk at hand. The rest is look-ahead, and belongs to the next.
     pub own: usize,
+    /// Whether separators may stand side by side, as [`spacing::split`] leaves them. Else each run is one token.
+    pub has_split_separators: bool,
 }
 
 impl Text {
@@ -47,11 +50,18 @@ impl Text {
         self.starts_document && self.units.iter().take(token).all(|&unit| vocabulary.kind(unit).is_separator())
     }
 
+    /// The same for a preprocessing graph, to which a line end or a second space is no space.
+    #[inline]
+    pub fn is_at_start_for_preprocessing(&self, token: usize) -> bool {
+        self.starts_document && matches!(self.units.get(..token), Some([] | [vocabulary::SPACE]))
+    }
+
     pub fn clear(&mut self, tracked: bool) {
         self.units.clear();
         self.spans.clear();
         self.tracked = tracked;
         self.own = 0;
+        self.has_split_separators = false;
     }
 
     pub fn len(&self) -> usize {

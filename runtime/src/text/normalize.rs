@@ -1,14 +1,18 @@
 //! Composes accents, applies the rules of `Norm.txt` outside lexical tags, and remembers where they changed the text.
 //!
-//! Runs of separators are left to the tokenizer, which passes over them anyway.
+//! Runs of separators are left to the tokenizer, which passes over them anyway, but see [`spacing`].
+
+use std::ops::Range;
 
 use grammarc_formats::accents;
 use grammarc_formats::dela::{self, Codes, Entry};
 use wide::u8x16;
 
 use super::edits::{Edit, Edits};
+use super::spacing::{self, Spacing, is_separator};
 
 const FEW: usize = 8;
+const NO_BREAK_SPACE: &str = "\u{a0}";
 
 /// A brace followed by this many bytes with no closing one is plain text.
 pub const MAX_TAG_LEN: usize = 1 << 20;
@@ -62,6 +66,8 @@ pub struct Rules {
     starts: [bool; 256],
     /// The first bytes, if they are few enough to be compared with 16 bytes of text at once.
     few: Option<[u8x16; FEW]>,
+    /// Whether a no-break space is a separator like any other, because `Norm.txt` has no rule of its own for it.
+    no_break_space_separates: bool,
 }
 
 impl Rules {
@@ -81,7 +87,25 @@ impl Rules {
         let firsts: Vec<u8> = (0..=255).filter(|&byte| starts[usize::from(byte)]).collect();
         let few =
             (firsts.len() <= FEW).then(|| std::array::from_fn(|index| u8x16::splat(firsts[index % firsts.len()])));
-        Self { rules, triggers, starts, few }
+        // An image lists the default rule a second time if the file has it too.
+        let is_default = |(from, to): &&(String, String)| from == NO_BREAK_SPACE && to == " ";
+        let no_break_space_separates = norm.iter().filter(is_default).count() == 1;
+        Self { rules, triggers, starts, few, no_break_space_separates }
+    }
+
+    /// The length of the input of the rule that applies at the start of `rest`, and its output; or no output for a
+    /// no-break space that is just a separator. No rule starts inside a run of separators.
+    fn find(&self, rest: &str, follows_separator: bool) -> Option<(usize, Option<&str>)> {
+        let no_break_space = (NO_BREAK_SPACE.len(), None);
+        if follows_separator && rest.starts_with(NO_BREAK_SPACE) {
+            return Some(no_break_space);
+        }
+        if follows_separator && rest.bytes().next().is_some_and(is_separator) {
+            return None;
+        }
+        let (from, to) = self.rules.iter().find(|(from, _)| rest.starts_with(from.as_str()))?;
+        let separates = self.no_break_space_separates && from == NO_BREAK_SPACE;
+        Some(if separates { no_break_space } else { (from.len(), Some(to)) })
     }
 
     /// The first place at or after `at` where a rule or a tag may start.
@@ -111,6 +135,9 @@ impl Rules {
 #[derive(Default)]
 pub struct Normalized {
     pub text: String,
+    pub spacings: Vec<Spacing>,
+    /// The bytes of `text` that rules wrote.
+    written: Vec<Range<usize>>,
     /// The source with its accents composed, if that changed it.
     composed: String,
     accents: Edits,
@@ -136,10 +163,13 @@ impl Normalized {
         let source = if copied == 0 { source } else { &self.composed };
         self.text.clear();
         self.rules.0.clear();
+        self.written.clear();
+        self.spacings.clear();
         let longest = rules.rules.first().map_or(0, |(from, _)| from.len());
         let mut end =
             if complete { source.len() } else { source.floor_char_boundary(source.len().saturating_sub(longest)) };
         let (mut copied, mut at) = (0, 0);
+        let mut copied_ends_in_separator = false;
         while let Some(found) = rules.next_trigger(source.as_bytes(), at).filter(|&found| found < end) {
             at = found + 1;
             let rest = &source[found..];
@@ -157,15 +187,21 @@ impl Normalized {
                     _ => {}
                 }
             }
-            if let Some((from, to)) = rules.rules.iter().find(|(from, _)| rest.starts_with(from.as_str())) {
+            let follows_separator =
+                if found > copied { is_separator(source.as_bytes()[found - 1]) } else { copied_ends_in_separator };
+            if let Some((len, output)) = rules.find(rest, follows_separator) {
                 self.text.push_str(&source[copied..found]);
-                at = found + from.len();
-                self.rules.0.push(Edit { source: (found, at), result: (self.text.len(), self.text.len() + to.len()) });
-                self.text.push_str(to);
+                at = found + len;
+                let start = self.text.len();
+                self.text.push_str(output.unwrap_or(" "));
+                self.rules.0.push(Edit { source: (found, at), result: (start, self.text.len()) });
+                self.written.extend(output.map(|_| start..self.text.len()));
+                copied_ends_in_separator = output.is_none();
                 copied = at;
             }
         }
         self.text.push_str(&source[copied..end.max(copied)]);
+        spacing::find(&self.text, &self.written, &mut self.spacings);
     }
 
     /// The place in the result of a place in the source, or the first one after it.

@@ -74,6 +74,9 @@ impl Splicer<'_, '_> {
 
     /// Appends old tokens. Forks among them are kept, and may no longer fit what follows.
     pub fn copy(&mut self, old: &Text, mut range: Range<usize>, vocabulary: &mut Vocabulary) {
+        if old.has_split_separators {
+            return self.copy_joining_separators(old, range, vocabulary);
+        }
         if !range.is_empty() && self.joins(old.units[range.start], vocabulary) {
             self.push(old.units[range.start], old.span(range.start, range.start + 1), vocabulary);
             range.start += 1;
@@ -81,6 +84,24 @@ impl Splicer<'_, '_> {
         self.out.units.extend_from_slice(&old.units[range.clone()]);
         if self.out.tracked {
             self.out.spans.extend_from_slice(&old.spans[range]);
+        }
+    }
+
+    /// Appends old tokens, with one token for each run of separators.
+    #[cold]
+    fn copy_joining_separators(&mut self, old: &Text, range: Range<usize>, vocabulary: &mut Vocabulary) {
+        let mut at = range.start;
+        while at < range.end {
+            let rest = &old.units[at..range.end];
+            let len = rest.iter().take_while(|&&unit| vocabulary.kind(unit).is_separator()).count().max(1);
+            let mut unit = rest[0];
+            if len > 1 {
+                let mut spelling = String::new();
+                vocabulary.spell(&rest[..len], &mut spelling);
+                unit = vocabulary.separator(&spelling);
+            }
+            self.push(unit, old.span(at, at + len), vocabulary);
+            at += len;
         }
     }
 

@@ -2,16 +2,12 @@
 
 use super::guesses::Guesses;
 use super::normalize::{Brace, Normalized, read_brace};
+use super::spacing::is_separator;
 use super::vocabulary::{Kind, NEWLINE, SPACE, UnitId, Vocabulary};
 use super::{Span, Text};
 use crate::Error;
 use crate::error::Halt;
 use grammarc_formats::alphabet::Alphabet;
-
-#[inline]
-fn is_separator(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
-}
 
 /// A token must be held whole, by each thread whose chunk it crosses.
 const MAX_TOKEN: usize = 4 << 20;
@@ -83,6 +79,30 @@ impl<'m> Tokenizer<'m> {
     /// Appends the tokens that start in `at..until`, and returns where the last one ends.
     fn run(
         &self,
+        normalized: &Normalized,
+        mut at: usize,
+        until: usize,
+        guesses: &mut Guesses,
+        vocabulary: &mut Vocabulary,
+        out: &mut Text,
+    ) -> Result<usize, Error> {
+        let text = normalized.text.as_str();
+        let first = normalized.spacings.partition_point(|spacing| spacing.bytes.start < at);
+        for spacing in normalized.spacings[first..].iter().take_while(|spacing| spacing.bytes.start < until) {
+            at = self.run_plain(text, at, spacing.bytes.start, guesses, vocabulary, out)?;
+            // Otherwise it lies inside a tag that rules wrote.
+            if at == spacing.bytes.start {
+                at = self.read_one(text, at, vocabulary, out)?;
+                out.units.pop();
+                out.units.push(vocabulary.separator(&spacing.spelling));
+            }
+        }
+        self.run_plain(text, at, until, guesses, vocabulary, out)
+    }
+
+    /// The same, where each run of separators is one space or one line end.
+    fn run_plain(
+        &self,
         text: &str,
         mut at: usize,
         until: usize,
@@ -123,12 +143,12 @@ impl<'m> Tokenizer<'m> {
     ) -> Result<usize, Halt> {
         let text = normalized.text.as_str();
         out.units.reserve(text.len() / 2);
-        let mut seam = self.run(text, 0, normalized.to_result(own).min(text.len()), guesses, vocabulary, out)?;
+        let mut seam = self.run(normalized, 0, normalized.to_result(own).min(text.len()), guesses, vocabulary, out)?;
         while seam < text.len() && !normalized.is_seam(seam) {
-            seam = self.run(text, seam, seam + 1, guesses, vocabulary, out)?;
+            seam = self.run(normalized, seam, seam + 1, guesses, vocabulary, out)?;
         }
         out.own = out.len();
-        self.run(text, seam, text.len(), guesses, vocabulary, out)?;
+        self.run(normalized, seam, text.len(), guesses, vocabulary, out)?;
         if !out.ends_document {
             if out.own == out.len() {
                 return Err(Halt::NeedMore);

@@ -1,0 +1,91 @@
+//! Separators that stand side by side because a rule or an output wrote them.
+//!
+//! A run of separators in the source becomes one space or one line end. What a rule of `Norm.txt` or a preprocessing
+//! graph writes beside it stays as it is written. A search sees the whole run as one token, but a preprocessing graph
+//! sees each character of it, and skips only one space before a word.
+
+use std::ops::Range;
+
+use super::Text;
+use super::vocabulary::{UnitId, Vocabulary};
+
+#[inline]
+pub fn is_separator(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
+}
+
+/// A run of separators in a normalized text that is spelled otherwise than as one space or one line end.
+pub struct Spacing {
+    pub bytes: Range<usize>,
+    pub spelling: String,
+}
+
+/// Appends the spacings of `text` to `out`, in order. `written` lists the bytes that rules wrote, in order too.
+pub fn find(text: &str, written: &[Range<usize>], out: &mut Vec<Spacing>) {
+    let bytes = text.as_bytes();
+    let mut done = 0;
+    for (index, rule) in written.iter().enumerate() {
+        // A run that only touches the rule's output counts too: an empty output keeps two separators apart.
+        let mut at = rule.start.max(done);
+        while at <= rule.end && at < bytes.len() {
+            if !is_separator(bytes[at]) {
+                at += 1;
+                continue;
+            }
+            let start = at - bytes[..at].iter().rev().take_while(|&&byte| is_separator(byte)).count();
+            let end = at + bytes[at..].iter().take_while(|&&byte| is_separator(byte)).count();
+            let spelling = spell(text, start..end, &written[index..]);
+            if spelling != " " && spelling != "\n" {
+                out.push(Spacing { bytes: start..end, spelling });
+            }
+            (at, done) = (end, end);
+        }
+    }
+}
+
+/// A run of separators, with each stretch that no rule wrote reduced to one character.
+fn spell(text: &str, run: Range<usize>, written: &[Range<usize>]) -> String {
+    let reduced = |stretch: &str| match stretch {
+        "" => "",
+        _ if stretch.contains(['\n', '\r']) => "\n",
+        _ => " ",
+    };
+    let mut spelling = String::new();
+    let mut at = run.start;
+    for rule in written.iter().take_while(|rule| rule.start < run.end) {
+        let (start, end) = (rule.start.clamp(at, run.end), rule.end.clamp(at, run.end));
+        spelling.push_str(reduced(&text[at..start]));
+        spelling.push_str(&text[start..end]);
+        at = end;
+    }
+    spelling.push_str(reduced(&text[at..run.end]));
+    spelling
+}
+
+/// Makes each separator of `text` a token of its own, as a preprocessing graph reads them. `spare` is overwritten.
+pub fn split(text: &mut Text, spare: &mut Text, vocabulary: &Vocabulary) {
+    // Each ASCII character is its own unit, so a separator with another number has several characters.
+    let is_run = |unit: UnitId| (unit > 0x7f) & vocabulary.kind(unit).is_separator();
+    if !text.units.iter().any(|&unit| is_run(unit)) {
+        return;
+    }
+    spare.clear(text.tracked);
+    let mut own = 0;
+    for (index, &unit) in text.units.iter().enumerate() {
+        if is_run(unit) {
+            let spelling = vocabulary.spelling(unit).replace("\r\n", "\n");
+            spare.units.extend(spelling.bytes().map(UnitId::from));
+        } else {
+            spare.units.push(unit);
+        }
+        if text.tracked {
+            spare.spans.resize(spare.units.len(), text.spans[index]);
+        }
+        if index < text.own {
+            own = spare.units.len();
+        }
+    }
+    std::mem::swap(&mut text.units, &mut spare.units);
+    std::mem::swap(&mut text.spans, &mut spare.spans);
+    (text.own, text.has_split_separators) = (own, true);
+}
