@@ -72,6 +72,29 @@ impl<'a> Codes<'a> {
     pub fn inflections(self) -> impl Iterator<Item = Cow<'a, str>> {
         self.inflections.into_iter().flat_map(|all| split(all, b':')).map(unescape)
     }
+
+    /// Says what is repeated in codes that Unitex refuses for that reason.
+    pub fn check_repeats(self) -> Result<(), String> {
+        if let Some(code) = first_repeat(self.semantic()) {
+            return Err(format!("the code `{code}` is repeated"));
+        }
+        let inflections: Vec<_> = self.inflections().collect();
+        for (rank, code) in inflections.iter().enumerate() {
+            if let Some(c) = first_repeat(code.chars()) {
+                return Err(format!("`{c}` is repeated in the inflectional code `{code}`"));
+            }
+            let mut others = inflections[..rank].iter().chain(&inflections[rank + 1..]);
+            if let Some(wider) = others.find(|wider| code.chars().all(|c| wider.contains(c))) {
+                return Err(format!("the inflectional code `{code}` is repeated in `{wider}`"));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn first_repeat<T: Clone + Eq + std::hash::Hash>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    items.find(|item| !seen.insert(item.clone()))
 }
 
 /// Splits at the first ASCII `separator` that no backslash protects.

@@ -1,7 +1,8 @@
-//! A hash table in front of an `fst`, for whole keys: one memory access, where the automaton decodes a node a byte.
+//! A hash table in front of an `fst`, for whole keys. It rules out an absent key in one memory access, where the
+//! automaton decodes a node for each byte.
 //!
-//! A slot holds 40 bits of the key's hash and the value; other bits choose the slot. The keys themselves are not
-//! stored, so one absent key in about 10¹¹ would be taken for another. Keys that are present are always told apart.
+//! A slot holds 40 bits of the key's hash, and its value; other bits choose the slot. The keys themselves are not
+//! stored, so an absent key may meet the fingerprint of another. The automaton must confirm every key that passes.
 
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -47,12 +48,12 @@ pub(crate) fn home(slots: &[u64], key: &[u8]) -> usize {
     place(key, slots.len()).0
 }
 
-/// `slots` must not be empty.
+/// False only if `key` is absent. An empty table rules out nothing.
 #[inline]
-pub(crate) fn get(slots: &[u64], key: &[u8]) -> Option<u32> {
+pub(crate) fn may_hold(slots: &[u64], key: &[u8]) -> bool {
     let (home, print) = place(key, slots.len());
-    let run = slots[home..].iter().chain(&slots[..home]).take_while(|&&slot| slot != 0);
-    run.copied().find(|slot| slot >> VALUE_BITS == print).map(|slot| slot as u32 & ((1 << VALUE_BITS) - 1))
+    let mut run = slots[home..].iter().chain(&slots[..home]).take_while(|&&slot| slot != 0);
+    slots.is_empty() || run.any(|slot| slot >> VALUE_BITS == print)
 }
 
 #[cfg(test)]
@@ -64,7 +65,7 @@ mod tests {
         let keys: Vec<String> = (0..5000).map(|n| format!("w{n}")).collect();
         let slots = build(keys.iter().enumerate().map(|(n, key)| (key.as_bytes(), n as u32)));
         for n in 0..10_000 {
-            assert_eq!(get(&slots, format!("w{n}").as_bytes()), (n < 5000).then_some(n));
+            assert_eq!(may_hold(&slots, format!("w{n}").as_bytes()), n < 5000);
         }
         assert!(build([(&b"a"[..], 1 << VALUE_BITS)].into_iter()).is_empty());
     }

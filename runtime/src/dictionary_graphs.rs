@@ -1,6 +1,7 @@
 //! Applies the graphs that serve as dictionaries. What one finds holds for the whole document.
 
-use grammarc_formats::dela::{self, Entry};
+use grammarc_formats::alphabet::Alphabet;
+use grammarc_formats::dela::{self, Codes, Entry};
 use grammarc_formats::image::{DictionaryGraph, Export};
 use rustc_hash::FxHashSet;
 
@@ -13,6 +14,7 @@ use crate::marker::{Marker, Survey};
 use crate::text::Text;
 use crate::text::found::{Found, FoundEntry};
 use crate::text::lookup::Lookup;
+use crate::text::vocabulary::Vocabulary;
 
 /// A sequence of tags that a morphological dictionary graph adds to the text automaton, over tokens `start..end`.
 pub struct TagPath {
@@ -24,6 +26,21 @@ pub struct TagPath {
 /// The entry that a graph wrote, less its comment.
 pub fn parse_output(line: &str) -> Result<Entry<'_>, dela::EntryError> {
     Entry::parse(dela::split_once(line, b'/').map_or(line, |(entry, _comment)| entry))
+}
+
+/// As in Unitex, an entry counts only if each token of its form is among the `tokens` of the document, in that case.
+fn valid_entry<'l>(line: &'l str, alphabet: &Alphabet, tokens: &FxHashSet<String>) -> Result<Entry<'l>, String> {
+    let entry = parse_output(line).map_err(|cause| cause.to_string())?;
+    Codes::new(&entry.codes).check_repeats()?;
+    if let Some(absent) = alphabet.tokens(&entry.form).find(|&token| !tokens.contains(token)) {
+        return Err(format!("the text has no `{absent}`"));
+    }
+    Ok(entry)
+}
+
+fn distinct_tokens(document: &Text, vocabulary: &Vocabulary) -> FxHashSet<String> {
+    let units: FxHashSet<_> = document.units.iter().collect();
+    units.into_iter().map(|&unit| vocabulary.text(unit).to_owned()).collect()
 }
 
 pub struct DictionaryGraphs<'m> {
@@ -64,6 +81,7 @@ impl<'m> DictionaryGraphs<'m> {
         }
         let (alphabet, dictionaries) = (words.lookup.language.alphabet, words.lookup.language.dictionaries);
         let (mut selected, mut line, mut deferred) = (Selected::default(), String::new(), Vec::new());
+        let mut tokens: Option<FxHashSet<String>> = None;
         self.paths.clear();
         self.notes.clear();
         words.lookup.revise(0, |found, exported| (*found, *exported) = (Found::default(), Found::default()));
@@ -76,11 +94,12 @@ impl<'m> DictionaryGraphs<'m> {
             let (mut seen, mut entries, mut invalid) = (FxHashSet::default(), Vec::new(), Vec::new());
             for &hit in &selected.hits {
                 line.clear();
-                matcher.renderer(&self.text, &words.vocabulary).write(hit, &mut line);
+                matcher.renderer(&self.text, &words.vocabulary).write_entry(hit, &mut line);
                 if let Some(tags) = line.strip_prefix('/') {
                     self.paths.push(TagPath { start: hit.start, end: hit.end, tags: tags.to_owned() });
                 } else if !seen.contains(&line) && seen.insert(line.clone()) {
-                    match parse_output(&line) {
+                    let tokens = tokens.get_or_insert_with(|| distinct_tokens(document, &words.vocabulary));
+                    match valid_entry(&line, alphabet, tokens) {
                         Ok(entry)
                             if words
                                 .lookup

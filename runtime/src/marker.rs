@@ -4,7 +4,7 @@ use crate::engine::search::Words;
 use crate::error::Halt;
 use crate::prepare::Needs;
 use crate::text::Text;
-use crate::text::census::{Census, CensusId, Surveyor};
+use crate::text::census::{Census, CensusId, Key, Surveyor};
 use crate::text::compounds::Compounds;
 
 /// Where the [`Census`] of a document comes from.
@@ -50,7 +50,7 @@ impl Marker {
     }
 
     /// What a marked chunk adds to a census, which must then absorb it.
-    pub fn count(&mut self, text: &Text, needs: Needs, census: CensusId, words: &mut Words) -> &[u64] {
+    pub fn count(&mut self, text: &Text, needs: Needs, census: CensusId, words: &mut Words) -> &[Key] {
         self.surveyor.take(text, census, needs.rules(&words.lookup), &words.vocabulary, &mut words.lookup)
     }
 }

@@ -8,7 +8,7 @@ use crate::marker::Survey;
 use crate::meter::{self, Stage};
 use crate::prepare::{Needs, Preparer, Seam, Window};
 use crate::shelf::Shelf;
-use crate::text::census::CensusId;
+use crate::text::census::{CensusId, Key};
 use crate::text::lookup::Lookup;
 use crate::verbs::{Place, Totals, Verb};
 
@@ -33,6 +33,7 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
         let preparer = Preparer::new(language)?;
         let verb = verb(&preparer.words.lookup)?;
         let mut needs = verb.needs();
+
         needs.whole_documents |= needs.readings && language.has_dictionary_graphs();
         Ok(Self { preparer, loader: Loader::default(), shelf: Shelf::new(threads), verb, needs })
     }
@@ -56,7 +57,7 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
     }
 
     /// What the last scan adds to a census, which must then absorb it.
-    pub fn count(&mut self, census: CensusId) -> &[u64] {
+    pub fn count(&mut self, census: CensusId) -> &[Key] {
         meter::enter(Stage::LookUp);
         let Preparer { marker, text, words, .. } = &mut self.preparer;
         marker.count(text, self.needs, census, words)
@@ -93,6 +94,7 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
             exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
         }
         meter::enter(Stage::Wait);
+        self.preparer.words.lookup.check()?;
         Ok(exit)
     }
 
@@ -104,6 +106,7 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
         let mut exit = Seam::default();
         exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
         meter::enter(Stage::Wait);
+        self.preparer.words.lookup.check()?;
         Ok(exit)
     }
 
@@ -117,6 +120,8 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
         meter::enter(Stage::Format);
 
         place.notes.append(&mut self.preparer.dictionary_graphs.notes);
-        self.verb.finish(&mut self.preparer, place)
+        let output = self.verb.finish(&mut self.preparer, place)?;
+        self.preparer.words.lookup.check()?;
+        Ok(output)
     }
 }

@@ -55,7 +55,8 @@ fn update(target: &Target, is_language: bool) -> Outcome {
     replace_file(&stamp_file, |out| out.write_all(stamp.as_bytes())).map_err(Failure::in_file(&stamp_file))
 }
 
-/// Covers the compiler's version, the flags, the sources, the language and the image itself.
+/// Covers the compiler's version, the flags, the sources, the language and the image itself. A change goes unnoticed
+/// only if two 64-bit hashes collide, with odds of 2^-63.
 fn digest(target: &Target, sources: &[u64]) -> Option<u64> {
     let base = match target.sources.flags.lang.as_deref() {
         // A file that appears in a language folder may become part of the language.

@@ -82,18 +82,7 @@ fn canonical_codes(text: &str) -> Result<String, String> {
     if semantic.iter().chain(&inflections).any(|code| code.is_empty()) {
         return Err(EntryError::EmptyCode.to_string());
     }
-    if let Some(code) = first_repeat(semantic.iter()) {
-        return Err(format!("the code `{code}` is repeated"));
-    }
-    for (rank, code) in inflections.iter().enumerate() {
-        if let Some(c) = first_repeat(code.chars()) {
-            return Err(format!("`{c}` is repeated in the inflectional code `{code}`"));
-        }
-        let covers = |&(other, wider): &(usize, &Cow<str>)| other != rank && code.chars().all(|c| wider.contains(c));
-        if let Some((_, wider)) = inflections.iter().enumerate().find(covers) {
-            return Err(format!("the inflectional code `{code}` is repeated in `{wider}`"));
-        }
-    }
+    Codes::new(text).check_repeats()?;
     let mut out = String::with_capacity(text.len() + 1);
     for (mark, codes) in [('+', &semantic), (':', &inflections)] {
         for code in codes {
@@ -102,11 +91,6 @@ fn canonical_codes(text: &str) -> Result<String, String> {
         }
     }
     Ok(out.split_off(1))
-}
-
-fn first_repeat<T: Copy + Eq + std::hash::Hash>(mut items: impl Iterator<Item = T>) -> Option<T> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    items.find(|&item| !seen.insert(item))
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use fst::Automaton;
 
-use crate::guard::give_up;
+use crate::Error;
 
 /// Accepts every form, for a number of steps: a few altered bytes can give an automaton more paths than can be listed.
 pub(super) struct Walk(Cell<usize>);
@@ -46,7 +46,8 @@ impl Effort {
     }
 
     #[inline]
-    pub fn spend(&mut self) {
-        self.0 = self.0.checked_sub(1).unwrap_or_else(|| give_up("a dictionary has too many ways to spell one word"));
+    pub fn spend(&mut self) -> Result<(), Error> {
+        self.0 = self.0.checked_sub(1).ok_or(Error::Limit("a dictionary has too many ways to spell one word"))?;
+        Ok(())
     }
 }

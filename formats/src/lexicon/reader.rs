@@ -142,45 +142,65 @@ impl<'a> Lexicon<'a> {
     }
 
     /// Visits every form that matches the whole of `text` under the case rule. `form` saves an allocation.
-    pub fn matches(&self, text: &str, alphabet: &Alphabet, form: &mut String, mut visit: impl FnMut(Hit<'_, 'a>)) {
-        let mut whole = |hit: Hit<'_, 'a>| {
-            if hit.len == text.len() {
-                visit(hit)
-            }
-        };
-        // Each capital multiplies the spellings to try; past a few, the automaton is faster.
-        let spellings = spellings(text, alphabet);
-        if spellings > MAX_SPELLINGS || self.shortcut.is_empty() {
-            self.prefixes(text, alphabet, form, whole);
-            return;
-        }
-        self.automata.prefixes(text, alphabet, form, &mut whole);
-        for spelling in 0..spellings {
-            let spelled = if spelling == 0 { text } else { spell(text, (spelling, spellings), alphabet, form) };
-            if let Some(list) = shortcut::get(self.shortcut, spelled.as_bytes()) {
-                whole(Hit { len: text.len(), form: spelled, readings: self.lists.get(list) });
-            }
-        }
-    }
-
-    /// Visits every form that matches a prefix of `text` under the case rule. `form` saves an allocation.
     ///
-    /// Returns whether a longer form might match if the text went on.
-    pub fn prefixes(
+    /// It fails if the dictionaries can spell `text` in too many ways.
+    pub fn try_matches(
         &self,
         text: &str,
         alphabet: &Alphabet,
         form: &mut String,
         mut visit: impl FnMut(Hit<'_, 'a>),
-    ) -> bool {
-        let mut goes_on = self.automata.prefixes(text, alphabet, form, &mut visit);
+    ) -> Result<(), Error> {
+        let mut whole = |hit: Hit<'_, 'a>| {
+            if hit.len == text.len() {
+                visit(hit)
+            }
+        };
+        // Each capital multiplies the spellings to try; past a few, one walk of the automaton is faster.
+        let spellings = spellings(text, alphabet);
+        if spellings > MAX_SPELLINGS {
+            return self.try_prefixes(text, alphabet, form, whole).map(drop);
+        }
+        self.automata.prefixes(text, alphabet, form, &mut whole)?;
+        for spelling in 0..spellings {
+            let spelled = if spelling == 0 { text } else { spell(text, (spelling, spellings), alphabet, form) };
+            if shortcut::may_hold(self.shortcut, spelled.as_bytes())
+                && let Some(list) = self.forms.get(spelled)
+            {
+                whole(Hit { len: text.len(), form: spelled, readings: self.lists.get(list.value() as u32) });
+            }
+        }
+        Ok(())
+    }
+
+    /// [`Self::try_matches`], which panics where that fails.
+    pub fn matches(&self, text: &str, alphabet: &Alphabet, form: &mut String, visit: impl FnMut(Hit<'_, 'a>)) {
+        self.try_matches(text, alphabet, form, visit).expect("the look-up stays within its limit")
+    }
+
+    /// [`Self::try_prefixes`], which panics where that fails.
+    pub fn prefixes(&self, text: &str, alphabet: &Alphabet, form: &mut String, visit: impl FnMut(Hit<'_, 'a>)) -> bool {
+        self.try_prefixes(text, alphabet, form, visit).expect("the look-up stays within its limit")
+    }
+
+    /// Visits every form that matches a prefix of `text` under the case rule. `form` saves an allocation.
+    ///
+    /// Returns whether a longer form might match if the text went on. It fails as [`Self::try_matches`] does.
+    pub fn try_prefixes(
+        &self,
+        text: &str,
+        alphabet: &Alphabet,
+        form: &mut String,
+        mut visit: impl FnMut(Hit<'_, 'a>),
+    ) -> Result<bool, Error> {
+        let mut goes_on = self.automata.prefixes(text, alphabet, form, &mut visit)?;
         // Branches left for later: the node and output reached, the lengths of text and form before, and the letter.
         let (mut branches, mut effort) = (Vec::new(), Effort::new(text));
         let (mut place, mut len) = (Some((self.forms.root(), Output::zero())), 0);
         form.clear();
         loop {
             while let Some((node, output)) = place {
-                effort.spend();
+                effort.spend()?;
                 if node.is_final() {
                     let readings = self.lists.get(output.cat(node.final_output()).value() as u32);
                     visit(Hit { len, form, readings });
@@ -196,7 +216,7 @@ impl<'a> Lexicon<'a> {
                 place = self.step(node, output, c);
                 form.push(c);
             }
-            let Some((next, text_len, form_len, c)) = branches.pop() else { return goes_on };
+            let Some((next, text_len, form_len, c)) = branches.pop() else { return Ok(goes_on) };
             (place, len) = (Some(next), text_len);
             form.truncate(form_len);
             form.push(c);

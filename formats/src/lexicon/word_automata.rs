@@ -75,19 +75,19 @@ impl<'a> WordAutomata<'a> {
         self.starts.is_empty()
     }
 
-    /// As [`super::Lexicon::prefixes`].
+    /// As [`super::Lexicon::try_prefixes`].
     pub fn prefixes(
         &self,
         text: &str,
         alphabet: &Alphabet,
         form: &mut String,
         mut visit: impl FnMut(Hit<'_, 'a>),
-    ) -> bool {
+    ) -> Result<bool, Error> {
         let (mut goes_on, mut effort) = (false, Effort::new(text));
         // A state, the length of text read, and the form that leads there, as a length of `form` and a last letter.
         let mut pending: Vec<_> = self.starts.iter().map(|&start| (start, 0, 0, None)).collect();
         while let Some((state, len, form_len, letter)) = pending.pop() {
-            effort.spend();
+            effort.spend()?;
             form.truncate(form_len);
             form.extend::<Option<char>>(letter);
             let (arcs, readings) = (self.arcs.get(state), self.readings.get(state));
@@ -106,6 +106,6 @@ impl<'a> WordAutomata<'a> {
             alphabet.for_each_small(c, &mut follow);
             follow(c);
         }
-        goes_on
+        Ok(goes_on)
     }
 }

@@ -163,10 +163,10 @@ impl<'a> Network<'a> {
     /// The labels listed under `key`. `scratch` saves an allocation.
     pub fn labels_under(&self, key: Key, alphabet: &Alphabet, scratch: &mut String) -> &'a [LabelId] {
         key.write(alphabet, scratch);
-        let row = match self.shortcut {
-            [] => self.keys.get(scratch.as_bytes()).map(|row| row as u32),
-            slots => shortcut::get(slots, scratch.as_bytes()),
-        };
+        if !shortcut::may_hold(self.shortcut, scratch.as_bytes()) {
+            return &[];
+        }
+        let row = self.keys.get(scratch.as_bytes()).map(|row| row as u32);
         row.map_or(&[], |row| self.keyed.get(row))
     }
 }

@@ -8,6 +8,9 @@ use crate::label::{Label, Test};
 
 /// For each literal, the first one whose arcs have the same sources, outputs and targets; for another label, itself.
 ///
+/// The arcs of a label are compared by the sum of their 128-bit hashes. Among a million labels, two that differ have the
+/// same sum with odds below 2^-88.
+///
 /// `ends` tells where the arcs of each state end.
 pub(super) fn of(labels: &[Label], ends: &[u32], arcs: &[Arc]) -> Vec<LabelId> {
     let mut signatures = vec![0u128; labels.len()];

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use grammarc_formats::dela;
+
 use super::chart::Chart;
 use super::search::Hit;
 use super::templates::Templates;
@@ -63,13 +65,30 @@ impl<'a, 'm> Renderer<'a, 'm> {
     /// Appends the output of a match: its text with the insertions, or those alone, as the settings say.
     #[inline]
     pub fn write(&self, hit: Hit, out: &mut String) {
+        self.write_with(hit, out, |from, to, out| write_between(&self.text.units, from, to, self.vocabulary, out));
+    }
+
+    /// The same for a dictionary graph, in whose entry a comma or a dot that comes from the text separates nothing.
+    pub fn write_entry(&self, hit: Hit, out: &mut String) {
+        let mut read = String::new();
+        self.write_with(hit, out, |from, to, out| {
+            read.clear();
+            write_between(&self.text.units, from, to, self.vocabulary, &mut read);
+            dela::escape(&read, ",.", out);
+        });
+    }
+
+    /// `copy` appends the text between two places of the tokens.
+    #[inline]
+    fn write_with(&self, hit: Hit, out: &mut String, mut copy: impl FnMut(Pos, Pos, &mut String)) {
         let mut at = self.bounds(hit).0;
         self.walk(hit, |part| match part {
             Part::Read(_, to) | Part::Rest(_, to) => {
                 let end = self.anchor(hit.origin, to).end.max(at);
-                write_between(&self.text.units, std::mem::replace(&mut at, end), end, self.vocabulary, out);
+                copy(at, end, out);
+                at = end;
             }
-            Part::Copy(from, to) => self.copy(hit, from, to, out),
+            Part::Copy(from, to) => copy(self.anchor(hit.origin, from).start, self.anchor(hit.origin, to).end, out),
             Part::Text(text) => out.push_str(text),
         });
     }

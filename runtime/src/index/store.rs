@@ -48,7 +48,7 @@ impl Store {
             _ if original != unit => {
                 parts.push(self.number(original, tokens, words)?);
                 data.put_number(variant.excused.into());
-                data.put_number(variant.revealed);
+                bit_words(words.vocabulary.ranks(variant.revealed)).into_iter().for_each(|word| data.put_number(word));
                 UnitKind::Twin
             }
             Kind::Compound | Kind::Form => {
@@ -71,6 +71,15 @@ impl Store {
         self.count += 1;
         Ok(self.count - 1)
     }
+}
+
+/// A bit for each of `ranks`, which are sorted, in at least one word.
+fn bit_words(ranks: &[u32]) -> Vec<u64> {
+    let mut words = vec![0; ranks.last().map_or(0, |&last| last as usize / 64) + 1];
+    for &rank in ranks {
+        words[rank as usize / 64] |= 1 << (rank % 64);
+    }
+    words
 }
 
 impl<'m> Verb<'m> for Store {

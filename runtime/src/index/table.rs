@@ -74,7 +74,8 @@ impl Table {
                 vocabulary.compound(parts)
             }
             UnitKind::Twin if is_plain(&parts[0]) && !vocabulary.kind(parts[0]).is_separator() => {
-                let (excused, revealed) = (data.number::<u8>()? != 0 && needs.unknown_words, data.number()?);
+                let excused = data.number::<u8>()? != 0 && needs.unknown_words;
+                let revealed = vocabulary.intern_ranks(&set_bits(data)?);
                 let variant = Variant { excused, revealed, ..Variant::default() };
                 vocabulary.twin(parts[0], if needs.census { variant } else { Variant::default() })
             }
@@ -98,6 +99,17 @@ impl Table {
             _ => return Err(invalid().into()),
         })
     }
+}
+
+/// The ranks of the bits that are set in a series of 64-bit numbers.
+fn set_bits(mut data: Cursor) -> Result<Vec<u32>, Error> {
+    let (mut ranks, mut first) = (Vec::new(), 0u32);
+    while !data.is_empty() {
+        let word: u64 = data.number()?;
+        ranks.extend((0..64).filter(|bit| word >> bit & 1 != 0).map(|bit| first + bit));
+        first = first.checked_add(64).ok_or_else(invalid)?;
+    }
+    Ok(ranks)
 }
 
 /// Whether a table has the readings of such a unit. A tag spells its own.

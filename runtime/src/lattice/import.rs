@@ -137,6 +137,11 @@ impl<'a> Importer<'a, '_> {
         let content = line.strip_prefix('@').filter(|content| !content.is_empty());
         let content = content.ok_or_else(|| malformed("a tag", line))?;
         let ends = numbers(span, &['@', '.', '-']).and_then(|[a, b, _, x, y, _]| {
+            // An empty morpheme ends at letter -1 of the character before which it stands.
+            if span.ends_with(".-1") {
+                let here = self.pos(tokens, a, b, false).or_else(|| self.pos(tokens, a, b.checked_sub(1)?, true))?;
+                return Some((here, here));
+            }
             Some((self.pos(tokens, a, b, false)?, self.pos(tokens, x, y, true)?)).filter(|(start, end)| start < end)
         });
         let (start, end) = ends.ok_or_else(|| malformed("a span within the sentence", span))?;

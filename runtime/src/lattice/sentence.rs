@@ -8,6 +8,9 @@ use crate::text::Text;
 use crate::text::tokenize::Tokenizer;
 use crate::text::vocabulary::{Edge, Kind, UnitId, Variant, Vocabulary};
 
+/// The form of a morpheme that has no letters.
+const EMPTY_FORM: &str = "<E>";
+
 /// It stands for one transition for each reading of its unit, or for the bare token if that has none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Transition {
@@ -52,7 +55,8 @@ impl Sentence {
 
     /// Adds a path over `tokens`, made of the tags and bare tokens in `tags`.
     ///
-    /// If their forms spell the text, each covers its part of it. Otherwise each covers it all, as "de" and "le" do "du".
+    /// If their forms spell the text, each covers its part of it, which for the form `<E>` is empty. Otherwise each covers
+    /// it all, as "de" and "le" do "du".
     pub fn add_path(&mut self, tokens: Range<usize>, tags: &str, text: &Text, tokenizer: Tokenizer, words: &mut Words) {
         let (mut units, mut at) = (Vec::new(), 0);
         while at < tags.len() {
@@ -158,13 +162,22 @@ fn align(units: &[UnitId], tokens: &[UnitId], first: u32, words: &mut Words) -> 
                 (c, Pos { token, byte: byte as u32 }, end)
             })
         });
-    let mut spans = Vec::new();
+    let mut spans: Vec<(Pos, Pos)> = Vec::new();
+    let alphabet = lookup.language.alphabet;
     for &unit in units {
         let readings = lookup.look_up(unit, vocabulary);
         let form = lookup.readings(readings).first().map_or(vocabulary.text(unit), |reading| lookup.form(reading));
+        if form == EMPTY_FORM {
+            let here = spans.last().map_or(Pos::before(first), |&(_, end)| end);
+            spans.push((here, here));
+            continue;
+        }
         let mut span = None;
         for wanted in form.chars().filter(|&c| c != ' ') {
-            let (_, start, end) = chars.next().filter(|&(c, ..)| lookup.language.alphabet.char_matches(wanted, c))?;
+            let (c, start, end) = chars.next()?;
+            if !alphabet.char_matches(wanted, c) && !alphabet.char_matches(c, wanted) {
+                return None;
+            }
             span.get_or_insert((start, end)).1 = end;
         }
         spans.push(span?);

@@ -13,7 +13,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashSet;
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::Text;
 use super::lookup::{Lookup, Reading};
@@ -41,11 +41,14 @@ impl Rules {
     }
 }
 
+/// A 128-bit hash. Among a billion words, two have the same key with odds below 2^-68.
+pub type Key = u128;
+
 /// Hashes of the forms in use and of the words inside compound words. It cannot outgrow the dictionaries,
 /// unless it is closed: then it also has the unknown words.
 pub struct Census {
     pub id: CensusId,
-    keys: FxHashSet<u64>,
+    keys: FxHashSet<Key>,
 }
 
 /// Tells the censuses of a process apart, so that a worker knows when it meets the same one again.
@@ -60,18 +63,24 @@ impl Default for Census {
 }
 
 impl Census {
-    pub fn absorb(&mut self, keys: &[u64]) {
+    pub fn absorb(&mut self, keys: &[Key]) {
         self.keys.extend(keys);
+    }
+
+    /// The ranks of the readings whose forms the document uses, or of those whose forms it does not.
+    fn ranks_of(&self, readings: &[Reading], used: bool, lookup: &Lookup) -> Vec<u32> {
+        let wanted = |reading: &Reading| self.keys.contains(&form_key(reading, lookup)) == used;
+        (0..).zip(readings).filter(|(_, reading)| wanted(reading)).map(|(rank, _)| rank).collect()
     }
 }
 
 /// The priority is added after hashing: as a seed, it would only change the low bits of a short form.
-fn form_key(reading: &Reading, lookup: &Lookup) -> u64 {
-    xxh3_64(lookup.form(reading).as_bytes()).wrapping_add(1 + reading.priority as u64)
+fn form_key(reading: &Reading, lookup: &Lookup) -> Key {
+    xxh3_128(lookup.form(reading).as_bytes()).wrapping_add(1 + reading.priority as Key)
 }
 
-fn unknown_key(word: &str) -> u64 {
-    !xxh3_64(word.as_bytes())
+fn unknown_key(word: &str) -> Key {
+    !xxh3_128(word.as_bytes())
 }
 
 /// Takes and applies censuses, at a cost that follows the size of the text and not that of the vocabulary.
@@ -82,7 +91,7 @@ pub struct Surveyor {
     round: u32,
     /// What the round is for: its census, whether that is applied, the rules, and the generation of readings.
     purpose: Option<(CensusId, bool, Rules, u32)>,
-    keys: Vec<u64>,
+    keys: Vec<Key>,
 }
 
 impl Surveyor {
@@ -101,7 +110,7 @@ impl Surveyor {
         rules: Rules,
         vocabulary: &Vocabulary,
         lookup: &mut Lookup,
-    ) -> &[u64] {
+    ) -> &[Key] {
         self.begin(census, false, rules, vocabulary, lookup);
         let Self { visits, round, keys, .. } = self;
         keys.clear();
@@ -172,9 +181,9 @@ impl Surveyor {
 }
 
 /// Appends the keys that a unit, which is no fork, brings to a census.
-fn count(unit: UnitId, rules: Rules, vocabulary: &Vocabulary, lookup: &mut Lookup, keys: &mut Vec<u64>) {
+fn count(unit: UnitId, rules: Rules, vocabulary: &Vocabulary, lookup: &mut Lookup, keys: &mut Vec<Key>) {
     if rules.unknown && vocabulary.kind(unit) == Kind::Compound {
-        keys.extend(lookup.language.alphabet.tokens(vocabulary.text(unit)).map(|word| xxh3_64(word.as_bytes())));
+        keys.extend(lookup.language.alphabet.tokens(vocabulary.text(unit)).map(|word| xxh3_128(word.as_bytes())));
     }
     if (rules.hidden || rules.closed) && vocabulary.kind(unit) != Kind::Tag {
         let range = lookup.look_up(unit, vocabulary);
@@ -187,27 +196,20 @@ fn count(unit: UnitId, rules: Rules, vocabulary: &Vocabulary, lookup: &mut Looku
 fn adjust(unit: UnitId, census: &Census, rules: Rules, vocabulary: &mut Vocabulary, lookup: &mut Lookup) -> UnitId {
     let excused = rules.unknown
         && vocabulary.kind(unit) == Kind::Word
-        && census.keys.contains(&xxh3_64(vocabulary.text(unit).as_bytes()))
+        && census.keys.contains(&xxh3_128(vocabulary.text(unit).as_bytes()))
         && lookup.look_up(unit, vocabulary).is_empty();
     let mut variant = Variant { excused, ..Variant::default() };
     if rules.hidden {
         let hidden = lookup.hidden(unit, vocabulary);
-        for (index, reading) in lookup.readings(hidden).iter().enumerate() {
-            if census.keys.contains(&form_key(reading, lookup)) {
-                variant.revealed |= Variant::bit(index);
-            }
-        }
+        variant.revealed = vocabulary.intern_ranks(&census.ranks_of(lookup.readings(hidden), true, lookup));
     }
     if rules.closed && vocabulary.kind(unit) != Kind::Tag {
         let own = lookup.look_up(unit, vocabulary);
-        for (index, reading) in lookup.readings(own.clone()).iter().enumerate() {
-            if !census.keys.contains(&form_key(reading, lookup)) {
-                variant.withheld |= Variant::bit(index);
-            }
-        }
+        let withheld = census.ranks_of(lookup.readings(own.clone()), false, lookup);
+        variant.withheld = vocabulary.intern_ranks(&withheld);
         let is_new =
             || vocabulary.kind(unit) == Kind::Word && !census.keys.contains(&unknown_key(vocabulary.text(unit)));
-        variant.excused |= variant.withheld != 0 || (rules.unknown && own.is_empty() && is_new());
+        variant.excused |= !withheld.is_empty() || (rules.unknown && own.is_empty() && is_new());
     }
     vocabulary.twin(unit, variant)
 }

@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 use super::found::Found;
 use super::morphology::Openings;
 use super::sketch::Sketches;
-use super::vocabulary::{Kind, UnitId, Variant, Vocabulary};
+use super::vocabulary::{Kind, UnitId, Vocabulary};
+use crate::Error;
 use crate::language::Language;
 
 /// The number of a string of codes: first the lexicon's, then those met in tags and in dictionary graphs.
@@ -59,6 +60,8 @@ pub struct Lookup<'m> {
     horizon: u16,
     /// Changes whenever readings that were given out may no longer hold.
     pub generation: u32,
+    /// Why a look-up was cut short. Readings are asked for in loops that cannot fail, so the error waits here.
+    pub(super) failure: Option<Error>,
 }
 
 impl<'m> Lookup<'m> {
@@ -78,7 +81,13 @@ impl<'m> Lookup<'m> {
             exported: Found::default(),
             horizon: u16::MAX,
             generation: 0,
+            failure: None,
         }
+    }
+
+    /// Fails if some look-up was cut short. What was computed from its readings must then be dropped.
+    pub fn check(&self) -> Result<(), Error> {
+        self.failure.clone().map_or(Ok(()), Err)
     }
 
     pub fn found(&self) -> &Found {
@@ -220,11 +229,10 @@ impl<'m> Lookup<'m> {
         let text = vocabulary.text(unit);
         match vocabulary.kind(unit) {
             _ if let Some([first, end, last]) = of_original => {
-                for index in (first..end).filter(|index| variant.withheld & Variant::bit((index - first) as usize) == 0)
-                {
-                    self.readings.push(self.readings[index as usize]);
-                }
-                for index in (end..last).filter(|index| variant.revealed & Variant::bit((index - end) as usize) != 0) {
+                let (withheld, revealed) = (vocabulary.ranks(variant.withheld), vocabulary.ranks(variant.revealed));
+                let own = (first..end).filter(|index| !withheld.contains(&(index - first)));
+                let unhidden = (end..last).filter(|index| revealed.contains(&(index - end)));
+                for index in own.chain(unhidden) {
                     self.readings.push(self.readings[index as usize]);
                 }
                 if let Some(only) = variant.only {
@@ -248,12 +256,12 @@ impl<'m> Lookup<'m> {
 
     /// Appends the readings of `text`, the hidden ones last. Returns the priority of the others, and how many are hidden.
     fn search(&mut self, text: &str) -> (Option<Priority>, usize) {
-        let Self { language, readings, strings, scratch, horizon, .. } = self;
+        let Self { language, readings, strings, scratch, horizon, failure, .. } = self;
         let priority =
             |rank: u16| language.dictionaries.get(usize::from(rank)).map_or(Priority::Normal, |d| d.priority);
         let first = readings.len();
         if let Some(lexicon) = &language.lexicon {
-            lexicon.matches(text, language.alphabet, scratch, |hit| {
+            let searched = lexicon.try_matches(text, language.alphabet, scratch, |hit| {
                 let form = append(strings, |strings| strings.push_str(hit.form));
                 for reading in hit.readings.iter().filter(|reading| reading.dictionary < *horizon) {
                     let lemma = match lexicon.lemma_parts(hit.form, reading) {
@@ -264,6 +272,9 @@ impl<'m> Lookup<'m> {
                     readings.push(Reading { form, lemma, codes: reading.codes, priority, found: false });
                 }
             });
+            if let Err(cause) = searched {
+                *failure = Some(cause.into());
+            }
         }
         // What a graph found also holds for the capitals of its form, but hides other dictionaries for that form only.
         let found: Vec<_> =

@@ -21,25 +21,24 @@ pub(super) struct Openings {
 
 impl Lookup<'_> {
     /// Visits the entries that match a prefix of `text`, with its length. Returns whether more text might give more.
-    pub fn prefixes(&self, text: &str, mut visit: impl FnMut(usize, Entry)) -> bool {
+    pub fn prefixes(&mut self, text: &str, mut visit: impl FnMut(usize, Entry)) -> bool {
         let Language { alphabet, morphological, .. } = &self.language;
         let mut lemma = String::new();
-        let goes_on = morphological.as_ref().is_some_and(|lexicon| {
-            lexicon.prefixes(text, alphabet, &mut String::new(), |hit| {
+        let mut goes_on = false;
+        if let Some(lexicon) = morphological {
+            let searched = lexicon.try_prefixes(text, alphabet, &mut String::new(), |hit| {
                 for reading in hit.readings {
                     lemma.clear();
                     lexicon.write_lemma(hit.form, reading, &mut lemma);
-                    visit(
-                        hit.len,
-                        Entry {
-                            form: hit.form.into(),
-                            lemma: (&*lemma).into(),
-                            codes: lexicon.codes(reading.codes).into(),
-                        },
-                    );
+                    let codes = lexicon.codes(reading.codes).into();
+                    visit(hit.len, Entry { form: hit.form.into(), lemma: (&*lemma).into(), codes });
                 }
-            })
-        });
+            });
+            match searched {
+                Ok(longer) => goes_on = longer,
+                Err(cause) => self.failure = Some(cause.into()),
+            }
+        }
         for (start, c) in text.char_indices().take(self.exported.longest) {
             let len = start + c.len_utf8();
             self.exported.get(&text[..len], alphabet).for_each(|found| visit(len, found.entry.clone()));
@@ -53,11 +52,12 @@ impl Lookup<'_> {
         let (range, goes_on) = known.unwrap_or_else(|| {
             let kept = Some(std::mem::take(&mut self.openings)).filter(|kept| kept.entries.len() < MAX_ENTRIES);
             let (Openings { mut of_unit, mut entries }, token) = (kept.unwrap_or_default(), vocabulary.text(unit));
-            let (Language { alphabet, morphological, .. }, start) = (&self.language, entries.len() as u32);
+            let start = entries.len() as u32;
+            let may_be_longer = self.prefixes(token, |_, entry| entries.push(entry.into_owned()));
+            let Language { alphabet, morphological, .. } = &self.language;
             let continues =
                 |lexicon: &Lexicon| lexicon.outlook(Prefix::default().then(Prefix::key(token, alphabet))).continues;
-            let goes_on = self.prefixes(token, |_, entry| entries.push(entry.into_owned()))
-                && (!self.exported.is_empty() || morphological.as_ref().is_some_and(continues));
+            let goes_on = may_be_longer && (!self.exported.is_empty() || morphological.as_ref().is_some_and(continues));
             of_unit.resize(vocabulary.len(), None);
             let found = of_unit[unit as usize].insert((start..entries.len() as u32, goes_on)).clone();
             self.openings = Openings { of_unit, entries };

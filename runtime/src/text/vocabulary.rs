@@ -54,19 +54,16 @@ pub struct Variant {
     /// The word has no reading, and yet is not unknown.
     pub excused: bool,
     /// Which of the readings that priority hides apply after all.
-    pub revealed: u64,
+    pub revealed: Ranks,
     /// Which of its own readings a word that a cascade wrote does not get.
-    pub withheld: u64,
+    pub withheld: Ranks,
     /// In a shaped text automaton: the one reading that is left, or none if there is no such reading.
     pub only: Option<u32>,
 }
 
-impl Variant {
-    /// The bit of `revealed` or `withheld` for a reading.
-    pub fn bit(index: usize) -> u64 {
-        1 << index.min(63)
-    }
-}
+/// Some of the readings of a token, as [`Vocabulary::ranks`] lists them. The default is none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Ranks(u32);
 
 #[derive(Clone, Copy)]
 struct Unit {
@@ -99,6 +96,7 @@ pub struct Vocabulary {
     forks: Interner<Edge>,
     fork_units: Vec<UnitId>,
     twins: FxHashMap<(UnitId, Variant), UnitId>,
+    ranks: Interner<u32>,
     originals: FxHashMap<UnitId, (UnitId, Variant)>,
     /// Units that have no slot: separators and foreign tokens.
     spelled: FxHashMap<Box<str>, UnitId>,
@@ -118,6 +116,7 @@ impl Vocabulary {
             forks: Interner::with_empty(),
             fork_units: vec![STOP],
             twins: FxHashMap::default(),
+            ranks: Interner::with_empty(),
             originals: FxHashMap::default(),
             spelled: FxHashMap::default(),
             spellings: FxHashMap::default(),
@@ -239,6 +238,14 @@ impl Vocabulary {
     #[inline]
     pub fn original(&self, unit: UnitId) -> (UnitId, Variant) {
         if self.units[unit as usize].twin { self.originals[&unit] } else { (unit, Variant::default()) }
+    }
+
+    pub fn ranks(&self, ranks: Ranks) -> &[u32] {
+        self.ranks.get(ranks.0)
+    }
+
+    pub fn intern_ranks(&mut self, ranks: &[u32]) -> Ranks {
+        if ranks.is_empty() { Ranks::default() } else { Ranks(self.ranks.intern(ranks)) }
     }
 
     pub fn twin(&mut self, unit: UnitId, variant: Variant) -> UnitId {

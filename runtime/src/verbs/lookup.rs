@@ -23,10 +23,10 @@ impl LookUp {
 }
 
 /// The entries of `word`, each with the rank of its dictionary.
-fn entries(lexicon: Option<&Lexicon>, word: &str, lookup: &Lookup) -> Vec<(u16, String)> {
+fn entries(lexicon: Option<&Lexicon>, word: &str, lookup: &Lookup) -> Result<Vec<(u16, String)>, Error> {
     let mut entries = Vec::new();
-    let Some(lexicon) = lexicon else { return entries };
-    lexicon.matches(word, lookup.language.alphabet, &mut String::new(), |hit| {
+    let Some(lexicon) = lexicon else { return Ok(entries) };
+    lexicon.try_matches(word, lookup.language.alphabet, &mut String::new(), |hit| {
         for reading in hit.readings {
             let mut lemma = String::new();
             lexicon.write_lemma(hit.form, reading, &mut lemma);
@@ -34,8 +34,8 @@ fn entries(lexicon: Option<&Lexicon>, word: &str, lookup: &Lookup) -> Vec<(u16, 
                 Entry { form: hit.form.into(), lemma: lemma.into(), codes: lexicon.codes(reading.codes).into() };
             entries.push((reading.dictionary, line(&entry)));
         }
-    });
-    entries
+    })?;
+    Ok(entries)
 }
 
 impl<'m> Verb<'m> for LookUp {
@@ -49,7 +49,7 @@ impl<'m> Verb<'m> for LookUp {
         let (word, lookup) = (place.document, &mut prepared.words.lookup);
         let best = lookup.priority_of(word);
         let language = &lookup.language;
-        let mut ranked = entries(language.lexicon.as_ref(), word, lookup);
+        let mut ranked = entries(language.lexicon.as_ref(), word, lookup)?;
         ranked.extend(lookup.found().get(word, language.alphabet).map(|found| (found.dictionary, found.line.clone())));
         ranked.sort();
         let mut rows = Vec::new();
@@ -62,7 +62,7 @@ impl<'m> Verb<'m> for LookUp {
             };
             rows.push(format!("{word}\t{entry}\t{}{remark}\n", dictionary.name));
         }
-        let stored = entries(language.morphological.as_ref(), word, lookup).into_iter().map(|(_, entry)| entry);
+        let stored = entries(language.morphological.as_ref(), word, lookup)?.into_iter().map(|(_, entry)| entry);
         let exported = lookup.exported.get(word, language.alphabet).map(|found| found.line.clone());
         rows.extend(stored.chain(exported).map(|entry| format!("{word}\t{entry}\t{MORPHOLOGICAL}\n")));
         Ok(if rows.is_empty() { format!("{word}\t\tin no dictionary\n") } else { rows.concat() })

@@ -8,6 +8,7 @@ mod compatibility;
 mod corners;
 mod deduction;
 mod dictionaries;
+mod dictionary_graphs;
 mod encodings;
 mod examples;
 mod explain;

@@ -5,8 +5,8 @@ mod scan;
 
 use std::ops::Range;
 
-use grammarc_formats::image::Selection;
-use grammarc_formats::network::Network;
+use grammarc_formats::image::{Export, Selection};
+use grammarc_formats::network::{Graph, Network};
 
 use super::chart::Chart;
 use super::classes::{ClassId, END, SPACE};
@@ -59,6 +59,8 @@ pub struct Matcher<'m> {
     sieve: Sieve,
     /// Whether a preprocessing graph may insert text without reading any.
     inserts: bool,
+    /// Whether its morphological zones may read what dictionary graphs find.
+    reads_exports: bool,
     /// Whether attempts at different places may give matches that have the same start and different weights.
     pub(super) has_rivals: bool,
     suffixes: Option<Suffixes>,
@@ -66,6 +68,7 @@ pub struct Matcher<'m> {
     suffix: Option<(u32, ClassId)>,
     key: Key,
     /// For long scans: the state in which an earlier one passed each few positions, and where that one's matches may end.
+    /// A state is known by its signature, which it shares with another with odds of 2^-63.
     trail: Vec<(u64, u32)>,
 }
 
@@ -80,12 +83,15 @@ impl<'m> Matcher<'m> {
         chart.folds_zones = true;
         chart.stops_early = selection == Selection::Shortest && may_stop_early(&network, settings);
         let preprocesses = settings.dialect == Dialect::Preprocessing;
+        let has_zones = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
+        let mut dictionary_graphs = lookup.language.dictionaries.iter().filter_map(|dictionary| dictionary.graph);
         Ok(Self {
             suffixes: preprocesses.then(|| Suffixes::new(&mut chart, &lookup.language)).transpose()?,
             suffix: None,
             has_rivals: settings.outputs != Outputs::Ignore && weighs_left_contexts(&network),
             settings,
             selection,
+            reads_exports: !preprocesses && has_zones && dictionary_graphs.any(|graph| graph.export != Export::Never),
             inserts: preprocesses && network.is_nullable(network.graph(0).start),
             chart,
             dfa: Dfa::new(network),
@@ -103,7 +109,7 @@ impl<'m> Matcher<'m> {
     pub fn needs(&self) -> Needs {
         let classes = &self.chart.classes;
         Needs {
-            readings: classes.needs_readings(),
+            readings: classes.needs_readings() || self.reads_exports,
             census: classes.needs_readings(),
             unknown_words: classes.reads_unknown_words(),
             ..Needs::default()

@@ -86,8 +86,16 @@ fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Preparer, 
         while let Some(transition) = transitions.next_if(|transition| transition.from == state) {
             (last_state, last_place) = (last_state.max(transition.to), last_place.max(transition.end));
             let (text, vocabulary, base) = (&prepared.text, &prepared.words.vocabulary, sentence.tokens.start);
-            let (a, b) = first_char(transition.start, text, vocabulary);
-            let (x, y) = last_char(transition.end, text, vocabulary);
+            let is_empty = transition.start == transition.end;
+            let next = text.units.get(transition.start.token as usize);
+            let (a, b) = if is_empty && next.is_none_or(|&next| vocabulary.kind(next).is_separator()) {
+                // An empty morpheme that ends a word stands one past its last character.
+                let (token, last) = last_char(transition.end, text, vocabulary);
+                (token, last + 1)
+            } else {
+                first_char(transition.start, text, vocabulary)
+            };
+            let (x, y) = if is_empty { (a, b) } else { last_char(transition.end, text, vocabulary) };
             for (label, _) in labels.of(transition.unit, &mut prepared.words) {
                 let next = count + 1;
                 let tag = *known.entry((label.clone(), transition.start, transition.end)).or_insert(next);
@@ -96,7 +104,7 @@ fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Preparer, 
                     tags.push_str("@STD\n@");
                     tags.push_str(label);
                     numbers([("\n@", a - base), (".", b), (".0-", x - base), (".", y)], &mut tags);
-                    tags.push_str(".0\n.\n");
+                    tags.push_str(if is_empty { ".-1\n.\n" } else { ".0\n.\n" });
                 }
                 numbers([(" ", tag), (" ", transition.to as usize)], out);
             }

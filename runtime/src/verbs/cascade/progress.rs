@@ -1,10 +1,10 @@
 //! Tells when a repeated step is done, and when it never will be.
 
-use std::hash::BuildHasher;
+use std::hash::Hash;
 
 use grammarc_formats::image::Repeat;
 use rustc_hash::FxHashMap;
-use xxhash_rust::xxh3::Xxh3DefaultBuilder;
+use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::Error;
 use crate::text::Text;
@@ -23,7 +23,14 @@ pub struct Progress {
     fewest_tokens: usize,
     size_limit: usize,
     /// The hash of each text so far, and the round that left it.
-    seen: FxHashMap<u64, u32>,
+    seen: FxHashMap<u128, u32>,
+}
+
+/// Two texts that differ have the same digest with odds of 2^-128.
+fn digest(text: &Text) -> u128 {
+    let mut hasher = Xxh3Default::new();
+    text.units.hash(&mut hasher);
+    hasher.digest128()
 }
 
 fn size(text: &Text, vocabulary: &Vocabulary) -> usize {
@@ -38,7 +45,7 @@ impl Progress {
             idle: 0,
             fewest_tokens: text.len(),
             size_limit: GROWTH * size(text, vocabulary) + ALLOWANCE,
-            seen: [(Xxh3DefaultBuilder.hash_one(&text.units), 0)].into_iter().collect(),
+            seen: [(digest(text), 0)].into_iter().collect(),
         }
     }
 
@@ -46,7 +53,7 @@ impl Progress {
     pub fn goes_on(&mut self, text: &Text, vocabulary: &Vocabulary) -> Result<bool, Error> {
         self.round += 1;
         let round = self.round;
-        let period = self.seen.insert(Xxh3DefaultBuilder.hash_one(&text.units), round).map(|before| round - before);
+        let period = self.seen.insert(digest(text), round).map(|before| round - before);
         if period == Some(1) || self.repeat == Repeat::Times(round) {
             return Ok(false);
         }
