@@ -160,7 +160,7 @@ impl Label {
             Meta::Letter | Meta::Word => alphabet.is_letter(c) != negated,
             Meta::Lower => (alphabet.is_letter(c) && alphabet.is_lower(c)) != negated,
             Meta::Upper | Meta::First => (alphabet.is_letter(c) && alphabet.is_upper(c)) != negated,
-            Meta::Number => c.is_ascii_digit(),
+            Meta::Number => alphabet.is_digit(c),
             _ => false,
         };
         holds && self.passes_filter(c.encode_utf8(&mut [0; 4]))
@@ -171,12 +171,15 @@ impl Label {
 fn reads_token(meta: Meta, negated: bool, subject: &Subject, dialect: Dialect) -> bool {
     let &Subject { shape: shape @ Shape { kind, .. }, readings, lookup, .. } = subject;
     let has_entry = !readings.is_empty();
+    // Locate takes a word that starts with a capital for no word in small letters, even if that capital is also small.
+    // Of a tag it asks that no letter have the other case. Fst2Txt does neither.
+    let has_both_cases = shape.is(Shape::BOTH_CASES) && dialect != Dialect::Preprocessing;
     match meta {
         Meta::Token => kind != Kind::Compound,
         Meta::Word if negated => shape.is_sign(),
         Meta::Word => shape.is_word(),
-        Meta::Lower => shape.is_word() && shape.is(Shape::LOWER) != negated,
-        Meta::Upper => shape.is_word() && shape.is(Shape::UPPER) != negated,
+        Meta::Lower => shape.is_word() && (shape.is(Shape::LOWER) && !has_both_cases) != negated,
+        Meta::Upper => shape.is_word() && (shape.is(Shape::UPPER) && !(has_both_cases && kind == Kind::Tag)) != negated,
         Meta::First => shape.is_word() && shape.is(Shape::FIRST) != negated,
         Meta::Number => kind == Kind::Digit,
         // Outside morphological mode, only `<L>` of a preprocessing graph reads a letter, char by char.

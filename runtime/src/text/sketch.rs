@@ -19,50 +19,62 @@ const PUNCTUATION: &str = ";!?:.¡¿\u{0e4f}\u{0e5a}\u{0e5b}\u{3001}\u{3002}\u{3
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
     pub kind: Kind,
-    traits: u8,
+    traits: u16,
 }
 
 impl Shape {
-    /// Each letter is small.
-    pub const LOWER: u8 = 1;
-    /// Each letter is a capital, and there is one: `{12,.NUM}` is in small letters but not in capitals.
-    pub const UPPER: u8 = 2;
+    /// Each letter that has a case is small. Some letter has one, unless there is no letter.
+    pub const LOWER: u16 = 1;
+    /// Each letter that has a case is a capital, and there is one: `{12,.NUM}` is in small letters but not in capitals.
+    pub const UPPER: u16 = 2;
     /// The first character is a capital.
-    pub const FIRST: u8 = 4;
+    pub const FIRST: u16 = 4;
     /// It is no compound word, nor the tag of one.
-    pub const SIMPLE: u8 = 8;
-    pub const PUNCTUATION: u8 = 16;
+    pub const SIMPLE: u16 = 8;
+    pub const PUNCTUATION: u16 = 16;
     /// A word with no reading that is part of a compound word somewhere in the document.
-    pub const EXCUSED: u8 = 32;
+    pub const EXCUSED: u16 = 32;
     /// Each character is a letter.
-    pub const LETTERS: u8 = 64;
-    pub const STARTS_WITH_LETTER: u8 = 128;
-    const COUNT: u32 = (Kind::Form as u32 + 1) << u8::BITS;
+    pub const LETTERS: u16 = 64;
+    pub const STARTS_WITH_LETTER: u16 = 128;
+    /// An `Alphabet.txt` makes its first letter, or any letter of a tag, both small and a capital. Such are the letters
+    /// with no case, and the first of a pair of small letters, as in the Latin `ij`.
+    pub const BOTH_CASES: u16 = 256;
+    const BITS: u32 = 9;
+    const COUNT: u32 = (Kind::Form as u32 + 1) << Self::BITS;
 
     fn new(kind: Kind, text: &str, excused: bool, alphabet: &Alphabet) -> Self {
-        let (mut lower, mut upper, mut lettered) = (true, true, false);
+        let (mut lower, mut upper, mut lettered, mut cased) = (true, true, false, false);
         for c in text.chars().filter(|&c| alphabet.is_letter(c)) {
-            (lower, upper, lettered) = (lower & alphabet.is_lower(c), upper & alphabet.is_upper(c), true);
+            let (is_small, is_capital) = (alphabet.is_lower(c), alphabet.is_upper(c));
+            lower &= is_small | !is_capital;
+            upper &= is_capital | !is_small;
+            cased |= is_small | is_capital;
+            lettered = true;
         }
+        let has_both_cases = |c| alphabet.is_lower(c) && alphabet.is_upper(c);
+        let both_cases =
+            if kind == Kind::Tag { text.contains(has_both_cases) } else { text.starts_with(has_both_cases) };
         let simple = match kind {
             Kind::Tag => text.starts_with(|c| alphabet.is_letter(c)) && alphabet.tokens(text).nth(1).is_none(),
             _ => kind != Kind::Compound,
         };
         let traits = [
-            (Self::LOWER, lower),
-            (Self::UPPER, upper & lettered),
+            (Self::LOWER, lower & (cased | !lettered)),
+            (Self::UPPER, upper & cased),
             (Self::FIRST, text.starts_with(|c| alphabet.is_upper(c))),
             (Self::SIMPLE, simple),
             (Self::PUNCTUATION, kind == Kind::Symbol && PUNCTUATION.contains(text)),
             (Self::EXCUSED, excused),
+            (Self::BOTH_CASES, both_cases && alphabet.is_unitex()),
             (Self::LETTERS, kind == Kind::Word || text.chars().all(|c| alphabet.is_letter(c))),
             (Self::STARTS_WITH_LETTER, text.starts_with(|c| alphabet.is_letter(c))),
         ];
-        Self { kind, traits: traits.into_iter().fold(0, |all, (bit, holds)| all | (bit * u8::from(holds))) }
+        Self { kind, traits: traits.into_iter().fold(0, |all, (bit, holds)| all | (bit * u16::from(holds))) }
     }
 
     #[inline]
-    pub fn is(self, wanted: u8) -> bool {
+    pub fn is(self, wanted: u16) -> bool {
         self.traits & wanted != 0
     }
 
@@ -79,7 +91,7 @@ impl Shape {
     }
 
     fn number(self) -> u32 {
-        (self.kind as u32) << u8::BITS | u32::from(self.traits)
+        (self.kind as u32) << Self::BITS | u32::from(self.traits)
     }
 }
 
