@@ -4,6 +4,7 @@
 //! its forks and twins; only the stretches that it changed are tokenized and marked again.
 
 mod forms;
+mod input_tags;
 mod origins;
 mod progress;
 mod tags;
@@ -16,6 +17,7 @@ use grammarc_formats::network::Network;
 use rustc_hash::FxHashSet;
 
 use self::forms::Forms;
+use self::input_tags::InputTags;
 use self::origins::Origins;
 use self::progress::Progress;
 pub use self::write::Format;
@@ -75,6 +77,7 @@ pub struct Cascade<'m> {
     /// Every tag that has been a token of the document, even if a later step nested or removed it.
     tags: FxHashSet<UnitId>,
     origins: Origins,
+    input_tags: InputTags,
     /// For each stage that wrote braces around what is no tag, the first such text.
     malformed: Vec<(usize, String)>,
 }
@@ -108,6 +111,7 @@ impl<'m> Cascade<'m> {
             changed: Vec::new(),
             tags: FxHashSet::default(),
             origins: Origins::default(),
+            input_tags: InputTags::default(),
             malformed: Vec::new(),
         })
     }
@@ -125,6 +129,10 @@ impl<'m> Cascade<'m> {
                 _ => {}
             }
         }
+        self.input_tags = match self.format {
+            Format::Csc => InputTags::new(&prepared.text, &prepared.words.vocabulary),
+            _ => InputTags::default(),
+        };
         let census = std::mem::take(&mut prepared.marker.census);
         for stage in 0..self.stages.len() {
             self.repeat(stage, &census, prepared, watch).map_err(|halt| match halt {
@@ -177,7 +185,7 @@ impl<'m> Cascade<'m> {
 
     /// Replaces the selected matches by their outputs.
     fn splice(&mut self, stage: usize, old: &mut Text, words: &mut Words<'m>) {
-        let Self { replacement, spare: new, tags, origins, malformed, .. } = self;
+        let Self { replacement, spare: new, tags, origins, input_tags, malformed, .. } = self;
         let vocabulary = &mut words.vocabulary;
         new.clear(old.tracked);
         self.changed.clear();
@@ -186,6 +194,7 @@ impl<'m> Cascade<'m> {
         for &hit in &self.selected.hits {
             self.stages[stage].matcher.renderer(old, vocabulary).replacement(hit, replacement);
             splicer.copy(old, copied..replacement.range.start, vocabulary);
+            input_tags.copy(old, copied..replacement.range.start, splicer.out, vocabulary);
             let start = splicer.out.len();
             if old.tracked {
                 origins.begin(old, replacement.range.clone(), vocabulary);
@@ -207,6 +216,8 @@ impl<'m> Cascade<'m> {
             copied = replacement.range.end;
         }
         splicer.copy(old, copied..old.len(), vocabulary);
+        input_tags.copy(old, copied..old.len(), splicer.out, vocabulary);
+        input_tags.end_round();
         (new.starts_document, new.ends_document, new.last, new.own) = (true, true, true, new.len());
         std::mem::swap(old, new);
     }
@@ -259,6 +270,6 @@ impl<'m> Verb<'m> for Cascade<'m> {
             let name = &self.stages[*stage].name;
             place.notes.push(format!("{name}: \"{text}\" is no lexical tag, and stays plain text"));
         }
-        Ok(self.format.write(&prepared.text, &prepared.words.vocabulary, &self.origins, place))
+        Ok(self.format.write(&prepared.text, &prepared.words.vocabulary, &self.origins, &self.input_tags, place))
     }
 }

@@ -1,5 +1,6 @@
 //! The forms in which a rewritten text is printed.
 
+use super::input_tags::InputTags;
 use super::origins::Origins;
 use super::tags::{Event, Tree};
 use crate::print::{json_offsets, json_string};
@@ -18,6 +19,8 @@ pub enum Format {
     Xml,
     /// One JSON object for each lexical tag, with the tags inside it, and offsets in the original file.
     Jsonl,
+    /// CasSys's _csc.txt, for the next cascade to read: each lexical tag is an element, and no text is escaped.
+    Csc,
 }
 
 impl Format {
@@ -25,11 +28,18 @@ impl Format {
     pub fn frame(self) -> (&'static str, &'static str) {
         match self {
             Self::Xml => ("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<corpus>\n", "</corpus>\n"),
-            Self::Raw | Self::Jsonl => ("", ""),
+            Self::Raw | Self::Jsonl | Self::Csc => ("", ""),
         }
     }
 
-    pub(super) fn write(self, text: &Text, vocabulary: &Vocabulary, origins: &Origins, place: &mut Place) -> String {
+    pub(super) fn write(
+        self,
+        text: &Text,
+        vocabulary: &Vocabulary,
+        origins: &Origins,
+        input_tags: &InputTags,
+        place: &mut Place,
+    ) -> String {
         let mut out = String::new();
         let tree = |unit| (vocabulary.kind(unit) == Kind::Tag).then(|| Tree::new(vocabulary.text(unit)));
         match self {
@@ -40,14 +50,10 @@ impl Format {
             Self::Xml => {
                 xml_text(place.document, &mut out);
                 out = format!("<text file=\"{}\">", out.replace('"', "&quot;"));
-                for &unit in &text.units {
-                    match tree(unit) {
-                        Some(tree) => xml_tag(&tree, &mut out),
-                        None => xml_text(vocabulary.spelling(unit), &mut out),
-                    }
-                }
+                with_elements(text, vocabulary, input_tags, xml_text, &mut out);
                 out.push_str("</text>\n");
             }
+            Self::Csc => with_elements(text, vocabulary, input_tags, |text, out| out.push_str(text), &mut out),
             Self::Jsonl => {
                 for (&unit, &span) in text.units.iter().zip(&text.spans) {
                     if let Some(tree) = tree(unit) {
@@ -74,10 +80,26 @@ fn xml_text(text: &str, out: &mut String) {
     }
 }
 
-fn xml_tag(tree: &Tree, out: &mut String) {
+/// Writes the text with a `<csc>` element for each tag but those of `as_text`. `write_text` writes the rest.
+fn with_elements(
+    text: &Text,
+    vocabulary: &Vocabulary,
+    as_text: &InputTags,
+    write_text: fn(&str, &mut String),
+    out: &mut String,
+) {
+    for (at, &unit) in text.units.iter().enumerate() {
+        match vocabulary.kind(unit) {
+            Kind::Tag if !as_text.contains(at) => element(&Tree::new(vocabulary.text(unit)), write_text, out),
+            _ => write_text(vocabulary.spelling(unit), out),
+        }
+    }
+}
+
+fn element(tree: &Tree, write_text: fn(&str, &mut String), out: &mut String) {
     tree.walk(0, |event| match event {
         Event::Open(_) => out.push_str("<csc><form>"),
-        Event::Text(text) => xml_text(text, out),
+        Event::Text(text) => write_text(text, out),
         Event::Close(node) => {
             out.push_str("</form>");
             let (lemma, codes) = tree.entry(node);
@@ -86,7 +108,7 @@ fn xml_tag(tree: &Tree, out: &mut String) {
             let codes = semantic.map(|code| ("code", code)).chain(inflections.map(|code| ("inflect", code)));
             for (name, value) in lemma.into_iter().chain(codes) {
                 out.extend(["<", name, ">"]);
-                xml_text(&value, out);
+                write_text(&value, out);
                 out.extend(["</", name, ">"]);
             }
             out.push_str("</csc>");
