@@ -1,5 +1,6 @@
 //! Parameterized graphs: what each row of a table makes of their boxes.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -31,7 +32,12 @@ impl<'a> Template<'a> {
             let text = &grf.boxes[number].text;
             match parse(text, table) {
                 Ok(found) if found.iter().all(|part| matches!(part, Part::Text(_))) => {}
-                Ok(found) => parts[number] = found,
+                Ok(found) => {
+                    for warning in found.iter().filter_map(|part| empty_column(part, table)) {
+                        diagnostics.push(warning.in_file(file).at(Place::Box(number)).with_text(text));
+                    }
+                    parts[number] = found;
+                }
                 Err((_, message)) => {
                     diagnostics.push(Diagnostic::error(message).in_file(file).at(Place::Box(number)).with_text(text));
                 }
@@ -77,6 +83,17 @@ impl<'a> Template<'a> {
     }
 }
 
+/// A warning for a parameter that no row fills. Most often the table is not where its graph expects it.
+fn empty_column(part: &Part, table: &Table) -> Option<Diagnostic> {
+    let &Part::Cell { column, .. } = part else { return None };
+    let is_empty = |row: &Row| matches!(&row.cells[column], Cell::Text(text) if text.is_empty());
+    table.rows.iter().all(is_empty).then(|| {
+        let (letters, file) = (column_letters(column), table.file.display());
+        Diagnostic::warning(format!("column {letters} of {file} is empty in every row"))
+            .with_hint("columns have the letters that a spreadsheet shows, and empty ones count")
+    })
+}
+
 /// The text of a box for a row. If it is empty, or only an output is left, no path goes through the box.
 fn fill(parts: &[Part], row: &Row, number: usize) -> String {
     let mut out = String::new();
@@ -92,13 +109,26 @@ fn fill(parts: &[Part], row: &Row, number: usize) -> String {
                 (Cell::Text(text), _) => {
                     // As in Unitex, `!` negates only a sign, and stays before anything else.
                     out.extend(negated.then_some('!'));
-                    // A cell is written as the editor shows a box, and a `.grf` file protects its quotes.
-                    out.push_str(&text.replace("\\\"", "\\\\\"").replace('"', "\\\""));
+                    out.push_str(&as_saved(text));
                 }
             },
         }
     }
     out
+}
+
+/// A cell as a `.grf` file would have it.
+///
+/// Unitex copies a cell into that file, so its tables write a quotation as `\"x\"`. A cell with a bare quote, or with a
+/// `\"` that has no partner, is of no use there: it is read as the editor shows a box, where `\"` is the character.
+fn as_saved(cell: &str) -> Cow<'_, str> {
+    let without_characters = cell.replace(r#"\\\""#, "");
+    let delimiters = without_characters.matches(r#"\""#).count();
+    let has_bare_quote = without_characters.matches('"').count() > delimiters;
+    if has_bare_quote || !delimiters.is_multiple_of(2) {
+        return cell.replace(r#"\""#, r#"\\""#).replace('"', r#"\""#).into();
+    }
+    cell.into()
 }
 
 /// Whether what follows `text` starts a line of the input of a box.
@@ -147,6 +177,19 @@ mod tests {
             ("u/+@C+", "u/++"),
         ] {
             assert_eq!(filled(text).unwrap(), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_cell_has_its_quotes_as_a_file_or_as_the_editor_does() {
+        for (cell, expected) in [
+            (r#"\"x\""#, r#"\"x\""#),
+            (r#""x""#, r#"\"x\""#),
+            (r#"\\\""#, r#"\\\""#),
+            (r#"\""#, r#"\\\""#),
+            (r#""a\"b""#, r#"\"a\\\"b\""#),
+        ] {
+            assert_eq!(as_saved(cell), expected, "{cell}");
         }
     }
 

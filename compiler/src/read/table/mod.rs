@@ -2,6 +2,8 @@
 
 mod delimited;
 mod extent;
+mod formulas;
+mod ods;
 pub(crate) mod parameters;
 mod sheet;
 #[cfg(test)]

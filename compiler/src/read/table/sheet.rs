@@ -6,7 +6,7 @@ use calamine::{Data, Reader, Sheets, Xls, XlsOptions};
 use grammarc_formats::guard::contain;
 
 use super::extent::{self, Corner};
-use super::{Grid, cell_name};
+use super::{Grid, cell_name, formulas};
 use crate::diagnostic::Diagnostic;
 
 /// A sheet is held as a rectangle from A1, however few of its cells are filled.
@@ -62,6 +62,12 @@ fn read(bytes: &[u8], wanted: Option<&str>, said: &mut Vec<Diagnostic>) -> Resul
     if sheets.next().is_some() {
         said.push(Diagnostic::warning(format!("of several sheets, only `{name}` is read")).with_hint(choices));
     }
+    let unsaved = match &mut workbook {
+        Sheets::Xlsx(workbook) => formulas::unsaved_in_xlsx(workbook, name, &range),
+        Sheets::Ods(_) => formulas::unsaved_in_ods(bytes, name),
+        _ => Vec::new(),
+    };
+    said.extend(formulas::warning(&unsaved));
     // A range starts at its first filled cell, but rows and columns keep the names that the spreadsheet shows.
     let (top, left) = range.start().unwrap_or_default();
     let mut grid = vec![Vec::new(); top as usize];

@@ -80,6 +80,44 @@ fn workbooks_keep_their_rows_and_columns() {
     }
 }
 
+fn archive(files: &[(&str, &str)]) -> Vec<u8> {
+    let mut writer = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in files {
+        writer.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut writer, content.as_bytes()).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_formula_with_no_saved_value_is_reported() {
+    let rows = r#"<row r="1"><c r="A1"><v>1</v></c><c r="B1"><v>2</v></c></row>
+        <row r="2"><c r="A2"><f>1+2</f><v>3</v></c><c r="B2"><f>A2</f><v></v></c></row>"#;
+    let xlsx = archive(&[
+        ("_rels/.rels", &relationship("officeDocument", "xl/workbook.xml")),
+        ("xl/_rels/workbook.xml.rels", &relationship("worksheet", "worksheets/sheet1.xml")),
+        ("xl/workbook.xml", r#"<workbook><sheets><sheet name="S" sheetId="1" r:id="r1"/></sheets></workbook>"#),
+        ("xl/worksheets/sheet1.xml", &format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")),
+    ]);
+    let number = |value| format!(r#"<table:table-cell office:value-type="float" office:value="{value}"/>"#);
+    let rows = [number(1) + &number(2), number(3) + r#"<table:table-cell table:formula="of:=[.A2]"/>"#];
+    let rows = rows.map(|cells| format!("<table:table-row>{cells}</table:table-row>")).concat();
+    let ods = archive(&[
+        ("mimetype", "application/vnd.oasis.opendocument.spreadsheet"),
+        ("META-INF/manifest.xml", "<manifest:manifest/>"),
+        ("content.xml", &format!(r#"<table:table table:name="S">{rows}</table:table>"#)),
+    ]);
+    for content in [xlsx, ods] {
+        let warning = "Warning: row 2, column B: the formula has no saved value, and counts as an empty cell";
+        assert_eq!(plain(content), format!("1|2\n2 3|\n{warning}"));
+    }
+}
+
+fn relationship(kind: &str, target: &str) -> String {
+    let kind = format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+    format!(r#"<Relationships><Relationship Id="r1" Type="{kind}" Target="{target}"/></Relationships>"#)
+}
+
 #[test]
 fn a_length_that_the_workbook_reader_trusts_is_reported_as_damage() {
     let mut content = include_bytes!("fixtures/two-sheets.xls").to_vec();
