@@ -34,7 +34,8 @@ pub(crate) fn compile(
     for line in lines.iter().filter(|line| line.enabled) {
         let blame = |diagnostic: Diagnostic| diagnostic.in_file(list).at_line(line.number).with_text(line.path);
         let call = line.path.replace('/', "\\");
-        let Some(path) = roots.iter().find_map(|root| resolver.resolve(&call, root).ok()) else {
+        let mut find = |call: &str| roots.iter().find_map(|root| resolver.resolve(call, root).ok());
+        let Some(path) = find(&call).or_else(|| ends_of_outside_path(&call).find_map(&mut find)) else {
             let error = Diagnostic::error("the graph of this step is found neither as a .grf nor as a .fst2");
             diagnostics.push(blame(error.with_hint("name the folder that the paths start from with --repository")));
             continue;
@@ -60,6 +61,14 @@ pub(crate) fn compile(
         diagnostics.push(Diagnostic::warning("the cascade has no enabled step, so it changes nothing").in_file(list));
     }
     Some(Program::Cascade { steps })
+}
+
+/// Unitex's editor saves a graph that lies outside `Graphs` as `..\..\a\b`, which holds only on its own machine.
+/// These are the ends of such a path, from the longest; another path has none.
+fn ends_of_outside_path(path: &str) -> impl Iterator<Item = &str> {
+    let path = if path.starts_with("..\\") { path } else { "" };
+    let ends = path.match_indices('\\').map(move |(at, _)| &path[at + 1..]);
+    ends.filter(|end| !end.starts_with("..\\"))
 }
 
 fn step(line: &Listed, path: &Path, network: SectionId) -> Step {

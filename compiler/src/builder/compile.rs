@@ -1,8 +1,11 @@
 //! The course of a build: the table, the language, the grammar, and then the image.
 
+mod usable_parts;
+
 use std::path::Path;
 
 use grammarc_formats::Error;
+use grammarc_formats::encoding::Encoding;
 use grammarc_formats::image::{Image, Language, Metadata, Program};
 use grammarc_formats::label::Test;
 
@@ -11,13 +14,13 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::has_extension;
 use crate::graph::{self, Forms, Options, PATTERN_FILE, Purpose, Role, Source};
 use crate::language::{self, Sources};
-use crate::read::folder;
 use crate::read::table::{self, Table};
+use crate::read::{csc, folder};
 use crate::rules::{self, Notation, ranges};
 use crate::sections::Sections;
 use crate::{cascade, provenance};
 
-/// What a grammar is, as its extension tells.
+/// What a grammar is, as its extension tells; or else its content.
 #[derive(Clone, Copy)]
 enum Kind<'a> {
     Graph(Source<'a>),
@@ -27,14 +30,16 @@ enum Kind<'a> {
 }
 
 impl<'a> Kind<'a> {
-    fn of(grammar: &'a Grammar) -> Self {
+    fn of(grammar: &'a Grammar, encoding: Option<&'static Encoding>) -> Self {
         match grammar {
             Grammar::Pattern(expression) => Self::Graph(Source::Pattern(expression)),
             Grammar::File(path) if has_extension(path, &["csc"]) => Self::Cascade(path),
             Grammar::File(path) if has_extension(path, &["rcg"]) => Self::Ranges(path),
-            Grammar::File(path) => {
-                Notation::of(path).map_or(Self::Graph(Source::File(path)), |notation| Self::Rules(path, notation))
-            }
+            Grammar::File(path) => match Notation::of(path) {
+                Some(notation) => Self::Rules(path, notation),
+                None if !has_extension(path, &["grf", "fst2"]) && csc::is_list(path, encoding) => Self::Cascade(path),
+                None => Self::Graph(Source::File(path)),
+            },
         }
     }
 }
@@ -42,7 +47,7 @@ impl<'a> Kind<'a> {
 impl Builder {
     /// `Err` is a fault of the language image; `None` comes with an error in `diagnostics`, or in a check with a note.
     pub(super) fn compile(&self, diagnostics: &mut Diagnostics) -> Result<Option<Vec<u8>>, Error> {
-        let kind = self.grammar.as_ref().map(Kind::of);
+        let kind = self.grammar.as_ref().map(|grammar| Kind::of(grammar, self.settings.encoding));
         let table = self.read_table(diagnostics);
         if table.is_none() && self.table.is_some() {
             return Ok(None);
@@ -50,12 +55,12 @@ impl Builder {
 
         let first_of_language = diagnostics.files_read().len();
         self.check_repositories(diagnostics);
-        let (mut sources, mut settings) = (self.sources.clone(), self.settings.clone());
-        let (mut base, mut name) = (None, None);
+        let (sources, mut settings) = (&self.sources, self.settings.clone());
+        let (mut base, mut name, mut of_folder) = (None, None, None);
         match &self.language {
             Some(path) if path.is_dir() => {
                 let folder = folder::read(path, settings.encoding, diagnostics);
-                sources = sources.over(folder.sources);
+                of_folder = Some(folder.sources);
                 settings.repository = settings.repository.or(folder.repository);
                 name = Some(folder.name);
             }
@@ -63,10 +68,11 @@ impl Builder {
             None => {}
         }
         self.check_acceleration(kind, diagnostics);
-        let has_no_language = self.language.is_none() && sources == Sources::default();
-        let compiled = match kind {
-            Some(Kind::Rules(..) | Kind::Ranges(_)) if has_no_language => Some(language::of_spaces()),
-            _ => language::compile(&sources, base.as_ref(), &settings, diagnostics)?,
+        let has_no_language = self.language.is_none() && *sources == Sources::default();
+        let compiled = match (kind, of_folder) {
+            (Some(Kind::Rules(..) | Kind::Ranges(_)), _) if has_no_language => Some(language::of_spaces()),
+            (_, Some(of_folder)) => usable_parts::compile(sources, of_folder, &settings, diagnostics)?,
+            (_, None) => language::compile(sources, base.as_ref(), &settings, diagnostics)?,
         };
         let Some((mut language, mut sections)) = compiled else { return Ok(None) };
         language.name = name.unwrap_or(language.name);

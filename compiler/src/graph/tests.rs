@@ -345,7 +345,7 @@ fn a_malformed_file_is_reported_with_its_line() {
     for (name, text, words, place) in [
         ("a.fst2", COMPILED.replace("-2 2", "-3 2"), "graph 3, which is absent", "a.fst2:4\n"),
         ("a.fst2", COMPILED.replace("@<", "%<N"), "a `<` has no `>`", "a.fst2:22\n"),
-        ("a.fst2", COMPILED.replacen('0', "d", 1), "debug mode", "a.fst2:1:1"),
+        ("a.fst2", COMPILED.replacen('0', "x", 1), "this is not a .fst2", "a.fst2:1:1"),
         ("a.grf", "hello".into(), "this is not a graph", "a.grf:1:1"),
         ("a.grf", chain(&["a"]).replace("\n3\n", "\n4\n"), "ends after 3 of its 4 boxes", "a.grf:8:1"),
     ] {

@@ -8,10 +8,10 @@ use grammarc_formats::dela::unescape;
 use grammarc_formats::label::{Label, Test};
 use nom::Parser;
 use nom::branch::alt;
-use nom::bytes::complete::{is_not, tag};
-use nom::character::complete::{anychar, char, none_of, one_of, u32};
-use nom::combinator::{all_consuming, not, opt, recognize, value};
-use nom::multi::many0_count;
+use nom::bytes::complete::{tag, take_until};
+use nom::character::complete::{anychar, char, none_of, space0, u32};
+use nom::combinator::{all_consuming, not, opt, peek, recognize, value};
+use nom::multi::many1_count;
 use nom::sequence::preceded;
 
 use super::mask::{angles, braces, filter};
@@ -70,6 +70,7 @@ pub(crate) struct Content {
     /// Free of escapes. It goes with the first symbol of each line.
     pub output: String,
     pub interval: Option<Interval>,
+    pub warnings: Vec<String>,
 }
 
 /// How many times a box is passed.
@@ -104,7 +105,12 @@ pub(crate) fn parse_label(text: &str, exact_case: bool, dialect: &Dialect) -> Re
     let parsed = match (text, text.find("<<")) {
         ("", _) => return Err("the label is empty".into()),
         ("#", _) if !exact_case => return Ok(Symbol::NoSpace),
-        _ if text.len() > 1 && text.starts_with('<') => all_consuming(|input| angles(input, dialect)).parse(text),
+        (_, Some(at)) if at > 0 && text.starts_with('<') && !text[..at].ends_with('>') => {
+            return Ok(Symbol::Never(format!("the mask `{}` has no `>` before its filter", &text[..at])));
+        }
+        _ if text.len() > 1 && text.starts_with('<') => {
+            all_consuming(|input| angles(input, dialect, &mut Vec::new())).parse(text)
+        }
         _ if text.len() > 1 && text.starts_with('{') => all_consuming(braces).parse(text),
         (_, None) => return Ok(Symbol::literal(text, exact_case)),
         (_, Some(at)) => {
@@ -125,35 +131,39 @@ pub(crate) fn mark(text: &str) -> Result<Option<Symbol>, String> {
         "$<" => Symbol::Open(Region::Letters),
         "$>" => Symbol::CloseLetters,
         _ => {
-            let variable = preceded(char('$'), (opt(char('|')), is_not("()+/\\ "), one_of("()")));
-            let Ok((bar, name, bracket)) = finish(all_consuming(variable).parse(text)) else { return Ok(None) };
+            // Unitex takes all that lies between the dollar and the bracket for the name.
+            let inside = text.strip_prefix('$').and_then(|rest| rest.strip_suffix(['(', ')']));
+            let Some(inside) = inside.filter(|inside| !inside.is_empty() && !inside.contains('/')) else {
+                return Ok(None);
+            };
+            let name = inside.strip_prefix('|').unwrap_or(inside);
             if name.starts_with('@') {
                 return Err("Lua extensions (`$@name`) are not supported".into());
             }
-            Symbol::Variable { name: name.into(), of_output: bar.is_some(), opens: bracket == '(' }
+            Symbol::Variable { name: name.into(), of_output: inside.starts_with('|'), opens: text.ends_with('(') }
         }
     }))
 }
 
 fn content<'a>(mut input: &'a str, dialect: &Dialect) -> Parsed<'a, Content> {
-    let mut lines = Vec::new();
+    let (mut lines, mut warnings) = (Vec::new(), Vec::new());
     // A `+` at the very end starts no line.
     while !input.is_empty() && !input.starts_with('/') {
-        let (rest, symbols) = alt((call, |input| line(input, dialect))).parse(input)?;
+        let (rest, symbols) = alt((call, |input| line(input, dialect, &mut warnings))).parse(input)?;
         lines.push(symbols);
         input = rest.strip_prefix('+').unwrap_or(rest);
     }
     let (output, (_, interval)) = (opt(char('/')), opt(interval)).parse(input)?;
-    Ok(("", Content { lines, output: unescape(output).into(), interval }))
+    Ok(("", Content { lines, output: unescape(output).into(), interval, warnings }))
 }
 
 /// In the path of a call a backslash separates folders, and protects only a slash.
 fn call(input: &str) -> Parsed<'_, Vec<Symbol>> {
-    let path = recognize(many0_count(alt((value('/', tag("\\/")), none_of("+/")))));
-    preceded(char(':'), path).map(|path: &str| vec![Symbol::Call(path.into())]).parse(input)
+    let path = recognize(many1_count(alt((value('/', tag("\\/")), none_of("+/")))));
+    preceded((space0, char(':')), path).map(|path: &str| vec![Symbol::Call(path.into())]).parse(input)
 }
 
-fn line<'a>(mut input: &'a str, dialect: &Dialect) -> Parsed<'a, Vec<Symbol>> {
+fn line<'a>(mut input: &'a str, dialect: &Dialect, warnings: &mut Vec<String>) -> Parsed<'a, Vec<Symbol>> {
     if input.starts_with('+') {
         return fail(input, "a line of the box is empty; write `<E>` for the empty word, or `\\+` for a plus sign");
     }
@@ -163,10 +173,13 @@ fn line<'a>(mut input: &'a str, dialect: &Dialect) -> Parsed<'a, Vec<Symbol>> {
         (input, symbol) = match first {
             ' ' | '\n' => (&input[1..], None),
             '#' => (&input[1..], Some(Symbol::NoSpace)),
-            ':' => return fail(input, "a call must be alone on its line; write `\\:` for a colon"),
-            '<' => angles(input, dialect).map(|(rest, symbol)| (rest, Some(symbol)))?,
+            // With no name after it, a colon is a token like any other.
+            ':' if call(input).is_ok() => {
+                return fail(input, "a call must be alone on its line; write `\\:` for a colon");
+            }
+            '<' => angles(input, dialect, warnings).map(|(rest, symbol)| (rest, Some(symbol)))?,
             '{' => braces(input).map(|(rest, symbol)| (rest, Some(symbol)))?,
-            '\\' if input.starts_with("\\\"") => (quotation(&input[2..], dialect, &mut symbols)?.0, None),
+            '\\' if input.starts_with("\\\"") => (quotation(&input[2..], dialect, &mut symbols, warnings)?.0, None),
             _ => token(input, false, dialect).map(|(rest, symbol)| (rest, Some(symbol)))?,
         };
         symbols.extend(symbol);
@@ -177,14 +190,33 @@ fn line<'a>(mut input: &'a str, dialect: &Dialect) -> Parsed<'a, Vec<Symbol>> {
     Ok((input, symbols))
 }
 
-fn quotation<'a>(mut input: &'a str, dialect: &Dialect, symbols: &mut Vec<Symbol>) -> Parsed<'a, ()> {
+/// Adds the tokens of a quotation to the `symbols` of its line.
+fn quotation<'a>(
+    mut input: &'a str,
+    dialect: &Dialect,
+    symbols: &mut Vec<Symbol>,
+    warnings: &mut Vec<String>,
+) -> Parsed<'a, ()> {
+    const UNCLOSED: &str = "a quotation has no closing quote";
+    if let Some(rest) = input.strip_prefix("\\\"") {
+        symbols.push(Symbol::Empty);
+        return Ok((rest, ()));
+    }
     loop {
         if let Some(rest) = input.strip_prefix("\\\"") {
             return Ok((rest, ()));
         }
-        let (rest, symbol) = expect("a quotation has no closing quote", |input| token(input, true, dialect))(input)?;
-        symbols.push(symbol);
-        input = rest;
+        match token(input, true, dialect) {
+            Ok((rest, symbol)) if !rest.is_empty() => {
+                symbols.push(symbol);
+                input = rest;
+            }
+            _ if symbols.is_empty() => return fail(input, UNCLOSED),
+            _ => {
+                warnings.push(format!("{UNCLOSED}; as in Unitex, it runs to the end of the box, less its last token"));
+                return Ok(("", ()));
+            }
+        }
     }
 }
 
@@ -202,6 +234,8 @@ fn token<'a>(input: &'a str, exact_case: bool, dialect: &Dialect) -> Parsed<'a, 
 
 /// `$[m,M]$`, `$[m,]$`, `$[,M]$` or `$[m]$`.
 fn interval(input: &str) -> Parsed<'_, Interval> {
+    // With no second dollar, it is output like any other.
+    peek((tag("$["), take_until("$"))).parse(input)?;
     let bounds = (not(char(']')), opt(u32), opt(preceded(char(','), opt(u32))));
     let bounds = expect("an interval is written `$[m,M]$`, `$[m,]$` or `$[,M]$`", (bounds, tag("]$")));
     let (rest, (((), min, max), _)) = preceded(tag("$["), bounds).parse(input)?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use grammarc_formats::encoding::{self, Encoding};
 
 use super::text;
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::files::{existing, has_extension};
 use crate::language::Sources;
 
@@ -40,7 +40,7 @@ pub(crate) fn read(root: &Path, encoding: Option<&'static Encoding>, diagnostics
     }
     let dela = file("Dela").unwrap_or_else(|| root.join("Dela"));
     for list in ["system_dic.def", "user_dic.def"].into_iter().filter_map(file) {
-        let names = text::read_text(&list, encoding, diagnostics).unwrap_or_default();
+        let names = optional(&list, diagnostics, |said| text::read_text(&list, encoding, said)).unwrap_or_default();
         for (name, line) in names.lines().map(str::trim).zip(1..).filter(|(name, _)| !name.is_empty()) {
             add_dictionary(&mut folder.sources.dictionaries, &dela, name, (&list, line), diagnostics);
         }
@@ -54,6 +54,25 @@ pub(crate) fn read(root: &Path, encoding: Option<&'static Encoding>, diagnostics
         }
     }
     folder
+}
+
+/// Reads a file that the language can do without. Its errors become warnings.
+fn optional<T>(path: &Path, diagnostics: &mut Diagnostics, read: impl Fn(&mut Diagnostics) -> Option<T>) -> Option<T> {
+    let mut trial = Diagnostics::default();
+    if read(&mut trial).is_some() {
+        return read(diagnostics);
+    }
+    report_left_out(path, &trial, diagnostics);
+    None
+}
+
+/// Warns that a part of a folder is not used, once for each of the errors that it gave.
+pub(crate) fn report_left_out(part: &Path, said: &Diagnostics, diagnostics: &mut Diagnostics) {
+    let name = part.file_name().unwrap_or_default().display();
+    for error in said.iter().filter(|said| said.severity == Severity::Error) {
+        let message = format!("`{name}` is left out of the language: {}", error.message);
+        diagnostics.push(Diagnostic { severity: Severity::Warning, message, ..error.clone() });
+    }
 }
 
 /// The root of `::name` calls that a Unitex language folder sets, if any. A language image does not keep it.
@@ -70,7 +89,7 @@ fn unsupported(feature: &str) -> Diagnostic {
 
 impl Folder {
     fn configure(&mut self, path: &Path, dela: &Path, diagnostics: &mut Diagnostics) {
-        let Some(bytes) = text::read_bytes(path, diagnostics) else { return };
+        let Some(bytes) = optional(path, diagnostics, |said| text::read_bytes(path, said)) else { return };
         // Java writes this file in Latin-1, whatever the encoding of the user's own files.
         let text = encoding::decode(&bytes, None).map_or_else(|_| String::from_utf8_lossy(&bytes).into(), |ok| ok.0);
         for (line, number) in text.lines().zip(1..) {
@@ -124,15 +143,30 @@ fn add_dictionary(
     // A full path is often that of another machine, and a copied folder must use its own files: `Dela` comes first.
     let local = dela.join(written.file_name().unwrap_or_default());
     let places = if written.is_absolute() { [local, written] } else { [dela.join(written), local] };
-    match places.iter().find_map(|path| existing(path).or_else(|| existing(&path.with_extension(source)))) {
-        Some(path) if found.contains(&path) => {}
-        Some(path) => found.push(path),
-        None => {
-            let warning = Diagnostic::warning(format!("the dictionary `{name}` is missing, and is left out"));
-            let hint = format!("put it in {}, or name the right file with --dict or --morpho-dict", dela.display());
-            diagnostics.push(warning.in_file(list).at_line(line).with_hint(hint));
-        }
+    let candidates = places.iter().flat_map(|path| [existing(path), existing(&path.with_extension(source))]);
+    let candidates: Vec<PathBuf> = candidates.flatten().collect();
+    let Some(path) = candidates.iter().find(|path| obstacle(path).is_none()) else {
+        let missing = || ("is missing".into(), format!("put it in {}", dela.display()));
+        let (fault, remedy) = candidates.first().and_then(|path| obstacle(path)).unwrap_or_else(missing);
+        let warning = Diagnostic::warning(format!("the dictionary `{name}` {fault}, and is left out"));
+        let hint = format!("{remedy}, or name the right file with --dict or --morpho-dict");
+        return diagnostics.push(warning.in_file(list).at_line(line).with_hint(hint));
+    };
+    if !found.contains(path) {
+        found.push(path.clone());
     }
+}
+
+/// What shows, before a dictionary is read, that it cannot be used; and what the user can do.
+fn obstacle(path: &Path) -> Option<(String, String)> {
+    if !has_extension(path, &["bin", "bin2", "dic", "grf", "fst2"]) {
+        return Some(("is in a format that is not supported".into(), "give its entries as a .dic file".into()));
+    }
+    let codes = path.with_extension("inf");
+    (has_extension(path, &["bin"]) && existing(&codes).is_none()).then(|| {
+        let name = codes.file_name().unwrap_or_default().display();
+        (format!("lacks its file of codes, `{name}`"), format!("restore {}", codes.display()))
+    })
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till};
-use nom::character::complete::{char, i32, multispace0, newline, one_of, space0};
+use nom::character::complete::{char, i32, newline, one_of, space0};
 use nom::combinator::{eof, opt};
 use nom::multi::{many0, many1};
 use nom::sequence::{preceded, terminated};
@@ -70,16 +70,30 @@ pub(crate) fn parse(text: &str) -> Result<Fst2<'_>, Box<Diagnostic>> {
 }
 
 fn file(input: &str) -> Parsed<'_, (Vec<Graph<'_>>, Vec<Tag<'_>>)> {
-    if input.starts_with("d0") {
-        return fail(input, "the graph was compiled in debug mode; give its .grf, or compile it again without --debug");
-    }
+    let (input, debug) = opt(char('d')).parse(input)?;
     let (rest, (count, _)) = expect("this is not a .fst2: expected the number of graphs", (number, line_end))(input)?;
-    let (rest, graphs) = expect("expected a graph, such as `-1 name`", many1(graph))(rest)?;
+    let (rest, mut graphs) = expect("expected a graph, such as `-1 name`", many1(graph))(rest)?;
     if graphs.len() != count as usize {
         return fail(rest, format!("the file announces {count} graphs and holds {}", graphs.len()));
     }
-    let end = expect("expected a label, or the `f` that ends the file", (char('f'), multispace0, eof));
-    terminated(many0(label), end).parse(rest).map(|(rest, tags)| (rest, (graphs, tags)))
+    // Unitex reads nothing after this `f`.
+    let end = expect("expected a label, or the `f` that ends the file", char('f'));
+    let (rest, mut tags) = terminated(many0(label), end).parse(rest)?;
+    if debug.is_some() {
+        graphs.iter_mut().for_each(|graph| graph.name = graph.name.split(DEBUG_OUTPUT).next().unwrap_or_default());
+        tags.iter_mut().for_each(|tag| tag.output = without_debug_marks(tag.output));
+    }
+    Ok((rest, (graphs, tags)))
+}
+
+/// In debug mode, this comes before the output of each label, and after the name of each graph.
+const DEBUG_OUTPUT: char = '\u{1}';
+/// This comes after the output, and before the place of the label's box.
+const DEBUG_PLACE: char = '\u{2}';
+
+fn without_debug_marks(output: &str) -> &str {
+    let marked = output.strip_prefix(DEBUG_OUTPUT).and_then(|rest| rest.split_once(DEBUG_PLACE));
+    marked.map_or(output, |(output, _)| output)
 }
 
 fn line_end(input: &str) -> Parsed<'_, ()> {

@@ -16,22 +16,41 @@ use super::boxes::{Dialect, Symbol};
 use super::syntax::{Fault, Parsed, expect, fail, finish, until};
 
 /// `<mask>`, `<mask><<filter>>` or `<<filter>>`.
-pub(super) fn angles<'a>(input: &'a str, dialect: &Dialect) -> Parsed<'a, Symbol> {
+pub(super) fn angles<'a>(input: &'a str, dialect: &Dialect, warnings: &mut Vec<String>) -> Parsed<'a, Symbol> {
     let (rest, mask) =
         opt(preceded((char('<'), not(char('<'))), expect("a `<` has no `>`", until(">")))).parse(input)?;
     let Some(mask) = mask else {
+        let (rest, filter) = lone_filter(input, warnings)?;
         let token = Test::Meta { meta: Meta::Token, negated: false };
-        return filter(input)
-            .map(|(rest, filter)| (rest, Symbol::Read(Label { filter: Some(filter), ..token.into() })));
+        return Ok((rest, Symbol::Read(Label { filter: Some(filter), ..token.into() })));
     };
+    if let Some(rest) = rest.strip_prefix('>') {
+        let reason = format!("as in Unitex, `<{mask}>>` is one mask; write `\\>` for the character");
+        return Ok((rest, Symbol::Never(reason)));
+    }
     let (rest, filter) = opt(filter).parse(rest)?;
     let old_name = matches!(mask.trim_start_matches('!'), "MOT" | "MIN" | "MAJ" | "PRE");
     match symbol(mask, dialect) {
         Ok(Symbol::Read(label)) => Ok((rest, Symbol::Read(Label { filter, old_name, ..label }))),
-        Ok(Symbol::Empty) if filter.is_some() => fail(input, "`<E>` reads nothing, so it cannot have a filter"),
+        Ok(Symbol::Empty) if filter.is_some() => {
+            warnings.push("`<E>` reads nothing, so its filter is ignored".into());
+            Ok((rest, Symbol::Empty))
+        }
         Ok(symbol) => Ok((rest, symbol)),
         Err(cause) => fail(input, format!("the mask `<{mask}>` {cause}")),
     }
+}
+
+/// A filter with no mask before it. Unitex ends it at its first `>`, even a single one.
+fn lone_filter<'a>(input: &'a str, warnings: &mut Vec<String>) -> Parsed<'a, Filter> {
+    let Ok((rest, pattern)) = preceded(tag("<<"), until(">")).parse(input) else { return filter(input) };
+    // There Unitex would fail, so nothing is lost by reading on.
+    let is_in_brackets = pattern.rfind('[') > pattern.rfind(']');
+    if rest.starts_with('>') || pattern.is_empty() || is_in_brackets {
+        return filter(input);
+    }
+    warnings.push(format!("as in Unitex, the filter `<<{pattern}>` ends at its single `>`"));
+    Ok((rest, Filter { pattern: pattern.into(), exact_case: false }))
 }
 
 pub(super) fn filter(input: &str) -> Parsed<'_, Filter> {
@@ -45,10 +64,13 @@ pub(super) fn filter(input: &str) -> Parsed<'_, Filter> {
     Ok((rest, Filter { pattern, exact_case: options.contains('f') }))
 }
 
-/// The error says why the expression cannot be run.
-pub(crate) fn check_filter(filter: &Filter, alphabet: &Alphabet) -> Result<(), String> {
+/// Gives a warning, if there is cause for one. The error says why the expression cannot be run.
+pub(crate) fn check_filter(filter: &Filter, alphabet: &Alphabet) -> Result<Option<String>, String> {
     let malformed = |fault| format!("the filter `<<{}>>` is malformed: {fault}", filter.pattern);
-    Matcher::new(filter, alphabet).map(drop).map_err(malformed)
+    let matcher = Matcher::new(filter, alphabet).map_err(malformed)?;
+    Ok(matcher.plain_escape().map(|c| {
+        format!("as in Unitex, `\\{c}` in a filter is the letter {c}; it has its special meaning only with `_f_`")
+    }))
 }
 
 /// Rewrites a POSIX basic expression, where it is the backslash that makes an operator of `(` or `{`.
@@ -61,6 +83,9 @@ fn extended(basic: &str) -> String {
                 other => out.extend([c].into_iter().chain(other)),
             },
             '(' | ')' | '{' | '}' | '|' | '+' | '?' => out.extend(['\\', c]),
+            // Anchors are operators only at the ends of the expression or of a group.
+            '^' if !out.is_empty() && !out.ends_with('(') => out.push_str("\\^"),
+            '$' if !chars.as_str().is_empty() && !chars.as_str().starts_with("\\)") => out.push_str("\\$"),
             '[' => {
                 // A `]` in first place is a member of the set.
                 let set = chars.as_str();
@@ -170,7 +195,10 @@ fn mask(text: &str, negation: char) -> Result<Mask, String> {
             codes
         }
         (None, None) if finish(code(text, negation)).is_ok_and(|name| name == text) => {
-            return Ok(Mask { name: Some(unescape(text).into()), ..mask });
+            // Unitex looks for the name among the codes with its backslashes, so an escape makes it a lemma.
+            let slot = if text.contains('\\') { &mut mask.lemma } else { &mut mask.name };
+            *slot = Some(unescape(text).into());
+            return Ok(mask);
         }
         // `<DIC+z1>` asks for any entry that has the code.
         (None, None) => text.strip_prefix("DIC").filter(|rest| rest.starts_with(['+', ':', negation])).unwrap_or(text),

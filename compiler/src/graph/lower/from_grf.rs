@@ -86,6 +86,7 @@ impl Lowering<'_> {
             self.warn(draft, site, "the box is empty, so no path goes through it; write `<E>` for the empty word");
         }
         let content = boxes::parse(text, &self.dialect)?;
+        content.warnings.into_iter().for_each(|message| self.warn(draft, site, message));
         let output = self.output(&content.output, draft, site)?;
         let mut lines = Vec::new();
         for symbols in content.lines {

@@ -35,7 +35,8 @@ pub(super) struct Lowering<'a> {
     /// Drafts by the canonical path of their file.
     known: FxHashMap<PathBuf, GraphId>,
     unread: VecDeque<(GraphId, PathBuf)>,
-    checked_filters: FxHashMap<Filter, Result<(), String>>,
+    /// What [`check_filter`] said of each.
+    checked_filters: FxHashMap<Filter, Result<Option<String>, String>>,
 }
 
 impl<'a> Lowering<'a> {
@@ -128,7 +129,12 @@ impl<'a> Lowering<'a> {
             Symbol::Open(region) => Step::Open(region),
             Symbol::CloseContext => Step::CloseContext,
             Symbol::CloseLetters => Step::CloseLetters,
-            Symbol::Read(label) => Step::Plain(self.label(label)?),
+            Symbol::Read(label) => {
+                if let Some(warning) = self.check_filter(&label)? {
+                    self.warn(draft, site, warning);
+                }
+                Step::Plain(self.label(label)?)
+            }
             Symbol::Never(reason) => {
                 self.warn(draft, site, format!("this never matches: {reason}"));
                 Step::Never
@@ -154,11 +160,14 @@ impl<'a> Lowering<'a> {
         Ok((step, output))
     }
 
+    fn check_filter(&mut self, label: &Label) -> Result<Option<String>, String> {
+        let Some(filter) = &label.filter else { return Ok(None) };
+        let check = |filter: &Filter| check_filter(filter, self.options.alphabet);
+        self.checked_filters.entry(filter.clone()).or_insert_with_key(check).clone()
+    }
+
     fn label(&mut self, label: Label) -> Result<Input, String> {
-        if let Some(filter) = &label.filter {
-            let check = |filter: &Filter| check_filter(filter, self.options.alphabet);
-            self.checked_filters.entry(filter.clone()).or_insert_with_key(check).clone()?;
-        }
+        self.check_filter(&label)?;
         let id = self.tables.labels.add(label);
         Ok(Input::of_label(self.tables.labels.get(id), id))
     }
