@@ -85,8 +85,10 @@ impl<'m> Finder<'m> {
         let others =
             others.iter().map(|&id| Ok((id, labels.get(id, language)?.clone()))).collect::<Result<Vec<_>, Error>>()?;
         let has_masks = network.has_masks();
+        // On a text automaton even `<WORD>` asks about entries: it reads any transition that has one.
+        let needs_readings = |label: &Label| label.needs_readings() || dialect == Dialect::Lattice;
         Ok(Self {
-            needs_readings: has_masks || others.iter().any(|(_, label)| label.needs_readings()),
+            needs_readings: has_masks || others.iter().any(|(_, label)| needs_readings(label)),
             named: Named::new(&network),
             network,
             dialect,

@@ -23,6 +23,7 @@ mod order;
 mod parsing;
 mod random_rules;
 mod range_examples;
+mod readings;
 mod records;
 mod results;
 mod scale;

@@ -17,6 +17,28 @@ pub fn is_explained(case: &Case) -> bool {
             && has_output(&case.grammar, |output| matches!(output, Output::Weight(_))))
         || case.searches().any(|graphs| has_misread_symbol(case, graphs))
         || has_misread_variable(case)
+        || (case.search.lattice && differs_on_automata(case))
+}
+
+/// What LocateTfst does unlike Locate, where the product follows Locate.
+fn differs_on_automata(case: &Case) -> bool {
+    let graphs = &case.grammar[..];
+    let is_misread = |symbol: &Symbol| match symbol {
+        Symbol::Angles { test: Test::Meta("NB"), .. } => true,
+        Symbol::Angles { test: Test::Meta(name), negated: true, .. } => {
+            matches!(*name, "TOKEN" | "SDIC" | "CDIC" | "TDIC" | "LETTER")
+        }
+        _ => false,
+    };
+    let is_variable = |part: &Expr| matches!(part, Expr::Around(Wrapper::InputVariable(_), _));
+    let text = case.text();
+    let has_blank_sentence = text.split("{S}").any(|sentence| sentence.trim().is_empty());
+    anywhere(graphs, &|part| part.symbols().iter().any(is_misread))
+        || inside(graphs, Wrapper::Ahead, &is_variable)
+        || inside(graphs, Wrapper::NotAhead, &is_variable)
+        || (case.search.outputs == Outputs::Ignore && anywhere(graphs, &|part| matches!(part, Expr::LeftContext)))
+        || has_blank_sentence
+        || case.sentence.is_empty()
 }
 
 fn anywhere(graphs: &[Expr], test: Check) -> bool {

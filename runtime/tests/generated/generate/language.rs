@@ -47,6 +47,10 @@ impl Generator {
     /// Makes the search one on text automata, which may be shaped.
     pub fn add_automata(&mut self, case: &mut Case) {
         case.search.lattice = true;
+        // With no sentence graph the product would end sentences by Unicode's rules, and Unitex only at `{S}`.
+        if case.sentence.is_empty() {
+            case.sentence = vec![Expr::symbol(Symbol::Literal("never"))];
+        }
         case.keep_best_paths = self.one_in(4);
         if self.one_in(3) {
             case.normalization = self.most_of(NORMALIZATIONS);
