@@ -14,10 +14,14 @@ pub enum Error {
     Truncated { expected: u64, found: u64 },
     #[error("the file is damaged: {0}")]
     Damaged(String),
+    /// The checksums are right, but the content cannot be read.
     #[error("the image or index is damaged; if it was just built, this program has a fault")]
     Inconsistent,
     #[error("{0}")]
     Limit(&'static str),
+    /// A panic, with its message and, where it is known, its place in the code.
+    #[error("internal error: {0}; please report it")]
+    Internal(String),
 }
 
 impl Error {

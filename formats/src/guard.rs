@@ -1,46 +1,52 @@
-//! The last defence against a file that was altered and given valid checksums.
+//! Turns a panic into an internal error, at the edge of a piece of work.
 //!
-//! Opening checks what is cheap to check. Walking a whole `fst`, or every record, would cost more than most runs, so
-//! what is wrong in there shows as a failed bounds check when it is read. This module turns that into an error.
+//! A panic is a fault of this project. Catching it lets the other documents of a run be processed, keeps other threads
+//! from waiting for ever, and spares the program that embeds a library.
 
+use std::any::Any;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 
 use crate::Error;
 
 thread_local! {
+    /// Whether the thread is inside [`contain`].
     static GUARDED: Cell<bool> = const { Cell::new(false) };
+    /// The place in the code of the panic that is unwinding, if [`install_hook`] was called.
+    static PLACE: Cell<Option<String>> = const { Cell::new(None) };
 }
 
-/// What [`give_up`] unwinds with.
-struct Limit(&'static str);
-
-/// Makes the nearest [`contain`] return [`Error::Limit`]. It serves deep in a search that has no other way to fail.
-#[cold]
-pub(crate) fn give_up(cause: &'static str) -> ! {
-    panic::resume_unwind(Box::new(Limit(cause)))
-}
-
-/// Runs `work`, and returns [`Error::Inconsistent`] if it panics. The caller must then drop what `work` was changing.
+/// Runs `work`, and returns [`Error::Internal`] if it panics. The caller must then drop what `work` was changing.
 ///
-/// The first call wraps the panic hook of the process, so that it says nothing of these panics unless `GRAMMARC_DEBUG`
-/// is set. All other panics reach it as before.
+/// The panic hook of the process sees the panic first, as it sees any other.
 pub fn contain<T>(work: impl FnOnce() -> T) -> Result<T, Error> {
-    static HOOK: Once = Once::new();
-    // The hook cannot be changed while a panic unwinds.
-    if !std::thread::panicking() {
-        HOOK.call_once(|| {
-            let previous = panic::take_hook();
-            panic::set_hook(Box::new(move |info| {
-                if !GUARDED.get() || std::env::var_os("GRAMMARC_DEBUG").is_some() {
-                    previous(info);
-                }
-            }));
-        });
-    }
     let outer = GUARDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     GUARDED.set(outer);
-    outcome.map_err(|payload| payload.downcast_ref().map_or(Error::Inconsistent, |&Limit(cause)| Error::Limit(cause)))
+    outcome.map_err(|payload| describe(&*payload))
+}
+
+#[cold]
+fn describe(payload: &(dyn Any + Send)) -> Error {
+    let literal = payload.downcast_ref::<&str>().copied();
+    let formatted = payload.downcast_ref::<String>().map(String::as_str);
+    let message = literal.or(formatted).unwrap_or("a panic with no message");
+    Error::Internal(match PLACE.take() {
+        Some(place) => format!("{message}, at {place}"),
+        None => message.to_owned(),
+    })
+}
+
+/// Makes [`contain`] tell the place of a panic, which is then reported once, as an error.
+///
+/// The hook belongs to the whole process, so only the `main` of a program may call this, and never a library. With
+/// `GRAMMARC_DEBUG` set, the previous hook runs too, and can print a backtrace.
+pub fn install_hook() {
+    let previous = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        PLACE.set(info.location().map(ToString::to_string));
+        if !GUARDED.get() || std::env::var_os("GRAMMARC_DEBUG").is_some() {
+            previous(info);
+        }
+    }));
 }

@@ -27,6 +27,8 @@ pub enum ErrorKind {
     Grammar,
     /// A stated limit was passed.
     Limit,
+    /// This library has a fault: it panicked. The error has the message of the panic.
+    Internal,
 }
 
 impl Error {
@@ -91,6 +93,7 @@ impl From<grammarc_formats::Error> for Error {
         match cause {
             grammarc_formats::Error::Io(cause) => cause.into(),
             grammarc_formats::Error::Limit(cause) => Self::limit(cause),
+            cause @ grammarc_formats::Error::Internal(_) => Self::new(ErrorKind::Internal, cause.to_string()),
             cause => Self::new(ErrorKind::Image, cause.to_string()),
         }
     }

@@ -186,15 +186,15 @@ impl Builder {
     /// Every error found, with the warnings.
     pub fn build(&self) -> Result<Built, Diagnostics> {
         let mut diagnostics = Diagnostics::default();
-        // A language image may have been altered and given valid checksums.
-        let compiled = if self.language.as_ref().is_some_and(|language| !language.is_dir()) {
-            contain(|| self.compile(&mut diagnostics)).flatten()
-        } else {
-            self.compile(&mut diagnostics)
-        };
+        let compiled = contain(|| self.compile(&mut diagnostics)).flatten();
         let bytes = compiled.unwrap_or_else(|error| {
-            let error = Diagnostic::error(format!("cannot use the language: {error}"));
-            diagnostics.push(Diagnostic { file: self.language.clone(), ..error });
+            diagnostics.push(match error {
+                grammarc_formats::Error::Internal(_) => Diagnostic::error(error.to_string()),
+                _ => Diagnostic {
+                    file: self.language.clone(),
+                    ..Diagnostic::error(format!("cannot use the language: {error}"))
+                },
+            });
             None
         });
         if self.strict && diagnostics.iter().next().is_some() {

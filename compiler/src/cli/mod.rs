@@ -21,7 +21,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use grammarc_formats::container::FileKind;
-use grammarc_formats::guard::contain;
+use grammarc_formats::guard::{contain, install_hook};
 
 use crate::{Diagnostic, Diagnostics};
 
@@ -91,6 +91,7 @@ impl From<Diagnostics> for Failure {
 }
 
 pub fn main() -> ExitCode {
+    install_hook();
     if run(std::env::args_os().collect()) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 

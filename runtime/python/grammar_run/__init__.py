@@ -3,6 +3,16 @@
 `grammar_run.spacy` and `grammar_run.spark` need spaCy and PySpark, and are imported apart.
 """
 
-from ._native import Error, Grammar, GrammarError, ImageError, LimitError, Match, Parse, TextError
+from ._native import Error, Grammar, GrammarError, ImageError, InternalError, LimitError, Match, Parse, TextError
 
-__all__ = ["Error", "Grammar", "GrammarError", "ImageError", "LimitError", "Match", "Parse", "TextError"]
+__all__ = [
+    "Error",
+    "Grammar",
+    "GrammarError",
+    "ImageError",
+    "InternalError",
+    "LimitError",
+    "Match",
+    "Parse",
+    "TextError",
+]

@@ -8,7 +8,7 @@ mod results;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::errors::{Error, GrammarError, ImageError, LimitError, TextError};
+    use crate::errors::{Error, GrammarError, ImageError, InternalError, LimitError, TextError};
     #[pymodule_export]
     use crate::grammar::Grammar;
     #[pymodule_export]

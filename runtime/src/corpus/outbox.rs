@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+use grammarc_formats::guard::contain;
+
 use crate::Error;
 use crate::meter::{self, Stage};
 
@@ -26,7 +28,9 @@ impl<T, S: FnMut(T) -> Result<(), Error>> State<T, S> {
     fn deliver(&mut self, results: Vec<T>) {
         meter::enter(Stage::Write);
         if self.stopped.is_none() {
-            self.stopped = results.into_iter().try_for_each(&mut self.sink).err();
+            // A panic must stop the run, or other threads would wait for this one for ever.
+            let delivered = contain(|| results.into_iter().try_for_each(&mut self.sink));
+            self.stopped = delivered.unwrap_or_else(|cause| Err(cause.into())).err();
         }
         meter::enter(Stage::Wait);
     }

@@ -85,7 +85,6 @@ fn fuzz(target: &Target, seed: u64) {
     for (rank, sound) in seeds.iter().enumerate() {
         assert!((target.run)(folder.path(), sound), "seed input {rank} is refused");
     }
-    // The seed inputs have made the product install its own hook, which this one replaces.
     panic::set_hook(Box::new(|info| {
         let place = info.location().map(ToString::to_string).unwrap_or_default();
         PANICS.lock().unwrap().push((place, info.payload_as_str().unwrap_or_default().into()));
@@ -111,7 +110,7 @@ fn fuzz(target: &Target, seed: u64) {
             let is_finding = !((target.is_container || place.contains("calamine")) && outcome.is_ok());
             seen.entry((is_finding, place.clone())).or_insert_with(|| {
                 let saved = findings().join(format!("{}-{seed}-{executions}", target.name));
-                let kind = if is_finding { "FINDING" } else { "reported as damage" };
+                let kind = if is_finding { "FINDING" } else { "returned as an error" };
                 eprintln!("{REPORT}{kind}: {place}: {message} ({})", saved.display());
                 fs::write(saved, &input).unwrap();
             });
