@@ -1,7 +1,10 @@
 //! Finds out how a text file is encoded. Every reader of both programs goes through here.
 
+mod utf16;
+mod western;
+
 pub use encoding_rs::Encoding;
-use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{UTF_8, WINDOWS_1252};
 
 /// What the start of a file says of its encoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,28 +21,23 @@ pub fn detect(bytes: &[u8], declared: Option<&'static Encoding>) -> Detected {
     if let Some((encoding, mark_len)) = Encoding::for_bom(bytes) {
         return Detected { encoding, mark_len, guessed: false };
     }
-    if let Some(encoding) = declared.or_else(|| unmarked_utf16(bytes)).or_else(|| is_utf8(bytes).then_some(UTF_8)) {
+    let is_valid_utf8 = || Encoding::utf8_valid_up_to(bytes) == bytes.len();
+    if let Some(encoding) = declared.or_else(|| utf16::unmarked(bytes)).or_else(|| is_valid_utf8().then_some(UTF_8)) {
         return Detected { encoding, mark_len: 0, guessed: false };
+    }
+    if western::is_likely(bytes) {
+        return Detected { encoding: WINDOWS_1252, mark_len: 0, guessed: true };
+    }
+    if is_damaged_utf8(bytes) {
+        return Detected { encoding: UTF_8, mark_len: 0, guessed: false };
     }
     let mut detector = chardetng::EncodingDetector::new();
     detector.feed(bytes, false);
     Detected { encoding: detector.guess(None, false), mark_len: 0, guessed: true }
 }
 
-/// Text has no zero byte, except in UTF-16, where spaces and line ends put theirs on one side.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let sample = &bytes[..bytes.len().min(8192)];
-    let zeros = |side: usize| sample.chunks_exact(2).filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count();
-    let (big, little) = (zeros(0), zeros(1));
-    (big.max(little) * 100 > sample.len()).then_some(if big > little { UTF_16BE } else { UTF_16LE })
-}
-
 /// A few bad bytes among many good sequences are damaged UTF-8, which must be reported and not read as a code page.
-fn is_utf8(bytes: &[u8]) -> bool {
-    let valid = Encoding::utf8_valid_up_to(bytes);
-    if valid == bytes.len() {
-        return true;
-    }
+fn is_damaged_utf8(bytes: &[u8]) -> bool {
     let (mut good, mut bad) = (0, 0);
     for chunk in bytes.utf8_chunks() {
         good += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
@@ -91,6 +89,52 @@ mod tests {
         ];
         for bytes in files {
             assert_eq!(decode(&bytes, None).unwrap().0, text);
+        }
+    }
+
+    #[test]
+    fn utf16_with_no_mark_is_found_in_any_script() {
+        let texts = [
+            "a",
+            "cat",
+            "Кот спит.\n",
+            "แมวนอน\n",
+            "बिल्ली सो रही है\n",
+            "猫在睡觉。\n",
+            "ねこがねている。\r\n",
+            "고양이가 잔다\n",
+        ];
+        for text in texts {
+            for order in [u16::to_le_bytes, u16::to_be_bytes] {
+                let bytes: Vec<u8> = text.encode_utf16().flat_map(order).collect();
+                assert_eq!(decode(&bytes, None).unwrap().0, text);
+            }
+        }
+    }
+
+    #[test]
+    fn a_nul_is_no_sign_of_utf16() {
+        for text in ["cat\0", "cats\n\0", "\0a cat", "cat\0dog\0", "the café is shut\0", "café\0crème\0thé\0"] {
+            for text in [text.to_owned(), text.repeat(1000)] {
+                assert_eq!(decode(text.as_bytes(), None).unwrap().0, text);
+                assert_eq!(decode(&WINDOWS_1252.encode(&text).0, None).unwrap().0, text);
+            }
+        }
+    }
+
+    #[test]
+    fn a_short_text_in_a_code_page() {
+        let western = ["£5", "It cost £5 or €6.", "naïve", "« OUI »", "« CAFÉ»", "Fuß” über", "5 µm", "così", "œuvre"];
+        let others = [
+            ("Łódź", encoding_rs::WINDOWS_1250),
+            ("Dvořák", encoding_rs::WINDOWS_1250),
+            ("Привет, мир", encoding_rs::KOI8_R),
+            ("İstanbul'da ağaç", encoding_rs::WINDOWS_1254),
+            ("日本語です", encoding_rs::SHIFT_JIS),
+        ];
+        for (text, encoding) in western.map(|text| (text, WINDOWS_1252)).into_iter().chain(others) {
+            let (decoded, detected) = decode(&encoding.encode(text).0, None).unwrap();
+            assert_eq!((&*decoded, detected.guessed), (text, true));
         }
     }
 
