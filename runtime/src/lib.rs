@@ -94,6 +94,7 @@ mod verbs;
 mod worker;
 
 pub use batch::Batch;
+pub use corpus::decode::OnInvalid;
 pub use corpus::schedule::Reading;
 pub use engine::{OnVariableError, Outputs};
 pub use error::{Error, ErrorKind};

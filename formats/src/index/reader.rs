@@ -44,6 +44,22 @@ impl<'a> Segment<'a> {
         Ok(Some(Self { table: arrays.array()?, codes: arrays.array()?, directory: arrays.array()? }))
     }
 
+    /// What [`super::Writer::annex`] was given for a piece of the segment `rank`. For most, it is nothing.
+    pub fn annex(container: &'a Container, rank: u32, piece: usize) -> Result<&'a [u8], Error> {
+        let mut arrays = ArrayReader(container.section(SectionId(rank), SectionKind::Segment)?);
+        // The table, the codes and the directory come first.
+        for _ in 0..3 {
+            arrays.array::<u8>()?;
+        }
+        if arrays.0.is_empty() {
+            return Ok(&[]);
+        }
+        let (ends, annexes): (&[u64], &[u8]) = (arrays.array()?, arrays.array()?);
+        let end = *ends.get(piece).ok_or_else(invalid)?;
+        let start = piece.checked_sub(1).map_or(0, |before| ends[before]);
+        annexes.get(start as usize..end as usize).ok_or_else(invalid)
+    }
+
     /// At least one piece, with ranges that lie inside the arrays.
     pub fn pieces(&self) -> Result<Vec<Piece>, Error> {
         let (mut cursor, mut pieces, mut start) = (Cursor(self.directory), Vec::new(), 0);

@@ -37,6 +37,9 @@ pub struct Writer<W> {
     table: Vec<u8>,
     codes: Vec<u16>,
     directory: Vec<u8>,
+    annexes: Vec<u8>,
+    /// Where the annex of each piece ends.
+    annex_ends: Vec<u64>,
 }
 
 impl<W: Write + Seek> Writer<W> {
@@ -48,7 +51,14 @@ impl<W: Write + Seek> Writer<W> {
             table: Vec::new(),
             codes: Vec::new(),
             directory: Vec::new(),
+            annexes: Vec::new(),
+            annex_ends: Vec::new(),
         })
+    }
+
+    /// Appends to the annex of the next piece: data that few pieces have, and that older programs do not read.
+    pub fn annex(&mut self, data: &[u8]) {
+        self.annexes.extend_from_slice(data);
     }
 
     pub fn add(&mut self, draft: Draft) -> Result<(), Error> {
@@ -78,7 +88,9 @@ impl<W: Write + Seek> Writer<W> {
         out.put_len(self.codes.len() - start);
         out.put_bytes(&draft.script);
         out.put_bytes(&draft.findings);
-        if 2 * self.codes.len() + self.directory.len() > SEGMENT_LEN || self.table.len() > SEGMENT_LEN / 4 {
+        self.annex_ends.push(self.annexes.len() as u64);
+        let len = 2 * self.codes.len() + self.directory.len() + self.annexes.len();
+        if len > SEGMENT_LEN || self.table.len() > SEGMENT_LEN / 4 {
             self.flush()?;
         }
         Ok(())
@@ -106,6 +118,11 @@ impl<W: Write + Seek> Writer<W> {
             arrays.array(&std::mem::take(&mut self.table));
             arrays.array(&std::mem::take(&mut self.codes));
             arrays.array(&std::mem::take(&mut self.directory));
+            if !self.annexes.is_empty() {
+                arrays.array(&self.annex_ends);
+                arrays.array(&std::mem::take(&mut self.annexes));
+            }
+            self.annex_ends.clear();
             self.ids.clear();
             self.out.add(SectionKind::Segment, &arrays.finish())?;
         }

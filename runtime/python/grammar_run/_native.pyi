@@ -9,6 +9,7 @@ class ImageError(Error): ...
 class TextError(Error): ...
 class GrammarError(Error): ...
 class LimitError(Error): ...
+class InternalError(Error): ...
 
 class _Search(TypedDict, total=False):
     match: Literal["longest", "shortest", "all"]
@@ -16,6 +17,7 @@ class _Search(TypedDict, total=False):
     on_variable_error: Literal["ignore", "backtrack", "exit"]
     lattice: bool
     lines: bool
+    on_invalid: Literal["error", "replace"]
     threads: int
 
 class _Parsing(TypedDict, total=False):
@@ -27,6 +29,7 @@ class _Parsing(TypedDict, total=False):
     best: bool
     max_rounds: int | None
     max_items: int
+    on_invalid: Literal["error", "replace"]
     threads: int
 
 @final

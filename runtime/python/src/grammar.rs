@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use grammar_run::{Batch, Outputs};
+use grammar_run::{Batch, OnInvalid, Outputs};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -68,7 +68,7 @@ impl Grammar {
         options: Option<&Options>,
     ) -> PyResult<Vec<Py<PyAny>>> {
         let (search, reading) = options::search(options, Outputs::Ignore)?;
-        run(texts, return_errors, |texts| self.0.locate_packed(texts, search, &reading), Match::all)
+        run(texts, return_errors, reading.on_invalid, |texts| self.0.locate_packed(texts, search, &reading), Match::all)
     }
 
     /// `rewrite` for each text. With `return_errors`, a text that fails has its exception as its result.
@@ -80,7 +80,13 @@ impl Grammar {
         options: Option<&Options>,
     ) -> PyResult<Vec<Py<PyAny>>> {
         let (search, reading) = options::search(options, Outputs::Merge)?;
-        run(texts, return_errors, |texts| self.0.rewrite_batch(texts, search, &reading), |text| text)
+        run(
+            texts,
+            return_errors,
+            reading.on_invalid,
+            |texts| self.0.rewrite_batch(texts, search, &reading),
+            |text| text,
+        )
     }
 
     /// `parse` for each text. With `return_errors`, a text that fails has its exception as its result.
@@ -93,7 +99,7 @@ impl Grammar {
     ) -> PyResult<Vec<Py<PyAny>>> {
         let (parsing, reading) = options::parsing(options)?;
         let convert = |parses: Vec<_>| parses.into_iter().map(Parse::from).collect::<Vec<_>>();
-        run(texts, return_errors, |texts| self.0.parse_batch(texts, parsing, &reading), convert)
+        run(texts, return_errors, reading.on_invalid, |texts| self.0.parse_batch(texts, parsing, &reading), convert)
     }
 }
 
@@ -101,10 +107,20 @@ fn alone<'py>(text: &Bound<'py, PyString>) -> PyResult<Bound<'py, PyAny>> {
     (text,).into_bound_py_any(text.py())
 }
 
+/// Puts one U+FFFD in the place of each surrogate, so that offsets still index `text`.
+fn replace_surrogates<'py>(text: &Bound<'py, PyString>) -> PyResult<Bound<'py, PyString>> {
+    let encoded: PyBackedBytes = text.call_method1("encode", ("utf-32-le", "surrogatepass"))?.extract()?;
+    let (code_points, _) = encoded.as_chunks::<4>();
+    let chars = code_points.iter().map(|&bytes| char::from_u32(u32::from_le_bytes(bytes)));
+    let replaced: String = chars.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
+    Ok(PyString::new(text.py(), &replaced))
+}
+
 /// Gives the valid strings among `texts` to `work`, and returns one object for each text.
 fn run<'py, T: Send, U: IntoPyObject<'py>>(
     texts: &Bound<'py, PyAny>,
     return_errors: bool,
+    on_invalid: OnInvalid,
     work: impl FnOnce(&[&str]) -> Batch<T> + Send,
     convert: impl Fn(T) -> U,
 ) -> PyResult<Vec<Py<PyAny>>> {
@@ -115,7 +131,11 @@ fn run<'py, T: Send, U: IntoPyObject<'py>>(
     let mut encoded = Vec::new();
     for text in texts.try_iter()? {
         // A Python string may hold lone surrogates, which UTF-8 cannot.
-        let text = PyBackedStr::try_from(text?.cast_into::<PyString>()?);
+        let text = text?.cast_into::<PyString>()?;
+        let text = match PyBackedStr::try_from(text.clone()) {
+            Err(_) if on_invalid == OnInvalid::Replace => PyBackedStr::try_from(replace_surrogates(&text)?),
+            text => text,
+        };
         encoded.push(text.map_err(|cause| TextError::new_err(cause.value(py).to_string())));
     }
     let valid: Vec<&str> = encoded.iter().map(|text| text.as_deref().unwrap_or_default()).collect();

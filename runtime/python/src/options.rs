@@ -1,6 +1,6 @@
 //! Reads keyword arguments, which are named after the flags of the command line.
 
-use grammar_run::{Algorithm, Matches, OnVariableError, Outputs, Parsing, Reading, Search};
+use grammar_run::{Algorithm, Matches, OnInvalid, OnVariableError, Outputs, Parsing, Reading, Search};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -13,6 +13,7 @@ const OUTPUTS: &[(&str, Outputs)] =
     &[("ignore", Outputs::Ignore), ("merge", Outputs::Merge), ("replace", Outputs::Replace)];
 const ON_VARIABLE_ERROR: &[(&str, OnVariableError)] =
     &[("ignore", OnVariableError::Ignore), ("backtrack", OnVariableError::Backtrack), ("exit", OnVariableError::Exit)];
+const ON_INVALID: &[(&str, OnInvalid)] = &[("error", OnInvalid::Error), ("replace", OnInvalid::Replace)];
 const ALGORITHMS: &[(&str, Algorithm)] = &[
     ("auto", Algorithm::Auto),
     ("earley", Algorithm::Earley),
@@ -65,6 +66,7 @@ fn read(options: Option<&Options>, mut set: impl FnMut(&str, &Bound<PyAny>) -> P
     for (name, value) in options.into_iter().flatten() {
         match name.extract()? {
             "threads" => reading.threads = value.extract()?,
+            name @ "on_invalid" => reading.on_invalid = choose(name, &value, ON_INVALID)?,
             name => set(name, &value)?,
         }
     }

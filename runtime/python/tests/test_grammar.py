@@ -53,6 +53,12 @@ def test_a_bad_text_spoils_no_other(fragile: Path, threads: int) -> None:
         grammar.locate_batch(texts, **options)
 
 
+def test_surrogates_may_be_replaced_and_offsets_still_index_the_string(measures: Path) -> None:
+    text = "\udc80\ud83d It is 12 miles long."
+    [match] = Grammar(measures).locate(text, on_invalid="replace")
+    assert text[match.start : match.end] == "12 miles"
+
+
 def test_bad_images(measures: Path, tmp_path: Path) -> None:
     with pytest.raises(FileNotFoundError, match="absent.gram"):
         Grammar(tmp_path / "absent.gram")

@@ -10,7 +10,7 @@ use crate::print::matches::{Format, Sort};
 use crate::print::{automata, parses};
 use crate::verbs::cascade;
 use crate::verbs::words::WordKind;
-use crate::{Algorithm, Matches, OnVariableError, Outputs, Parsing, Search};
+use crate::{Algorithm, Matches, OnInvalid, OnVariableError, Outputs, Parsing, Search};
 
 /// Applies an image made by `grammarc build` to texts.
 ///
@@ -94,6 +94,9 @@ pub struct Common {
     /// The encoding of texts that have no byte-order mark [default: detected]
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
+    /// What becomes of bytes that the encoding of a text does not allow
+    #[arg(long, value_enum, value_name = "ACTION", default_value_t)]
+    pub on_invalid: OnInvalid,
     /// Read every text as JSON Lines, one document a line [default: only .jsonl and .ndjson files]
     #[arg(long)]
     pub jsonl: bool,

@@ -22,7 +22,7 @@ impl LocateArgs {
         self.common.output.is_none() && io::stdout().is_terminal()
     }
 
-    fn format(&self) -> Format {
+    pub fn format(&self) -> Format {
         let extension = self.common.output.as_ref().and_then(|path| path.extension()?.to_str());
         self.format.unwrap_or(match extension {
             Some("csv") => Format::Csv,

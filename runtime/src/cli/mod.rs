@@ -1,29 +1,36 @@
 //! The `grammar-run` program. This is no part of the library's interface.
 
 mod args;
+mod destination;
 mod explain;
 mod locate;
 mod manual;
 mod mistakes;
 mod progress;
+mod records;
 mod session;
 mod stats;
+mod tally;
+mod unused;
 mod verbs;
 
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches};
+use grammarc_formats::guard::{contain, install_hook};
 use grammarc_formats::image::Program;
 
 use self::args::{Cli, Command, Task};
 use self::session::{Session, say};
+use self::unused::Given;
 use crate::verbs::preprocess::Preprocess;
 use crate::{Error, ErrorKind};
 
 pub fn main() -> ExitCode {
-    match run(std::env::args_os().collect()) {
+    install_hook();
+    match contain(|| run(std::env::args_os().collect())).unwrap_or_else(|cause| Err(cause.into())) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(error) if error.kind() == ErrorKind::Closed => ExitCode::SUCCESS,
@@ -47,7 +54,8 @@ pub fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
         };
         arguments.insert(1, verb.into());
     }
-    let verb = match Cli::parse_from(arguments).task {
+    let matches = Cli::command().get_matches_from(arguments);
+    let verb = match Cli::from_arg_matches(&matches).unwrap_or_else(|usage| usage.exit()).task {
         Task::Apply(verb) => verb,
         Task::Completions { shell } => return manual::completions(shell).map(|()| true),
         Task::Man { folder } => return manual::pages(&folder).map(|()| true),
@@ -57,7 +65,7 @@ pub fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
     }
     let common = verb.common();
     let grammar = opened.map_or_else(|| mistakes::open(&common.image, common.texts.last().map(|text| &**text)), Ok)?;
-    let mut session = Session::new(&grammar, &verb)?;
+    let mut session = Session::new(&grammar, &verb, Given::new(&matches))?;
     match &verb {
         Command::Locate(args) => locate::run(args, &mut session)?,
         Command::Explain(args) => explain::run(args, &mut session)?,
@@ -67,7 +75,7 @@ pub fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
         Command::Words(args) => verbs::words(args, &mut session)?,
         Command::Lattice(args) => verbs::lattice(args, &mut session)?,
         Command::Index(common) => common.output.iter().try_for_each(|path| verbs::index(path, &mut session))?,
-        Command::Preprocess(_) => session.print(|_| Ok(Preprocess))?,
+        Command::Preprocess(_) => records::print(&mut session, |_| Ok(Preprocess))?,
     }
     session.finish()
 }

@@ -1,15 +1,18 @@
 //! What every verb of the command line shares: the image, the corpus, the output, and the report of failures.
 
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::args::Command;
+use super::destination::Destination;
 use super::progress::{self, Progress};
 use super::stats;
+use super::tally::Tally;
+use super::unused::Given;
 use crate::corpus::input::Input;
+use crate::corpus::json::Frame;
 use crate::corpus::records::Layout;
 use crate::corpus::schedule::Event;
 use crate::text::lookup::Lookup;
@@ -53,10 +56,23 @@ impl Output {
     }
 }
 
+/// What a verb gets of each document, in this order.
+pub enum Delivery<T> {
+    /// With the rest of its line, if it is one of JSON Lines and the verb keeps those.
+    Start(Option<Arc<Frame>>),
+    Chunk(T),
+    /// It does not come for a document that has failed.
+    End,
+}
+
 pub struct Session<'m> {
     pub grammar: &'m Grammar,
     pub out: Output,
+    /// `None` for standard output.
+    destination: Option<Destination>,
     pub inputs: Vec<Input>,
+    given: Given,
+    tally: Tally,
     reading: Reading,
     /// Whether some document could not be processed.
     pub failed: bool,
@@ -65,7 +81,7 @@ pub struct Session<'m> {
 }
 
 impl<'m> Session<'m> {
-    pub fn new(grammar: &'m Grammar, verb: &Command) -> Result<Self, Error> {
+    pub fn new(grammar: &'m Grammar, verb: &Command, given: Given) -> Result<Self, Error> {
         // `index` writes the file of `-o` itself, and `lookup` has words in the place of texts.
         let (common, prints) = (verb.common(), !matches!(verb, Command::Index(_)));
         let files = if matches!(verb, Command::Lookup(_)) { &[] } else { &common.texts[..] };
@@ -74,12 +90,13 @@ impl<'m> Session<'m> {
         {
             return Err(Error::new(ErrorKind::Io, clash).in_file(path.display()));
         }
-        let (name, writer): (_, Box<dyn Write + Send>) = match common.output.as_ref().filter(|_| prints) {
-            Some(path) => {
-                let file = File::create(path).map_err(|cause| Error::from(cause).in_file(path.display()))?;
-                (path.display().to_string(), Box::new(file))
-            }
-            None => ("standard output".into(), Box::new(io::stdout())),
+        let path = common.output.as_ref().filter(|_| prints);
+        let name = path.map_or("standard output".into(), |path| path.display().to_string());
+        let named = |cause| Error::from(cause).in_file(&name);
+        let destination = path.map(|path| Destination::open(path)).transpose().map_err(named)?;
+        let writer: Box<dyn Write + Send> = match &destination {
+            Some(destination) => Box::new(destination.file().map_err(named)?),
+            None => Box::new(io::stdout()),
         };
         let input = |path: &PathBuf| if path.as_os_str() == "-" { Input::Stdin } else { Input::Path(path.clone()) };
         let mut inputs: Vec<Input> = common.texts.iter().map(input).collect();
@@ -89,20 +106,46 @@ impl<'m> Session<'m> {
         let mut reading =
             Reading { threads: common.threads.map_or(0, usize::from), encoding: common.encoding, ..Reading::default() };
         reading.chunk_size = common.chunk_size.unwrap_or(reading.chunk_size);
-        reading.layout = Layout { always: common.jsonl, text: common.text_field.clone(), id: common.id_field.clone() };
+        reading.on_invalid = common.on_invalid;
+        reading.layout = Layout {
+            always: common.jsonl,
+            text: common.text_field.clone(),
+            id: common.id_field.clone(),
+            keeps_frames: matches!(verb, Command::Rewrite(_) | Command::Preprocess(_) | Command::Index(_)),
+        };
         let meter = Arc::default();
         let progress = Progress::start(&inputs, &meter);
         reading.meter = (common.stats || progress.is_some()).then_some(meter);
         let visible =
-            progress.is_some() && !common.output.as_deref().map_or_else(progress::stdout_is_file, Path::is_file);
+            prints && destination.as_ref().map_or_else(|| !progress::stdout_is_file(), Destination::is_stream);
         let out = Output { name, writer: BufWriter::with_capacity(1 << 16, writer), progress, visible };
-        Ok(Self { grammar, out, inputs, reading, failed: false, timed: common.stats.then(Instant::now) })
+        for warning in given.unused_by_verb(verb, grammar) {
+            out.say("warning", &warning);
+        }
+        let (tally, timed) = (Tally::default(), common.stats.then(Instant::now));
+        Ok(Self { grammar, out, destination, inputs, given, tally, reading, failed: false, timed })
     }
 
-    /// Ends the output, and tells whether every document was processed.
+    /// Ends the output, and tells whether every document was processed. Without this, the file of `-o` stays as it was.
     pub fn finish(mut self) -> Result<bool, Error> {
         self.out.progress = None;
         self.out.with(Write::flush)?;
+        for warning in self.tally.summaries() {
+            self.out.say("warning", &warning);
+        }
+        // A flag may have been meant for a document that failed.
+        if !self.failed {
+            for warning in self.given.unused_by_inputs(self.tally.kinds()) {
+                self.out.say("warning", &warning);
+            }
+        }
+        if let Some(destination) = self.destination.take().filter(|destination| !destination.is_stream()) {
+            if self.failed && !self.tally.has_completed_any() {
+                let message = "not written, because no document could be processed";
+                return Err(Error::new(ErrorKind::Text, message).in_file(&self.out.name));
+            }
+            destination.commit().map_err(|cause| Error::from(cause).in_file(&self.out.name))?;
+        }
         if let (Some(start), Some(meter)) = (self.timed, &self.reading.meter) {
             self.out.remark(&stats::report(meter, start.elapsed()));
         }
@@ -123,17 +166,48 @@ impl<'m> Session<'m> {
         make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
         mut deliver: impl FnMut(V::Output, &mut Output) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        self.grammar.run(std::mem::take(&mut self.inputs), &self.reading, make, |event| {
+        self.run_documents(make, |delivery, out| match delivery {
+            Delivery::Chunk(output) => deliver(output, out),
+            Delivery::Start(_) | Delivery::End => Ok(()),
+        })
+    }
+
+    /// The same for a verb that must know where documents start and end.
+    pub fn run_documents<V: Verb<'m>>(
+        &mut self,
+        make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
+        mut deliver: impl FnMut(Delivery<V::Output>, &mut Output) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        let Self { grammar, out, inputs, tally, reading, failed, .. } = self;
+        let done = grammar.run(std::mem::take(inputs), reading, make, |event| {
             match event {
-                Event::Done(output) => deliver(output, &mut self.out)?,
-                Event::Note(note) => self.out.say("warning", &note),
+                Event::Started(header) => {
+                    tally.start(header.kind);
+                    for remark in header.remarks.iter().filter(|remark| tally.count(remark)) {
+                        out.say("warning", &remark.message);
+                    }
+                    deliver(Delivery::Start(header.frame), out)?;
+                }
+                Event::Done(output) => deliver(Delivery::Chunk(output), out)?,
+                Event::Ended => {
+                    if tally.end() {
+                        deliver(Delivery::End, out)?;
+                    }
+                }
+                Event::Note(note) => out.say("warning", &note),
                 Event::Failed(error) => {
-                    self.failed = true;
-                    self.out.say("error", &error);
+                    *failed = true;
+                    tally.fail();
+                    out.say("error", &error);
                 }
             }
             Ok(())
-        })
+        });
+        // The verb wants no more, as with `--limit`.
+        if done.as_ref().is_err_and(|error| error.kind() == ErrorKind::Closed) {
+            self.tally.stop();
+        }
+        done
     }
 }
 

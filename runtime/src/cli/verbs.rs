@@ -7,8 +7,9 @@ use grammarc_formats::file::replace_file;
 use grammarc_formats::index;
 
 use super::args::{Common, LatticeArgs, ParseArgs, RewriteArgs, WordsArgs};
-use super::session::Session;
-use super::stats;
+use super::session::{Delivery, Session};
+use super::{records, stats};
+use crate::index::annex;
 use crate::index::store::Store;
 use crate::print::automata::tfst;
 use crate::print::parses;
@@ -29,7 +30,20 @@ pub fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
     }
     let written = replace_file(path, |file| {
         let mut writer = index::Writer::new(file)?;
-        session.run(|_| Ok(Store::default()), |draft, _| Ok(writer.add(draft)?))?;
+        session.run_documents(
+            |_| Ok(Store::default()),
+            |delivery, _| {
+                match delivery {
+                    Delivery::Start(Some(frame)) => writer.annex(&annex::write_frame(&frame)),
+                    Delivery::Chunk(stored) => {
+                        writer.annex(&stored.annex);
+                        writer.add(stored.draft)?;
+                    }
+                    Delivery::Start(None) | Delivery::End => {}
+                }
+                Ok(())
+            },
+        )?;
         if session.failed {
             return Err(Error::new(ErrorKind::Text, "not written, because it would lack some of the text"));
         }
@@ -43,7 +57,7 @@ pub fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
     let search = Search { lattice: args.lattice || args.common.has_automata(), lines: args.lines, ..search };
     if !grammar.is_cascade() && args.format == cascade::Format::Raw {
         let network = grammar.searchable()?;
-        return session.print(|lookup| Rewrite::new(network.clone(), search, lookup));
+        return records::print(session, |lookup| Rewrite::new(network.clone(), search, lookup));
     }
     if grammar.is_cascade() && args.search.outputs.is_some() {
         return Err(Error::grammar("--outputs does not apply to a cascade, whose list gives each step its mode"));
@@ -56,7 +70,12 @@ pub fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
     }
     let (steps, (head, foot)) = (grammar.steps(search)?, args.format.frame());
     session.out.write(head)?;
-    session.print(|lookup| Cascade::new(&steps, args.format, lookup))?;
+    let make = |lookup: &_| Cascade::new(&steps, args.format, lookup);
+    match args.format {
+        // These name each document themselves.
+        cascade::Format::Xml | cascade::Format::Jsonl => session.print(make)?,
+        _ => records::print(session, make)?,
+    }
     session.out.write(foot)
 }
 

@@ -3,9 +3,11 @@
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use grammarc_formats::guard::contain;
 use grammarc_formats::index::tokens;
 
 use super::decode::{Chunk, Chunks};
+use super::header::Header;
 use super::schedule::Reading;
 use crate::Error;
 use crate::index::file::Piece;
@@ -41,6 +43,8 @@ pub fn too_large() -> Error {
 
 pub struct Document {
     pub name: String,
+    /// `None` in a second pass, since the first has delivered it.
+    pub header: Option<Header>,
     pub content: Content,
     chunk_size: usize,
     pub pass: Pass,
@@ -118,11 +122,23 @@ pub struct Entry {
 }
 
 impl Block {
-    pub fn first(name: String, content: Content, pass: Pass, reading: &Reading) -> Result<Arc<Self>, Error> {
-        Self::read(&Arc::new(Document { name, content, chunk_size: reading.chunk_size, pass }), None)
+    pub fn first(
+        name: String,
+        header: Option<Header>,
+        content: Content,
+        pass: Pass,
+        reading: &Reading,
+    ) -> Result<Arc<Self>, Error> {
+        Self::read(&Arc::new(Document { name, header, content, chunk_size: reading.chunk_size, pass }), None)
     }
 
+    /// A panic becomes the error of this block, or else the threads that wait for it would do so for ever.
     fn read(document: &Arc<Document>, before: Option<&Self>) -> Result<Arc<Self>, Error> {
+        contain(|| Self::read_unguarded(document, before))
+            .map_err(|cause| Error::from(cause).in_file(&document.name))?
+    }
+
+    fn read_unguarded(document: &Arc<Document>, before: Option<&Self>) -> Result<Arc<Self>, Error> {
         let previous = before.and_then(|before| before.piece.clone());
         let ((chunk, last), piece) = match &document.content {
             Content::Text(chunks) => {

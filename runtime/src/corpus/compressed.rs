@@ -7,6 +7,7 @@ type Reader = Box<dyn Read + Send>;
 #[derive(Clone, Copy)]
 pub enum Format {
     Gzip,
+    Bzip2,
     Xz,
     Zstd,
 }
@@ -15,6 +16,10 @@ impl Format {
     pub fn of(start: &[u8]) -> Option<Self> {
         match start {
             [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            // A text may start with "BZh1", so what follows counts too: the start of a block, or of the trailer.
+            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..] if rest.starts_with(b"1A") || rest.starts_with(b"\x17\x72") => {
+                Some(Self::Bzip2)
+            }
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
             // The second is a skippable frame, with which `pzstd` starts.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
@@ -25,6 +30,7 @@ impl Format {
     fn name(self) -> &'static str {
         match self {
             Self::Gzip => "gzip",
+            Self::Bzip2 => "bzip2",
             Self::Xz => "xz",
             Self::Zstd => "zstd",
         }
@@ -45,6 +51,8 @@ impl Format {
 mod decoders {
     use std::io::{self, BufRead, BufReader, Read};
 
+    use bzip2::bufread::BzDecoder;
+    use flate2::bufread::GzDecoder;
     use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
     use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
@@ -56,7 +64,8 @@ mod decoders {
     pub fn open(format: Format, source: Reader) -> Reader {
         let source = BufReader::with_capacity(1 << 16, source);
         let decoder: Reader = match format {
-            Format::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(source)),
+            Format::Gzip => Box::new(Members::new(source, GzDecoder::new, GzDecoder::into_inner)),
+            Format::Bzip2 => Box::new(Members::new(source, BzDecoder::new, BzDecoder::into_inner)),
             Format::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(source, true, XZ_MEMORY_KB)),
             Format::Zstd => Box::new(ZstdFrames { source, frame: FrameDecoder::new() }),
         };
@@ -83,6 +92,49 @@ mod decoders {
             })?;
             self.given += read as u64;
             Ok(read)
+        }
+    }
+
+    /// Reads one member after the other, and skips the zeros with which tapes and block devices pad them.
+    struct Members<D> {
+        /// `None` after the last member.
+        decoder: Option<D>,
+        open: fn(BufReader<Reader>) -> D,
+        close: fn(D) -> BufReader<Reader>,
+    }
+
+    impl<D> Members<D> {
+        fn new(source: BufReader<Reader>, open: fn(BufReader<Reader>) -> D, close: fn(D) -> BufReader<Reader>) -> Self {
+            Self { decoder: Some(open(source)), open, close }
+        }
+    }
+
+    impl<D: Read> Read for Members<D> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            while let Some(decoder) = &mut self.decoder {
+                let read = decoder.read(buffer)?;
+                if read != 0 || buffer.is_empty() {
+                    return Ok(read);
+                }
+                if let Some(mut source) = self.decoder.take().map(self.close)
+                    && skip_zeros(&mut source)?
+                {
+                    self.decoder = Some((self.open)(source));
+                }
+            }
+            Ok(0)
+        }
+    }
+
+    /// Tells whether anything follows them.
+    fn skip_zeros(source: &mut impl BufRead) -> io::Result<bool> {
+        loop {
+            let available = source.fill_buf()?;
+            let zeros = available.iter().take_while(|&&byte| byte == 0).count();
+            if zeros == 0 {
+                return Ok(!available.is_empty());
+            }
+            source.consume(zeros);
         }
     }
 

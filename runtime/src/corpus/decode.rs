@@ -1,15 +1,16 @@
 //! Reads a document as a series of chunks of UTF-8, whatever its encoding.
 
+use std::collections::VecDeque;
 use std::io::{self, Read, Seek, Write};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use grammarc_formats::container::{Container, FileKind};
-use grammarc_formats::encoding::{Malformed, detect};
+use grammarc_formats::encoding::detect;
 use tempfile::SpooledTempFile;
 
 use super::compressed::Format;
 use super::input::Opened;
-use super::offsets::{Offset, source_len};
+use super::offsets::{Offset, Replacement, source_len};
 use crate::index::file;
 use crate::meter::{self, Count, Stage};
 use crate::{Error, ErrorKind};
@@ -20,6 +21,18 @@ const READ_LEN: usize = 1 << 16;
 /// Beyond this many bytes, a stream that must be read twice goes to a temporary file.
 const SPOOL_IN_MEMORY: usize = 16 << 20;
 
+/// What becomes of bytes that the encoding of a text does not allow.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum OnInvalid {
+    /// The document fails there.
+    #[default]
+    Error,
+    /// They become U+FFFD, with a warning. Offsets still count the bytes of the file.
+    Replace,
+}
+
 pub struct Chunk {
     pub text: String,
     /// Where it starts in the file.
@@ -27,6 +40,7 @@ pub struct Chunk {
     pub encoding: &'static Encoding,
     /// Whether the encoding was guessed in this chunk, which the user should be told.
     pub guessed: bool,
+    pub replacements: Vec<Replacement>,
 }
 
 /// Tells the meter how much is read from a source, which for a compressed one is not the size of the text.
@@ -43,6 +57,10 @@ pub struct Chunks {
     /// A copy of what cannot be read again, kept for a second pass.
     spool: Option<SpooledTempFile>,
     declared: Option<&'static Encoding>,
+    on_invalid: OnInvalid,
+    /// Those in `decoded` that were not given out yet.
+    replacements: VecDeque<Replacement>,
+    has_replaced: bool,
     /// `None` while all has been ASCII, which tells nothing.
     decoder: Option<Decoder>,
     guessed: bool,
@@ -59,10 +77,13 @@ pub struct Chunks {
 }
 
 impl Chunks {
-    pub fn new(opened: Opened, declared: Option<&'static Encoding>, twice: bool) -> Self {
+    pub fn new(opened: Opened, declared: Option<&'static Encoding>, on_invalid: OnInvalid, twice: bool) -> Self {
         Self {
             spool: (twice && opened.path.is_none()).then(|| SpooledTempFile::new(SPOOL_IN_MEMORY)),
             declared,
+            on_invalid,
+            replacements: VecDeque::new(),
+            has_replaced: false,
             decoder: opened.decoded.then(|| UTF_8.new_decoder_without_bom_handling()),
             guessed: false,
             raw: Vec::new(),
@@ -96,7 +117,7 @@ impl Chunks {
             }
         };
         // A spool holds what was decompressed.
-        Ok(Self { unseen: opened.path.is_some(), ..Self::new(opened, self.declared, false) })
+        Ok(Self { unseen: opened.path.is_some(), ..Self::new(opened, self.declared, self.on_invalid, false) })
     }
 
     /// The whole document, if it is an index. This must come before [`Self::next`].
@@ -109,15 +130,28 @@ impl Chunks {
         }
     }
 
+    /// The first bytes of the document, decompressed. They are there just after [`Self::index`].
+    pub fn head(&self) -> &[u8] {
+        &self.raw
+    }
+
     /// Appends the next bytes, decompressed, and tells whether more may follow. Only UTF-16 is decoded, since its line
     /// ends are not single bytes. [`Self::index`] must have come before.
+    ///
+    /// What is invalid in UTF-16 and to be replaced becomes the byte FF, which is so in UTF-8.
     pub fn bytes(&mut self, out: &mut Vec<u8>) -> Result<bool, Error> {
         if self.decoder.is_some()
             || (self.raw_offset == 0 && detect(&self.raw, None).encoding.name().starts_with("UTF-16"))
         {
             self.declared = None;
             let (chunk, last) = self.next(READ_LEN)?;
-            out.extend_from_slice(chunk.text.as_bytes());
+            let mut from = 0;
+            for replacement in &chunk.replacements {
+                out.extend_from_slice(&chunk.text.as_bytes()[from..replacement.at]);
+                out.push(0xff);
+                from = replacement.at + char::REPLACEMENT_CHARACTER.len_utf8();
+            }
+            out.extend_from_slice(&chunk.text.as_bytes()[from..]);
             return Ok(!last);
         }
         let read = self.read(READ_LEN);
@@ -133,6 +167,10 @@ impl Chunks {
             self.refill()?;
         }
         let end = self.decoded.ceil_char_boundary(self.given.saturating_add(len.max(1)));
+        let mut replacements = Vec::new();
+        while let Some(replacement) = self.replacements.pop_front_if(|replacement| replacement.at < end) {
+            replacements.push(Replacement { at: replacement.at - self.given, ..replacement });
+        }
         let text = if self.given == 0 && end == self.decoded.len() {
             std::mem::take(&mut self.decoded)
         } else {
@@ -143,8 +181,10 @@ impl Chunks {
         let last = self.exhausted && self.given == self.decoded.len();
         if !last {
             self.next = start + source_len(&text, encoding);
+            let correction = replacements.iter().map(|replacement| replacement.correction(encoding)).sum();
+            self.next.byte = self.next.byte.saturating_add_signed(correction);
         }
-        Ok((Chunk { text, start, encoding, guessed: std::mem::take(&mut self.guessed) }, last))
+        Ok((Chunk { text, start, encoding, guessed: std::mem::take(&mut self.guessed), replacements }, last))
     }
 
     fn read(&mut self, len: usize) -> Result<(), Error> {
@@ -191,18 +231,31 @@ impl Chunks {
         }
         let mut ascii = UTF_8.new_decoder_without_bom_handling();
         let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
-        let body = &self.raw[mark_len..];
+        let mut read = mark_len;
         self.given = 0;
         self.decoded.clear();
-        self.decoded.reserve(decoder.max_utf8_buffer_length_without_replacement(body.len()).unwrap_or(0));
-        if let (DecoderResult::Malformed(bad, after), read) =
-            decoder.decode_to_string_without_replacement(body, &mut self.decoded, self.exhausted)
-        {
-            let offset = (self.raw_offset + (mark_len + read) as u64).saturating_sub(u64::from(bad + after));
-            return Err(Error::new(ErrorKind::Text, Malformed { encoding: decoder.encoding(), offset }.to_string()));
+        loop {
+            let rest = &self.raw[read..];
+            self.decoded.reserve(decoder.max_utf8_buffer_length_without_replacement(rest.len()).unwrap_or(0));
+            let (result, len) = decoder.decode_to_string_without_replacement(rest, &mut self.decoded, self.exhausted);
+            read += len;
+            let DecoderResult::Malformed(bad, after) = result else { break };
+            let offset = (self.raw_offset + read as u64).saturating_sub(u64::from(bad + after));
+            if self.on_invalid == OnInvalid::Error {
+                return Err(invalid(offset, decoder.encoding()));
+            }
+            let first_byte = (!self.has_replaced).then_some(offset);
+            self.has_replaced = true;
+            self.replacements.push_back(Replacement { at: self.decoded.len(), len: bad, first_byte });
+            self.decoded.push(char::REPLACEMENT_CHARACTER);
         }
         self.raw_offset += self.raw.len() as u64;
         self.raw.clear();
         Ok(())
     }
+}
+
+fn invalid(offset: u64, encoding: &'static Encoding) -> Error {
+    let advice = "repair the file, name its encoding with --encoding, or read on with --on-invalid replace";
+    Error::new(ErrorKind::Text, format!("byte {offset} is not valid {}; {advice}", encoding.name()))
 }

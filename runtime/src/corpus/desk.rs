@@ -6,7 +6,7 @@ use grammarc_formats::guard::contain;
 
 use super::block::{Block, Entry, MARGIN, Offer, Pass, lock, too_large, wait};
 use super::guess::Guesser;
-use super::offsets::{Locator, Source};
+use super::offsets::{Locator, Replacement, Source};
 use super::schedule::Event;
 use crate::Error;
 use crate::error::Halt;
@@ -44,6 +44,8 @@ struct Outcome<T> {
     /// The bytes and the tokens that it covers.
     len: usize,
     tokens: u64,
+    /// Whether it ends its document.
+    last: bool,
 }
 
 impl<'r, 'm, V: Verb<'m>> Desk<'r, 'm, V> {
@@ -99,6 +101,9 @@ impl<'r, 'm, V: Verb<'m>> Desk<'r, 'm, V> {
     /// Finishes a block, and waits for its seam if it must.
     pub fn process(&mut self, block: Result<Arc<Block>, Error>, events: &mut Vec<Event<V::Output>>) {
         let done = block.and_then(|block| {
+            if block.before.is_none() {
+                events.extend(block.document.header.clone().map(Event::Started));
+            }
             let done = self.with_worker(|worker, window, guesser| process(&block, worker, window, guesser, events));
             block.release();
             done.map_err(|error| error.in_file(&block.document.name))
@@ -185,34 +190,51 @@ fn finish<'m, V: Verb<'m>>(
     worker: &mut Worker<'m, V>,
     window: &str,
 ) -> Result<Outcome<V::Output>, Error> {
-    let mut encoding = block.chunk.encoding;
-    let (mut source, mut len) = (Source { text: "", start: block.chunk.start, encoding, guessed: false }, 0);
+    let (start, mut encoding) = (block.chunk.start, block.chunk.encoding);
+    let mut source = Source { text: "", start, encoding, guessed: false, replacements: &[] };
+    let (mut len, mut last) = (0, false);
+    let (mut replacements, mut block_start) = (Vec::new(), 0);
     // Text before the chunk in which an encoding is found is ASCII, so that encoding serves the whole window.
     let read = std::iter::successors(Some(block), |block| block.next.get()?.as_deref().ok());
     for (index, block) in read.enumerate() {
         encoding = block.chunk.encoding;
+        if index < count || block_start < window.len() {
+            let in_window = |own: &Replacement| Replacement { at: block_start + own.at, ..*own };
+            replacements.extend(block.chunk.replacements.iter().map(in_window));
+        }
+        block_start += block.len();
         if index < count {
-            (source.encoding, source.guessed, len) =
-                (encoding, source.guessed | block.chunk.guessed, len + block.len());
+            source.encoding = encoding;
+            source.guessed |= block.chunk.guessed;
+            (len, last) = (block_start, block.last);
         }
     }
-    let guessed = source.guessed.then(|| format!("not Unicode; read as {} (--encoding sets this)", encoding.name()));
     source.text = window.get(..len).unwrap_or_default();
+    source.replacements = &replacements[..replacements.partition_point(|replacement| replacement.at < len)];
+
+    let mut notes = Vec::new();
+    if source.guessed {
+        notes.push(format!("not Unicode; read as {} (--encoding sets this)", encoding.name()));
+    }
+    if let Some(byte) = source.replacements.first().and_then(|replacement| replacement.first_byte) {
+        let encoding = encoding.name();
+        notes.push(format!("byte {byte} is not valid {encoding}; it and any other invalid bytes are read as U+FFFD"));
+    }
     let mut place = Place {
         document: &block.document.name,
         first: block.before.is_none(),
         totals,
         source,
-        locator: Locator::new(window, block.chunk.start, encoding),
-        notes: Vec::from_iter(guessed),
+        locator: Locator::new(window, start, encoding, &replacements),
+        notes,
     };
     let output = worker.finish(&mut place)?;
-    Ok(Outcome { output, notes: place.notes, len, tokens: worker.counted().tokens })
+    Ok(Outcome { output, notes: place.notes, len, tokens: worker.counted().tokens, last })
 }
 
 fn deliver<'m, V: Verb<'m>>(
     block: &Block,
-    Outcome { mut output, notes, len, tokens }: Outcome<V::Output>,
+    Outcome { mut output, notes, len, tokens, last }: Outcome<V::Output>,
     before: Totals,
     events: &mut Vec<Event<V::Output>>,
 ) {
@@ -223,4 +245,5 @@ fn deliver<'m, V: Verb<'m>>(
     meter::count(Count::Tokens, tokens);
     events.extend(notes.into_iter().map(|note| Event::Note(format!("{}: {note}", block.document.name))));
     events.push(Event::Done(output));
+    events.extend(last.then_some(Event::Ended));
 }

@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
+use encoding_rs::{Encoding, UTF_8};
+use grammarc_formats::guard::contain;
 use grammarc_formats::image::Language;
 
+use super::binary;
 use super::block::{Block, Content, Document, Pass};
 use super::decode::Chunks;
+use super::header::{DocumentKind, Header, Remark, Topic};
 use super::input::{Documents, Input};
 use super::records::Records;
 use super::schedule::Reading;
@@ -91,9 +95,9 @@ impl<'m> Feed<'m> {
             (None, Pass::First(.., taken)) if block.before.is_some() => {
                 let Document { name, content, .. } = &*block.document;
                 let again = content.again().map_err(|error| error.in_file(name));
-                Some(
-                    again.and_then(|content| Block::first(name.clone(), content, Pass::Second(taken.clone()), reading)),
-                )
+                Some(again.and_then(|content| {
+                    Block::first(name.clone(), None, content, Pass::Second(taken.clone()), reading)
+                }))
             }
             (None, _) => None,
         });
@@ -103,39 +107,79 @@ impl<'m> Feed<'m> {
     /// The first block of the next document.
     pub fn open(&mut self, reading: &Reading) -> Option<Result<Arc<Block>, Error>> {
         meter::enter(Stage::Read);
-        let block = self.next_document(reading).transpose()?.and_then(|(name, content)| {
+        let document = contain(|| self.next_document(reading)).unwrap_or_else(|cause| Err(cause.into()));
+        let block = document.transpose()?.and_then(|(name, header, content)| {
             let twice = self.twice && !matches!(content, Content::Tokens(_));
             let pass = if twice { Pass::first() } else { Pass::Only };
-            Block::first(name, content, pass, reading)
+            Block::first(name, Some(header), content, pass, reading)
         });
         Some(self.keep(block))
     }
 
-    fn next_document(&mut self, reading: &Reading) -> Result<Option<(String, Content)>, Error> {
+    fn next_document(&mut self, reading: &Reading) -> Result<Option<(String, Header, Content)>, Error> {
         loop {
             if let Some((name, first)) = self.stored.next().transpose()? {
-                return Ok(Some((name, if self.as_source { Content::Source(first) } else { Content::Tokens(first) })));
+                let frame = if reading.layout.keeps_frames { first.annex()?.frame.map(Arc::new) } else { None };
+                let header = Header { frame, ..Header::new(DocumentKind::Stored) };
+                let content = if self.as_source { Content::Source(first) } else { Content::Tokens(first) };
+                return Ok(Some((name, header, content)));
             }
-            if let Some(opened) = self.records.open(reading)? {
-                return Ok(Some((
-                    opened.name.clone(),
-                    Content::Text(Box::new(Chunks::new(opened, None, self.twice).into())),
-                )));
+            if let Some((opened, header)) = self.records.open(reading)? {
+                let name = opened.name.clone();
+                let chunks = Chunks::new(opened, None, reading.on_invalid, self.twice);
+                return Ok(Some((name, header, Content::Text(Box::new(chunks.into())))));
             }
-            let Some(opened) = self.documents.next().transpose()? else { return Ok(None) };
+            let Some((opened, mut header)) = self.documents.next().transpose()? else { return Ok(None) };
             let (name, has_records) = (opened.name.clone(), reading.layout.applies_to(&opened));
-            let mut chunks = Chunks::new(opened, reading.encoding, self.twice && !has_records);
+            let mut chunks = Chunks::new(opened, reading.encoding, reading.on_invalid, self.twice && !has_records);
             let named = |error: Error| error.in_file(&name);
-            match chunks.index().map_err(named)? {
-                Some(index) => self.stored = Catalogue::new(&name, index, self.language).map_err(named)?,
-                None if has_records => self.records = Records::new(name, chunks),
-                None => return Ok(Some((name, Content::Text(Box::new(chunks.into()))))),
+            if let Some(index) = chunks.index().map_err(named)? {
+                self.stored = Catalogue::new(&name, index, self.language).map_err(named)?;
+                continue;
             }
+            if header.kind == DocumentKind::File {
+                binary::refuse(chunks.head(), reading.encoding).map_err(named)?;
+                header.remarks.extend(doubt(&name, chunks.head(), has_records, reading));
+            }
+            if !has_records {
+                return Ok(Some((name, header, Content::Text(Box::new(chunks.into())))));
+            }
+            self.records = Records::new(name, chunks, header.remarks);
         }
     }
 
     fn keep(&mut self, block: Result<Arc<Block>, Error>) -> Result<Arc<Block>, Error> {
         self.current = block.as_ref().ok().filter(|_| !self.whole).cloned();
         block
+    }
+}
+
+/// Tells if the file `name`, which starts with `head`, is not what the options say.
+fn doubt(name: &str, head: &[u8], has_records: bool, reading: &Reading) -> Option<Remark> {
+    match (reading.encoding, Encoding::for_bom(head)) {
+        (Some(declared), Some((marked, _))) if declared != marked => {
+            let (marked, declared) = (marked.name(), declared.name());
+            let message = format!("read as {marked}, since its byte-order mark prevails over --encoding {declared}");
+            Some(Topic::MarkPrevails.at(name, message))
+        }
+        // A line of JSON Lines that is valid UTF-8 is read as such.
+        _ if has_records => None,
+        (Some(declared), None) if declared != UTF_8 && declared.is_ascii_compatible() && has_utf8_sequences(head) => {
+            let message = format!("this looks like UTF-8, but is read as --encoding {} says", declared.name());
+            Some(Topic::LooksLikeUtf8.at(name, message))
+        }
+        _ if reading.layout.suits(head) => {
+            let message = "this looks like JSON Lines, but is read as plain text; --jsonl makes each line a document";
+            Some(Topic::LooksLikeRecords.at(name, message))
+        }
+        _ => None,
+    }
+}
+
+/// Whether `head` is valid UTF-8, but for a character that its end cuts, and has more than ASCII.
+fn has_utf8_sequences(head: &[u8]) -> bool {
+    match std::str::from_utf8(head) {
+        Ok(text) => !text.is_ascii(),
+        Err(error) => error.error_len().is_none() && !head[..error.valid_up_to()].is_ascii(),
     }
 }

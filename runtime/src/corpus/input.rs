@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use super::folder::{self, Listed};
+use super::header::{DocumentKind, Header, Topic};
 use crate::Error;
 
 /// A file up to this size is not worth sharing among threads.
@@ -17,7 +19,7 @@ const TEXT_COST: u64 = 1 << 6;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Input {
-    /// A file, or a folder: all files below it that are not hidden, in the order of their names.
+    /// A file, or a folder: all files below it, by name, except hidden ones and Unitex's work files.
     Path(PathBuf),
     Stdin,
     Text {
@@ -37,6 +39,10 @@ pub struct Opened {
 }
 
 impl Opened {
+    pub fn text(name: String, text: String) -> Self {
+        Self { name, reader: Box::new(io::Cursor::new(text)), decoded: true, path: None }
+    }
+
     pub fn file(path: &Path) -> io::Result<Self> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
@@ -49,32 +55,39 @@ impl Opened {
     }
 }
 
+/// An input that is not open yet.
+struct Pending {
+    input: Input,
+    /// See [`Listed::work_files`].
+    work_files: Vec<String>,
+}
+
 /// Opens the documents of some inputs one after the other; folders are listed only when they are reached.
 pub struct Documents {
     /// The next comes last.
-    pending: Vec<Input>,
+    pending: Vec<Pending>,
     /// Whether it is known that none is a folder.
     plain_files: bool,
 }
 
 impl Documents {
-    pub fn new(mut inputs: Vec<Input>) -> Self {
-        inputs.reverse();
-        Self { pending: inputs, plain_files: false }
+    pub fn new(inputs: Vec<Input>) -> Self {
+        let pending = inputs.into_iter().rev().map(|input| Pending { input, work_files: Vec::new() });
+        Self { pending: pending.collect(), plain_files: false }
     }
 
     /// Takes the small texts and files that come next, about `len` bytes of them, without opening any.
     pub fn small_files(&mut self, len: usize) -> Option<Self> {
         let (mut files, mut total) = (Vec::new(), 0);
         while total < len as u64
-            && let Some(Input::Text { text, .. }) = self.pending.last()
+            && let Some(Pending { input: Input::Text { text, .. }, .. }) = self.pending.last()
             && text.len() <= len
         {
             total += text.len() as u64 + TEXT_COST;
             files.extend(self.pending.pop());
         }
         while total < len as u64
-            && let Some(Input::Path(path)) = self.pending.last()
+            && let Some(Pending { input: Input::Path(path), .. }) = self.pending.last()
             && let Ok(metadata) = path.metadata()
         {
             if metadata.is_file() && metadata.len() <= SMALL_FILE.min(len as u64) {
@@ -87,7 +100,8 @@ impl Documents {
                 break;
             }
         }
-        (!files.is_empty()).then(|| Self { plain_files: true, ..Self::new(files) })
+        files.reverse();
+        (!files.is_empty()).then_some(Self { pending: files, plain_files: true })
     }
 
     fn open(&mut self, path: &Path) -> io::Result<Option<Opened>> {
@@ -99,38 +113,33 @@ impl Documents {
     }
 
     /// What a folder holds, the first last.
-    fn list(path: &Path) -> io::Result<impl Iterator<Item = Input> + use<>> {
-        let mut paths = Vec::new();
-        for entry in path.read_dir()? {
-            let entry = entry?;
-            // A link to a folder may lead back to where it is.
-            let linked_folder = entry.file_type()?.is_symlink() && entry.path().is_dir();
-            if !entry.file_name().as_encoded_bytes().starts_with(b".") && !linked_folder {
-                paths.push(entry.path());
-            }
-        }
-        paths.sort_unstable_by(|a, b| b.as_os_str().cmp(a.as_os_str()));
-        Ok(paths.into_iter().map(Input::Path))
+    fn list(path: &Path) -> io::Result<impl Iterator<Item = Pending> + use<>> {
+        let pending = |Listed { path, work_files }| Pending { input: Input::Path(path), work_files };
+        Ok(folder::list(path)?.into_iter().rev().map(pending))
     }
 }
 
 impl Iterator for Documents {
-    type Item = Result<Opened, Error>;
+    type Item = Result<(Opened, Header), Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let opened = match self.pending.pop()? {
-                Input::Path(path) => self.open(&path).map_err(|cause| Error::from(cause).in_file(path.display())),
-                Input::Stdin => {
-                    Ok(Some(Opened { name: "-".into(), reader: Box::new(io::stdin()), decoded: false, path: None }))
-                }
-                Input::Text { name, text } => {
-                    Ok(Some(Opened { name, reader: Box::new(io::Cursor::new(text)), decoded: true, path: None }))
-                }
+            let Pending { input, work_files } = self.pending.pop()?;
+            let opened = match input {
+                Input::Path(path) => match self.open(&path) {
+                    Ok(Some(opened)) => opened,
+                    Ok(None) => continue,
+                    Err(cause) => return Some(Err(Error::from(cause).in_file(path.display()))),
+                },
+                Input::Stdin => Opened { name: "-".into(), reader: Box::new(io::stdin()), decoded: false, path: None },
+                Input::Text { name, text } => Opened::text(name, text),
             };
-            if let Some(opened) = opened.transpose() {
-                return Some(opened);
+            let mut header = Header::new(if opened.decoded { DocumentKind::Given } else { DocumentKind::File });
+            if !work_files.is_empty() {
+                let message = format!("Unitex's work files for this text are skipped: {}", work_files.join(", "));
+                header.remarks.push(Topic::WorkFiles.at(&opened.name, message));
             }
+            return Some(Ok((opened, header)));
         }
     }
 }

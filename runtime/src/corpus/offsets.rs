@@ -35,6 +35,24 @@ pub fn source_len(text: &str, encoding: &'static Encoding) -> Offset {
     Offset { byte: bytes as u64, char: chars as u64 }
 }
 
+/// A U+FFFD that stands for invalid bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Replacement {
+    /// Its place in the decoded text.
+    pub at: usize,
+    /// How many bytes of the file it stands for.
+    pub len: u8,
+    /// For the first of a document, of which the user is told: where it lies in the file.
+    pub first_byte: Option<u64>,
+}
+
+impl Replacement {
+    /// What must be added to the bytes that [`source_len`] counts for it, which are those of a true U+FFFD.
+    pub fn correction(&self, encoding: &'static Encoding) -> i64 {
+        i64::from(self.len) - source_len("\u{fffd}", encoding).byte as i64
+    }
+}
+
 /// The text of a chunk, and how it was read.
 #[derive(Clone, Copy)]
 pub struct Source<'w> {
@@ -44,6 +62,7 @@ pub struct Source<'w> {
     pub encoding: &'static Encoding,
     /// Whether the encoding was guessed in this chunk.
     pub guessed: bool,
+    pub replacements: &'w [Replacement],
 }
 
 /// Converts places in a window. Each costs its distance from the one before.
@@ -51,12 +70,19 @@ pub struct Locator<'w> {
     text: &'w str,
     encoding: &'static Encoding,
     at: usize,
+    /// Before corrections.
     offset: Offset,
+    /// The place of each replacement, and the sum of the corrections up to and including its own.
+    corrections: Vec<(usize, i64)>,
 }
 
 impl<'w> Locator<'w> {
-    pub fn new(text: &'w str, start: Offset, encoding: &'static Encoding) -> Self {
-        Self { text, encoding, at: 0, offset: start }
+    pub fn new(text: &'w str, start: Offset, encoding: &'static Encoding, replacements: &[Replacement]) -> Self {
+        let corrections = replacements.iter().scan(0, |sum, replacement| {
+            *sum += replacement.correction(encoding);
+            Some((replacement.at, *sum))
+        });
+        Self { text, encoding, at: 0, offset: start, corrections: corrections.collect() }
     }
 
     /// Whether the source has `token` itself at `span`.
@@ -74,6 +100,8 @@ impl<'w> Locator<'w> {
             Offset { byte: self.offset.byte - between.byte, char: self.offset.char - between.char }
         };
         self.at = place;
-        self.offset
+        let before = self.corrections.partition_point(|&(at, _)| at < place);
+        let correction = before.checked_sub(1).map_or(0, |last| self.corrections[last].1);
+        Offset { byte: self.offset.byte.saturating_add_signed(correction), char: self.offset.char }
     }
 }

@@ -1,21 +1,24 @@
 //! JSON Lines, in which each line is a document.
 
 use std::borrow::Cow;
-use std::io::Cursor;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
-use encoding_rs::Encoding;
-use serde_json::Value;
+use encoding_rs::{Encoding, UTF_8};
 
 use super::block::MAX_WINDOW;
-use super::decode::Chunks;
+use super::decode::{Chunks, OnInvalid};
+use super::header::{DocumentKind, Header, Remark, Topic};
 use super::input::Opened;
+use super::json::Object;
 use super::schedule::Reading;
 use crate::{Error, ErrorKind};
 
 /// What a document costs beyond its text, in bytes of text.
 const DOCUMENT_COST: usize = 256;
+/// The byte-order mark of UTF-8. Files that were joined have one at the start of each.
+const MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// Which files are JSON Lines, and which fields of a line count.
 #[derive(Clone, Debug)]
@@ -24,11 +27,13 @@ pub struct Layout {
     pub always: bool,
     pub text: String,
     pub id: String,
+    /// Whether each document comes with the rest of its line, for a verb that writes the line again.
+    pub keeps_frames: bool,
 }
 
 impl Default for Layout {
     fn default() -> Self {
-        Self { always: false, text: "text".into(), id: "id".into() }
+        Self { always: false, text: "text".into(), id: "id".into(), keeps_frames: false }
     }
 }
 
@@ -38,38 +43,58 @@ impl Layout {
             path.extension().is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)))
         };
         let path = Path::new(&opened.name);
-        let plain = path.file_stem().filter(|_| has(path, &["gz", "xz", "zst", "zstd"])).map_or(path, Path::new);
+        let plain = path.file_stem().filter(|_| has(path, &["gz", "bz2", "xz", "zst", "zstd"])).map_or(path, Path::new);
         !opened.decoded && (self.always || has(plain, &["jsonl", "ndjson"]))
     }
 
-    /// The id of a line, if it has one, and its text. `fallback` serves if it is not UTF-8.
-    fn read(&self, line: &[u8], fallback: Option<&'static Encoding>) -> Result<(Option<String>, String), String> {
-        let line = std::str::from_utf8(line).map(Cow::Borrowed).or_else(|cause| {
-            fallback.and_then(|encoding| encoding.decode_without_bom_handling_and_without_replacement(line)).ok_or_else(
-                || {
-                    format!(
-                        "byte {} of the line is not UTF-8; repair it, or name its encoding with --encoding",
-                        cause.valid_up_to() + 1
-                    )
-                },
-            )
-        })?;
-        let value = serde_json::from_str(&line).map_err(|cause| {
-            let message = cause.to_string();
-            let reason = message.split(" at line ").next().unwrap_or_default();
-            format!("not JSON: {reason} at column {}", cause.column())
-        })?;
-        let Value::Object(mut fields) = value else { return Err("not a JSON object".into()) };
-        let id = match fields.get(&self.id) {
-            None | Some(Value::Null) => None,
-            Some(Value::String(id)) => Some(id.clone()),
-            Some(Value::Number(id)) if !id.is_f64() => Some(id.to_string()),
-            Some(_) => return Err(format!("the field \"{}\" is neither a string nor a 64-bit integer", self.id)),
-        };
-        match fields.remove(&self.text) {
-            Some(Value::String(text)) => Ok((id, text)),
-            Some(_) => Err(format!("the field \"{}\" is not a string", self.text)),
-            None => Err(format!("no field \"{}\" (--text-field names another)", self.text)),
+    /// Whether a file that starts with `head` would make sense as JSON Lines.
+    pub fn suits(&self, head: &[u8]) -> bool {
+        let head = head.strip_prefix(MARK).unwrap_or(head);
+        if !head.starts_with(b"{\"") {
+            return false;
+        }
+        let line = &head[..memchr::memchr2(b'\n', b'\r', head).unwrap_or(head.len())];
+        Object::parse(&String::from_utf8_lossy(line)).is_ok_and(|object| object.has(&self.text))
+    }
+}
+
+/// The document in `line`, which `place` names.
+fn read(line: &[u8], place: impl Fn() -> String, reading: &Reading) -> Result<(Opened, Header), String> {
+    let (layout, mut remarks) = (&reading.layout, Vec::new());
+    let (line, invalid_byte) = decode(line, reading.encoding);
+    if let Some(byte) = invalid_byte {
+        let fault = format!("byte {byte} of the line is not UTF-8");
+        if reading.on_invalid == OnInvalid::Error {
+            return Err(format!("{fault}; repair it, or name its encoding with --encoding"));
+        }
+        remarks.push(Topic::InvalidBytes.at(place(), format!("{fault}; invalid bytes are read as U+FFFD")));
+    }
+    let object = Object::parse(&line)?;
+    let id = object.id(&layout.id)?;
+    if !object.has(&layout.text) {
+        return Err(format!("no field \"{}\" (--text-field names another)", layout.text));
+    }
+    let text = object.text(&layout.text)?;
+    match &text {
+        None => remarks.push(Topic::NoText.at(place(), format!("the field \"{}\" is null or NaN", layout.text))),
+        Some(text) if text.repaired => {
+            remarks.push(Topic::LoneSurrogate.at(place(), "a lone surrogate in the text is read as U+FFFD"));
+        }
+        Some(_) => {}
+    }
+    let frame = layout.keeps_frames.then(|| Arc::new(object.frame(&layout.text)));
+    let header = Header { kind: DocumentKind::Record { has_id: id.is_some() }, frame, remarks };
+    Ok((Opened::text(id.unwrap_or_else(place), text.map(|text| text.text).unwrap_or_default()), header))
+}
+
+/// The line, and the number of its first invalid byte if it has one. `fallback` serves if it is not UTF-8.
+fn decode<'l>(line: &'l [u8], fallback: Option<&'static Encoding>) -> (Cow<'l, str>, Option<usize>) {
+    match std::str::from_utf8(line) {
+        Ok(line) => (line.into(), None),
+        Err(cause) => {
+            let encoding = fallback.filter(|encoding| encoding.is_ascii_compatible()).unwrap_or(UTF_8);
+            let (line, has_invalid_bytes) = encoding.decode_without_bom_handling(line);
+            (line, has_invalid_bytes.then_some(cause.valid_up_to() + 1))
         }
     }
 }
@@ -87,11 +112,13 @@ pub struct Records {
     given: usize,
     /// How many lines come before that.
     line: u64,
+    /// About the whole file. They go with its first document.
+    remarks: Vec<Remark>,
 }
 
 impl Records {
-    pub fn new(file: String, source: Chunks) -> Self {
-        Self { file, source: Some(Box::new(source)), ..Self::default() }
+    pub fn new(file: String, source: Chunks, remarks: Vec<Remark>) -> Self {
+        Self { file, source: Some(Box::new(source)), remarks, ..Self::default() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -107,23 +134,26 @@ impl Records {
             (self.given, self.line, total) = (next.end, self.line + 1, total + next.len() + DOCUMENT_COST);
             buffer.extend_from_slice(&self.buffer[next]);
         }
-        (total != 0).then(|| Self { file: self.file.clone(), buffer, line, ..Self::default() })
+        (total != 0).then(|| {
+            let remarks = std::mem::take(&mut self.remarks);
+            Self { file: self.file.clone(), buffer, line, remarks, ..Self::default() }
+        })
     }
 
     /// The next document. Blank lines hold none.
-    pub fn open(&mut self, reading: &Reading) -> Result<Option<Opened>, Error> {
+    pub fn open(&mut self, reading: &Reading) -> Result<Option<(Opened, Header)>, Error> {
         while let Some(next) = self.peek() {
             (self.given, self.line) = (next.end, self.line + 1);
             let line = self.buffer[next].trim_ascii_end();
-            let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+            let line = line.strip_prefix(MARK).unwrap_or(line);
             if line.is_empty() {
                 continue;
             }
             let place = || format!("{}:{}", self.file, self.line);
-            let read = reading.layout.read(line, reading.encoding);
-            let (id, text) = read.map_err(|why| Error::new(ErrorKind::Text, why).in_file(place()))?;
-            let name = id.unwrap_or_else(place);
-            return Ok(Some(Opened { name, reader: Box::new(Cursor::new(text)), decoded: true, path: None }));
+            let (opened, mut header) =
+                read(line, place, reading).map_err(|why| Error::new(ErrorKind::Text, why).in_file(place()))?;
+            header.remarks.splice(..0, self.remarks.drain(..));
+            return Ok(Some((opened, header)));
         }
         self.failure.take().map_or(Ok(None), |error| Err(error.in_file(format!("{}:{}", self.file, self.line + 1))))
     }
@@ -132,8 +162,10 @@ impl Records {
     fn peek(&mut self) -> Option<Range<usize>> {
         let mut searched = self.given;
         loop {
-            if let Some(at) = memchr::memchr(b'\n', &self.buffer[searched..]) {
-                return Some(self.given..searched + at + 1);
+            let found = memchr::memchr2(b'\n', b'\r', &self.buffer[searched..]);
+            searched = found.map_or(self.buffer.len(), |at| searched + at);
+            if let Some(len) = line_end_len(&self.buffer[searched..], self.source.is_some()) {
+                return Some(self.given..searched + len);
             }
             let Some(source) = &mut self.source else {
                 if self.failure.is_some() {
@@ -141,8 +173,8 @@ impl Records {
                 }
                 return Some(self.given..self.buffer.len()).filter(|rest| !rest.is_empty());
             };
+            searched -= self.given;
             self.buffer.drain(..std::mem::take(&mut self.given));
-            searched = self.buffer.len();
             let more = if searched > MAX_WINDOW {
                 Err(Error::limit("a line may have 2 GB at most; the rest of the file is not read"))
             } else {
@@ -152,5 +184,18 @@ impl Records {
                 (self.source, self.failure) = (None, more.err());
             }
         }
+    }
+}
+
+/// The length of the line end with which `bytes` start. `None` if there is none, or if more bytes must tell.
+fn line_end_len(bytes: &[u8], more_may_follow: bool) -> Option<usize> {
+    match bytes {
+        [b'\n', ..] => Some(1),
+        [b'\r', b'\n', ..] => Some(2),
+        // What Python on Windows makes of CRLF in a text file.
+        [b'\r', b'\r', b'\n', ..] => Some(3),
+        [b'\r'] | [b'\r', b'\r'] if more_may_follow => None,
+        [b'\r', ..] => Some(1),
+        _ => None,
     }
 }

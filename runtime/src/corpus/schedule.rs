@@ -14,8 +14,10 @@ use std::sync::{Arc, Mutex};
 use encoding_rs::Encoding;
 
 use super::block::lock;
+use super::decode::OnInvalid;
 use super::desk::{Desk, Draft};
 use super::feed::{Feed, Task};
+use super::header::Header;
 use super::input::Input;
 use super::outbox::Outbox;
 use super::records::Layout;
@@ -39,18 +41,32 @@ pub struct Reading {
     pub chunk_size: usize,
     /// The encoding of files that have no byte-order mark; `None` detects it.
     pub encoding: Option<&'static Encoding>,
+    /// What becomes of bytes that the encoding of a file does not allow. A `&str` has none.
+    pub on_invalid: OnInvalid,
     pub(crate) layout: Layout,
     pub(crate) meter: Option<Arc<Meter>>,
 }
 
 impl Default for Reading {
     fn default() -> Self {
-        Self { threads: 0, chunk_size: 1 << 16, encoding: None, layout: Layout::default(), meter: None }
+        Self {
+            threads: 0,
+            chunk_size: 1 << 16,
+            encoding: None,
+            on_invalid: OnInvalid::default(),
+            layout: Layout::default(),
+            meter: None,
+        }
     }
 }
 
 pub enum Event<T> {
+    /// A document begins. One that cannot even be opened has only [`Self::Failed`].
+    Started(Header),
+    /// The result of a chunk.
     Done(T),
+    /// The last result of a document has come.
+    Ended,
     /// Something that the user should know.
     Note(String),
     /// The rest of a document is lost; the run goes on.

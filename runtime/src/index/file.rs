@@ -8,6 +8,7 @@ use grammarc_formats::image::Language;
 use grammarc_formats::index::bytes::{Cursor, invalid};
 use grammarc_formats::index::{self, Metadata, Unit, source, tokens};
 
+use super::annex::Annex;
 use crate::corpus::decode::Chunk;
 use crate::corpus::offsets::Offset;
 use crate::text::Span;
@@ -103,6 +104,11 @@ impl Piece {
         Ok(&self.arrays()?.codes[self.record().codes.clone()])
     }
 
+    pub fn annex(&self) -> Result<Annex, Error> {
+        let data = index::Segment::annex(&self.segment.file.container, self.segment.rank, self.rank);
+        data.map_err(Error::from).and_then(Annex::read).map_err(|error| error.in_file(self.file_name()))
+    }
+
     pub fn shares_table_with(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.segment.file, &other.segment.file) && self.segment.rank == other.segment.rank
     }
@@ -117,7 +123,13 @@ impl Piece {
             }
         }
         let start = Offset { byte: origin.byte, char: origin.char };
-        Ok(Chunk { text, start, encoding: origin.encoding, guessed: origin.guessed })
+        Ok(Chunk {
+            text,
+            start,
+            encoding: origin.encoding,
+            guessed: origin.guessed,
+            replacements: self.annex()?.replacements,
+        })
     }
 
     /// Appends the source of `codes`, which start the piece, and gives `span` the place of each token there.

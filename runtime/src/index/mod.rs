@@ -3,6 +3,7 @@
 //! An index holds all that any verb may need: forks, twins, readings and the source. Loading leaves out what the verb
 //! at hand would not have got from the raw text, so that the two cannot differ.
 
+pub mod annex;
 pub mod file;
 mod findings;
 pub mod load;

@@ -5,13 +5,19 @@ use grammarc_formats::index::tokens::Token;
 use grammarc_formats::index::{Draft, Origin, Unit, UnitKind, source};
 
 use super::table::has_readings;
-use super::{findings, readings};
+use super::{annex, findings, readings};
 use crate::Error;
 use crate::engine::search::Words;
 use crate::error::Halt;
 use crate::prepare::{Needs, Preparer};
 use crate::text::vocabulary::{Kind, SPACE, UnitId};
 use crate::verbs::{Handover, Place, Verb};
+
+/// A piece on its way to the index.
+pub struct Stored {
+    pub draft: Draft,
+    pub annex: Vec<u8>,
+}
 
 #[derive(Default)]
 pub struct Store {
@@ -83,7 +89,7 @@ fn bit_words(ranks: &[u32]) -> Vec<u64> {
 }
 
 impl<'m> Verb<'m> for Store {
-    type Output = Draft;
+    type Output = Stored;
 
     fn needs(&self) -> Needs {
         Needs { spans: true, readings: true, census: true, unknown_words: true, ..Needs::default() }
@@ -105,11 +111,11 @@ impl<'m> Verb<'m> for Store {
         Ok(Handover::default())
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Place) -> Result<Draft, Error> {
+    fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Place) -> Result<Stored, Error> {
         let (text, vocabulary, chunk) = (&prepared.text, &prepared.words.vocabulary, place.source);
         let tokens = text.units[..text.own].iter().zip(&text.spans);
         let tokens = tokens.map(|(&unit, span)| (vocabulary.spelling(unit), span.start as usize..span.end as usize));
-        Ok(Draft {
+        let draft = Draft {
             name: place.first.then(|| place.document.into()),
             last: text.last,
             origin: Origin {
@@ -124,6 +130,7 @@ impl<'m> Verb<'m> for Store {
             tokens: std::mem::take(&mut self.tokens),
             script: source::write(chunk.text, tokens),
             findings: findings::write(prepared, &place.notes),
-        })
+        };
+        Ok(Stored { draft, annex: annex::write_replacements(chunk.replacements) })
     }
 }

@@ -32,22 +32,25 @@ fn the_extension_tells_and_flags_name_the_fields() {
     project.file("in/a.jsonl", line("one"));
     project.file("in/b.txt", line("two"));
     project.file("in/c.NDJSON.gz", gzip(&line("three")));
-    let out = project.run("locate g.gram in --text-field body --id-field url", "").ok();
-    assert_eq!(names(&out), ["one", "in/b.txt", "three"]);
+    let run = project.run("locate g.gram in --text-field body --id-field url", "");
+    assert_eq!((run.status, names(&run.out)), (0, vec!["one", "in/b.txt", "three"]));
+    let warning = "warning: in/b.txt: this looks like JSON Lines, but is read as plain text; \
+                   --jsonl makes each line a document\n";
+    assert_eq!(run.err, warning);
 }
 
 #[test]
 fn a_bad_line_is_reported_and_the_rest_is_processed() {
     let project = Project::of("<cat>");
     let lines =
-        b"{\"text\":\n[]\n{}\n{\"text\":1}\n{\"id\":1.5}\n{\"text\":\"\xff\"}\n{\"id\":\"ok\",\"text\":\"cat\"}\n";
+        b"{\"text\":\n[]\n{}\n{\"text\":1}\n{\"id\":[15]}\n{\"text\":\"\xff\"}\n{\"id\":\"ok\",\"text\":\"cat\"}\n";
     project.file("a.jsonl", lines);
     let expected = [
         "error: a.jsonl:1: not JSON: EOF while parsing a value at column 8",
         "error: a.jsonl:2: not a JSON object",
         "error: a.jsonl:3: no field \"text\" (--text-field names another)",
         "error: a.jsonl:4: the field \"text\" is not a string",
-        "error: a.jsonl:5: the field \"id\" is neither a string nor a 64-bit integer",
+        "error: a.jsonl:5: the field \"id\" is neither a string nor a number",
         "error: a.jsonl:6: byte 10 of the line is not UTF-8; repair it, or name its encoding with --encoding",
     ];
     for size in [3, 20, 65536] {
@@ -96,4 +99,70 @@ fn other_encodings_give_the_same_records() {
     }
     assert_eq!(locate("--encoding windows-1252", &encoding_rs::WINDOWS_1252.encode(&lines).0), expected);
     assert_eq!(locate("--encoding windows-1252", lines.as_bytes()), expected);
+}
+
+#[test]
+fn lines_as_python_and_pandas_write_them() {
+    let lines = [
+        r#"{"id":1.0,"text":"cat","score":NaN,"range":[-Infinity,Infinity]}"#,
+        r#"{"id":NaN,"text":"NaN \\ud800 cat"}"#,
+        r#"{"id":2.5,"text":"\ud83d \ud83d\ude00\udc80 cat"}"#,
+        r#"{"id":4,"text":null}"#,
+        r#"{"id":5,"text":NaN}"#,
+        r#"{"id":123456789012345678901234567890,"\udc80":"\udc80","text":"cat"}"#,
+    ];
+    let project = Project::of("<cat>");
+    for end in ["\n", "\r", "\r\n", "\r\r\n"] {
+        let run = project.run("locate g.gram --jsonl --context 0", lines.join(end));
+        let places = ["1\t0\t3", "-:2\t11\t14", "2.5\t5\t8", "123456789012345678901234567890\t0\t3"];
+        assert_eq!((run.status, run.out), (0, places.map(|place| format!("{place}\t\tcat\t\n")).concat()));
+        let warnings = [
+            "warning: -:3: a lone surrogate in the text is read as U+FFFD",
+            "warning: -:4: the field \"text\" is null or NaN",
+            "warning: there are 2 lines with no text in all",
+        ];
+        assert_eq!(run.err.lines().collect::<Vec<_>>(), warnings);
+    }
+}
+
+#[test]
+fn a_line_end_may_lie_across_two_reads() {
+    let project = Project::of("<cat>");
+    for padding in 0..3 {
+        let lines = " ".repeat(padding) + &"\r\r\n".repeat(100_000) + r#"{"text":"cat"}"#;
+        assert_eq!(names(&project.run("locate g.gram --jsonl", lines).ok()), ["-:100001"]);
+    }
+}
+
+#[test]
+fn invalid_bytes_of_a_line_may_be_replaced() {
+    let project = Project::of("<cat>");
+    let wide = |text| crate::support::utf16(text, u16::to_le_bytes);
+    let surrogate = [wide("\u{feff}{\"text\":\""), vec![0, 0xd8], wide(" cat\"}")].concat();
+    for line in [&b"{\"text\":\"\xe9 cat\"}"[..], &surrogate] {
+        let run = project.run("locate g.gram --jsonl --on-invalid replace", line);
+        assert_eq!((run.status, &*run.out), (0, "-:1\t2\t5\t\u{fffd} \tcat\t\n"));
+        assert!(run.err.starts_with("warning: -:1: byte 10 of the line is not UTF-8"), "{}", run.err);
+    }
+}
+
+#[test]
+fn rewrite_gives_each_line_back_with_its_other_fields() {
+    let project = Project::of("cat/#");
+    let lines = |cat: &str| {
+        format!(
+            "{{\"id\": 1.0, \"text\": \"a {cat}\\nsat\", \"n\": NaN}}\n\
+             {{\"meta\":{{\"text\":\"cat\"}},\"text\":\"{cat}\"}}\n{{\"text\":\"\"}}\n"
+        )
+    };
+    let (before, after) = (lines("cat"), lines("#cat"));
+    assert_eq!(project.output("rewrite --jsonl", &before), after);
+    assert_eq!(project.output("preprocess --jsonl", &before), before);
+
+    let no_text = "{\"text\":null}\n";
+    project.file("a.jsonl", before + no_text);
+    assert_eq!(project.run("index g.gram a.jsonl -o a.gtx --chunk-size 4", "").status, 0);
+    for input in ["a.jsonl", "a.gtx"] {
+        assert_eq!(project.run(&format!("rewrite g.gram {input}"), "").out, after.clone() + no_text);
+    }
 }

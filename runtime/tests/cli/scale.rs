@@ -10,6 +10,12 @@ fn gzip(text: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
+fn bzip2(text: &[u8]) -> Vec<u8> {
+    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    encoder.write_all(text).unwrap();
+    encoder.finish().unwrap()
+}
+
 fn xz(text: &[u8]) -> Vec<u8> {
     let mut encoder = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
     encoder.write_all(text).unwrap();
@@ -22,7 +28,7 @@ fn zstd(text: &[u8]) -> Vec<u8> {
 
 type Compress = fn(&[u8]) -> Vec<u8>;
 
-const FORMATS: [(&str, Compress); 3] = [("gzip", gzip), ("xz", xz), ("zstd", zstd)];
+const FORMATS: [(&str, Compress); 4] = [("gzip", gzip), ("bzip2", bzip2), ("xz", xz), ("zstd", zstd)];
 const TEXT: &[u8] = "é, the old cat went to Paris.\r\nThe cats is zorb.\n".as_bytes();
 
 #[test]
@@ -37,6 +43,17 @@ fn members_of_a_compressed_text_are_one_text_with_its_offsets() {
             project.file("text", &members);
             let from_file = project.run("locate g.gram text --format ind --chunk-size 5", "").ok();
             assert_eq!(from_file, project.output("locate --format ind", TEXT), "{name}");
+        }
+    }
+}
+
+#[test]
+fn zeros_may_follow_a_member() {
+    let project = Project::of("<N>");
+    for compress in [gzip, bzip2] {
+        for zeros in [1, 512, 200_000] {
+            let padded = [compress(TEXT), vec![0; zeros]].concat();
+            assert_eq!(project.records("", padded.repeat(2)), project.records("", TEXT.repeat(2)));
         }
     }
 }

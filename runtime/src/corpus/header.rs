@@ -1,0 +1,70 @@
+//! What is known of a document before its text is read.
+
+use std::sync::Arc;
+
+use super::json::Frame;
+
+#[derive(Clone)]
+pub struct Header {
+    pub kind: DocumentKind,
+    /// For a line of JSON Lines, if [`super::records::Layout::keeps_frames`] asks for it.
+    pub frame: Option<Arc<Frame>>,
+    pub remarks: Vec<Remark>,
+}
+
+impl Header {
+    pub fn new(kind: DocumentKind) -> Self {
+        Self { kind, frame: None, remarks: Vec::new() }
+    }
+}
+
+/// Where a document comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DocumentKind {
+    /// A whole file or stream.
+    File,
+    /// A line of JSON Lines.
+    Record { has_id: bool },
+    /// An index.
+    Stored,
+    /// A string of the caller's.
+    Given,
+}
+
+/// A warning of a kind that may apply to millions of documents, and so is not shown for each.
+#[derive(Clone, Debug)]
+pub struct Remark {
+    pub topic: Topic,
+    /// With the name of the file.
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Topic {
+    WorkFiles,
+    MarkPrevails,
+    LooksLikeUtf8,
+    LooksLikeRecords,
+    NoText,
+    LoneSurrogate,
+    InvalidBytes,
+}
+
+impl Topic {
+    pub fn at(self, place: impl std::fmt::Display, message: impl std::fmt::Display) -> Remark {
+        Remark { topic: self, message: format!("{place}: {message}") }
+    }
+
+    /// Names all the documents that have such a remark.
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::WorkFiles => "texts whose work files are skipped",
+            Self::MarkPrevails => "files whose byte-order mark prevails",
+            Self::LooksLikeUtf8 => "files that look like UTF-8",
+            Self::LooksLikeRecords => "files that look like JSON Lines",
+            Self::NoText => "lines with no text",
+            Self::LoneSurrogate => "lines with a lone surrogate",
+            Self::InvalidBytes => "lines with invalid bytes",
+        }
+    }
+}
