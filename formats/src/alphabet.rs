@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use bincode::{Decode, Encode};
 use rustc_hash::FxHashMap;
 
+use crate::dela::Entry;
 use crate::unicode;
 
 /// How text is read. Literals and entries are stored for one of these, so an image never changes its own.
@@ -22,7 +23,7 @@ pub enum Conventions {
 
 impl Conventions {
     /// What normalization writes for separators beyond the space, the tab, LF and CR. Unitex drops a NUL.
-    pub(crate) fn separators(self) -> Vec<(char, &'static str)> {
+    pub fn separators(self) -> Vec<(char, &'static str)> {
         match self {
             Self::Original => vec![('\0', "")],
             Self::Unitex => ('\u{2000}'..='\u{2008}').map(|c| (c, " ")).chain([('\0', "")]).collect(),
@@ -152,6 +153,12 @@ impl Alphabet {
         if self.is_unicode() { unicode::plain_lemma(text) } else { text.into() }
     }
 
+    /// `entry` with a plain form and a plain lemma.
+    pub fn plain_entry<'e>(&self, entry: &'e Entry) -> Entry<'e> {
+        let Entry { form, lemma, codes } = entry;
+        Entry { form: self.plain(form), lemma: self.plain_lemma(lemma), codes: self.plain_lemma(codes) }
+    }
+
     #[inline]
     pub fn is_digit(&self, c: char) -> bool {
         if self.is_unicode() { unicode::is_digit(c) } else { c.is_ascii_digit() }
@@ -244,6 +251,20 @@ impl Alphabet {
         self.folded.get(c as usize).copied().unwrap_or_else(|| self.compute_fold(c))
     }
 
+    /// The same for a whole text. Under Unicode's conventions "SS" is a capital of "ß", so a run of these letters has
+    /// one fold.
+    #[inline]
+    pub fn folds(&self, text: &str) -> impl Iterator<Item = char> {
+        let (is_unicode, folded_s) = (self.is_unicode(), self.fold('s'));
+        let mut follows_s = false;
+        text.chars().filter_map(move |c| {
+            let folded = self.fold(c);
+            let is_s = is_unicode & ((folded == folded_s) | (folded == 'ß'));
+            let repeats = std::mem::replace(&mut follows_s, is_s) & is_s;
+            (!repeats).then_some(if is_s { folded_s } else { folded })
+        })
+    }
+
     /// Calls `visit` with each other letter of which `c` is a capital.
     #[inline]
     pub(crate) fn for_each_small(&self, c: char, mut visit: impl FnMut(char)) {
@@ -274,10 +295,20 @@ impl Alphabet {
         found
     }
 
-    /// [`Self::char_matches`] over two whole strings.
+    /// [`Self::char_matches`] over two whole strings. Under Unicode's conventions "ß" also stands for "SS".
     pub fn matches(&self, pattern: &str, text: &str) -> bool {
         let mut text = text.chars();
-        pattern.chars().all(|p| text.next().is_some_and(|t| self.char_matches(p, t))) && text.next().is_none()
+        for wanted in pattern.chars() {
+            if wanted == 'ß'
+                && self.is_unicode()
+                && let Some(rest) = text.as_str().strip_prefix("SS")
+            {
+                text = rest.chars();
+            } else if !text.next().is_some_and(|found| self.char_matches(wanted, found)) {
+                return false;
+            }
+        }
+        text.next().is_none()
     }
 
     /// Splits `text` into tokens. Braces get no special meaning, and each separator is a token.
@@ -404,9 +435,10 @@ mod tests {
     fn with_unicode_an_alphabet_only_adds() {
         let letters = Letters { pairs: vec![('E', 'é'), ('i', 'j')], caseless: vec![('-', '-')] };
         let alphabet = Alphabet::with_conventions(Some(&letters), false, Conventions::Unicode);
-        for (pattern, text) in [("été", "ETÉ"), ("ğı", "ĞI"), ("j", "i"), ("ǆς", "ǅΣ")] {
+        for (pattern, text) in [("été", "ETÉ"), ("ğı", "ĞI"), ("j", "i"), ("ǆς", "ǅΣ"), ("großstadt", "GROSSSTADT")]
+        {
             assert!(alphabet.matches(pattern, text), "{pattern}");
-            assert!(pattern.chars().map(|c| alphabet.fold(c)).eq(text.chars().map(|c| alphabet.fold(c))), "{pattern}");
+            assert!(alphabet.folds(pattern).eq(alphabet.folds(text)), "{pattern}");
         }
         assert!(!alphabet.is_upper('i') && !alphabet.is_upper('中') && alphabet.is_letter('中'));
         let tokens: Vec<_> = alphabet.tokens("a-ğ\u{ad}b 🇫🇷🇺🇸1\u{fe0f}\u{20e3}").collect();

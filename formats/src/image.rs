@@ -140,21 +140,13 @@ impl Language {
         [encode(self), optional].concat()
     }
 
-    /// Every rule of normalization: those of `norm`, and one for each separator that has none there.
-    pub fn normalization_rules(&self) -> Vec<(String, String)> {
-        let conventions = self.optional.conventions;
-        let mut rules = self.norm.clone();
-        if conventions == Conventions::Unicode {
-            for (input, output) in &mut rules {
-                (*input, *output) = (unicode::compose(input).into(), unicode::compose(output).into());
-            }
+    /// The rules of `norm`, in the form that texts have when they are applied.
+    pub fn norm_rules(&self) -> Vec<(String, String)> {
+        if self.optional.conventions != Conventions::Unicode {
+            return self.norm.clone();
         }
-        for (separator, output) in conventions.separators() {
-            if !rules.iter().any(|(input, _)| input.chars().eq([separator])) {
-                rules.push((separator.into(), output.into()));
-            }
-        }
-        rules
+        let compose = |text: &str| unicode::compose(text).into_owned();
+        self.norm.iter().map(|(input, output)| (compose(input), compose(output))).collect()
     }
 
     pub fn shapes_automata(&self) -> bool {

@@ -120,11 +120,11 @@ fn starts_segment(c: char) -> bool {
     first.is_some_and(is_stable)
 }
 
-/// Where the first character from `at` on starts that may be invisible or unstable. Those of Latin-1 and the Latin
-/// extensions are passed over without being decoded.
+/// Where the first character from `at` on starts that may be invisible or unstable. Latin and Cyrillic letters
+/// are passed over without being decoded.
 fn next_candidate(text: &str, mut at: usize) -> Option<usize> {
-    // 0xcc starts U+0300, and 0xad ends the soft hyphen.
-    let is_hint = |byte: u8| (byte >= 0xcc) | (byte == 0xad);
+    // 0xcc starts U+0300, 0xd0 and 0xd1 start Cyrillic letters, and 0xad ends the soft hyphen.
+    let is_hint = |byte: u8| ((byte >= 0xcc) & (byte | 1 != 0xd1)) | (byte == 0xad);
     let bytes = text.as_bytes();
     while let Some(block) = bytes[at..].first_chunk::<32>()
         && !block.iter().fold(false, |any, &byte| any | is_hint(byte))
@@ -139,7 +139,7 @@ fn next_candidate(text: &str, mut at: usize) -> Option<usize> {
 fn next_unusual(text: &str, mut at: usize) -> Option<(usize, char)> {
     loop {
         at = next_candidate(text, at)?;
-        // In another script than Latin, single spaces and signs are not worth a return to the search by blocks.
+        // In other scripts, single spaces and signs are not worth a return to the search by blocks.
         let mut ascii_run = 0;
         for c in text[at..].chars() {
             if is_invisible(c) || !is_stable(c) {

@@ -32,7 +32,7 @@ pub fn parse_output(line: &str) -> Result<Entry<'_>, dela::EntryError> {
 fn valid_entry<'l>(line: &'l str, alphabet: &Alphabet, tokens: &FxHashSet<String>) -> Result<Entry<'l>, String> {
     let entry = parse_output(line).map_err(|cause| cause.to_string())?;
     Codes::new(&entry.codes).check_repeats()?;
-    if let Some(absent) = alphabet.tokens(&entry.form).find(|&token| !tokens.contains(token)) {
+    if let Some(absent) = alphabet.tokens(&entry.form).find(|&token| !tokens.contains(&*alphabet.plain(token))) {
         return Err(format!("the text has no `{absent}`"));
     }
     Ok(entry)
@@ -103,7 +103,7 @@ impl<'m> DictionaryGraphs<'m> {
                         Ok(entry)
                             if words
                                 .lookup
-                                .priority_of(&entry.form)
+                                .priority_of(&alphabet.plain(&entry.form))
                                 .is_some_and(|known| known < dictionary.priority) => {}
                         Ok(entry) => entries.push(FoundEntry {
                             entry: entry.into_owned(),

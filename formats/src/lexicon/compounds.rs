@@ -9,9 +9,7 @@ pub struct Prefix(u64);
 impl Prefix {
     /// What [`Self::then`] needs to know of a token.
     pub fn key(token: &str, alphabet: &Alphabet) -> u32 {
-        token
-            .chars()
-            .fold(0x811c_9dc5, |hash, c| (hash.rotate_left(5) ^ alphabet.fold(c) as u32).wrapping_mul(0x9e37_79b1))
+        alphabet.folds(token).fold(0x811c_9dc5, |hash, c| (hash.rotate_left(5) ^ c as u32).wrapping_mul(0x9e37_79b1))
     }
 
     /// The prefixes of a compound word, each with whether it is the whole of it. A simple word has none.

@@ -6,7 +6,7 @@ use fst::{Automaton, IntoStreamer, Streamer};
 
 use super::compounds::Prefixes;
 use super::limits::{Effort, Walk};
-use super::spellings::{MAX_SPELLINGS, spell, spellings};
+use super::spellings::{MAX_SPELLINGS, spell, spellings, with_sharp_s};
 use super::word_automata::WordAutomata;
 use super::{Hit, Outlook, Pairs, Prefix, Reading};
 use crate::alphabet::Alphabet;
@@ -150,6 +150,18 @@ impl<'a> Lexicon<'a> {
         alphabet: &Alphabet,
         form: &mut String,
         mut visit: impl FnMut(Hit<'_, 'a>),
+    ) -> Result<(), Error> {
+        self.match_by_letter(text, alphabet, form, &mut visit)?;
+        with_sharp_s(text, alphabet).iter().try_for_each(|text| self.match_by_letter(text, alphabet, form, &mut visit))
+    }
+
+    /// The same, where each letter of a form stands for one of `text`.
+    fn match_by_letter(
+        &self,
+        text: &str,
+        alphabet: &Alphabet,
+        form: &mut String,
+        visit: &mut impl FnMut(Hit<'_, 'a>),
     ) -> Result<(), Error> {
         let mut whole = |hit: Hit<'_, 'a>| {
             if hit.len == text.len() {

@@ -29,7 +29,7 @@ impl Key<'_> {
         match self {
             Self::Literal(text) => {
                 out.push('w');
-                text.chars().for_each(|c| out.push(alphabet.fold(c)));
+                alphabet.folds(text).for_each(|c| out.push(c));
             }
             Self::Lemma(lemma) => out.extend(["l", lemma]),
             Self::Code(code) => out.extend(["c", code]),

@@ -24,7 +24,7 @@ pub struct Found {
 }
 
 fn fold(text: &str, alphabet: &Alphabet) -> String {
-    text.chars().map(|c| alphabet.fold(c)).collect()
+    alphabet.folds(text).collect()
 }
 
 impl Found {
@@ -32,7 +32,10 @@ impl Found {
         self.by_fold.is_empty()
     }
 
-    pub fn add(&mut self, found: FoundEntry, alphabet: &Alphabet) {
+    pub fn add(&mut self, mut found: FoundEntry, alphabet: &Alphabet) {
+        if alphabet.is_unicode() {
+            found.entry = alphabet.plain_entry(&found.entry).into_owned();
+        }
         let form = &found.entry.form;
         self.longest = self.longest.max(form.chars().count());
         self.prefixes.extend(Prefix::all(form, alphabet));

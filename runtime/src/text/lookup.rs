@@ -243,7 +243,7 @@ impl<'m> Lookup<'m> {
             }
             Kind::Tag => {
                 if let Ok(entry) = Entry::parse(&text[1..text.len() - 1]) {
-                    self.push(&entry, Priority::Normal, false);
+                    self.push(&self.language.alphabet.plain_entry(&entry), Priority::Normal, false);
                 }
             }
             Kind::Word | Kind::Digit | Kind::Symbol | Kind::Compound => (_, hidden) = self.search(text),

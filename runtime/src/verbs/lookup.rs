@@ -47,10 +47,11 @@ impl<'m> Verb<'m> for LookUp {
 
     fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Place) -> Result<String, Error> {
         let (word, lookup) = (place.document, &mut prepared.words.lookup);
-        let best = lookup.priority_of(word);
+        let form = &*lookup.language.alphabet.plain(word);
+        let best = lookup.priority_of(form);
         let language = &lookup.language;
-        let mut ranked = entries(language.lexicon.as_ref(), word, lookup)?;
-        ranked.extend(lookup.found().get(word, language.alphabet).map(|found| (found.dictionary, found.line.clone())));
+        let mut ranked = entries(language.lexicon.as_ref(), form, lookup)?;
+        ranked.extend(lookup.found().get(form, language.alphabet).map(|found| (found.dictionary, found.line.clone())));
         ranked.sort();
         let mut rows = Vec::new();
         for (rank, entry) in ranked {
@@ -62,8 +63,8 @@ impl<'m> Verb<'m> for LookUp {
             };
             rows.push(format!("{word}\t{entry}\t{}{remark}\n", dictionary.name));
         }
-        let stored = entries(language.morphological.as_ref(), word, lookup)?.into_iter().map(|(_, entry)| entry);
-        let exported = lookup.exported.get(word, language.alphabet).map(|found| found.line.clone());
+        let stored = entries(language.morphological.as_ref(), form, lookup)?.into_iter().map(|(_, entry)| entry);
+        let exported = lookup.exported.get(form, language.alphabet).map(|found| found.line.clone());
         rows.extend(stored.chain(exported).map(|entry| format!("{word}\t{entry}\t{MORPHOLOGICAL}\n")));
         Ok(if rows.is_empty() { format!("{word}\t\tin no dictionary\n") } else { rows.concat() })
     }
