@@ -48,6 +48,10 @@ pub enum Op {
     Row(u32),
     /// A step of a rule that rewrites brackets. Graphs have none.
     Rewrite(Step),
+    /// Ends a morphological zone that has several exits, by the one with this number.
+    LeaveZone(u32),
+    /// Follows such a zone. The path goes on only if it left the zone by this exit.
+    AfterZone(u32),
 }
 
 /// Which letters are made capitals; the others are made small.

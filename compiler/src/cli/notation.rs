@@ -57,6 +57,8 @@ fn operation(network: &Network, op: &Op) -> String {
             dotted(variable, &format!("{}{relation}{operand}", if *negated { negation } else { "" }))
         }
         Op::Row(row) => format!("[row {row}]"),
+        Op::LeaveZone(exit) => format!("[to exit {exit}]"),
+        Op::AfterZone(exit) => format!("[from exit {exit}]"),
         Op::Rewrite(step) => format!("[{step:?}]"),
     }
 }

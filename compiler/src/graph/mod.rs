@@ -18,6 +18,7 @@ mod rows;
 mod template;
 #[cfg(test)]
 mod tests;
+mod zones;
 
 use std::path::Path;
 
@@ -30,6 +31,7 @@ use self::lower::Lowering;
 pub(crate) use self::lower::PATTERN_FILE;
 pub(crate) use self::masks::Inventory;
 pub(crate) use self::picture::draw;
+use self::regions::Exits;
 pub(crate) use self::role::Role;
 use self::template::Template;
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -152,7 +154,7 @@ pub(crate) fn compile_forms(
     if options.purpose == Purpose::Preprocess {
         preprocessing::complete(&mut drafts, &mut tables, options.alphabet, diagnostics);
     }
-    let (mut network, origins) = regions::separate(&drafts, tables, diagnostics);
+    let (mut network, mut origins) = regions::separate(&drafts, &mut tables, Exits::Apart, diagnostics);
     loops::check(&network, &origins, &drafts, diagnostics);
     if diagnostics.error_count() > errors {
         return None;
@@ -161,6 +163,11 @@ pub(crate) fn compile_forms(
     // The boxes of a table would repeat for each row.
     let drawn =
         (forms >= Forms::Drawn && options.table.is_none()).then(|| drawn::boxes(&network, &origins, &drafts)).flatten();
+    // Only the order of paths and weights tell merged zones from others. Messages have named the boxes as drawn.
+    if !network.ranks.is_empty() && zones::merge(&mut drafts) {
+        (network, origins) = regions::separate(&drafts, &mut tables, Exits::Together, &mut Diagnostics::default());
+        network.ranks = order::ranks(&network, &origins, options);
+    }
     let is_compiled = matches!(source, Source::File(path) if has_extension(path, &["fst2"]));
     let inlining = match options.purpose {
         _ if network.ranks.is_empty() => Inlining::Small,

@@ -18,6 +18,8 @@ enum Kind {
     Word,
     /// In preprocessing, any other arc but a call.
     Other,
+    /// The end of a zone that has several exits.
+    ZoneEnd,
     /// The end of a row of a table, which stands for the end of its graph.
     RowEnd,
     Call,
@@ -50,7 +52,7 @@ pub(super) fn ranks(network: &NetworkData, origins: &[Origin], options: &Options
         let reading = if graph.letters { Reading::Letters } else { Reading::Token };
         for (arc, &tag) in graph.arcs.iter().zip(&origin.tags).filter(|(arc, _)| !arc.is_plain_epsilon()) {
             keys.entry((reading, arc.input, arc.output)).or_insert_with(|| {
-                // All `$<` are one tag, so the arcs inside decide among zones.
+                // All `$<` are one tag, so the arcs inside decide among zones that are not merged.
                 let inside = if let Input::Letters(zone) = arc.input() { ranker.first_key(zone) } else { None };
                 (ranker.key(arc, tag, graph.letters), inside)
             });
@@ -101,6 +103,7 @@ impl Ranker<'_> {
         match (arc.input(), label, &self.network.outputs[arc.output as usize][..]) {
             (Input::Call(_), ..) => (Kind::Call, tag),
             (_, _, [Op::Row(row), ..]) => (Kind::RowEnd, *row),
+            (_, _, [Op::LeaveZone(_)]) => (Kind::ZoneEnd, 0),
             (Input::Ahead(_), ..) => (Kind::Ahead, tag),
             (Input::NotAhead(_), ..) => (Kind::NotAhead, tag),
             (Input::Epsilon, _, [Op::OpenOutput(_)]) => (Kind::OpenOutput, !tag),

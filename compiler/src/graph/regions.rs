@@ -5,7 +5,7 @@ use grammarc_formats::network::{Arc, GraphData, GraphId, Input, NetworkData, Out
 use grammarc_formats::output::Op;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::draft::{Draft, Edge, Step, Tables};
+use super::draft::{Draft, Edge, State, Step, Tables};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::numbering::Numbering;
 use crate::read::boxes::Region;
@@ -37,11 +37,38 @@ enum Goal {
     Context,
     /// A `$>` that leads to this state.
     Zone(StateId),
+    /// Any `$>`, which then tells the state that it leads to, by an [`Op::LeaveZone`].
+    AnyExit,
+}
+
+/// What becomes of a morphological zone whose `$>` lead to different states.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Exits {
+    /// A graph for each exit. That is faster, and gives the same paths.
+    Apart,
+    /// One graph, so that its paths have one order and one set of weights.
+    Together,
+}
+
+/// A state of a graph that is being built.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Target {
+    Drafted(StateId),
+    /// After the closing mark of a region.
+    End,
+    /// After the zone that starts in this state, and before its exits part.
+    AfterZone(StateId),
 }
 
 /// The first draft is the main graph. The network still has plain epsilon arcs.
-pub(super) fn separate(drafts: &[Draft], tables: Tables, diagnostics: &mut Diagnostics) -> (NetworkData, Vec<Origin>) {
-    let mut separator = Separator { drafts, tables, diagnostics, parts: Numbering::new(), exits: FxHashMap::default() };
+pub(super) fn separate(
+    drafts: &[Draft],
+    tables: &mut Tables,
+    zone_exits: Exits,
+    diagnostics: &mut Diagnostics,
+) -> (NetworkData, Vec<Origin>) {
+    let (parts, exits) = (Numbering::new(), FxHashMap::default());
+    let mut separator = Separator { drafts, tables, zone_exits, diagnostics, parts, exits };
     separator.parts.add(Part { draft: 0, start: 0, goal: Goal::Final, letters: false });
     let (mut graphs, mut origins) = (Vec::new(), Vec::new());
     while let Some(&part) = separator.parts.values.get(graphs.len()) {
@@ -50,13 +77,14 @@ pub(super) fn separate(drafts: &[Draft], tables: Tables, diagnostics: &mut Diagn
         origins.push(origin);
     }
     let Tables { labels, outputs, variables, .. } = separator.tables;
-    let (labels, outputs, variables) = (labels.values, outputs.values, variables.values);
+    let (labels, outputs, variables) = (labels.values.clone(), outputs.values.clone(), variables.values.clone());
     (NetworkData { graphs, labels, outputs, variables, ranks: Vec::new() }, origins)
 }
 
 struct Separator<'a> {
     drafts: &'a [Draft],
-    tables: Tables,
+    tables: &'a mut Tables,
+    zone_exits: Exits,
     diagnostics: &'a mut Diagnostics,
     parts: Numbering<Part>,
     /// The states after a region, by its draft, its first state and whether it is a zone. `None` during the search.
@@ -65,34 +93,48 @@ struct Separator<'a> {
 
 impl Separator<'_> {
     fn build(&mut self, part: Part) -> (GraphData, Origin) {
-        /// Stands for the state after the closing mark of a region.
-        const END: StateId = StateId::MAX;
         let draft = &self.drafts[part.draft as usize];
         let mut graph = GraphData { name: draft.name.clone(), letters: part.letters, ..GraphData::default() };
         let (mut states, mut sites, mut tags, mut arcs) = (Numbering::new(), Vec::new(), Vec::new(), Vec::new());
-        states.add(part.start);
-        while let Some(&number) = states.values.get(graph.finals.len()) {
-            let state = draft.states.get(number as usize);
-            for edge in state.iter().flat_map(|state| &state.edges) {
+        // For each `Target::AfterZone`, the edges that lead on from it.
+        let mut after_zones: FxHashMap<StateId, State> = FxHashMap::default();
+        let end = State::default();
+        states.add(Target::Drafted(part.start));
+        while let Some(&target) = states.values.get(graph.finals.len()) {
+            let after_zone;
+            let state = match target {
+                Target::Drafted(number) => &draft.states[number as usize],
+                Target::End => &end,
+                Target::AfterZone(start) => {
+                    after_zone = after_zones[&start].clone();
+                    &after_zone
+                }
+            };
+            for edge in &state.edges {
                 match (edge.step, part.goal) {
-                    (Step::CloseContext, Goal::Context) => arcs.push((Input::Epsilon, 0, END)),
+                    (Step::CloseContext, Goal::Context) => arcs.push((Input::Epsilon, 0, Target::End)),
                     (Step::CloseLetters, Goal::Zone(exit)) if exit == edge.target => {
-                        arcs.push((Input::Epsilon, 0, END))
+                        arcs.push((Input::Epsilon, 0, Target::End))
+                    }
+                    (Step::CloseLetters, Goal::AnyExit) => {
+                        let output = self.tables.outputs.add(vec![Op::LeaveZone(edge.target)]);
+                        arcs.push((Input::Epsilon, output, Target::End))
                     }
                     (Step::CloseLetters, Goal::Zone(_)) | (Step::Never, _) => {}
                     (Step::CloseContext | Step::CloseLetters, _) => {
                         self.dead_end(part.draft, edge, "it closes nothing")
                     }
-                    (Step::Open(region), _) => self.enter(part, region, edge, &mut arcs),
+                    (Step::Open(region), _) => self.enter(part, region, edge, &mut arcs, &mut after_zones),
                     (Step::Plain(input), _) => {
-                        arcs.extend(self.plain(part, input, edge).map(|(input, output)| (input, output, edge.target)));
+                        let to = Target::Drafted(edge.target);
+                        arcs.extend(self.plain(part, input, edge).map(|(input, output)| (input, output, to)));
                     }
                 }
                 graph.arcs.extend(arcs.drain(..).map(|(input, output, to)| Arc::new(input, output, states.add(to))));
                 sites.resize(graph.arcs.len(), edge.site);
                 tags.resize(graph.arcs.len(), self.tag(draft, edge));
             }
-            graph.finals.push(state.is_none_or(|state| state.is_final && part.goal == Goal::Final));
+            graph.finals.push(target == Target::End || (state.is_final && part.goal == Goal::Final));
             graph.arc_ends.push(graph.arcs.len() as u32);
         }
         (graph, Origin { draft: part.draft, sites, tags })
@@ -109,18 +151,36 @@ impl Separator<'_> {
         }
     }
 
-    fn enter(&mut self, part: Part, region: Region, edge: &Edge, arcs: &mut Vec<(Input, OutputId, StateId)>) {
+    fn enter(
+        &mut self,
+        part: Part,
+        region: Region,
+        edge: &Edge,
+        arcs: &mut Vec<(Input, OutputId, Target)>,
+        after_zones: &mut FxHashMap<StateId, State>,
+    ) {
         if part.letters {
             return self.dead_end(part.draft, edge, "morphological mode allows no context and no second `$<`");
         }
-        for exit in self.exits(part.draft, region, edge, 0) {
+        let exits = self.exits(part.draft, region, edge, 0);
+        if region == Region::Letters && self.zone_exits == Exits::Together && exits.len() > 1 {
+            let zone = self.parts.add(Part { start: edge.target, goal: Goal::AnyExit, letters: true, ..part });
+            arcs.push((Input::Letters(zone), 0, Target::AfterZone(edge.target)));
+            let leave = |exit: StateId| {
+                let output = self.tables.outputs.add(vec![Op::AfterZone(exit)]);
+                Edge { step: Step::EPSILON, output, target: exit, site: edge.site }
+            };
+            after_zones.insert(edge.target, State { is_final: false, edges: exits.into_iter().map(leave).collect() });
+            return;
+        }
+        for exit in exits {
             let (goal, input): (_, fn(GraphId) -> Input) = match region {
                 Region::Ahead => (Goal::Context, Input::Ahead),
                 Region::NotAhead => (Goal::Context, Input::NotAhead),
                 Region::Letters => (Goal::Zone(exit), Input::Letters),
             };
             let inner = Part { start: edge.target, goal, letters: region == Region::Letters, ..part };
-            arcs.push((input(self.parts.add(inner)), 0, exit));
+            arcs.push((input(self.parts.add(inner)), 0, Target::Drafted(exit)));
         }
     }
 

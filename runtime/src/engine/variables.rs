@@ -43,6 +43,8 @@ enum Slot {
     End(Variable),
     Entry(Variable),
     MatchStart,
+    /// The exit by which the path has just left a morphological zone.
+    ZoneExit,
 }
 
 /// An output, decoded.
@@ -136,7 +138,10 @@ impl<'m> Variables<'m> {
             slot => {
                 let mut ops = self.network.output(id)?;
                 if self.settings.outputs == Outputs::Ignore {
-                    ops.retain(|op| self.settings.variables && matches!(op, Op::OpenInput(_) | Op::CloseInput(_)));
+                    ops.retain(|op| match op {
+                        Op::OpenInput(_) | Op::CloseInput(_) => self.settings.variables,
+                        _ => matches!(op, Op::LeaveZone(_) | Op::AfterZone(_)),
+                    });
                 }
                 self.has_rows |= matches!(ops[..], [Op::Row(_), ..]);
                 let weight = |op: &Op| if let Op::Weight(weight) = op { Some(weight.saturating_add(1)) } else { None };
@@ -268,6 +273,12 @@ impl<'m> Variables<'m> {
                 Op::Row(row) => {
                     written.push(Piece::Row(row));
                     true
+                }
+                Op::LeaveZone(exit) => self.set(Slot::ZoneExit, Pos::before(exit)),
+                Op::AfterZone(exit) => {
+                    let taken = get(&self.slots, Slot::ZoneExit);
+                    self.slots.retain(|&(slot, _)| slot != Slot::ZoneExit);
+                    taken == Some(Pos::before(exit))
                 }
                 Op::Weight(_) | Op::Rewrite(_) => true,
             };
