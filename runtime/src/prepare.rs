@@ -16,6 +16,7 @@ use crate::text::census;
 use crate::text::guesses::Guesses;
 use crate::text::lookup::Lookup;
 use crate::text::normalize::Normalized;
+use crate::text::spacing;
 use crate::text::splice::{Replacement, Splicer};
 use crate::text::tokenize::Tokenizer;
 use crate::text::vocabulary::Vocabulary;
@@ -178,13 +179,13 @@ impl<'m> Preparer<'m> {
             &mut self.text,
         )?;
         exit.bytes = (entry.bytes + seam).saturating_sub(window.own);
-        exit.pristine[0] = self.text.is_at_start(self.text.own, &self.words.vocabulary);
         meter::enter(Stage::Preprocess);
         let skipped = !needs.is_preprocessed_in_full(&self.words.lookup.language);
+        exit.pristine[0] = self.is_pristine(usize::from(skipped));
         for stage in usize::from(skipped)..self.graphs.len() {
             exit.tokens[stage] = self.apply(stage, entry.tokens[stage])?;
             self.text.starts_document = entry.pristine[stage + 1];
-            exit.pristine[stage + 1] = self.text.is_at_start(self.text.own, &self.words.vocabulary);
+            exit.pristine[stage + 1] = self.is_pristine(stage + 1);
         }
         if needs.readings {
             meter::enter(Stage::LookUp);
@@ -192,6 +193,15 @@ impl<'m> Preparer<'m> {
             self.marker.mark(&mut self.text, needs, window.survey, &mut self.words)?;
         }
         Ok(exit)
+    }
+
+    /// Whether `{^}` would hold after the chunk's own tokens, for preprocessing graph `next`, or else for the verb.
+    fn is_pristine(&self, next: usize) -> bool {
+        if next < self.graphs.len() {
+            self.text.is_at_start_for_preprocessing(self.text.own)
+        } else {
+            self.text.is_at_start(self.text.own, &self.words.vocabulary)
+        }
     }
 
     fn import(&mut self, window: &Window, at: usize, next_token: u64, needs: Needs) -> Result<Seam, Halt> {
@@ -222,6 +232,7 @@ impl<'m> Preparer<'m> {
     fn apply(&mut self, stage: usize, mut at: usize) -> Result<usize, Halt> {
         let Self { words, text: old, spare: new, hits, replacement, .. } = self;
         let matcher = &mut self.graphs[stage];
+        spacing::split(old, new, &words.vocabulary);
         matcher.begin(words);
         new.clear(old.tracked);
         (new.ends_document, new.last) = (old.ends_document, old.last);
@@ -238,13 +249,17 @@ impl<'m> Preparer<'m> {
             };
             if seam.is_none() && earliest < stop {
                 let joins = earliest == copied && splicer.joins(old.units[copied], &words.vocabulary);
-                let cut = earliest + usize::from(joins);
+                let mut cut = earliest + usize::from(joins);
+                let is_separator = |at: usize| words.vocabulary.kind(old.units[at]).is_separator();
+                while cut > copied && cut < stop && is_separator(cut - 1) && is_separator(cut) {
+                    cut += 1;
+                }
                 if cut < stop {
                     splicer.copy(old, copied..cut, &mut words.vocabulary);
                     (copied, seam) = (cut, Some((cut - old.own, splicer.out.len())));
                 }
             }
-            let Some(&hit) = hits.first() else {
+            let Some(&hit) = hits.last() else {
                 splicer.copy(old, copied..stop, &mut words.vocabulary);
                 if !(decided && old.ends_document) {
                     // The last token might yet be joined by what follows.
@@ -253,7 +268,7 @@ impl<'m> Preparer<'m> {
                 }
                 break;
             };
-            matcher.renderer(old, &words.vocabulary).replacement(hit, replacement);
+            matcher.renderer(old, &words.vocabulary).replacement_of_all(hits, replacement);
             splicer.copy(old, copied..replacement.range.start, &mut words.vocabulary);
             splicer.replace(old, replacement, &mut words.vocabulary);
             (copied, at) = (replacement.range.end, (hit.end as usize).max(stop + 1));

@@ -138,6 +138,11 @@ impl<'m> Classes<'m> {
         self.class(&[Move { len: 1, set, ..Move::default() }])
     }
 
+    /// The class of a token that no label reads.
+    pub fn unreadable(&mut self) -> ClassId {
+        self.class(&[Move { len: 1, ..Move::default() }])
+    }
+
     /// The number of a [view](super::dfa::Transition::view).
     pub fn view(&mut self, parts: &[u32]) -> u32 {
         self.views.intern(parts)
@@ -181,7 +186,12 @@ impl<'m> Classes<'m> {
     #[cold]
     fn compute(&mut self, unit: UnitId, vocabulary: &Vocabulary, lookup: &mut Lookup) -> Result<ClassId, Error> {
         let kind = vocabulary.kind(unit);
-        let class = if kind == Kind::Space || (kind == Kind::Newline && self.dialect != Dialect::Preprocessing) {
+        let is_space = match self.dialect {
+            // A line end is no space there, nor is a tab that a rule or an output wrote.
+            Dialect::Preprocessing => kind == Kind::Space && vocabulary.spelling(unit) != "\t",
+            Dialect::Tokens | Dialect::Lattice => kind.is_separator(),
+        };
+        let class = if is_space {
             SPACE
         } else if vocabulary.edges(unit).is_empty() {
             self.of_plain(unit, vocabulary, lookup)?

@@ -180,6 +180,8 @@ fn reads_token(meta: Meta, negated: bool, subject: &Subject, dialect: Dialect) -
         Meta::Word => shape.is_word(),
         Meta::Lower => shape.is_word() && (shape.is(Shape::LOWER) && !has_both_cases) != negated,
         Meta::Upper => shape.is_word() && (shape.is(Shape::UPPER) && !(has_both_cases && kind == Kind::Tag)) != negated,
+        // Char by char, Fst2Txt does not look at the case of the first letter.
+        Meta::First if dialect == Dialect::Preprocessing && lookup.language.alphabet.char_by_char() => shape.is_word(),
         Meta::First => shape.is_word() && shape.is(Shape::FIRST) != negated,
         Meta::Number => kind == Kind::Digit,
         // Outside morphological mode, only `<L>` of a preprocessing graph reads a letter, char by char.

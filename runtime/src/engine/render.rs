@@ -125,33 +125,53 @@ impl<'a, 'm> Renderer<'a, 'm> {
 
     /// As [`Self::write`], less the tokens that stay as they are at either end. Preprocessing graphs keep line ends.
     pub fn replacement(&self, hit: Hit, out: &mut Replacement) {
-        let units = &self.text.units[hit.origin as usize..];
+        self.replacement_of_all(&[hit], out);
+    }
+
+    /// The same for the matches that begin in one token, in order. All but the last must be empty.
+    pub fn replacement_of_all(&self, hits: &[Hit], out: &mut Replacement) {
         let spelled = self.settings.dialect == Dialect::Preprocessing;
         out.clear();
-        out.range = hit.start as usize..hit.end as usize;
-        self.walk(hit, |part| match part {
-            Part::Text(text) => out.text.push_str(text),
-            Part::Read(_, to) if spelled && to.byte == 0 && out.text.is_empty() => {
-                out.range.start = (hit.origin + to.token) as usize;
-            }
-            Part::Rest(from, _) if spelled && from.byte == 0 => {
-                out.range.end = (hit.origin + from.token) as usize;
-            }
-            Part::Read(from, to) | Part::Rest(from, to) | Part::Copy(from, to) => {
-                for token in from.token..to.token + u32::from(to.byte != 0) {
-                    let start = out.text.len();
-                    let (from, to) = (from.max(Pos::before(token)), to.min(Pos::before(token + 1)));
-                    if spelled && from.byte | to.byte == 0 {
-                        out.text.push_str(self.vocabulary.spelling(units[token as usize]));
-                    } else {
-                        write_between(units, from, to, self.vocabulary, &mut out.text);
-                    }
-                    if self.text.tracked && !matches!(part, Part::Copy(..)) {
-                        out.kept.push((start..out.text.len(), (hit.origin + token) as usize));
-                    }
+        // How much of the first token earlier matches have copied.
+        let mut copied = Pos::default();
+        for &hit in hits {
+            out.range = hit.start as usize..hit.end as usize;
+            self.walk(hit, |part| match part {
+                Part::Text(text) => out.text.push_str(text),
+                Part::Read(_, to) if spelled && to.byte == 0 && out.text.is_empty() => {
+                    out.range.start = (hit.origin + to.token) as usize;
                 }
+                Part::Rest(from, _) if spelled && from.byte == 0 => {
+                    out.range.end = (hit.origin + from.token) as usize;
+                }
+                Part::Read(from, to) | Part::Rest(from, to) => self.append(hit, from.max(copied)..to, true, out),
+                Part::Copy(from, to) => self.append(hit, from..to, false, out),
+            });
+            copied.byte = hit.stem;
+        }
+        if let Some(&last) = hits.last().filter(|hit| hit.stem != 0 && hit.end == hit.origin) {
+            self.append(last, copied..Pos::before(1), true, out);
+            out.range.end += 1;
+        }
+    }
+
+    /// Appends the text between two places of a match, which either stays `in_place` or is the value of a variable.
+    #[inline]
+    fn append(&self, hit: Hit, places: Range<Pos>, in_place: bool, out: &mut Replacement) {
+        let units = &self.text.units[hit.origin as usize..];
+        let spelled = self.settings.dialect == Dialect::Preprocessing;
+        for token in places.start.token..places.end.token + u32::from(places.end.byte != 0) {
+            let start = out.text.len();
+            let (from, to) = (places.start.max(Pos::before(token)), places.end.min(Pos::before(token + 1)));
+            if spelled && from.byte | to.byte == 0 {
+                out.text.push_str(self.vocabulary.spelling(units[token as usize]));
+            } else {
+                write_between(units, from, to, self.vocabulary, &mut out.text);
             }
-        });
+            if self.text.tracked && in_place {
+                out.kept.push((start..out.text.len(), (hit.origin + token) as usize));
+            }
+        }
     }
 
     #[inline(always)]

@@ -66,7 +66,7 @@ fn spell(text: &str, run: Range<usize>, written: &[Range<usize>]) -> String {
 pub fn split(text: &mut Text, spare: &mut Text, vocabulary: &Vocabulary) {
     // Each ASCII character is its own unit, so a separator with another number has several characters.
     let is_run = |unit: UnitId| (unit > 0x7f) & vocabulary.kind(unit).is_separator();
-    if !text.units.iter().any(|&unit| is_run(unit)) {
+    if !vocabulary.has_separator_runs() || !text.units.iter().any(|&unit| is_run(unit)) {
         return;
     }
     spare.clear(text.tracked);

@@ -280,6 +280,11 @@ impl Vocabulary {
         unit
     }
 
+    /// Whether [`Self::separator`] was ever given more than one character.
+    pub fn has_separator_runs(&self) -> bool {
+        self.spellings.len() > " \t\n\r".len()
+    }
+
     /// Starts to fetch the slot of `key`. Rare words miss every cache, and this lets many be waited for at once.
     #[inline]
     pub fn prefetch(&self, key: Key) {

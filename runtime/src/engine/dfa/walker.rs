@@ -136,6 +136,8 @@ impl<'m> Walker<'m> {
             match thread.wait {
                 IN_ZONE => self.cross(thread, classes.initial(class))?,
                 IN_NUMBER if classes.is_digit(class) => self.next.push(thread),
+                // Only a preprocessing graph meets two spaces, and only the exact engine counts them.
+                0 if thread.spaced && class == SPACE => return None,
                 0 | IN_NUMBER => {
                     let thread = Thread { wait: 0, spaced: thread.spaced || class == SPACE, ..thread };
                     self.next.extend((class == SPACE).then_some(thread));

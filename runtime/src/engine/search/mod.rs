@@ -1,5 +1,6 @@
 //! Finds the matches of a network in a text, position after position.
 
+mod insert;
 mod recall;
 mod scan;
 
@@ -205,9 +206,12 @@ impl<'m> Matcher<'m> {
         if first == DEAD {
             return Ok(false);
         }
+        if self.inserts {
+            return self.attempt_at_each_letter(text, origin, words, hits);
+        }
         self.suffix = None;
         for index in 0.. {
-            if (self.scan(text, origin, words)? > covered || self.inserts) && self.exact(text, origin, words, hits)? {
+            if self.scan(text, origin, words)? > covered && self.exact(text, origin, words, hits)? {
                 return Ok(true);
             }
             self.suffix = self.suffix_of(unit, index, &words.vocabulary);
@@ -239,8 +243,11 @@ impl<'m> Matcher<'m> {
         let longest = self.suffix_of(unit, 0, &words.vocabulary);
         let suffixes = [longest, longest.and_then(|_| self.suffix_of(unit, 1, &words.vocabulary))];
         let mut step = |class| self.dfa.step(START, class, &mut self.chart.classes, &mut self.chart.guide);
+        // In preprocessing a match may go on over `{S}`, but none starts at a brace.
+        let is_skipped = self.settings.dialect == Dialect::Preprocessing
+            && matches!(words.vocabulary.kind(unit), Kind::Sentence | Kind::Stop | Kind::Tag);
         let first = match suffixes {
-            _ if class == SPACE => DEAD,
+            _ if class == SPACE || is_skipped => DEAD,
             _ if self.inserts => GIVE_UP,
             [None, _] => step(class),
             [Some((_, suffix)), None] if step(class) == DEAD => step(suffix),

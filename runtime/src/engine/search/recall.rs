@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use super::{CACHE_LIMIT, Hit, Matcher, Words};
 use crate::Error;
-use crate::engine::Scope;
 use crate::engine::classes::END;
 use crate::engine::memo::{Known, MAX_KEY};
 use crate::engine::templates::Template;
+use crate::engine::{Dialect, Scope};
 use crate::error::Halt;
 use crate::text::Text;
-use crate::text::vocabulary::UnitId;
+use crate::text::vocabulary::{UnitId, Vocabulary};
 
 impl<'m> Matcher<'m> {
     /// Makes `key` the classes or units of `len` tokens. False if the text that is known has fewer.
@@ -34,6 +34,15 @@ impl<'m> Matcher<'m> {
         Ok(true)
     }
 
+    /// Whether `{^}` holds where the attempt at hand begins.
+    #[inline]
+    fn starts_document(&self, text: &Text, origin: usize, vocabulary: &Vocabulary) -> bool {
+        match self.settings.dialect {
+            Dialect::Preprocessing => text.is_at_start_for_preprocessing(origin) && self.suffix.is_none(),
+            Dialect::Tokens | Dialect::Lattice => text.is_at_start(origin, vocabulary),
+        }
+    }
+
     /// Appends the matches at `origin`, whose scan left `key`, and tells whether there are any.
     #[inline]
     pub(super) fn exact(
@@ -44,7 +53,7 @@ impl<'m> Matcher<'m> {
         hits: &mut Vec<Hit>,
     ) -> Result<bool, Halt> {
         let rest = &text.units[origin..];
-        let starts_document = text.is_at_start(origin, &words.vocabulary);
+        let starts_document = self.starts_document(text, origin, &words.vocabulary);
         let (mut keyed, mut by_units) = (!starts_document && self.key.len() <= MAX_KEY, false);
         let found = loop {
             let table = if by_units { &self.by_units } else { &self.by_classes };
@@ -85,7 +94,7 @@ impl<'m> Matcher<'m> {
         words: &mut Words<'m>,
     ) -> Result<Range<u32>, Halt> {
         let rest = &text.units[origin..];
-        let ends = (text.is_at_start(origin, &words.vocabulary), text.ends_document);
+        let ends = (self.starts_document(text, origin, &words.vocabulary), text.ends_document);
         let mut scope = Scope::new(rest, ends, &words.vocabulary, &mut words.lookup);
         scope.first = self.suffix.map(|(_, class)| class);
         let first = self.templates.all.len() as u32;
