@@ -11,6 +11,7 @@ use crate::engine::variables::{EntryId, Site};
 use crate::engine::zones::{Ending, Initials, Passage};
 use crate::engine::{Pos, Scope, letters};
 use crate::error::Halt;
+use crate::text::vocabulary::Kind;
 
 impl<'m> Chart<'m> {
     #[inline]
@@ -137,6 +138,11 @@ impl<'m> Chart<'m> {
             for index in self.guide.unlabelled(item.state, self.classes.firsts(class)) {
                 self.pass(id, self.guide.arc(index), next, scope)?;
             }
+        }
+        // In preprocessing a line end is read by `<^>` alone, which skips no space.
+        if next != item.pos && scope.unit(next.token)?.is_some_and(|unit| scope.vocabulary.kind(unit) == Kind::Newline)
+        {
+            return Ok(());
         }
         let floor = self.matched.len();
         for step in self.classes.moves(class).iter().filter(|step| step.set != 0) {
