@@ -50,3 +50,16 @@ pub fn install_hook() {
         }
     }));
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_is_an_internal_error_with_its_message_and_with_the_hook_its_place() {
+        let report = |number: u32| contain(|| assert!(number == 0, "number {number}")).unwrap_err().to_string();
+        assert_eq!(report(1), "internal error: number 1; please report it");
+        install_hook();
+        assert!(report(2).starts_with(&format!("internal error: number 2, at {}:", file!())));
+    }
+}

@@ -5,6 +5,7 @@
 
 pub mod accents;
 pub mod alphabet;
+pub mod audit;
 pub mod boxes;
 pub mod clauses;
 pub mod container;

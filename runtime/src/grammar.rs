@@ -1,7 +1,9 @@
 //! An open image, and what can be asked of it.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
+use grammarc_formats::audit;
 use grammarc_formats::boxes::Boxes;
 use grammarc_formats::clauses::Clauses;
 use grammarc_formats::guard::contain;
@@ -22,7 +24,7 @@ use crate::verbs::locate::{Locate, Search};
 use crate::verbs::parse::{ParseSentences, Parsing};
 use crate::verbs::rewrite::Rewrite;
 use crate::worker::Worker;
-use crate::{Error, Outputs};
+use crate::{Error, ErrorKind, Outputs};
 
 const ONLY_BY_TRANSDUCTION: &str = "these rules are not context-free: use `parse --algorithm transducer`";
 
@@ -31,6 +33,8 @@ pub struct Grammar {
     name: String,
     image: Image,
     tables: Tables,
+    /// Known only once work on the image has panicked.
+    is_damaged: OnceLock<bool>,
 }
 
 impl Grammar {
@@ -45,9 +49,13 @@ impl Grammar {
     }
 
     fn new(name: String, image: Result<Image, grammarc_formats::Error>) -> Result<Self, Error> {
-        let opened = image.and_then(|image| Ok((contain(|| Tables::new(&image))?, image)));
+        let opened = image.and_then(|image| match contain(|| Tables::new(&image)) {
+            Ok(tables) => Ok((tables, image)),
+            Err(_) if audit::is_damaged(&image) => Err(grammarc_formats::Error::Inconsistent),
+            Err(internal) => Err(internal),
+        });
         let (tables, image) = opened.map_err(|cause| Error::from(cause).in_file(&name))?;
-        Ok(Self { name, tables, image })
+        Ok(Self { name, tables, image, is_damaged: OnceLock::new() })
     }
 
     /// The whole image, as [`from_bytes`](Self::from_bytes) takes it.
@@ -216,14 +224,31 @@ impl Grammar {
         inputs: Vec<Input>,
         reading: &Reading,
         make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
-        sink: impl FnMut(Event<V::Output>) -> Result<(), Error> + Send,
+        mut sink: impl FnMut(Event<V::Output>) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
         let named = |error: Error| error.in_file(&self.name);
-        let language = Language::new(&self.image, &self.tables).map_err(named)?;
-        contain(|| {
+        let sink = |event| match event {
+            Event::Failed(error) => sink(Event::Failed(self.diagnose(error))),
+            event => sink(event),
+        };
+        let done = contain(|| {
+            let language = Language::new(&self.image, &self.tables).map_err(named)?;
             schedule::run(inputs, reading, |threads| Worker::new(&language, threads, &make).map_err(named), sink)
-        })
-        .map_err(|cause| named(cause.into()))?
+        });
+        done.unwrap_or_else(|cause| Err(cause.into())).map_err(|error| self.diagnose(error))
+    }
+
+    /// Blames a panic on the image if that is found to be damaged, and only then.
+    fn diagnose(&self, error: Error) -> Error {
+        if error.kind() != ErrorKind::Internal || !self.is_damaged.get_or_init(|| audit::is_damaged(&self.image)) {
+            return error;
+        }
+        let damage = Error::from(grammarc_formats::Error::Inconsistent);
+        // A batch finds the text that failed by its name.
+        match error.file() {
+            Some(document) => damage.within(&self.name).in_file(document),
+            None => damage.in_file(&self.name),
+        }
     }
 }
 

@@ -5,12 +5,14 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use grammarc_formats::container::FileKind;
 use grammarc_formats::file::replace_file;
 use grammarc_formats::image::Program;
 use grammarc_formats::network::{Network, StateId};
 
 use super::build::Flags;
-use super::{Failure, Outcome, notation, print, report};
+use super::unused::NothingCompiled;
+use super::{Failure, Outcome, has_signature, notation, print, report};
 use crate::{Diagnostic, Diagnostics};
 
 #[derive(Args)]
@@ -36,6 +38,13 @@ enum Format {
 }
 
 impl Arguments {
+    pub fn nothing_compiled(&self) -> Option<NothingCompiled> {
+        match self.format {
+            Format::Svg => Some(NothingCompiled::DrawsBoxes),
+            Format::Dot => has_signature(&self.source, FileKind::Image).then_some(NothingCompiled::SourceIsImage),
+        }
+    }
+
     pub fn run(self) -> Outcome {
         let picture = match self.format {
             Format::Svg => {

@@ -11,6 +11,7 @@ mod mistakes;
 mod notation;
 mod paths;
 mod project;
+mod unused;
 
 use std::ffi::OsString;
 use std::fmt::Display;
@@ -19,7 +20,7 @@ use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 use grammarc_formats::container::FileKind;
 use grammarc_formats::guard::{contain, install_hook};
 
@@ -97,7 +98,16 @@ pub fn main() -> ExitCode {
 
 /// Whether the work was done.
 pub fn run(arguments: Vec<OsString>) -> bool {
-    let command = Command::parse_from(arguments);
+    let matches = Command::command().get_matches_from(arguments);
+    let command = Command::from_arg_matches(&matches).unwrap_or_else(|usage| usage.exit());
+    let nothing_compiled = match &command {
+        Command::Draw(arguments) => arguments.nothing_compiled(),
+        Command::Paths(arguments) => arguments.nothing_compiled(),
+        _ => None,
+    };
+    if let Some(cause) = nothing_compiled {
+        unused::warn(&matches, cause);
+    }
     let outcome = contain(|| match command {
         Command::Build(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),

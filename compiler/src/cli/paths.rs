@@ -4,13 +4,15 @@ use std::path::PathBuf;
 
 use clap::Args;
 use grammarc_formats::Error;
+use grammarc_formats::container::FileKind;
 use grammarc_formats::image::Program;
 use grammarc_formats::network::{GraphId, Input, Network, StateId};
 use grammarc_formats::notation::region;
 use rustc_hash::FxHashMap;
 
 use super::build::Flags;
-use super::{Failure, Outcome, notation, print, report};
+use super::unused::NothingCompiled;
+use super::{Failure, Outcome, has_signature, notation, print, report};
 use crate::Diagnostic;
 
 /// The most steps taken to find one path: calls can double its length with each subgraph.
@@ -31,6 +33,10 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    pub fn nothing_compiled(&self) -> Option<NothingCompiled> {
+        has_signature(&self.source, FileKind::Image).then_some(NothingCompiled::SourceIsImage)
+    }
+
     pub fn run(self) -> Outcome {
         let image = self.flags.image(&self.source)?;
         let Some(id) = image.metadata().program.parsed_network() else {

@@ -18,6 +18,19 @@ fn dot_shows_the_automaton_with_its_text_escaped() {
 }
 
 #[test]
+fn flags_for_compiling_get_a_warning_where_nothing_is_compiled() {
+    let folder = Folder::new(&[("g.grf", &one_box("a"))]);
+    folder.run("build g.grf -o g.gram", 0);
+    for command in ["draw g.grf", "draw g.gram --format dot", "paths g.gram"] {
+        let (out, said) = folder.run(&format!("{command} --char-by-char"), 0);
+        assert_has(&said, &["warning: --char-by-char has no effect: "]);
+        assert_eq!(folder.run(command, 0), (out, String::new()));
+    }
+    assert_eq!(folder.run("paths g.grf --char-by-char", 0).1, "");
+    assert_eq!(folder.run("draw g.grf --encoding utf-8", 0).1, "");
+}
+
+#[test]
 fn check_reports_every_fault_of_a_folder_in_one_run() {
     let slips = graph(&[("<N+Hun>/$x$", &[1, 3]), ("stray", &[]), ("a comment", &[])]);
     let (open, words) = (one_box("<N"), "man,.N+Hum\n");

@@ -17,6 +17,13 @@ pub use self::compounds::{Outlook, Pairs, Prefix};
 pub use self::reader::Lexicon;
 pub use self::word_automata::WordState;
 
+impl Lexicon<'_> {
+    /// Whether the automaton of forms matches its own checksum.
+    pub(crate) fn is_intact(&self) -> bool {
+        self.forms.verify().is_ok()
+    }
+}
+
 /// What one dictionary says of a form: a lemma and codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]

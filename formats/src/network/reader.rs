@@ -71,6 +71,11 @@ impl<'a> Network<'a> {
         holds.then_some(()).ok_or_else(|| Error::damaged("a transition leads outside its network"))
     }
 
+    /// Whether the index of labels matches its own checksum.
+    pub(crate) fn is_intact(&self) -> bool {
+        self.keys.as_fst().verify().is_ok()
+    }
+
     pub fn graphs(&self) -> &'a [Graph] {
         self.graphs
     }

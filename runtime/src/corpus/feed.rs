@@ -9,9 +9,9 @@ use grammarc_formats::image::Language;
 use super::binary;
 use super::block::{Block, Content, Document, Pass};
 use super::decode::Chunks;
-use super::header::{DocumentKind, Header, Remark, Topic};
+use super::header::{DocumentKind, Header, Remark, Topic, colour_codes};
 use super::input::{Documents, Input};
-use super::records::Records;
+use super::records::{Records, refuse_array};
 use super::schedule::Reading;
 use crate::Error;
 use crate::index::file::Catalogue;
@@ -144,6 +144,7 @@ impl<'m> Feed<'m> {
             if !has_records {
                 return Ok(Some((name, header, Content::Text(Box::new(chunks.into())))));
             }
+            refuse_array(chunks.head()).map_err(named)?;
             self.records = Records::new(name, chunks, header.remarks);
         }
     }
@@ -172,7 +173,7 @@ fn doubt(name: &str, head: &[u8], has_records: bool, reading: &Reading) -> Optio
             let message = "this looks like JSON Lines, but is read as plain text; --jsonl makes each line a document";
             Some(Topic::LooksLikeRecords.at(name, message))
         }
-        _ => None,
+        _ => colour_codes(head, || name.into()),
     }
 }
 

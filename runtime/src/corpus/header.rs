@@ -45,6 +45,7 @@ pub enum Topic {
     MarkPrevails,
     LooksLikeUtf8,
     LooksLikeRecords,
+    ColourCodes,
     NoText,
     LoneSurrogate,
     InvalidBytes,
@@ -62,9 +63,20 @@ impl Topic {
             Self::MarkPrevails => "files whose byte-order mark prevails",
             Self::LooksLikeUtf8 => "files that look like UTF-8",
             Self::LooksLikeRecords => "files that look like JSON Lines",
+            Self::ColourCodes => "documents with colour codes",
             Self::NoText => "lines with no text",
             Self::LoneSurrogate => "lines with a lone surrogate",
             Self::InvalidBytes => "lines with invalid bytes",
         }
     }
+}
+
+/// The remark on a text that has the colour codes of a terminal, such as `ESC[32m`. Their `m` joins the next word.
+pub fn colour_codes(text: &[u8], place: impl FnOnce() -> String) -> Option<Remark> {
+    let is_code = |escape: usize| {
+        let parameters = text[escape + 1..].strip_prefix(b"[").unwrap_or_default();
+        parameters.iter().find(|byte| !matches!(byte, b'0'..=b'9' | b';')) == Some(&b'm')
+    };
+    let message = "the text has the colour codes of a terminal, which are read as digits and letters; remove them";
+    memchr::memchr_iter(0x1b, text).any(is_code).then(|| Topic::ColourCodes.at(place(), message))
 }

@@ -9,7 +9,7 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::block::MAX_WINDOW;
 use super::decode::{Chunks, OnInvalid};
-use super::header::{DocumentKind, Header, Remark, Topic};
+use super::header::{DocumentKind, Header, Remark, Topic, colour_codes};
 use super::input::Opened;
 use super::json::Object;
 use super::schedule::Reading;
@@ -58,6 +58,16 @@ impl Layout {
     }
 }
 
+/// Fails if a file that starts with `head` is one JSON array, each line of which would be an error.
+pub fn refuse_array(head: &[u8]) -> Result<(), Error> {
+    let items = head.strip_prefix(MARK).unwrap_or(head).trim_ascii_start().strip_prefix(b"[");
+    if items.is_some_and(|items| items.trim_ascii_start().starts_with(b"{")) {
+        let message = "this is a JSON array, but JSON Lines has one object a line; `jq -c '.[]'` converts it";
+        return Err(Error::new(ErrorKind::Text, message));
+    }
+    Ok(())
+}
+
 /// The document in `line`, which `place` names.
 fn read(line: &[u8], place: impl Fn() -> String, reading: &Reading) -> Result<(Opened, Header), String> {
     let (layout, mut remarks) = (&reading.layout, Vec::new());
@@ -80,7 +90,7 @@ fn read(line: &[u8], place: impl Fn() -> String, reading: &Reading) -> Result<(O
         Some(text) if text.repaired => {
             remarks.push(Topic::LoneSurrogate.at(place(), "a lone surrogate in the text is read as U+FFFD"));
         }
-        Some(_) => {}
+        Some(text) => remarks.extend(colour_codes(text.text.as_bytes(), &place)),
     }
     let frame = layout.keeps_frames.then(|| Arc::new(object.frame(&layout.text)));
     let header = Header { kind: DocumentKind::Record { has_id: id.is_some() }, frame, remarks };

@@ -45,13 +45,22 @@ fn a_binary_file_is_refused_by_name_and_the_rest_is_processed() {
 fn a_text_may_have_control_characters_or_start_like_a_binary_file() {
     let project = cats();
     let padded = format!("cat\n{}", "\0".repeat(5000));
-    let lines = ["a\x01cat\x017\n", "\x1b[1m cat \x1b[0m\n", "a cat\n\0", "the cat\n\0", "cat\0"];
+    let lines = ["a\x01cat\x017\n", "\x1b(B cat \x0c\n", "a cat\n\0", "the cat\n\0", "cat\0"];
     for line in lines {
         assert_eq!(project.output("locate --format count", line), "1\n", "{line:?}");
         assert_eq!(project.run("locate g.gram --format count", line.repeat(2000)).ok(), "2000\n", "{line:?}");
     }
     for text in ["PK cat", "PAR1 cat", "BZh1 cat", &padded] {
         assert_eq!(project.run("locate g.gram --format count", text).ok(), "1\n");
+    }
+}
+
+#[test]
+fn colour_codes_get_a_warning() {
+    let project = cats();
+    for (flags, text) in [("", "\x1b[1;32mcat\x1b[0m"), ("--jsonl", r#"{"text":"\u001b[32mcat"}"#)] {
+        let run = project.run(&format!("locate g.gram {flags}"), text);
+        assert!(run.status == 0 && run.err.contains("has the colour codes of a terminal"), "{run:?}");
     }
 }
 

@@ -166,3 +166,10 @@ fn rewrite_gives_each_line_back_with_its_other_fields() {
         assert_eq!(project.run(&format!("rewrite g.gram {input}"), "").out, after.clone() + no_text);
     }
 }
+
+#[test]
+fn a_json_array_is_named_once() {
+    let run = Project::of("<cat>").run("locate g.gram --jsonl", "[\n  {\n    \"text\": \"cat\"\n  }\n]\n");
+    run.fails(1, "error: -: this is a JSON array");
+    assert_eq!(run.err.lines().count(), 1);
+}

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 use std::process::Output;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use grammar_run::{ErrorKind, Grammar};
 use grammarc::Builder;
@@ -86,6 +87,27 @@ fn an_altered_image_with_valid_checksums_is_called_damaged_without_a_panic_messa
     let done = run(at, "true", "locate bad.gram text --format count");
     assert_eq!(done.status.code(), Some(1));
     assert!(said(&done).contains("is damaged") && !said(&done).contains("panicked"), "{}", said(&done));
+}
+
+#[test]
+fn the_libraries_leave_panics_to_the_hook_of_the_host() {
+    static PANICS: AtomicUsize = AtomicUsize::new(0);
+    capped::test(|| {
+        let folder = tempfile::tempdir().unwrap();
+        std::panic::set_hook(Box::new(|_| {
+            PANICS.fetch_add(1, Ordering::Relaxed);
+        }));
+        let (sound, mut rng) = (searcher(folder.path()), fastrand::Rng::with_seed(3));
+        let seen = (0..5000).find_map(|_| {
+            let mut bytes = sound.clone();
+            mutate::container(&mut rng, &mut bytes);
+            let found =
+                Grammar::from_bytes(&bytes).and_then(|g| g.locate(TEXT, Default::default(), &Default::default()));
+            (PANICS.load(Ordering::Relaxed) != 0).then(|| found.err().map(|error| error.kind()))
+        });
+        drop(std::panic::take_hook());
+        assert_eq!(seen, Some(Some(ErrorKind::Image)));
+    });
 }
 
 /// Past the limit on file size, a process is killed by a signal; if it ignores that, its writes fail as on a full disk.
