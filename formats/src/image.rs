@@ -50,15 +50,23 @@ bincode::impl_borrow_decode!(Metadata);
 #[non_exhaustive]
 pub struct OptionalFields {
     pub conventions: Conventions,
+    /// The normalization graph of a language folder. Unlike [`Language::normalization`], it makes no search use automata.
+    pub folder_normalization: Option<SectionId>,
+    /// The lines of `Alphabet_sort.txt`.
+    pub sort_groups: Vec<String>,
 }
 
 impl OptionalFields {
     fn fields(&self) -> impl Encode {
-        (&self.conventions,)
+        (&self.conventions, &self.folder_normalization, &self.sort_groups)
     }
 
     fn read(decoder: &mut impl Decoder) -> Result<Self, DecodeError> {
-        Ok(Self { conventions: default_at_end(decoder)? })
+        Ok(Self {
+            conventions: default_at_end(decoder)?,
+            folder_normalization: default_at_end(decoder)?,
+            sort_groups: default_at_end(decoder)?,
+        })
     }
 }
 
@@ -132,10 +140,11 @@ pub struct Language {
 }
 
 impl Language {
-    /// The record and its optional fields. The last of those are left out while they have their defaults, so that a
-    /// new field changes the fingerprint of no language that does without it.
+    /// The record, and the optional fields that bear on how a text is prepared. The last of those are left out while
+    /// they have their defaults, so that a new field changes the fingerprint of no language that does without it.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut optional = encode(&self.optional.fields());
+        let preparing = OptionalFields { folder_normalization: None, sort_groups: Vec::new(), ..self.optional.clone() };
+        let mut optional = encode(&preparing.fields());
         while optional.pop_if(|byte| *byte == 0).is_some() {}
         [encode(self), optional].concat()
     }
@@ -149,6 +158,12 @@ impl Language {
         self.norm.iter().map(|(input, output)| (compose(input), compose(output))).collect()
     }
 
+    /// The graph that adds paths wherever text automata are made.
+    pub fn normalization_graph(&self) -> Option<SectionId> {
+        self.normalization.or(self.optional.folder_normalization)
+    }
+
+    /// Whether every search is on text automata.
     pub fn shapes_automata(&self) -> bool {
         self.normalization.is_some() || self.keep_best_paths || !self.constraints.is_empty()
     }

@@ -1,5 +1,6 @@
 //! The course of a build: the table, the language, the grammar, and then the image.
 
+mod folder_extras;
 mod usable_parts;
 
 use std::path::Path;
@@ -56,26 +57,30 @@ impl Builder {
         let first_of_language = diagnostics.files_read().len();
         self.check_repositories(diagnostics);
         let (sources, mut settings) = (&self.sources, self.settings.clone());
-        let (mut base, mut name, mut of_folder) = (None, None, None);
+        let (mut base, mut folder) = (None, None);
         match &self.language {
             Some(path) if path.is_dir() => {
-                let folder = folder::read(path, settings.encoding, diagnostics);
-                of_folder = Some(folder.sources);
-                settings.repository = settings.repository.or(folder.repository);
-                name = Some(folder.name);
+                let found = folder::read(path, settings.encoding, diagnostics);
+                settings.repository = settings.repository.or(found.repository.clone());
+                folder = Some(found);
             }
             Some(path) => base = Some(Image::open(path)?),
             None => {}
         }
         self.check_acceleration(kind, diagnostics);
         let has_no_language = self.language.is_none() && *sources == Sources::default();
-        let compiled = match (kind, of_folder) {
+        let compiled = match (kind, &folder) {
             (Some(Kind::Rules(..) | Kind::Ranges(_)), _) if has_no_language => Some(language::of_spaces()),
-            (_, Some(of_folder)) => usable_parts::compile(sources, of_folder, &settings, diagnostics)?,
+            (_, Some(folder)) => usable_parts::compile(sources, folder.sources.clone(), &settings, diagnostics)?,
             (_, None) => language::compile(sources, base.as_ref(), &settings, diagnostics)?,
         };
         let Some((mut language, mut sections)) = compiled else { return Ok(None) };
-        language.name = name.unwrap_or(language.name);
+        if let Some(folder) = folder {
+            folder_extras::add(&folder, &mut language, &mut sections, &settings, diagnostics);
+            language.name = folder.name;
+        } else if let Some(base) = &base {
+            folder_extras::inherit(base, &mut language, &mut sections)?;
+        }
         let language_files = first_of_language..diagnostics.files_read().len();
         // Only the grammar's states are recorded: the image is the same whether its language came compiled or not.
         diagnostics.tally.states = None;

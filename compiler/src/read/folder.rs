@@ -14,23 +14,27 @@ use crate::language::Sources;
 pub(crate) struct Folder {
     pub name: String,
     pub sources: Sources,
+    /// It applies only where automata are asked for, unlike that of [`Sources`].
+    pub normalization: Option<PathBuf>,
+    pub sort_alphabet: Option<PathBuf>,
     pub repository: Option<PathBuf>,
 }
 
 pub(crate) fn read(root: &Path, encoding: Option<&'static Encoding>, diagnostics: &mut Diagnostics) -> Folder {
     let file = |name: &str| name.split('/').try_fold(root.to_owned(), |path, part| existing(&path.join(part)));
-    // Unitex compiles a preprocessing graph anew for each text, so the .fst2 beside it may be stale.
-    let graph =
-        |name| ["grf", "fst2"].iter().find_map(|end| file(&format!("Graphs/Preprocessing/{name}/{name}.{end}")));
+    // Unitex compiles these graphs anew for each text, so the .fst2 beside one may be stale.
+    let graph = |name| ["grf", "fst2"].iter().find_map(|end| file(&format!("Graphs/{name}.{end}")));
     let mut folder = Folder {
         name: root.canonicalize().ok().and_then(|path| Some(path.file_name()?.to_str()?.into())).unwrap_or_default(),
         sources: Sources {
             alphabet: file("Alphabet.txt"),
             norm: file("Norm.txt"),
-            sentence: graph("Sentence"),
-            replace: graph("Replace"),
+            sentence: graph("Preprocessing/Sentence/Sentence"),
+            replace: graph("Preprocessing/Replace/Replace"),
             ..Sources::default()
         },
+        normalization: graph("Normalization/Norm"),
+        sort_alphabet: file("Alphabet_sort.txt"),
         repository: None,
     };
     if folder.sources.alphabet.is_none() {
@@ -57,9 +61,13 @@ pub(crate) fn read(root: &Path, encoding: Option<&'static Encoding>, diagnostics
 }
 
 /// Reads a file that the language can do without. Its errors become warnings.
-fn optional<T>(path: &Path, diagnostics: &mut Diagnostics, read: impl Fn(&mut Diagnostics) -> Option<T>) -> Option<T> {
+pub(crate) fn optional<T>(
+    path: &Path,
+    diagnostics: &mut Diagnostics,
+    read: impl Fn(&mut Diagnostics) -> Option<T>,
+) -> Option<T> {
     let mut trial = Diagnostics::default();
-    if read(&mut trial).is_some() {
+    if read(&mut trial).is_some() && !trial.has_errors() {
         return read(diagnostics);
     }
     report_left_out(path, &trial, diagnostics);

@@ -12,6 +12,7 @@ use super::{records, stats};
 use crate::index::annex;
 use crate::index::store::Store;
 use crate::print::automata::tfst;
+use crate::print::collation::Collation;
 use crate::print::parses;
 use crate::verbs::cascade::{self, Cascade};
 use crate::verbs::lattice::{PrintAutomata, Printed};
@@ -122,7 +123,11 @@ pub fn words(args: &WordsArgs, session: &mut Session) -> Result<(), Error> {
             Ok(())
         },
     )?;
-    all.lines().try_for_each(|line| session.out.write(&format!("{line}\n")))
+    let mut lines: Vec<&String> = all.lines().collect();
+    if let Some(collation) = Collation::of(session.grammar.language()) {
+        lines.sort_by_cached_key(|line| collation.key([line.as_str()]));
+    }
+    lines.into_iter().try_for_each(|line| session.out.write(&format!("{line}\n")))
 }
 
 /// The words stand where other verbs have their texts.

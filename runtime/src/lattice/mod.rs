@@ -59,7 +59,7 @@ impl<'m> Automata<'m> {
             one_output: false,
         };
         let normalization =
-            language.normalization.map(|id| Matcher::new(image.network(id)?, settings, Selection::All, lookup));
+            language.normalization_graph().map(|id| Matcher::new(image.network(id)?, settings, Selection::All, lookup));
         let constraints = language.constraints.iter().map(|&id| Constraint::new(image.network(id)?, lookup));
         Ok(Self {
             split: match language.sentence {
@@ -120,6 +120,7 @@ impl<'m> Automata<'m> {
     pub fn is_shaped(&self, prepared: &Preparer) -> bool {
         let language = &prepared.words.lookup.language;
         language.image.metadata().language.shapes_automata()
+            || self.normalization.is_some()
             || language.has_dictionary_graphs()
             || prepared.imported.is_some()
     }

@@ -1,7 +1,9 @@
 //! Matches, a line each.
 
+use grammarc_formats::image::Language;
 use unicode_width::UnicodeWidthStr;
 
+use super::collation::Collation;
 use super::{cells, json_offsets, json_string, number};
 use crate::engine::Outputs;
 use crate::verbs::locate::{Found, Report, Wants};
@@ -133,6 +135,8 @@ impl Lines {
 
 pub struct Printer {
     style: Style,
+    /// The language's own order, if it has one and matches are sorted.
+    collation: Option<Collation>,
     /// The left context, the output (or else the text) and the right context of the current match.
     parts: [String; 3],
     scratch: String,
@@ -141,8 +145,9 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn new(style: Style) -> Self {
-        Self { style, parts: Default::default(), scratch: String::new(), last_len: 0 }
+    pub fn new(style: Style, language: &Language) -> Self {
+        let collation = style.sort.and_then(|_| Collation::of(language));
+        Self { style, collation, parts: Default::default(), scratch: String::new(), last_len: 0 }
     }
 
     fn read_parts(&mut self, found: &Found) {
@@ -162,10 +167,14 @@ impl Printer {
     fn key(&mut self, sort: Sort, found: &Found) -> String {
         self.read_parts(found);
         let [left, shown, right] = self.parts.each_ref().map(String::as_str);
-        match sort {
-            Sort::Match => cells::sort_key([shown, right]),
-            Sort::Left => cells::sort_key(left.split_whitespace().rev()),
-            Sort::Right => cells::sort_key([right]),
+        let parts = match sort {
+            Sort::Match => vec![shown, right],
+            Sort::Left => left.split_whitespace().rev().collect(),
+            Sort::Right => vec![right],
+        };
+        match &self.collation {
+            Some(collation) => collation.key(parts),
+            None => cells::sort_key(parts),
         }
     }
 

@@ -6,6 +6,8 @@ pub mod brackets;
 #[cfg(feature = "cli")]
 mod cells;
 #[cfg(feature = "cli")]
+pub mod collation;
+#[cfg(feature = "cli")]
 pub mod matches;
 #[cfg(feature = "cli")]
 pub mod parses;
