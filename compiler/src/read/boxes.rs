@@ -108,6 +108,8 @@ pub(crate) fn parse_label(text: &str, exact_case: bool, dialect: &Dialect) -> Re
         (_, Some(at)) if at > 0 && text.starts_with('<') && !text[..at].ends_with('>') => {
             return Ok(Symbol::Never(format!("the mask `{}` has no `>` before its filter", &text[..at])));
         }
+        // Unitex ignores what follows a filter. It compiles `<<a>` to `<TOKEN><<a>>>`.
+        (_, Some(_)) if text.starts_with('<') => angles(text, dialect, &mut Vec::new()),
         _ if text.len() > 1 && text.starts_with('<') => {
             all_consuming(|input| angles(input, dialect, &mut Vec::new())).parse(text)
         }

@@ -13,15 +13,18 @@ use crate::label::Filter;
 /// A filter, ready to test words.
 #[derive(Clone, Debug)]
 pub struct Matcher {
-    /// Takes each back reference for any text, so it may accept too much.
+    /// Takes each back reference for any text and each boundary as met, so it may accept too much.
     regex: Regex,
     references: Option<References>,
     plain_escape: Option<char>,
 }
 
-/// The back references of a filter can be tried on a word in too many ways.
+/// The back references or the boundaries of a filter can be tried on a word in too many ways.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the back references of a filter take more than {} steps on one word", references::STEP_LIMIT)]
+#[error(
+    "a filter with back references or word boundaries takes more than {} steps on one word",
+    references::STEP_LIMIT
+)]
 pub struct TooManySteps;
 
 impl Matcher {
@@ -34,7 +37,7 @@ impl Matcher {
             Some(syntax) => syntax.to_string().lines().last().unwrap_or_default().replace("error: ", ""),
             None => TOO_LARGE.into(),
         })?;
-        let references = References::new(&pattern, captures).map_err(|_| TOO_LARGE)?;
+        let references = References::new(&pattern, captures, alphabet.is_unitex()).map_err(|_| TOO_LARGE)?;
         Ok(Self { regex, references, plain_escape })
     }
 
@@ -43,7 +46,7 @@ impl Matcher {
         self.try_match(word).unwrap_or(false)
     }
 
-    /// Whether the pattern occurs anywhere in `word`. Only a filter with back references can fail.
+    /// Whether the pattern occurs anywhere in `word`. Only a filter with back references or boundaries can fail.
     pub fn try_match(&self, word: &str) -> Result<bool, TooManySteps> {
         if !self.regex.is_match(word) {
             return Ok(false);

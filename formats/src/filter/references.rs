@@ -1,4 +1,4 @@
-//! Runs a filter that has back references, which no finite automaton can.
+//! Runs a filter that has back references, which no finite automaton can, or TRE's word boundaries.
 //!
 //! This is a depth-first search of the pattern's NFA that visits each configuration once. With k groups that are
 //! referred to, a word of n bytes has O(n^(2k+1)) configurations for each state, where plain backtracking may take
@@ -11,7 +11,7 @@ use regex_automata::util::primitives::StateID;
 use rustc_hash::FxHashSet;
 
 use super::TooManySteps;
-use super::translate::Capture;
+use super::translate::{Boundary, Capture};
 
 /// The most configurations that one word may take.
 pub(super) const STEP_LIMIT: usize = 1_000_000;
@@ -23,6 +23,8 @@ pub(super) struct References {
     captures: Vec<Capture>,
     /// The numbers of the groups that are referred to. The texts of the others do not matter.
     wanted: Vec<usize>,
+    /// In Unitex, only ASCII letters and digits make up the words that boundaries look at.
+    has_ascii_words: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -36,13 +38,13 @@ struct Configuration {
 }
 
 impl References {
-    /// `None` if the pattern has no back reference.
-    pub fn new(pattern: &str, captures: Vec<Capture>) -> Result<Option<Self>, Box<BuildError>> {
+    /// `None` if the pattern has no back reference and no boundary.
+    pub fn new(pattern: &str, captures: Vec<Capture>, has_ascii_words: bool) -> Result<Option<Self>, Box<BuildError>> {
         let wanted: Vec<usize> = (1..=9).filter(|&group| captures.contains(&Capture::Reference(group))).collect();
-        if wanted.is_empty() {
+        if captures.iter().all(|capture| matches!(capture, Capture::Group(_))) {
             return Ok(None);
         }
-        Ok(Some(Self { nfa: NFA::new(pattern)?, captures, wanted }))
+        Ok(Some(Self { nfa: NFA::new(pattern)?, captures, wanted, has_ascii_words }))
     }
 
     pub fn is_match(&self, word: &str) -> Result<bool, TooManySteps> {
@@ -63,20 +65,22 @@ impl References {
                 if steps > STEP_LIMIT {
                     return Err(TooManySteps);
                 }
-                self.follow(here, word.as_bytes(), &mut pending);
+                self.follow(here, word, &mut pending);
             }
         }
         Ok(false)
     }
 
     /// Adds the configurations that come after `here`.
-    fn follow(&self, mut here: Configuration, word: &[u8], pending: &mut Vec<Configuration>) {
-        let readable = &word[..here.until.unwrap_or(word.len())];
+    fn follow(&self, mut here: Configuration, word: &str, pending: &mut Vec<Configuration>) {
+        let readable = &word.as_bytes()[..here.until.unwrap_or(word.len())];
         let (next, bytes_read) = match self.nfa.state(here.state) {
             State::ByteRange { trans } => (trans.matches(readable, here.at).then_some(trans.next), 1),
             State::Sparse(transitions) => (transitions.matches(readable, here.at), 1),
             State::Dense(transitions) => (transitions.matches(readable, here.at), 1),
-            State::Look { look, next } => (self.nfa.look_matcher().matches(*look, word, here.at).then_some(*next), 0),
+            State::Look { look, next } => {
+                (self.nfa.look_matcher().matches(*look, word.as_bytes(), here.at).then_some(*next), 0)
+            }
             State::Union { alternates } => {
                 pending.extend(alternates.iter().rev().map(|&state| Configuration { state, ..here.clone() }));
                 return;
@@ -96,19 +100,37 @@ impl References {
     }
 
     /// Goes over the start or the end of a capture group, and tells whether the search may go on.
-    fn pass(&self, capture: Capture, opens: bool, here: &mut Configuration, word: &[u8]) -> bool {
-        let (Capture::Group(group) | Capture::Reference(group)) = capture;
+    fn pass(&self, capture: Capture, opens: bool, here: &mut Configuration, word: &str) -> bool {
+        let group = match capture {
+            Capture::Group(group) | Capture::Reference(group) => group,
+            Capture::Boundary(boundary) => return self.is_at(boundary, word, here.at),
+        };
         let Some(index) = self.wanted.iter().position(|&wanted| wanted == group) else { return true };
         let text = &mut here.texts[index];
         match (capture, opens) {
-            (Capture::Group(_), true) => *text = here.at..here.at,
-            (Capture::Group(_), false) => text.end = here.at,
             (Capture::Reference(_), true) => {
                 here.until = Some(here.at + text.len());
                 return word[here.at..].starts_with(&word[text.clone()]);
             }
             (Capture::Reference(_), false) => return here.until.take() == Some(here.at),
+            (_, true) => *text = here.at..here.at,
+            (_, false) => text.end = here.at,
         }
         true
+    }
+
+    fn is_at(&self, boundary: Boundary, word: &str, at: usize) -> bool {
+        let is_of_word = |c: char| c == '_' || c.is_alphanumeric() && (c.is_ascii() || !self.has_ascii_words);
+        let (before, after) = word.split_at(at);
+        let starts_word = after.starts_with(is_of_word) && !before.ends_with(is_of_word);
+        let ends_word = before.ends_with(is_of_word) && !after.starts_with(is_of_word);
+        // TRE takes both ends of the text for boundaries, whatever lies there.
+        let is_either = starts_word || ends_word || before.is_empty() || after.is_empty();
+        match boundary {
+            Boundary::Start => starts_word,
+            Boundary::End => ends_word,
+            Boundary::Either => is_either,
+            Boundary::Neither => !is_either,
+        }
     }
 }

@@ -20,6 +20,16 @@ pub(super) enum Capture {
     Group(usize),
     /// A back reference to that group. It is rewritten as a group that accepts any text.
     Reference(usize),
+    /// An assertion about the ends of words. It is rewritten as an empty group.
+    Boundary(Boundary),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Boundary {
+    Start,
+    End,
+    Either,
+    Neither,
 }
 
 pub(super) struct Translation {
@@ -39,8 +49,7 @@ pub(super) fn translate(filter: &Filter, alphabet: &Alphabet) -> Result<Translat
     let mut translator = Translator {
         rest: &filter.pattern,
         pairs,
-        // Unitex has characters of 16 bits, so none of its alphabets has this letter.
-        as_unitex: !alphabet.is_letter(CASED_END),
+        as_unitex: alphabet.is_unitex(),
         out: "(?s)".into(),
         captures: Vec::new(),
         groups: 0,
@@ -155,10 +164,10 @@ impl Translator<'_> {
         }
         match c {
             'w' | 'W' | 'd' | 'D' | 's' | 'S' => self.out.extend(['\\', c]),
-            '<' => self.boundary(r"\b{start}"),
-            '>' => self.boundary(r"\b{end}"),
-            'b' => self.boundary(r"^|$|\b"),
-            'B' => self.boundary(r"\B"),
+            '<' => self.boundary(Boundary::Start),
+            '>' => self.boundary(Boundary::End),
+            'b' => self.boundary(Boundary::Either),
+            'B' => self.boundary(Boundary::Neither),
             '1'..='9' => {
                 self.captures.push(Capture::Reference(c as usize - '0' as usize));
                 self.out.push_str("(.*)");
@@ -183,9 +192,9 @@ impl Translator<'_> {
         Ok(())
     }
 
-    /// In Unitex only ASCII letters, digits and `_` make up words here.
-    fn boundary(&mut self, assertion: &str) {
-        self.out.extend([if self.as_unitex { "(?-u:" } else { "(?:" }, assertion, ")"]);
+    fn boundary(&mut self, boundary: Boundary) {
+        self.captures.push(Capture::Boundary(boundary));
+        self.out.push_str("()");
     }
 
     /// What follows `\x`: up to two hexadecimal digits, or any number of them in braces.

@@ -212,6 +212,7 @@ impl<'m> Classes<'m> {
             self.forked = moves;
             class
         };
+        self.labels.check_filters()?;
         self.of_unit[unit as usize] = class;
         self.small[unit as usize] = class.min(255) as u8;
         Ok(class)

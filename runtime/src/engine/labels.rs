@@ -1,5 +1,6 @@
 //! The meaning of each label, written once for every kind of matching.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use grammarc_formats::alphabet::Alphabet;
@@ -21,24 +22,35 @@ pub struct Label {
     filter: Option<filter::Matcher>,
     /// Whether the lone name of a mask may be a lemma, which it may if no dictionary has it as a code.
     name_is_lemma: bool,
+    overrun: Overrun,
 }
+
+/// Set when a filter passes its limit on a word. All the labels of a network share it, so that their tests can stay
+/// free of errors, and one [check](Labels::check_filters) can follow many tests.
+type Overrun = Rc<Cell<Option<filter::TooManySteps>>>;
 
 /// The labels of a network, each decoded when it is first needed.
 pub struct Labels<'m> {
     network: Network<'m>,
     decoded: Vec<Option<Rc<Label>>>,
+    overrun: Overrun,
 }
 
 impl<'m> Labels<'m> {
     pub fn new(network: Network<'m>) -> Self {
-        Self { decoded: vec![None; network.label_count()], network }
+        Self { decoded: vec![None; network.label_count()], network, overrun: Overrun::default() }
+    }
+
+    /// Fails if a filter has passed its limit since the last check. What the labels said meanwhile must not be kept.
+    pub fn check_filters(&self) -> Result<(), Error> {
+        self.overrun.take().map_or(Ok(()), |overrun| Err(Error::limit(overrun.to_string())))
     }
 
     #[inline]
     pub fn get(&mut self, id: LabelId, language: &Language) -> Result<&Rc<Label>, Error> {
         match &mut self.decoded[id as usize] {
             Some(label) => Ok(label),
-            slot => Ok(slot.insert(Rc::new(Label::new(self.network.label(id)?, language)?))),
+            slot => Ok(slot.insert(Rc::new(Label::new(self.network.label(id)?, language, self.overrun.clone())?))),
         }
     }
 }
@@ -56,17 +68,21 @@ pub struct Subject<'a, 'm> {
 }
 
 impl Label {
-    fn new(label: grammarc_formats::label::Label, language: &Language) -> Result<Self, Error> {
+    fn new(label: grammarc_formats::label::Label, language: &Language, overrun: Overrun) -> Result<Self, Error> {
         let filter = label.filter.map(|filter| filter::Matcher::new(&filter, language.alphabet)).transpose();
         let filter = filter.map_err(|cause| Error::new(ErrorKind::Image, format!("a filter is damaged: {cause}")))?;
         let name_is_lemma =
             matches!(&label.test, Test::Mask { mask: Mask { name: Some(name), .. }, .. } if !language.has_code(name));
-        Ok(Self { test: label.test, filter, name_is_lemma })
+        Ok(Self { test: label.test, filter, name_is_lemma, overrun })
     }
 
     #[inline]
     pub fn passes_filter(&self, text: &str) -> bool {
-        self.filter.as_ref().is_none_or(|filter| filter.is_match(text))
+        let Some(filter) = &self.filter else { return true };
+        filter.try_match(text).unwrap_or_else(|overrun| {
+            self.overrun.set(Some(overrun));
+            false
+        })
     }
 
     pub fn has_filter(&self) -> bool {

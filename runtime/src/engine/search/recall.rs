@@ -108,6 +108,7 @@ impl<'m> Matcher<'m> {
             return Err(error.within(format_args!("at \"{}\"", near.chars().take(60).collect::<String>())).into());
         }
         done?;
+        self.chart.classes.labels.check_filters()?;
         let found = first..self.templates.all.len() as u32;
         let keyed = keyed && !(literal && self.suffix.is_some());
         // Past its limit the memo takes no more, until `begin` empties it.

@@ -1,6 +1,6 @@
-//! The tags that were in a document before the cascade, and that no match has covered since.
+//! The tags and sentence marks that were in a document before the cascade, and that no match has covered since.
 //!
-//! CasSys makes elements of the tags in what its steps write. These others keep their braces in its `_csc.txt`.
+//! CasSys makes elements of those in what its steps write. These others keep their braces in its `_csc.txt`.
 
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ pub struct InputTags {
 
 /// The places of the tags in a range of the text, from the last.
 fn tags_backwards(text: &Text, range: Range<usize>, vocabulary: &Vocabulary) -> impl Iterator<Item = usize> {
-    range.rev().filter(move |&at| vocabulary.kind(text.units[at]) == Kind::Tag)
+    range.rev().filter(move |&at| matches!(vocabulary.kind(text.units[at]), Kind::Tag | Kind::Sentence))
 }
 
 impl InputTags {

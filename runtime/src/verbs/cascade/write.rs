@@ -53,7 +53,7 @@ impl Format {
                 with_elements(text, vocabulary, input_tags, xml_text, &mut out);
                 out.push_str("</text>\n");
             }
-            Self::Csc => with_elements(text, vocabulary, input_tags, |text, out| out.push_str(text), &mut out),
+            Self::Csc => with_elements(text, vocabulary, input_tags, csc_text, &mut out),
             Self::Jsonl => {
                 for (&unit, &span) in text.units.iter().zip(&text.spans) {
                     if let Some(tree) = tree(unit) {
@@ -63,6 +63,15 @@ impl Format {
             }
         }
         out
+    }
+}
+
+/// CasSys takes a sentence mark that a match has covered or written for a tag with no code.
+fn csc_text(text: &str, out: &mut String) {
+    if text.contains("{S}") {
+        out.push_str(&text.replace("{S}", "<csc><form>S</form></csc>"));
+    } else {
+        out.push_str(text);
     }
 }
 
@@ -90,7 +99,8 @@ fn with_elements(
 ) {
     for (at, &unit) in text.units.iter().enumerate() {
         match vocabulary.kind(unit) {
-            Kind::Tag if !as_text.contains(at) => element(&Tree::new(vocabulary.text(unit)), write_text, out),
+            Kind::Tag | Kind::Sentence if as_text.contains(at) => out.push_str(vocabulary.spelling(unit)),
+            Kind::Tag => element(&Tree::new(vocabulary.text(unit)), write_text, out),
             _ => write_text(vocabulary.spelling(unit), out),
         }
     }
