@@ -53,8 +53,13 @@ fn form_len(content: impl Iterator<Item = (usize, u8)>) -> Option<usize> {
 pub fn protect(written: &str, token: &mut String) -> bool {
     token.clear();
     let content = &written[1..written.len() - 1];
-    let bare = unprotected(content).filter(|&(.., protected)| !protected).map(|(at, byte, _)| (at, byte));
-    let Some(len) = form_len(bare) else { return false };
+    let signs = |with_protected_commas: bool| {
+        let is_sign =
+            move |&(_, byte, protected): &(usize, u8, bool)| !protected || (with_protected_commas && byte == b',');
+        unprotected(content).filter(is_sign).map(|(at, byte, _)| (at, byte))
+    };
+    // If the matched text ends with a backslash, the comma that ends the form seems to be protected.
+    let Some(len) = form_len(signs(false)).or_else(|| form_len(signs(true))) else { return false };
     token.push('{');
     let mut copied = 0;
     for (at, ..) in unprotected(&content[..len]).filter(|(_, byte, protected)| !protected && SPECIAL.contains(byte)) {
