@@ -94,6 +94,11 @@ impl<'m> Lookup<'m> {
         &self.found
     }
 
+    /// Whether the graph at work is the first dictionary to be applied.
+    pub fn is_before_dictionaries(&self) -> bool {
+        self.horizon == 0
+    }
+
     /// Lets `change` edit what dictionary graphs found, and applies the dictionaries of a rank below `horizon`.
     pub fn revise(&mut self, horizon: u16, change: impl FnOnce(&mut Found, &mut Found)) {
         change(&mut self.found, &mut self.exported);
@@ -185,8 +190,12 @@ impl<'m> Lookup<'m> {
         (&mut self.sketches, self.language.alphabet, self.readings[range].iter().map(parts))
     }
 
-    /// The best priority among the dictionaries that know `text`.
+    /// The best priority among the dictionaries that know `text`, for an entry that a graph finds.
     pub fn priority_of(&mut self, text: &str) -> Option<Priority> {
+        if is_sign(text, self.language.alphabet) {
+            let graphs = self.found.get(text, self.language.alphabet).map(|found| usize::from(found.dictionary));
+            return graphs.filter_map(|rank| Some(self.language.dictionaries.get(rank)?.priority)).min();
+        }
         let (readings, strings) = (self.readings.len(), self.strings.len());
         let (best, _) = self.search(text);
         self.readings.truncate(readings);
@@ -279,7 +288,8 @@ impl<'m> Lookup<'m> {
         // What a graph found also holds for the capitals of its form, but hides other dictionaries for that form only.
         let found: Vec<_> =
             self.found.get(text, language.alphabet).map(|f| (f.entry.clone(), priority(f.dictionary))).collect();
-        let exact = found.iter().filter(|(entry, _)| entry.form == text).map(|&(_, priority)| priority);
+        let hides = |entry: &Entry| entry.form == text && !is_sign(text, language.alphabet);
+        let exact = found.iter().filter(|(entry, _)| hides(entry)).map(|&(_, priority)| priority);
         let best = readings[first..].iter().map(|reading| reading.priority).chain(exact).min();
 
         for (entry, priority) in found {
@@ -304,6 +314,13 @@ impl<'m> Lookup<'m> {
         let lemma = append(&mut self.strings, |strings| strings.push_str(&entry.lemma));
         self.readings.push(Reading { form, lemma, codes, priority, found });
     }
+}
+
+/// Whether `text` is one digit or symbol. Unitex files it as a compound word if a graph finds it, and as a simple word
+/// if a list has it, so that neither entry hides the other.
+fn is_sign(text: &str, alphabet: &Alphabet) -> bool {
+    let mut chars = text.chars();
+    chars.next().is_some_and(|first| !alphabet.is_letter(first)) && chars.next().is_none()
 }
 
 fn append(strings: &mut String, write: impl FnOnce(&mut String)) -> (u32, u32) {

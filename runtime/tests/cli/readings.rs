@@ -111,3 +111,29 @@ fn rewrite_searches_automata_when_asked() {
     assert_eq!(project.output("rewrite --lines", "old\ncat\n\nold cat\n"), "[old]\n[cat]\n[old cat]\n");
     project.run("rewrite g.gram --lattice --format xml", "cat").fails(1, "can rewrite on text automata");
 }
+
+#[test]
+fn the_entries_of_a_sign_in_a_graph_and_in_a_list_do_not_hide_each_other() {
+    for name in ["numbers-.grf", "numbers+.grf"] {
+        let project = Project::new();
+        let language = Builder::new().dictionary(project.file("d.dic", SIGNS));
+        project.build(language.dictionary(project.graph(name, "<NB> | <E>/,.NUM")).pattern("<NUM> <DIGIT>"));
+        assert_eq!(project.locate("", "7 7"), ["7 7"], "{name}");
+    }
+}
+
+#[test]
+fn a_graph_that_is_the_first_dictionary_finds_no_unknown_word() {
+    for (name, expected) in [("unknown-.grf", &[][..]), ("unknown.grf", &["zork"])] {
+        let project = Project::new();
+        project.build(project.english().dictionary(project.graph(name, "<!DIC> | <E>/,.NEW")).pattern("<NEW>"));
+        assert_eq!(project.locate("", "the zork"), expected, "{name}");
+    }
+}
+
+#[test]
+fn char_by_char_preprocessing_takes_any_word_for_one_with_a_capital() {
+    let project = Project::new();
+    project.build(Builder::new().char_by_char(true).sentence(project.graph("s.grf", "<FIRST>/{S}")));
+    assert_eq!(project.output("preprocess", "cat, Dog"), "{S}cat, {S}Dog");
+}

@@ -24,21 +24,34 @@ pub fn is_explained(case: &Case) -> bool {
 fn differs_on_automata(case: &Case) -> bool {
     let graphs = &case.grammar[..];
     let is_misread = |symbol: &Symbol| match symbol {
-        Symbol::Angles { test: Test::Meta("NB"), .. } => true,
+        Symbol::Angles { test: Test::Meta("NB"), .. } | Symbol::Literal("#") | Symbol::Quoted("#") => true,
+        Symbol::Angles { test: Test::Mask(mask), .. } => mask.inflections.len() > 1,
         Symbol::Angles { test: Test::Meta(name), negated: true, .. } => {
             matches!(*name, "TOKEN" | "SDIC" | "CDIC" | "TDIC" | "LETTER")
         }
         _ => false,
     };
-    let is_variable = |part: &Expr| matches!(part, Expr::Around(Wrapper::InputVariable(_), _));
+    let is_variable =
+        |part: &Expr| matches!(part, Expr::Around(Wrapper::InputVariable(_) | Wrapper::OutputVariable(_), _));
+    let may_start_with_space = |part: &Expr| part.symbols().first() == Some(&Symbol::Space);
     let text = case.text();
     let has_blank_sentence = text.split("{S}").any(|sentence| sentence.trim().is_empty());
+    let may_reach_an_end = text.split("{S}").any(|sentence| !sentence.ends_with("{STOP}"));
     anywhere(graphs, &|part| part.symbols().iter().any(is_misread))
+        || anywhere(graphs, &may_start_with_space)
+        || (may_reach_an_end && anywhere(graphs, &is_variable))
+        || has_output(graphs, |output| matches!(output, Output::Weight(_) | Output::Compare(..)))
         || inside(graphs, Wrapper::Ahead, &is_variable)
         || inside(graphs, Wrapper::NotAhead, &is_variable)
         || (case.search.outputs == Outputs::Ignore && anywhere(graphs, &|part| matches!(part, Expr::LeftContext)))
         || has_blank_sentence
         || case.sentence.is_empty()
+}
+
+/// Whether an output of the grammar may fail a path. Unitex then writes a space twice on the path that it tries next.
+pub fn may_double_a_space(case: &Case) -> bool {
+    case.search.outputs == Outputs::Merge
+        && has_output(&case.grammar, |output| !matches!(output, Output::Text(_) | Output::Weight(_)))
 }
 
 fn anywhere(graphs: &[Expr], test: Check) -> bool {
@@ -75,7 +88,8 @@ fn has_misread_symbol(case: &Case, graphs: &[Expr]) -> bool {
         case.dictionary.iter().chain(&case.high_priority).chain(&case.low_priority).any(|line| {
             let (form, rest) = line.split_once(',').unwrap();
             let own = rest.split('.').next().filter(|own| !own.is_empty()).unwrap_or(form);
-            own == lemma && !form.chars().all(char::is_alphabetic)
+            let is_letter = |c: char| c.is_alphabetic() && !case.non_letters.contains(&c);
+            own == lemma && (case.char_by_char || !form.chars().all(is_letter))
         })
     };
     let in_any_mode = |symbol: &Symbol| match symbol {

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use grammar_run::{Matches, OnVariableError, Outputs};
 
 use crate::case::Case;
-use crate::differences::is_explained;
+use crate::differences::{is_explained, may_double_a_space};
 use crate::files::{Folder, dictionary_files, search_options};
 use crate::generate::Generator;
 use crate::reference::{self, Undecided};
@@ -109,6 +109,11 @@ fn automata_equal_unitex() {
         generator.keep_to_automata();
         let mut case = generator.locating(14);
         generator.add_automata(&mut case);
+        // Out of reach of the end of a sentence, variables may close.
+        if generator.one_in(2) {
+            case.text = case.text.iter().map(|&piece| if piece == "{S}" { "{STOP}{S}" } else { piece }).collect();
+            case.text.push("{STOP}");
+        }
         case
     };
     check_family(5, make, compare_search);
@@ -185,10 +190,11 @@ fn search_tools(case: &Case) -> Vec<String> {
         automata += " -n n0.fst2";
     }
     tools.extend([automata, format!("LocateTfst -t text_snt/text.tfst {search}")]);
+    tools.push("Concord text_snt/concord.ind -m rewritten.txt".into());
     tools
 }
 
-/// Compares the matches, and the lists of words if dictionaries have priorities or are graphs.
+/// Compares the matches; also the lists of words if there are several dictionaries, and the rewritten text on automata.
 fn compare_search(case: &Case) -> Verdict {
     if case.dictionary.is_empty()
         || is_explained(case)
@@ -214,10 +220,21 @@ fn compare_search(case: &Case) -> Verdict {
             }
         }
     }
-    match differing_lines(&folder.read("text_snt/concord.ind"), &found) {
-        Some(how) => Verdict::Different(how),
-        None => Verdict::Same(found.lines().count() > 1),
+    let expected = folder.read("text_snt/concord.ind");
+    if let Some(how) = differing_lines(&expected, &found) {
+        let only_in_spaces = differing_lines(&expected.replace(' ', ""), &found.replace(' ', "")).is_none();
+        return if only_in_spaces && may_double_a_space(case) { Verdict::Skipped } else { Verdict::Different(how) };
     }
+    // Among matches with one start, Concord takes whichever LocateTfst happened to list first.
+    let starts: Vec<_> = found.lines().skip(1).map(|line| line.split('.').next()).collect();
+    if case.search.lattice && case.search.outputs != Outputs::Ignore && starts.is_sorted_by(|a, b| a != b) {
+        let expected = folder.read("rewritten.txt").replace('\r', "");
+        let found = folder.run("rewrite", &format!("--threads 1 {}", search_options(case))).unwrap();
+        if expected != found {
+            return Verdict::Different(format!("  Concord {expected:?}\n  rewrite {found:?}"));
+        }
+    }
+    Verdict::Same(!starts.is_empty())
 }
 
 /// The lines that only one side has, if there are any.
