@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use grammarc_formats::guard::contain;
 use grammarc_formats::image::Language;
 
@@ -37,7 +37,7 @@ pub struct Feed<'m> {
 pub enum Task<'m> {
     Block(Result<Arc<Block>, Error>),
     /// Small documents, all for one thread.
-    Batch(Feed<'m>),
+    Batch(Box<Feed<'m>>),
 }
 
 impl<'m> Feed<'m> {
@@ -61,14 +61,14 @@ impl<'m> Feed<'m> {
         let task = if let Some(block) = self.resume(reading) {
             Task::Block(block)
         } else if let Some(stored) = self.stored.small_documents(reading.chunk_size) {
-            Task::Batch(Self { stored, ..self.empty() })
+            Task::Batch(Box::new(Self { stored, ..self.empty() }))
         } else if let Some(records) = self.records.small_documents(reading.chunk_size) {
-            Task::Batch(Self { records, ..self.empty() })
+            Task::Batch(Box::new(Self { records, ..self.empty() }))
         } else if self.stored.is_empty()
             && self.records.is_empty()
             && let Some(documents) = self.documents.small_files(reading.chunk_size)
         {
-            Task::Batch(Self { documents, ..self.empty() })
+            Task::Batch(Box::new(Self { documents, ..self.empty() }))
         } else {
             Task::Block(self.open(reading)?)
         };
@@ -165,7 +165,7 @@ fn doubt(name: &str, head: &[u8], has_records: bool, reading: &Reading) -> Optio
         }
         // A line of JSON Lines that is valid UTF-8 is read as such.
         _ if has_records => None,
-        (Some(declared), None) if declared != UTF_8 && declared.is_ascii_compatible() && has_utf8_sequences(head) => {
+        (Some(declared), None) if is_utf8_instead(head, declared) => {
             let message = format!("this looks like UTF-8, but is read as --encoding {} says", declared.name());
             Some(Topic::LooksLikeUtf8.at(name, message))
         }
@@ -177,10 +177,18 @@ fn doubt(name: &str, head: &[u8], has_records: bool, reading: &Reading) -> Optio
     }
 }
 
-/// Whether `head` is valid UTF-8, but for a character that its end cuts, and has more than ASCII.
-fn has_utf8_sequences(head: &[u8]) -> bool {
-    match std::str::from_utf8(head) {
-        Ok(text) => !text.is_ascii(),
-        Err(error) => error.error_len().is_none() && !head[..error.valid_up_to()].is_ascii(),
+/// Whether `head` is valid UTF-8 that `declared` would read as another text.
+fn is_utf8_instead(head: &[u8], declared: &'static Encoding) -> bool {
+    let text = match std::str::from_utf8(head) {
+        Ok(_) => head,
+        // The end of `head` may cut a character.
+        Err(error) if error.error_len().is_none() => &head[..error.valid_up_to()],
+        Err(_) => return false,
+    };
+    if declared == UTF_16LE || declared == UTF_16BE {
+        // In UTF-16, each space and line end has a zero byte.
+        text.iter().any(u8::is_ascii_whitespace) && !text.contains(&0)
+    } else {
+        declared != UTF_8 && !text.is_ascii()
     }
 }

@@ -89,6 +89,11 @@ fn field_ranges(line: &str) -> serde_json::Result<BTreeMap<String, Range<usize>>
 }
 
 fn string(value: &str) -> Option<Text> {
+    // The value was checked with its line. With no escape, it needs no second parse.
+    let content = value.strip_prefix('"')?.strip_suffix('"')?;
+    if memchr::memchr(b'\\', content.as_bytes()).is_none() {
+        return Some(Text { text: content.into(), repaired: false });
+    }
     match serde_json::from_str(value) {
         Ok(text) => Some(Text { text, repaired: false }),
         Err(_) => serde_json::from_str(&standardize(value)).ok().map(|text| Text { text, repaired: true }),

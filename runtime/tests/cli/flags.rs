@@ -60,5 +60,7 @@ fn an_encoding_that_the_file_contradicts() {
     let warning = "warning: -: read as UTF-16LE, since its byte-order mark prevails over --encoding KOI8-R\n";
     assert_eq!((run.status, &*run.out, &*run.err), (0, "1\n", warning));
     assert!(locate("--encoding latin1", "café".as_bytes()).err.contains("this looks like UTF-8"));
+    assert!(locate("--encoding utf-16le", b"a cat\n").err.contains("this looks like UTF-8"));
+    assert_eq!(locate("--encoding utf-16le", &marked[2..]).ok(), "1\n");
     assert_eq!(locate("--encoding latin1", b"caf\xe9 cat").ok(), "1\n");
 }

@@ -45,7 +45,7 @@ fn a_binary_file_is_refused_by_name_and_the_rest_is_processed() {
 fn a_text_may_have_control_characters_or_start_like_a_binary_file() {
     let project = cats();
     let padded = format!("cat\n{}", "\0".repeat(5000));
-    let lines = ["a\x01cat\x017\n", "\x1b(B cat \x0c\n", "a cat\n\0", "the cat\n\0", "cat\0"];
+    let lines = ["a\x01cat\x017\n", "\x1b(B cat \x0c\n", "a cat\n\0", "the cat\n\0", "cat,\0"];
     for line in lines {
         assert_eq!(project.output("locate --format count", line), "1\n", "{line:?}");
         assert_eq!(project.run("locate g.gram --format count", line.repeat(2000)).ok(), "2000\n", "{line:?}");
