@@ -18,7 +18,10 @@ pub fn unmarked(bytes: &[u8]) -> Option<&'static Encoding> {
     }
     let read = if big > little { u16::from_be_bytes } else { u16::from_le_bytes };
     let units: Vec<u16> = pairs.iter().copied().map(read).filter(|&unit| unit != 0).collect();
-    let is_utf16 = is_alphabetic(&units) || (!is_utf8(sample) && is_east_asian(&units));
+    // A few ideographs may be valid UTF-8 by chance. Their full stop and comma would be control characters there.
+    let has_ideographic_stop = units.iter().any(|unit| matches!(unit, 0x3001 | 0x3002));
+    let may_be_utf8 = is_utf8(sample) && !has_ideographic_stop;
+    let is_utf16 = is_alphabetic(&units) || (!may_be_utf8 && is_east_asian(&units));
     is_utf16.then_some(if big > little { UTF_16BE } else { UTF_16LE })
 }
 
