@@ -161,7 +161,7 @@ impl Label {
                     _ => (shape.is_word() || is_masked_sign) && !verdicts.any(|accepted| accepted),
                 }
             }
-            Test::Meta { meta: Meta::Number, .. } => return kind == Kind::Digit,
+            Test::Meta { meta: Meta::Number, .. } => return shape.is(Shape::DIGITS),
             &Test::Meta { meta, negated } if dialect == Dialect::Lattice => reads_transition(meta, negated, subject),
             &Test::Meta { meta, negated } => reads_token(meta, negated, subject, dialect),
         };
@@ -199,7 +199,7 @@ fn reads_token(meta: Meta, negated: bool, subject: &Subject, dialect: Dialect) -
         // Char by char, Fst2Txt does not look at the case of the first letter.
         Meta::First if dialect == Dialect::Preprocessing && lookup.language.alphabet.char_by_char() => shape.is_word(),
         Meta::First => shape.is_word() && shape.is(Shape::FIRST) != negated,
-        Meta::Number => kind == Kind::Digit,
+        Meta::Number => shape.is(Shape::DIGITS),
         // Outside morphological mode, only `<L>` of a preprocessing graph reads a letter, char by char.
         Meta::Letter => {
             dialect == Dialect::Preprocessing && kind == Kind::Word && lookup.language.alphabet.char_by_char()
@@ -231,7 +231,7 @@ fn reads_transition(meta: Meta, negated: bool, subject: &Subject) -> bool {
         Meta::Lower => is_word && (only_letters && shape.is(Shape::LOWER)) != negated,
         Meta::Upper => is_word && (only_letters && shape.is(Shape::UPPER)) != negated,
         Meta::First => shape.is(Shape::STARTS_WITH_LETTER) && shape.is(Shape::FIRST) != negated,
-        Meta::Number => shape.kind == Kind::Digit,
+        Meta::Number => shape.is(Shape::DIGITS),
         Meta::Dic if negated => is_word && !has_entry,
         Meta::Dic | Meta::TagDic => has_entry,
         Meta::SimpleDic => has_entry && only_letters,

@@ -40,7 +40,9 @@ impl Shape {
     /// An `Alphabet.txt` makes its first letter, or any letter of a tag, both small and a capital. Such are the letters
     /// with no case, and the first of a pair of small letters, as in the Latin `ij`.
     pub const BOTH_CASES: u16 = 256;
-    const BITS: u32 = 9;
+    /// A digit, or a word made of digits, which an `Alphabet.txt` may list as letters.
+    pub const DIGITS: u16 = 512;
+    const BITS: u32 = 10;
     const COUNT: u32 = (Kind::Form as u32 + 1) << Self::BITS;
 
     fn new(kind: Kind, text: &str, excused: bool, alphabet: &Alphabet) -> Self {
@@ -66,6 +68,7 @@ impl Shape {
             (Self::SIMPLE, simple),
             (Self::PUNCTUATION, kind == Kind::Symbol && PUNCTUATION.contains(text)),
             (Self::EXCUSED, excused),
+            (Self::DIGITS, kind == Kind::Digit || (kind == Kind::Word && text.bytes().all(|c| c.is_ascii_digit()))),
             (Self::BOTH_CASES, both_cases && alphabet.is_unitex()),
             (Self::LETTERS, kind == Kind::Word || text.chars().all(|c| alphabet.is_letter(c))),
             (Self::STARTS_WITH_LETTER, text.starts_with(|c| alphabet.is_letter(c))),

@@ -137,3 +137,10 @@ fn char_by_char_preprocessing_takes_any_word_for_one_with_a_capital() {
     project.build(Builder::new().char_by_char(true).sentence(project.graph("s.grf", "<FIRST>/{S}")));
     assert_eq!(project.output("preprocess", "cat, Dog"), "{S}cat, {S}Dog");
 }
+
+#[test]
+fn digits_that_the_alphabet_lists_are_still_numbers() {
+    let project = Project::new();
+    project.build(Builder::new().alphabet(project.file("Alphabet.txt", "Aa\n#12\n")).pattern("<NB>"));
+    assert_eq!(project.locate("", "12 a1 132"), ["12", "132"]);
+}

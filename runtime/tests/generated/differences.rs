@@ -33,12 +33,21 @@ fn differs_on_automata(case: &Case) -> bool {
     };
     let is_variable =
         |part: &Expr| matches!(part, Expr::Around(Wrapper::InputVariable(_) | Wrapper::OutputVariable(_), _));
-    let may_start_with_space = |part: &Expr| part.symbols().first() == Some(&Symbol::Space);
+    let may_test_a_space_outside =
+        |part: &Expr| matches!(part.symbols().first(), Some(Symbol::Space | Symbol::NoSpace));
+    let branches = |part: &Expr| matches!(part, Expr::Choice(_) | Expr::Repeat(..) | Expr::Around(Wrapper::Loop, _));
+    let may_have_rival_outputs = case.search.matches != Matches::All
+        && case.search.outputs != Outputs::Ignore
+        && has_output(graphs, |_| true)
+        && anywhere(graphs, &branches);
     let text = case.text();
     let has_blank_sentence = text.split("{S}").any(|sentence| sentence.trim().is_empty());
     let may_reach_an_end = text.split("{S}").any(|sentence| !sentence.ends_with("{STOP}"));
     anywhere(graphs, &|part| part.symbols().iter().any(is_misread))
-        || anywhere(graphs, &may_start_with_space)
+        || anywhere(graphs, &may_test_a_space_outside)
+        || may_have_rival_outputs
+        || graphs.iter().any(|graph| !graph.reads())
+        || has_output(graphs, recases)
         || (may_reach_an_end && anywhere(graphs, &is_variable))
         || has_output(graphs, |output| matches!(output, Output::Weight(_) | Output::Compare(..)))
         || inside(graphs, Wrapper::Ahead, &is_variable)
@@ -114,13 +123,16 @@ fn has_output(graphs: &[Expr], test: fn(&Output) -> bool) -> bool {
     anywhere(graphs, &|part| part.outputs().iter().any(test))
 }
 
+fn recases(output: &Output) -> bool {
+    matches!(output, Output::Field(_, field) if field.starts_with("TO_"))
+}
+
 fn has_misread_variable(case: &Case) -> bool {
     let empty_variable = |part: &Expr| matches!(part, Expr::Around(Wrapper::InputVariable(_), body) if !body.reads());
     let empty_zone = |part: &Expr| matches!(part, Expr::Around(Wrapper::Morphological, body) if !body.reads());
     let variable = |part: &Expr| matches!(part, Expr::Around(Wrapper::InputVariable(_), _));
     let optional_variable =
         |part: &Expr| matches!(part, Expr::Choice(_) | Expr::Around(Wrapper::Loop, _)) && part.any(&variable);
-    let recases = |output: &Output| matches!(output, Output::Field(_, field) if field.starts_with("TO_"));
     let graphs = &case.grammar[..];
     let may_reach_the_end = case.text.last() != Some(&"{STOP}");
     (anywhere(graphs, &empty_variable) && has_output(graphs, |output| matches!(output, Output::Compare(..))))
