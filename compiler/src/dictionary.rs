@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::encoding::Encoding;
 use grammarc_formats::image::{Export, Priority, Selection};
 use grammarc_formats::lexicon::LexiconBuilder;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::entries::Fitter;
 use crate::files::{has_extension, stem};
 use crate::read::{bin, delaf, text};
 
@@ -59,17 +59,21 @@ pub(crate) fn add_file(
     lexicon: &mut LexiconBuilder,
     path: &Path,
     rank: u16,
-    alphabet: &Alphabet,
+    fitter: &Fitter,
     encoding: Option<&'static Encoding>,
     diagnostics: &mut Diagnostics,
 ) {
     if has_extension(path, &["bin", "bin2"]) {
-        bin::read(lexicon, path, rank, alphabet, encoding, diagnostics);
+        bin::read(lexicon, path, rank, fitter, encoding, diagnostics);
     } else if !has_extension(path, &["dic"]) {
         let hint = "give a DELAF (.dic) or a compressed dictionary (.bin, .bin2); --dict also takes .grf and .fst2";
         diagnostics.push(Diagnostic::error("not the extension of a dictionary").in_file(path).with_hint(hint));
     } else if let Some(text) = text::read_text(path, encoding, diagnostics) {
-        delaf::parse(&text, path, diagnostics, |entry| lexicon.add(entry, rank));
+        delaf::parse(&text, path, diagnostics, |entry| {
+            let entry = fitter.fit(entry);
+            lexicon.add(&entry, rank)?;
+            Ok(fitter.fault(&entry.form))
+        });
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use grammarc_formats::Error;
-use grammarc_formats::alphabet::Alphabet;
+use grammarc_formats::alphabet::{Alphabet, Conventions};
 use grammarc_formats::container::{SectionId, SectionKind};
 use grammarc_formats::image::{Dictionary, DictionaryGraph, Image, Language};
 use grammarc_formats::lexicon::{Lexicon, LexiconBuilder};
@@ -12,6 +12,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::dictionary::{self, Switches};
+use crate::entries::{Fitter, Usage};
 use crate::files::stem;
 use crate::graph::{self, Options, Purpose, Source};
 use crate::read::{alphabet, norm, text};
@@ -28,6 +29,7 @@ pub(crate) struct Sources {
     pub dictionaries: Vec<PathBuf>,
     pub morphological: Vec<PathBuf>,
     pub char_by_char: bool,
+    pub unicode: bool,
     pub normalization: Option<PathBuf>,
     pub keep_best_paths: bool,
     pub constraints: Vec<PathBuf>,
@@ -44,6 +46,7 @@ impl Sources {
             dictionaries: [base.dictionaries, self.dictionaries].concat(),
             morphological: [base.morphological, self.morphological].concat(),
             char_by_char: self.char_by_char || base.char_by_char,
+            unicode: self.unicode || base.unicode,
             normalization: self.normalization.or(base.normalization),
             keep_best_paths: self.keep_best_paths || base.keep_best_paths,
             constraints: [base.constraints, self.constraints].concat(),
@@ -61,7 +64,7 @@ pub(crate) fn compile<'a>(
     settings: &Settings,
     diagnostics: &mut Diagnostics,
 ) -> Result<Option<(Language, Sections<'a>)>, Error> {
-    let fresh = || Language { norm: norm::defaults(), ..Language::default() };
+    let fresh = || Language { norm: norm::defaults(), ..of_unicode() };
     let mut language = base.map_or_else(fresh, |image| image.metadata().language.clone());
     if set_alphabet(&mut language, sources, settings, diagnostics).is_none() {
         return Ok(None);
@@ -75,9 +78,11 @@ pub(crate) fn compile<'a>(
     let mut compiler = Compiler { base, alphabet: &alphabet, settings, diagnostics, sections: Sections::default() };
     language.sentence = compiler.replacing(sources.sentence.as_deref(), Purpose::Preprocess, language.sentence)?;
     language.replace = compiler.replacing(sources.replace.as_deref(), Purpose::Preprocess, language.replace)?;
-    compiler.dictionaries(&mut language, &sources.dictionaries)?;
+    let fitter = Fitter::new(&language, &alphabet, Usage::Tokens);
+    compiler.dictionaries(&mut language, &sources.dictionaries, &fitter)?;
     let morphological: Vec<_> = sources.morphological.iter().map(|path| (path.as_path(), 0)).collect();
-    language.morphological = compiler.lexicon(language.morphological, &[0], &morphological)?;
+    let fitter = Fitter::new(&language, &alphabet, Usage::Characters);
+    language.morphological = compiler.lexicon(language.morphological, &[0], &morphological, &fitter)?;
     language.normalization =
         compiler.replacing(sources.normalization.as_deref(), Purpose::Locate, language.normalization)?;
     language.keep_best_paths |= sources.keep_best_paths;
@@ -95,9 +100,16 @@ pub(crate) fn compile<'a>(
     Ok(Some((language, sections)))
 }
 
+/// A language that has nothing yet, not even an alphabet.
+fn of_unicode() -> Language {
+    let mut language = Language::default();
+    language.optional.conventions = Conventions::Unicode;
+    language
+}
+
 /// The language of rules that are built with none.
 pub(crate) fn of_spaces() -> (Language, Sections<'static>) {
-    let (language, sections) = (Language { split_at_spaces: true, ..Language::default() }, Sections::default());
+    let (language, sections) = (Language { split_at_spaces: true, ..of_unicode() }, Sections::default());
     (Language { fingerprint: fingerprint(&language, &sections), ..language }, sections)
 }
 
@@ -107,15 +119,26 @@ fn set_alphabet(
     settings: &Settings,
     diagnostics: &mut Diagnostics,
 ) -> Option<()> {
-    let before = (language.letters.clone(), language.char_by_char);
+    let before = language.clone();
     if let Some(path) = &sources.alphabet {
         let text = text::read_text(path, settings.encoding, diagnostics)?;
         language.letters = Some(alphabet::parse(&text, path, diagnostics)?);
     }
+    if sources.unicode {
+        language.optional.conventions = Conventions::Unicode;
+    } else if before.letters.is_none() && language.letters.is_some() {
+        language.optional.conventions = Conventions::Unitex;
+    }
     language.char_by_char |= sources.char_by_char;
     language.split_at_spaces &= language.letters.is_none() && !language.char_by_char;
-    if language.section_count > 0 && (&before.0, before.1) != (&language.letters, language.char_by_char) {
-        let flag = if before.0 == language.letters { "--char-by-char" } else { "--alphabet" };
+    let changes = [
+        ("--alphabet", before.letters != language.letters),
+        ("--char-by-char", before.char_by_char != language.char_by_char),
+        ("--unicode", before.optional.conventions != language.optional.conventions),
+    ];
+    if language.section_count > 0
+        && let Some((flag, _)) = changes.into_iter().find(|&(_, is_changed)| is_changed)
+    {
         let message = format!("{flag} cannot change a language image: its graphs and dictionaries depend on it");
         diagnostics.push(Diagnostic::error(message).with_hint("build the language again from its sources"));
         return None;
@@ -188,7 +211,7 @@ impl<'a> Compiler<'a, '_> {
         }
     }
 
-    fn dictionaries(&mut self, language: &mut Language, paths: &[PathBuf]) -> Result<(), Error> {
+    fn dictionaries(&mut self, language: &mut Language, paths: &[PathBuf], fitter: &Fitter) -> Result<(), Error> {
         let mut ranks = vec![0; language.dictionaries.len()];
         let mut all: Vec<_> = language.dictionaries.drain(..).zip((0..).map(Origin::Base)).collect();
         all.extend(paths.iter().map(|path| {
@@ -217,7 +240,7 @@ impl<'a> Compiler<'a, '_> {
             }
             language.dictionaries.push(dictionary);
         }
-        language.lexicon = self.lexicon(language.lexicon, &ranks, &files)?;
+        language.lexicon = self.lexicon(language.lexicon, &ranks, &files, fitter)?;
         Ok(())
     }
 
@@ -227,6 +250,7 @@ impl<'a> Compiler<'a, '_> {
         old: Option<SectionId>,
         ranks: &[u16],
         files: &[(&Path, u16)],
+        fitter: &Fitter,
     ) -> Result<Option<SectionId>, Error> {
         if files.is_empty() && (old.is_none() || ranks.iter().zip(0..).all(|(&new, old)| new == old)) {
             return self.copy(old, SectionKind::Lexicon);
@@ -237,7 +261,7 @@ impl<'a> Compiler<'a, '_> {
             None => LexiconBuilder::default(),
         };
         for &(path, rank) in files {
-            dictionary::add_file(&mut lexicon, path, rank, self.alphabet, self.settings.encoding, self.diagnostics);
+            dictionary::add_file(&mut lexicon, path, rank, fitter, self.settings.encoding, self.diagnostics);
         }
         let sound = !self.diagnostics.has_errors();
         Ok(sound.then(|| self.sections.add(SectionKind::Lexicon, lexicon.to_bytes(self.alphabet))))

@@ -31,6 +31,7 @@ mod cascade;
 pub mod cli;
 mod diagnostic;
 mod dictionary;
+mod entries;
 mod files;
 mod graph;
 mod language;
@@ -41,6 +42,7 @@ mod read;
 mod rules;
 mod sections;
 mod settings;
+mod spelling;
 
 pub use builder::{Builder, Built};
 pub use diagnostic::{Diagnostic, Diagnostics, Place, Severity};

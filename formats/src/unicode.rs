@@ -100,7 +100,7 @@ pub fn cluster_len(text: &str) -> usize {
 
 /// Whether form C leaves `c` alone, and all that comes before it.
 #[inline]
-fn is_stable(c: char) -> bool {
+pub fn is_stable(c: char) -> bool {
     let is_common = matches!(
         c,
         '\0'..='\u{2ff}'
@@ -203,6 +203,18 @@ pub fn plain(text: &str) -> Cow<'_, str> {
 /// The same for a lemma, which outputs show. It keeps its joiners, which are part of the spelling in Persian or Sinhala.
 pub fn plain_lemma(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { simplify(text, true) }
+}
+
+/// The place in `token` of byte `at` of its [`plain`] form. Invisible characters go with what comes before them.
+pub fn place_of_plain(token: &str, at: usize) -> usize {
+    let mut plain_len = 0;
+    for (place, c) in token.char_indices().filter(|&(_, c)| !is_invisible(c)) {
+        if plain_len >= at {
+            return if at == 0 { 0 } else { place };
+        }
+        plain_len += if is_apostrophe(c) { 1 } else { c.len_utf8() };
+    }
+    token.len()
 }
 
 fn simplify(text: &str, keeps_joiners: bool) -> Cow<'_, str> {

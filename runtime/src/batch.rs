@@ -45,7 +45,7 @@ pub fn run<'m, V: Verb<'m>, T: Default + Send>(
                 Some(Err(_)) => {}
                 None => return Err(error),
             },
-            Event::Started(_) | Event::Ended | Event::Note(_) => {}
+            Event::Started(_) | Event::Ended | Event::Note(_) | Event::Misread { .. } => {}
         }
         Ok(())
     };

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::OnceLock;
+use std::sync::atomic::Ordering;
 
 use grammarc_formats::audit;
 use grammarc_formats::boxes::Boxes;
@@ -17,6 +18,7 @@ use crate::corpus::schedule::{self, Event, Reading};
 use crate::language::{Language, Tables};
 use crate::matches::{Match, Pack, Packed};
 use crate::parse::summary::{Parse, Summarize};
+use crate::text::braces::Tags;
 use crate::text::lookup::Lookup;
 use crate::verbs::Verb;
 use crate::verbs::cascade::{Cascade, Format, Step};
@@ -227,12 +229,20 @@ impl Grammar {
         mut sink: impl FnMut(Event<V::Output>) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
         let named = |error: Error| error.in_file(&self.name);
-        let sink = |event| match event {
+        let mut sink = |event| match event {
             Event::Failed(error) => sink(Event::Failed(self.diagnose(error))),
             event => sink(event),
         };
         let done = contain(|| {
-            let language = Language::new(&self.image, &self.tables).map_err(named)?;
+            let mut language = Language::new(&self.image, &self.tables).map_err(named)?;
+            if !reading.tags {
+                language.tags = Tags::None;
+            }
+            // Events come in the order of the corpus, so the one that is kept depends on no thread.
+            let sink = |event| match event {
+                Event::Misread { .. } if !language.seeks_misread.swap(false, Ordering::Relaxed) => Ok(()),
+                event => sink(event),
+            };
             schedule::run(inputs, reading, |threads| Worker::new(&language, threads, &make).map_err(named), sink)
         });
         done.unwrap_or_else(|cause| Err(cause.into())).map_err(|error| self.diagnose(error))

@@ -1,11 +1,15 @@
 //! The language of an image, as workers use it.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::image::{Dictionary, Image};
 use grammarc_formats::lexicon::Lexicon;
 
 use crate::Error;
-use crate::text::normalize::Rules;
+use crate::text::braces::Tags;
+use crate::text::rules::Rules;
 
 /// The small tables that are built when an image is opened; none grows with its dictionaries or grammar.
 pub struct Tables {
@@ -16,7 +20,7 @@ pub struct Tables {
 impl Tables {
     pub fn new(image: &Image) -> Self {
         let language = &image.metadata().language;
-        Self { alphabet: language.alphabet(), rules: Rules::new(&language.norm) }
+        Self { alphabet: language.alphabet(), rules: Rules::new(language) }
     }
 }
 
@@ -26,6 +30,10 @@ pub struct Language<'m> {
     pub image: &'m Image,
     pub alphabet: &'m Alphabet,
     pub rules: &'m Rules,
+    /// The tags that texts may have.
+    pub tags: Tags,
+    /// Whether the run has yet to meet a character that only Unicode's conventions would read right. Workers share it.
+    pub seeks_misread: Arc<AtomicBool>,
     pub dictionaries: &'m [Dictionary],
     pub lexicon: Option<Lexicon<'m>>,
     pub morphological: Option<Lexicon<'m>>,
@@ -38,6 +46,8 @@ impl<'m> Language<'m> {
             image,
             alphabet: &tables.alphabet,
             rules: &tables.rules,
+            tags: Tags::of(language.optional.conventions),
+            seeks_misread: Arc::new(tables.alphabet.is_unitex().into()),
             dictionaries: &language.dictionaries,
             lexicon: language.lexicon.map(|id| image.lexicon(id)).transpose()?,
             morphological: language.morphological.map(|id| image.lexicon(id)).transpose()?,

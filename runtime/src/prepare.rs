@@ -135,7 +135,7 @@ impl<'m> Preparer<'m> {
         }
         Ok(Self {
             dictionary_graphs: DictionaryGraphs::new(&lookup)?,
-            words: Words { vocabulary: Vocabulary::new(|c| language.alphabet.is_letter(c)), lookup },
+            words: Words { vocabulary: Vocabulary::new(language.alphabet), lookup },
             text: Text::default(),
             imported: None,
             spare: Text::default(),
@@ -168,7 +168,8 @@ impl<'m> Preparer<'m> {
         if let Some(next_token) = entry.imported.or((entry.pristine[0] && import::is_tfst(source)).then_some(0)) {
             return self.import(window, entry.bytes, next_token, needs);
         }
-        self.normalized.fill(source, window.ends_document, self.words.lookup.language.rules);
+        let Language { rules, tags, .. } = self.words.lookup.language;
+        self.normalized.fill(source, window.ends_document, rules, tags);
         let own = if window.last { source.len() } else { window.own.saturating_sub(entry.bytes) };
         let seam = self.tokenizer.fill(
             &self.normalized,

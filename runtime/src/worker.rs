@@ -1,5 +1,7 @@
 //! All that one thread owns: its vocabulary, its caches and its buffers. The image is shared and never changes.
 
+use std::sync::atomic::Ordering;
+
 use crate::Error;
 use crate::error::Halt;
 use crate::index::load::{Loader, Stretch};
@@ -21,6 +23,8 @@ pub struct Worker<'m, V> {
     shelf: Shelf,
     verb: V,
     needs: Needs,
+    /// The first character of the last scan that Unicode's conventions would read differently.
+    pub misread: Option<char>,
 }
 
 impl<'m, V: Verb<'m>> Worker<'m, V> {
@@ -35,7 +39,7 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
         let mut needs = verb.needs();
 
         needs.whole_documents |= needs.readings && language.has_dictionary_graphs();
-        Ok(Self { preparer, loader: Loader::default(), shelf: Shelf::new(threads), verb, needs })
+        Ok(Self { preparer, loader: Loader::default(), shelf: Shelf::new(threads), verb, needs, misread: None })
     }
 
     pub fn needs_whole_documents(&self) -> bool {
@@ -90,6 +94,7 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
                 self.shelf.put(census, window, (entry, &exit), &self.preparer.text);
             }
         } else {
+            self.misread = self.find_misread(window.text.get(..window.own).unwrap_or(window.text));
             meter::enter(Stage::Search);
             exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
         }
@@ -102,12 +107,26 @@ impl<'m, V: Verb<'m>> Worker<'m, V> {
     pub fn scan_stored(&mut self, stretch: &Stretch, entry: &Seam, source: &mut String) -> Result<Seam, Halt> {
         meter::enter(Stage::Read);
         self.loader.load(stretch, self.needs, &mut self.preparer, source)?;
+        self.misread = self.find_misread("");
         meter::enter(Stage::Search);
         let mut exit = Seam::default();
         exit.verb = self.verb.scan(&mut self.preparer, &entry.verb)?;
         meter::enter(Stage::Wait);
         self.preparer.words.lookup.check()?;
         Ok(exit)
+    }
+
+    /// Looks in the chunk's own tokens, and in its `source` for a NUL, which is in no token.
+    fn find_misread(&self, source: &str) -> Option<char> {
+        if !self.language().seeks_misread.load(Ordering::Relaxed) || self.preparer.imported.is_some() {
+            return None;
+        }
+        let Preparer { text, words, .. } = &self.preparer;
+        let in_token = words.vocabulary.first_misread(&text.units[..text.own.min(text.len())]);
+        match memchr::memchr(0, source.as_bytes()) {
+            Some(nul) => in_token.filter(|&c| source[..nul].contains(c)).or(Some('\0')),
+            None => in_token,
+        }
     }
 
     /// What the last scan adds to the totals of its document.

@@ -22,7 +22,7 @@ enum Grammar {
 
 /// The sources and options of one image. Each method matches a flag of `grammarc build`.
 ///
-/// With no grammar, the result is a language image. With no language, letters and case are Unicode's.
+/// With no grammar, the result is a language image. With no alphabet, text is read as Unicode means it.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Builder {
@@ -140,6 +140,12 @@ impl Builder {
     /// Makes each letter a token, as Thai and Chinese need.
     pub fn char_by_char(mut self, yes: bool) -> Self {
         self.sources.char_by_char = yes;
+        self
+    }
+
+    /// Reads text as Unicode means it, even with an alphabet. With none it is always read so.
+    pub fn unicode(mut self, yes: bool) -> Self {
+        self.sources.unicode = yes;
         self
     }
 

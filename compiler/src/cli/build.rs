@@ -68,6 +68,9 @@ pub struct Flags {
     /// Make each letter a token, as Thai and Chinese need
     #[arg(long, help_heading = LANGUAGE)]
     char_by_char: bool,
+    /// Read letters, digits, spaces, apostrophes and equal spellings as Unicode does [default: only with no alphabet]
+    #[arg(long, help_heading = LANGUAGE)]
+    unicode: bool,
     /// A graph that adds paths to text automata
     #[arg(long, value_name = "GRAPH", help_heading = LANGUAGE)]
     normalization: Option<PathBuf>,
@@ -199,6 +202,7 @@ impl Flags {
     pub fn builder(self) -> Builder {
         let mut builder = Builder::new()
             .char_by_char(self.char_by_char)
+            .unicode(self.unicode)
             .keep_best_paths(self.keep_best_paths)
             .minus_negation(self.negation == Negation::Minus)
             .uncoded_as_plus(self.table.uncoded == Sign::Plus)

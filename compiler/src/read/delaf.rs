@@ -9,37 +9,41 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 
-/// After this many skipped lines in one file, the others are only counted.
+/// After this many faulty lines in one file, the others are only counted.
 const MAX_WARNINGS: usize = 100;
 
 /// Gives each entry of `text` to `add`. A faulty line is skipped with a warning; a file of nothing else is an error.
+///
+/// `add` may keep an entry and still tell of a fault, which ends the sentence "the entry ...".
 pub(crate) fn parse(
     text: &str,
     path: &Path,
     diagnostics: &mut Diagnostics,
-    mut add: impl FnMut(&Entry) -> Result<(), BadForm>,
+    mut add: impl FnMut(&Entry) -> Result<Option<String>, BadForm>,
 ) {
     let mut checked = FxHashMap::default();
-    let (mut kept, mut skipped) = (0, 0);
+    let (mut kept, mut faulty) = (0, 0);
     for (line, number) in text.lines().zip(1..) {
         if line.starts_with('/') || line.trim_ascii().is_empty() {
             continue;
         }
-        let Err(cause) = read_line(line, &mut checked, &mut add) else {
-            kept += 1;
-            continue;
+        let outcome = read_line(line, &mut checked, &mut add);
+        kept += usize::from(outcome.is_ok());
+        let message = match outcome {
+            Ok(None) => continue,
+            Ok(Some(fault)) => format!("the entry {fault}"),
+            Err(cause) => format!("{cause}; the entry is skipped"),
         };
-        skipped += 1;
-        if skipped <= MAX_WARNINGS {
-            let warning = Diagnostic::warning(format!("{cause}; the entry is skipped"));
-            diagnostics.push(warning.in_file(path).at_line(number).with_text(line));
+        faulty += 1;
+        if faulty <= MAX_WARNINGS {
+            diagnostics.push(Diagnostic::warning(message).in_file(path).at_line(number).with_text(line));
         }
     }
-    if kept == 0 && skipped > 0 {
+    if kept == 0 && faulty > 0 {
         let hint = "an entry reads `form,lemma.CODE:inflection`; a DELAS must be inflected first";
         diagnostics.push(Diagnostic::error("no line is a DELAF entry").in_file(path).with_hint(hint));
-    } else if skipped > MAX_WARNINGS {
-        let message = format!("{} more faulty entries are skipped", skipped - MAX_WARNINGS);
+    } else if faulty > MAX_WARNINGS {
+        let message = format!("{} more faulty entries are skipped or never match", faulty - MAX_WARNINGS);
         diagnostics.push(Diagnostic::warning(message).in_file(path));
     }
 }
@@ -48,8 +52,8 @@ pub(crate) fn parse(
 fn read_line<'t>(
     line: &'t str,
     checked: &mut FxHashMap<&'t str, Result<String, String>>,
-    add: &mut impl FnMut(&Entry) -> Result<(), BadForm>,
-) -> Result<(), String> {
+    add: &mut impl FnMut(&Entry) -> Result<Option<String>, BadForm>,
+) -> Result<Option<String>, String> {
     let (form, rest) = dela::split_once(line, b',').ok_or_else(|| EntryError::NoComma.to_string())?;
     let (lemma, rest) = dela::split_once(rest, b'.').ok_or_else(|| EntryError::NoDot.to_string())?;
     if form.is_empty() {
@@ -60,11 +64,13 @@ fn read_line<'t>(
     let codes = checked.entry(codes).or_insert_with(|| canonical_codes(codes)).as_deref().map_err(String::clone)?;
     let lemma = if lemma.is_empty() { form } else { lemma };
     let varies = [form, lemma].iter().any(|part| part.contains('=') && dela::split_once(part, b'=').is_some());
+    let mut fault = None;
     for &separator in if varies { &[" ", "-"][..] } else { &[" "] } {
         let spell = |part| if varies { join(part, separator) } else { dela::unescape(part) };
-        add(&Entry { form: spell(form), lemma: spell(lemma), codes: codes.into() }).map_err(|e| e.to_string())?;
+        let entry = Entry { form: spell(form), lemma: spell(lemma), codes: codes.into() };
+        fault = fault.or(add(&entry).map_err(|e| e.to_string())?);
     }
-    Ok(())
+    Ok(fault)
 }
 
 /// Unescapes `text`, and puts `separator` for each bare `=`: `acorn=shell` is written with a space or a hyphen.
@@ -101,7 +107,7 @@ mod tests {
         let (mut entries, mut diagnostics) = (Vec::new(), Diagnostics::default());
         parse(text, Path::new("d.dic"), &mut diagnostics, |entry| {
             entries.push(format!("{}|{}|{}", entry.form, entry.lemma, entry.codes));
-            Ok(())
+            Ok(None)
         });
         (entries, diagnostics)
     }

@@ -8,6 +8,7 @@ use crate::graph::Options;
 use crate::numbering::Numbering;
 use crate::read::boxes::{self, Symbol};
 use crate::read::mask::check_filter;
+use crate::spelling::{is_no_token, plain_label};
 
 pub(super) struct Terminals<'a> {
     options: &'a Options<'a>,
@@ -27,8 +28,9 @@ impl<'a> Terminals<'a> {
         for word in terminal.split_whitespace() {
             if self.exact || !is_bracketed(word) {
                 let (alphabet, exact_case) = (self.options.alphabet, self.exact);
-                let literal = |token: &str| Test::Literal { text: token.into(), exact_case }.into();
-                inputs.extend(alphabet.tokens(word).map(|token| self.input(literal(token)).pack()));
+                let literal = |token: &str| Test::Literal { text: alphabet.plain(token).into(), exact_case }.into();
+                let tokens = alphabet.tokens(word).filter(|token| !is_no_token(token, alphabet));
+                inputs.extend(tokens.map(|token| self.input(literal(token)).pack()));
                 continue;
             }
             match self.bracketed(word, &mut report) {
@@ -42,7 +44,7 @@ impl<'a> Terminals<'a> {
     /// `None` for `<E>`.
     fn bracketed(&mut self, word: &str, report: &mut impl FnMut(Diagnostic)) -> Result<Option<Input>, String> {
         let label = match boxes::parse_label(word, false, &self.options.dialect())? {
-            Symbol::Read(label) => label,
+            Symbol::Read(label) => plain_label(label, self.options.alphabet),
             Symbol::Empty => return Ok(None),
             Symbol::Never(reason) => return Err(format!("this never matches: {reason}")),
             _ => return Err(format!("`{word}` reads no word, so it cannot be a terminal")),

@@ -19,6 +19,7 @@ class _Search(TypedDict, total=False):
     lines: bool
     on_invalid: Literal["error", "replace"]
     threads: int
+    no_tags: bool
 
 class _Parsing(TypedDict, total=False):
     algorithm: Literal[
@@ -31,6 +32,7 @@ class _Parsing(TypedDict, total=False):
     max_items: int
     on_invalid: Literal["error", "replace"]
     threads: int
+    no_tags: bool
 
 @final
 class Match:

@@ -67,6 +67,7 @@ fn read(options: Option<&Options>, mut set: impl FnMut(&str, &Bound<PyAny>) -> P
         match name.extract()? {
             "threads" => reading.threads = value.extract()?,
             name @ "on_invalid" => reading.on_invalid = choose(name, &value, ON_INVALID)?,
+            "no_tags" => reading.tags = !value.extract::<bool>()?,
             name => set(name, &value)?,
         }
     }

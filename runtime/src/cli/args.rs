@@ -97,6 +97,9 @@ pub struct Common {
     /// What becomes of bytes that the encoding of a text does not allow
     #[arg(long, value_enum, value_name = "ACTION", default_value_t)]
     pub on_invalid: OnInvalid,
+    /// Read all braces as plain text, even those of lexical tags and of {S}
+    #[arg(long)]
+    pub no_tags: bool,
     /// Read every text as JSON Lines, one document a line [default: only .jsonl and .ndjson files]
     #[arg(long)]
     pub jsonl: bool,

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
+use grammarc_formats::unicode;
+
 use super::args::Command;
 use super::destination::Destination;
 use super::progress::{self, Progress};
@@ -106,6 +108,7 @@ impl<'m> Session<'m> {
         let mut reading =
             Reading { threads: common.threads.map_or(0, usize::from), encoding: common.encoding, ..Reading::default() };
         reading.chunk_size = common.chunk_size.unwrap_or(reading.chunk_size);
+        reading.tags = !common.no_tags;
         reading.on_invalid = common.on_invalid;
         reading.layout = Layout {
             always: common.jsonl,
@@ -195,6 +198,7 @@ impl<'m> Session<'m> {
                     }
                 }
                 Event::Note(note) => out.say("warning", &note),
+                Event::Misread { document, character } => out.say("warning", &misread(&document, character)),
                 Event::Failed(error) => {
                     *failed = true;
                     tally.fail();
@@ -209,6 +213,16 @@ impl<'m> Session<'m> {
         }
         done
     }
+}
+
+fn misread(document: &str, character: char) -> String {
+    let code = u32::from(character);
+    let is_unseen = character.is_control() || unicode::is_separator(character) || unicode::is_extender(character);
+    let shown = if is_unseen { String::new() } else { format!(" ({character})") };
+    format!(
+        "{document}: U+{code:04X}{shown} is read as Unitex reads it, which may lose matches; \
+         `grammarc build --unicode` reads such characters as Unicode means them"
+    )
 }
 
 /// Why writing to `output` would spoil `input`, a file or a folder.

@@ -48,6 +48,9 @@ impl Given {
         let has_files = kinds.contains(&DocumentKind::File);
         let has_records = kinds.iter().any(|kind| matches!(kind, DocumentKind::Record { .. }));
         let mut unused = Vec::new();
+        if kinds.iter().all(|&kind| kind == DocumentKind::Stored) {
+            unused.push(("no_tags", "an index is cut into tokens already"));
+        }
         if !has_files && !has_records {
             let reason =
                 if kinds.contains(&DocumentKind::Stored) { "an index is decoded already" } else { "no file is read" };

@@ -41,6 +41,7 @@ impl<T> Draft<T> {
 struct Outcome<T> {
     output: T,
     notes: Vec<String>,
+    misread: Option<char>,
     /// The bytes and the tokens that it covers.
     len: usize,
     tokens: u64,
@@ -229,12 +230,12 @@ fn finish<'m, V: Verb<'m>>(
         notes,
     };
     let output = worker.finish(&mut place)?;
-    Ok(Outcome { output, notes: place.notes, len, tokens: worker.counted().tokens, last })
+    Ok(Outcome { output, notes: place.notes, misread: worker.misread, len, tokens: worker.counted().tokens, last })
 }
 
 fn deliver<'m, V: Verb<'m>>(
     block: &Block,
-    Outcome { mut output, notes, len, tokens, last }: Outcome<V::Output>,
+    Outcome { mut output, notes, misread, len, tokens, last }: Outcome<V::Output>,
     before: Totals,
     events: &mut Vec<Event<V::Output>>,
 ) {
@@ -244,6 +245,7 @@ fn deliver<'m, V: Verb<'m>>(
     meter::count(Count::Text, len as u64);
     meter::count(Count::Tokens, tokens);
     events.extend(notes.into_iter().map(|note| Event::Note(format!("{}: {note}", block.document.name))));
+    events.extend(misread.map(|character| Event::Misread { document: block.document.name.to_string(), character }));
     events.push(Event::Done(output));
     events.extend(last.then_some(Event::Ended));
 }

@@ -43,6 +43,8 @@ pub struct Reading {
     pub encoding: Option<&'static Encoding>,
     /// What becomes of bytes that the encoding of a file does not allow. A `&str` has none.
     pub on_invalid: OnInvalid,
+    /// Whether texts may have lexical tags and marks such as `{S}`. If not, all their braces are plain text.
+    pub tags: bool,
     pub(crate) layout: Layout,
     pub(crate) meter: Option<Arc<Meter>>,
 }
@@ -54,6 +56,7 @@ impl Default for Reading {
             chunk_size: 1 << 16,
             encoding: None,
             on_invalid: OnInvalid::default(),
+            tags: true,
             layout: Layout::default(),
             meter: None,
         }
@@ -69,6 +72,8 @@ pub enum Event<T> {
     Ended,
     /// Something that the user should know.
     Note(String),
+    /// The language has an alphabet, and Unicode's conventions would read this character differently.
+    Misread { document: String, character: char },
     /// The rest of a document is lost; the run goes on.
     Failed(Error),
 }

@@ -138,20 +138,30 @@ impl<'s, 'm> Scope<'s, 'm> {
         }
     }
 
-    /// The text between two places that the attempt has reached.
+    /// The text between two places that the attempt has reached, as grammars see it.
     pub fn text(&mut self, from: Pos, to: Pos, out: &mut String) {
         self.literal = true;
-        write_between(self.units, from, to, self.vocabulary, out);
+        write_text_between(self.units, from, to, self.vocabulary, out);
     }
 }
 
-/// Appends the text between two places of `units`.
+/// Appends what results show of the text between two places of `units`.
 #[inline]
 pub fn write_between(units: &[UnitId], from: Pos, to: Pos, vocabulary: &Vocabulary, out: &mut String) {
-    let (first, last) = (from.token as usize, to.token as usize);
     if from.byte | to.byte == 0 {
-        return vocabulary.write(units.get(first..last).unwrap_or(&[]), out);
+        return vocabulary.write(units.get(from.token as usize..to.token as usize).unwrap_or(&[]), out);
     }
+    for token in from.token..to.token + u32::from(to.byte != 0) {
+        let Some(&unit) = units.get(token as usize) else { break };
+        let start = if token == from.token { from.byte as usize } else { 0 };
+        let end = if token == to.token { to.byte as usize } else { vocabulary.text_len(unit) };
+        out.push_str(vocabulary.shown_part(unit, start..end));
+    }
+}
+
+/// The same, with the text that grammars see.
+fn write_text_between(units: &[UnitId], from: Pos, to: Pos, vocabulary: &Vocabulary, out: &mut String) {
+    let (first, last) = (from.token as usize, to.token as usize);
     for (index, &unit) in units.iter().enumerate().take(last + 1).skip(first) {
         let text = vocabulary.text(unit);
         let start = if index == first { from.byte as usize } else { 0 };

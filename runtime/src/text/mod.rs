@@ -1,5 +1,7 @@
 //! From characters to tokens with readings.
 
+pub mod advice;
+pub mod braces;
 pub mod census;
 pub mod compounds;
 mod edits;
@@ -8,6 +10,7 @@ pub mod guesses;
 pub mod lookup;
 mod morphology;
 pub mod normalize;
+pub mod rules;
 pub mod sketch;
 mod slots;
 pub mod spacing;

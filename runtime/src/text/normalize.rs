@@ -1,18 +1,17 @@
-//! Composes accents, applies the rules of `Norm.txt` outside lexical tags, and remembers where they changed the text.
+//! Composes characters, applies the rules of `Norm.txt` outside lexical tags, and remembers where they changed the text.
 //!
 //! Runs of separators are left to the tokenizer, which passes over them anyway, but see [`spacing`].
 
 use std::ops::Range;
 
-use grammarc_formats::accents;
+use grammarc_formats::alphabet::Conventions;
 use grammarc_formats::dela::{self, Codes, Entry};
-use wide::u8x16;
+use grammarc_formats::{accents, unicode};
 
+use super::braces::Tags;
 use super::edits::{Edit, Edits};
+use super::rules::Rules;
 use super::spacing::{self, Spacing, is_separator};
-
-const FEW: usize = 8;
-const NO_BREAK_SPACE: &str = "\u{a0}";
 
 /// A brace followed by this many bytes with no closing one is plain text.
 pub const MAX_TAG_LEN: usize = 1 << 20;
@@ -58,79 +57,6 @@ fn is_tag(content: &str) -> bool {
         })
 }
 
-pub struct Rules {
-    /// Longest first.
-    rules: Vec<(String, String)>,
-    /// For each first byte, the second bytes that may follow it in a rule or a tag: a set of 256 bits.
-    triggers: Box<[[u64; 4]; 256]>,
-    starts: [bool; 256],
-    /// The first bytes, if they are few enough to be compared with 16 bytes of text at once.
-    few: Option<[u8x16; FEW]>,
-    /// Whether a no-break space is a separator like any other, because `Norm.txt` has no rule of its own for it.
-    no_break_space_separates: bool,
-}
-
-impl Rules {
-    pub fn new(norm: &[(String, String)]) -> Self {
-        let mut rules: Vec<_> = norm.iter().filter(|(from, _)| !from.is_empty()).cloned().collect();
-        rules.push(("\0".into(), String::new()));
-        rules.sort_by_key(|(from, _)| std::cmp::Reverse(from.len()));
-        let mut triggers = Box::new([[0; 4]; 256]);
-        for from in rules.iter().map(|(from, _)| from.as_bytes()).chain([&b"{"[..]]) {
-            let seconds = &mut triggers[usize::from(from[0])];
-            match from.get(1) {
-                Some(&second) => seconds[usize::from(second >> 6)] |= 1 << (second & 63),
-                None => *seconds = [u64::MAX; 4],
-            }
-        }
-        let starts = std::array::from_fn(|byte| triggers[byte] != [0; 4]);
-        let firsts: Vec<u8> = (0..=255).filter(|&byte| starts[usize::from(byte)]).collect();
-        let few =
-            (firsts.len() <= FEW).then(|| std::array::from_fn(|index| u8x16::splat(firsts[index % firsts.len()])));
-        // An image lists the default rule a second time if the file has it too.
-        let is_default = |(from, to): &&(String, String)| from == NO_BREAK_SPACE && to == " ";
-        let no_break_space_separates = norm.iter().filter(is_default).count() == 1;
-        Self { rules, triggers, starts, few, no_break_space_separates }
-    }
-
-    /// The length of the input of the rule that applies at the start of `rest`, and its output; or no output for a
-    /// no-break space that is just a separator. No rule starts inside a run of separators.
-    fn find(&self, rest: &str, follows_separator: bool) -> Option<(usize, Option<&str>)> {
-        let no_break_space = (NO_BREAK_SPACE.len(), None);
-        if follows_separator && rest.starts_with(NO_BREAK_SPACE) {
-            return Some(no_break_space);
-        }
-        if follows_separator && rest.bytes().next().is_some_and(is_separator) {
-            return None;
-        }
-        let (from, to) = self.rules.iter().find(|(from, _)| rest.starts_with(from.as_str()))?;
-        let separates = self.no_break_space_separates && from == NO_BREAK_SPACE;
-        Some(if separates { no_break_space } else { (from.len(), Some(to)) })
-    }
-
-    /// The first place at or after `at` where a rule or a tag may start.
-    fn next_trigger(&self, bytes: &[u8], mut at: usize) -> Option<usize> {
-        loop {
-            while let (Some(few), Some(&block)) = (&self.few, bytes[at..].first_chunk())
-                && few.iter().fold(u8x16::ZERO, |any, first| any | first.simd_eq(u8x16::from_array(block))).none()
-            {
-                at += 16;
-            }
-            while let Some(block) = bytes[at..].first_chunk::<8>()
-                && !block.iter().fold(false, |any, &byte| any | self.starts[usize::from(byte)])
-            {
-                at += 8;
-            }
-            at += bytes[at..].iter().position(|&byte| self.starts[usize::from(byte)])?;
-            let second = bytes.get(at + 1).copied().unwrap_or(0);
-            if self.triggers[usize::from(bytes[at])][usize::from(second >> 6)] >> (second & 63) & 1 != 0 {
-                return Some(at);
-            }
-            at += 1;
-        }
-    }
-}
-
 /// A normalized text, and the way back to its source.
 #[derive(Default)]
 pub struct Normalized {
@@ -138,43 +64,44 @@ pub struct Normalized {
     pub spacings: Vec<Spacing>,
     /// The bytes of `text` that rules wrote.
     written: Vec<Range<usize>>,
-    /// The source with its accents composed, if that changed it.
+    /// The tags that `text` may have.
+    pub tags: Tags,
+    conventions: Conventions,
+    /// The source with its characters composed, if that changed it.
     composed: String,
-    accents: Edits,
+    compositions: Edits,
     rules: Edits,
 }
 
 impl Normalized {
     /// Normalizes `source`. Unless it is `complete`, the end that more text could change is left out.
-    pub fn fill(&mut self, source: &str, complete: bool, rules: &Rules) {
-        self.composed.clear();
-        self.accents.0.clear();
-        let mut copied = 0;
-        for (range, letter) in accents::compositions(source) {
-            self.composed.push_str(&source[copied..range.start]);
-            let result = (self.composed.len(), self.composed.len() + letter.len());
-            self.accents.0.push(Edit { source: (range.start, range.end), result });
-            self.composed.push_str(&letter);
-            copied = range.end;
+    pub fn fill(&mut self, source: &str, complete: bool, rules: &Rules, tags: Tags) {
+        self.conventions = rules.conventions;
+        // If the braces that open no tag are replaced, then those that are left open a tag, maybe one that a rule wrote.
+        self.tags = if rules.replaces_braces() { Tags::WellFormed } else { tags };
+        let is_ascii = source.is_ascii();
+        match rules.conventions {
+            _ if is_ascii => self.compose(source, std::iter::empty()),
+            Conventions::Unicode => self.compose(source, unicode::changes(source)),
+            Conventions::Original | Conventions::Unitex => self.compose(source, accents::compositions(source)),
         }
-        if copied != 0 {
-            self.composed.push_str(&source[copied..]);
-        }
-        let source = if copied == 0 { source } else { &self.composed };
+        let source = if self.compositions.0.is_empty() { source } else { &self.composed };
         self.text.clear();
         self.rules.0.clear();
         self.written.clear();
         self.spacings.clear();
-        let longest = rules.rules.first().map_or(0, |(from, _)| from.len());
-        let mut end =
-            if complete { source.len() } else { source.floor_char_boundary(source.len().saturating_sub(longest)) };
+        let mut end = if complete {
+            source.len()
+        } else {
+            source.floor_char_boundary(source.len().saturating_sub(rules.longest))
+        };
         let (mut copied, mut at) = (0, 0);
         let mut copied_ends_in_separator = false;
-        while let Some(found) = rules.next_trigger(source.as_bytes(), at).filter(|&found| found < end) {
+        while let Some(found) = rules.next_trigger(source.as_bytes(), at, is_ascii).filter(|&found| found < end) {
             at = found + 1;
             let rest = &source[found..];
             if rest.starts_with('{') {
-                match read_brace(rest) {
+                match tags.read(rest) {
                     Brace::Tag(len) => {
                         at = found + len;
                         end = end.max(at);
@@ -189,14 +116,14 @@ impl Normalized {
             }
             let follows_separator =
                 if found > copied { is_separator(source.as_bytes()[found - 1]) } else { copied_ends_in_separator };
-            if let Some((len, output)) = rules.find(rest, follows_separator) {
+            if let Some(rule) = rules.find(rest, follows_separator) {
                 self.text.push_str(&source[copied..found]);
-                at = found + len;
+                at = found + rule.input.len();
                 let start = self.text.len();
-                self.text.push_str(output.unwrap_or(" "));
+                self.text.push_str(&rule.output);
                 self.rules.0.push(Edit { source: (found, at), result: (start, self.text.len()) });
-                self.written.extend(output.map(|_| start..self.text.len()));
-                copied_ends_in_separator = output.is_none();
+                self.written.extend((!rule.is_separator).then_some(start..self.text.len()));
+                copied_ends_in_separator = rule.is_separator;
                 copied = at;
             }
         }
@@ -204,27 +131,45 @@ impl Normalized {
         spacing::find(&self.text, &self.written, &mut self.spacings);
     }
 
+    fn compose(&mut self, source: &str, changes: impl Iterator<Item = (Range<usize>, String)>) {
+        self.composed.clear();
+        self.compositions.0.clear();
+        let mut copied = 0;
+        for (range, composed) in changes {
+            self.composed.push_str(&source[copied..range.start]);
+            let result = (self.composed.len(), self.composed.len() + composed.len());
+            self.compositions.0.push(Edit { source: (range.start, range.end), result });
+            self.composed.push_str(&composed);
+            copied = range.end;
+        }
+        if copied != 0 {
+            self.composed.push_str(&source[copied..]);
+        }
+    }
+
     /// The place in the result of a place in the source, or the first one after it.
     pub fn to_result(&self, source: usize) -> usize {
-        self.rules.to_result(self.accents.to_result(source))
+        self.rules.to_result(self.compositions.to_result(source))
     }
 
     /// Where what starts at `result` starts in the source.
     pub fn start_in_source(&self, result: usize) -> usize {
-        self.accents.start_in_source(self.rules.start_in_source(result))
+        self.compositions.start_in_source(self.rules.start_in_source(result))
     }
 
     /// Where what ends at `result` ends in the source.
     pub fn end_in_source(&self, result: usize) -> usize {
-        self.accents.end_in_source(self.rules.end_in_source(result))
+        self.compositions.end_in_source(self.rules.end_in_source(result))
     }
 
-    /// Whether `result` is inside no replacement, so that normalizing could start again there.
+    /// Whether normalizing could start again at `result`, which must then be inside no replacement.
     pub fn is_seam(&self, result: usize) -> bool {
-        self.end_in_source(result) <= self.start_in_source(result)
+        let would_be_dropped =
+            self.conventions == Conventions::Unicode && self.text[result..].starts_with(unicode::is_invisible);
+        self.end_in_source(result) <= self.start_in_source(result) && !would_be_dropped
     }
 
     pub fn is_unchanged(&self) -> bool {
-        self.accents.0.is_empty() && self.rules.0.is_empty()
+        self.compositions.0.is_empty() && self.rules.0.is_empty()
     }
 }

@@ -1,24 +1,28 @@
 //! Cuts text into tokens: runs of letters, runs of separators, lexical tags, and single other characters.
 
+use super::braces::Tags;
 use super::guesses::Guesses;
-use super::normalize::{Brace, Normalized, read_brace};
+use super::normalize::{Brace, Normalized};
 use super::spacing::is_separator;
 use super::vocabulary::{Kind, NEWLINE, SPACE, UnitId, Vocabulary};
 use super::{Span, Text};
 use crate::Error;
 use crate::error::Halt;
 use grammarc_formats::alphabet::Alphabet;
+use grammarc_formats::unicode;
 
 /// A token must be held whole, by each thread whose chunk it crosses.
 const MAX_TOKEN: usize = 4 << 20;
+
 #[derive(Clone, Copy)]
 pub struct Tokenizer<'m> {
     alphabet: &'m Alphabet,
+    tags: Tags,
 }
 
 impl<'m> Tokenizer<'m> {
     pub fn new(alphabet: &'m Alphabet) -> Self {
-        Self { alphabet }
+        Self { alphabet, tags: Tags::WellFormed }
     }
 
     /// Whether two tokens of these kinds would have been one, had they been read together.
@@ -51,16 +55,12 @@ impl<'m> Tokenizer<'m> {
                 return (if plain { SPACE } else { NEWLINE }, at + len);
             }
             // Where only white space separates words, a brace is a letter like any other.
-            '{' if !self.alphabet.is_letter('{') => match read_brace(rest) {
-                Brace::Tag(len) => (len, Kind::Tag),
-                _ => return (first.into(), at + 1),
+            _ if self.alphabet.is_letter(first) => (self.alphabet.token_len(rest), Kind::Word),
+            '{' if let Brace::Tag(len) = self.tags.read(rest) => (len, Kind::Tag),
+            _ => match self.alphabet.token_len(rest) {
+                1 => return (vocabulary.ascii(rest.as_bytes()[0]), at + 1),
+                len => (len, Kind::Symbol),
             },
-            _ if self.alphabet.is_letter(first) && self.alphabet.char_by_char() => (first.len_utf8(), Kind::Word),
-            _ if self.alphabet.is_letter(first) => {
-                (rest.find(|c| !self.alphabet.is_letter(c)).unwrap_or(rest.len()), Kind::Word)
-            }
-            '\0'..='\x7f' => return (first.into(), at + 1),
-            _ => (first.len_utf8(), Kind::Symbol),
         };
         (vocabulary.intern(&rest[..len], kind), at + len)
     }
@@ -73,6 +73,21 @@ impl<'m> Tokenizer<'m> {
         }
         out.units.push(unit);
         out.spans.extend(out.tracked.then_some(Span { start: at as u32, end: end as u32 }));
+        Ok(end)
+    }
+
+    /// Reads the guessed token that ends at `end` again, if the next character may belong to it. Returns its true end.
+    ///
+    /// Guesses know nothing of grapheme clusters. But none is confirmed that starts with such a character.
+    #[inline]
+    fn extend_last(&self, text: &str, end: usize, vocabulary: &mut Vocabulary, out: &mut Text) -> Result<usize, Error> {
+        if self.alphabet.is_unicode()
+            && text[end..].starts_with(unicode::may_extend)
+            && let Some(&last) = out.units.last().filter(|&&last| last != SPACE)
+        {
+            out.truncate(out.len() - 1);
+            return self.read_one(text, end - vocabulary.spelling(last).len(), vocabulary, out);
+        }
         Ok(end)
     }
 
@@ -115,7 +130,12 @@ impl<'m> Tokenizer<'m> {
             let first = at;
             while !guesses.is_done() {
                 if guesses.skip_to(at) {
-                    at = guesses.confirm(text.as_bytes(), vocabulary, out);
+                    let end = guesses.confirm(text.as_bytes(), vocabulary, out);
+                    at = if end > at { self.extend_last(text, end, vocabulary, out)? } else { end };
+                    if at > end {
+                        // It may now be past the last guess.
+                        continue;
+                    }
                 }
                 if !guesses.is_done() {
                     at = self.read_one(text, at, vocabulary, out)?;
@@ -141,14 +161,15 @@ impl<'m> Tokenizer<'m> {
         vocabulary: &mut Vocabulary,
         out: &mut Text,
     ) -> Result<usize, Halt> {
-        let text = normalized.text.as_str();
+        let (text, reader) = (normalized.text.as_str(), Self { tags: normalized.tags, ..*self });
         out.units.reserve(text.len() / 2);
-        let mut seam = self.run(normalized, 0, normalized.to_result(own).min(text.len()), guesses, vocabulary, out)?;
+        let mut seam =
+            reader.run(normalized, 0, normalized.to_result(own).min(text.len()), guesses, vocabulary, out)?;
         while seam < text.len() && !normalized.is_seam(seam) {
-            seam = self.run(normalized, seam, seam + 1, guesses, vocabulary, out)?;
+            seam = reader.run(normalized, seam, seam + 1, guesses, vocabulary, out)?;
         }
         out.own = out.len();
-        self.run(normalized, seam, text.len(), guesses, vocabulary, out)?;
+        reader.run(normalized, seam, text.len(), guesses, vocabulary, out)?;
         if !out.ends_document {
             if out.own == out.len() {
                 return Err(Halt::NeedMore);
@@ -167,12 +188,13 @@ impl<'m> Tokenizer<'m> {
 
 #[cfg(test)]
 mod tests {
-    use grammarc_formats::alphabet::Letters;
+    use grammarc_formats::alphabet::{Conventions, Letters};
+    use grammarc_formats::image::Language;
 
-    use super::super::normalize::Rules;
+    use super::super::rules::Rules;
     use super::*;
 
-    const PARTS: [&str; 30] = [
+    const PARTS: [&str; 44] = [
         "a",
         "the",
         "Été",
@@ -203,6 +225,20 @@ mod tests {
         "°",
         "\u{200c}",
         "\u{1}",
+        "\u{301}",
+        "\u{ad}",
+        "\u{202c}",
+        "\u{200d}",
+        "\u{fe0f}",
+        "👩",
+        "\u{1f3ff}",
+        "‼",
+        "\u{1f1eb}",
+        "\u{1100}",
+        "가",
+        "\u{600}",
+        "١",
+        "क्",
     ];
 
     #[test]
@@ -212,14 +248,20 @@ mod tests {
         let alphabets =
             [None, Some(with('é')), Some(with('’')), Some(with('-')), Some(with('\u{200c}')), Some(with('»'))];
         let mut random = fastrand::Rng::with_seed(1);
-        for (letters, char_by_char) in alphabets.iter().flat_map(|letters| [(letters, false), (letters, true)]) {
-            let alphabet = Alphabet::new(letters.as_ref(), char_by_char);
+        let conventions = [Conventions::Unitex, Conventions::Unicode];
+        let settings = conventions.into_iter().flat_map(|conventions| [(conventions, false), (conventions, true)]);
+        for (letters, (conventions, char_by_char)) in
+            alphabets.iter().flat_map(|letters| settings.clone().map(move |setting| (letters, setting)))
+        {
+            let alphabet = Alphabet::with_conventions(letters.as_ref(), char_by_char, conventions);
+            let rules = Rules::new(&Language::default());
             let (tokenizer, mut guesses) = (Tokenizer::new(&alphabet), Guesses::new(&alphabet));
-            let mut vocabulary = Vocabulary::new(|c| alphabet.is_letter(c));
+            let mut vocabulary = Vocabulary::new(&alphabet);
             for _ in 0..100 {
                 let source: String = (0..random.usize(..600)).map(|_| PARTS[random.usize(..PARTS.len())]).collect();
+                let source = unicode::compose(&source);
                 let (own, mut normalized) = (random.usize(..=source.len()), Normalized::default());
-                normalized.fill(&source, true, &Rules::new(&[]));
+                normalized.fill(&source, true, &rules, Tags::WellFormed);
                 let empty = Text { tracked: true, ends_document: true, ..Text::default() };
                 let (mut found, mut expected, mut at) = (empty.clone(), empty, 0);
                 assert!(tokenizer.fill(&normalized, 0, own, &mut guesses, &mut vocabulary, &mut found).is_ok());

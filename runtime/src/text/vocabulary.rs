@@ -1,7 +1,13 @@
 //! Numbers the distinct tokens that a worker has met, so that all later work is done once for each.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
+use grammarc_formats::alphabet::Alphabet;
+use grammarc_formats::unicode;
 use rustc_hash::FxHashMap;
 
+use super::advice::misread_character;
 use super::slots::{Key, SHORT, Slots};
 use crate::interner::Interner;
 
@@ -74,7 +80,20 @@ struct Unit {
     /// The length in characters, or `u16::MAX` if it must be counted.
     chars: u16,
     kind: Kind,
-    twin: bool,
+    flags: u8,
+}
+
+impl Unit {
+    const TWIN: u8 = 1;
+    /// Its text is the plain form of another spelling, which [`Vocabulary::respellings`] has.
+    const RESPELLED: u8 = 2;
+    /// It has a [`misread_character`].
+    const MISREAD: u8 = 4;
+
+    #[inline]
+    fn is(self, flag: u8) -> bool {
+        self.flags & flag != 0
+    }
 }
 
 /// Kept apart, or the compiler would make one call of this copy and of the fixed one beside it.
@@ -101,11 +120,18 @@ pub struct Vocabulary {
     /// Units that have no slot: separators and foreign tokens.
     spelled: FxHashMap<Box<str>, UnitId>,
     spellings: FxHashMap<UnitId, Box<str>>,
+    /// By the start of the unit's text, which its forks and twins share.
+    respellings: FxHashMap<u32, Box<str>>,
+    /// See [`Alphabet::is_unicode`] and [`Alphabet::is_unitex`].
+    is_unicode: bool,
+    is_unitex: bool,
+    /// Whether a text has had a [`Unit::MISREAD`] token.
+    has_met_misread: bool,
 }
 
 impl Vocabulary {
-    /// `is_letter` tells which ASCII characters are words.
-    pub fn new(is_letter: impl Fn(char) -> bool) -> Self {
+    pub fn new(alphabet: &Alphabet) -> Self {
+        let is_letter = |c| alphabet.is_letter(c);
         let mut vocabulary = Self {
             units: Vec::new(),
             texts: String::new(),
@@ -120,6 +146,10 @@ impl Vocabulary {
             originals: FxHashMap::default(),
             spelled: FxHashMap::default(),
             spellings: FxHashMap::default(),
+            respellings: FxHashMap::default(),
+            is_unicode: alphabet.is_unicode(),
+            is_unitex: alphabet.is_unitex(),
+            has_met_misread: false,
         };
         for c in '\0'..='\x7f' {
             let text = &*c.encode_utf8(&mut [0; 4]).to_owned();
@@ -128,6 +158,10 @@ impl Vocabulary {
                 '\0' | '{' => vocabulary.push(text, Kind::Symbol),
                 _ if is_letter(c) => vocabulary.intern(text, Kind::Word),
                 '0'..='9' => vocabulary.intern(text, Kind::Digit),
+                // It gets its slot from `ascii`, which so learns that a text has it.
+                _ if alphabet.is_unitex() && misread_character(text, false).is_some() => {
+                    vocabulary.push_token(text, Kind::Symbol)
+                }
                 _ => vocabulary.intern(text, Kind::Symbol),
             };
         }
@@ -135,7 +169,7 @@ impl Vocabulary {
         let add = if is_letter('{') { Self::push } else { Self::intern };
         add(&mut vocabulary, "{S}", Kind::Sentence);
         add(&mut vocabulary, "{STOP}", Kind::Stop);
-        Self { listed: Some(Vec::new()), ..vocabulary }
+        Self { listed: Some(Vec::new()), has_met_misread: false, ..vocabulary }
     }
 
     pub fn len(&self) -> usize {
@@ -155,10 +189,11 @@ impl Vocabulary {
     /// Whether `unit` is a word or a compound word, and no fork or twin of one.
     #[inline]
     pub fn is_plain_word(&self, unit: UnitId) -> bool {
-        matches!(self.units[unit as usize], Unit { kind: Kind::Word | Kind::Compound, edges: 0, twin: false, .. })
+        let unit = self.units[unit as usize];
+        matches!(unit, Unit { kind: Kind::Word | Kind::Compound, edges: 0, .. }) && !unit.is(Unit::TWIN)
     }
 
-    /// The text that grammars see, in which every separator is one space.
+    /// The text that grammars see, in which every separator is one space and every token is [plain](Alphabet::plain).
     #[inline]
     pub fn text(&self, unit: UnitId) -> &str {
         let Unit { start, len, .. } = self.units[unit as usize];
@@ -171,8 +206,46 @@ impl Vocabulary {
         match unit {
             NEWLINE => "\n",
             _ if unit != SPACE && self.kind(unit).is_separator() => &self.spellings[&unit],
+            _ => self.shown(unit),
+        }
+    }
+
+    /// The text that results show: a token as it is spelled, and one space for a separator.
+    #[inline]
+    pub fn shown(&self, unit: UnitId) -> &str {
+        match self.units[unit as usize] {
+            found if found.is(Unit::RESPELLED) => &self.respellings[&found.start],
             _ => self.text(unit),
         }
+    }
+
+    /// What results show for some `bytes` of [`Self::text`].
+    #[inline]
+    pub fn shown_part(&self, unit: UnitId, bytes: Range<usize>) -> &str {
+        let shown = self.shown(unit);
+        let is_respelled = self.units[unit as usize].is(Unit::RESPELLED);
+        let place = |at: usize| match at {
+            _ if !is_respelled => at,
+            _ if at >= self.text_len(unit) => shown.len(),
+            _ => unicode::place_of_plain(shown, at),
+        };
+        shown.get(place(bytes.start)..place(bytes.end)).unwrap_or("")
+    }
+
+    /// The length of [`Self::shown`] in characters.
+    #[inline]
+    pub fn shown_chars(&self, unit: UnitId) -> usize {
+        if self.units[unit as usize].is(Unit::RESPELLED) { self.shown(unit).chars().count() } else { self.chars(unit) }
+    }
+
+    /// The first character of `units` that Unicode's conventions would read differently. It costs nothing until the
+    /// worker has met one.
+    pub fn first_misread(&self, units: &[UnitId]) -> Option<char> {
+        if !self.has_met_misread {
+            return None;
+        }
+        let &unit = units.iter().find(|&&unit| self.units[unit as usize].is(Unit::MISREAD))?;
+        misread_character(self.text(unit), self.kind(unit) == Kind::Word)
     }
 
     /// The length of [`Self::text`] in bytes.
@@ -190,18 +263,27 @@ impl Vocabulary {
         }
     }
 
-    /// Appends the text of `units` to `out`.
+    /// Appends the [text](Self::text) of `units` to `out`.
+    pub fn write_text(&self, units: &[UnitId], out: &mut String) {
+        out.extend(units.iter().map(|&unit| self.text(unit)));
+    }
+
+    /// Appends what results [show](Self::shown) of `units` to `out`.
     #[inline]
     pub fn write(&self, units: &[UnitId], out: &mut String) {
         for &unit in units {
-            let Unit { start, len, .. } = self.units[unit as usize];
+            let found @ Unit { start, len, .. } = self.units[unit as usize];
             // A fixed 16 bytes are copied without a call.
-            match self.texts.get(start as usize..start as usize + 16).filter(|_| len <= 16) {
+            match self
+                .texts
+                .get(start as usize..start as usize + 16)
+                .filter(|_| len <= 16 && !found.is(Unit::RESPELLED))
+            {
                 Some(padded) => {
                     out.push_str(padded);
                     out.truncate(out.len() - 16 + len as usize);
                 }
-                None => append(self.text(unit), out),
+                None => append(self.shown(unit), out),
             }
         }
     }
@@ -237,7 +319,7 @@ impl Vocabulary {
     /// The token of a twin, and how they differ; or the unit itself.
     #[inline]
     pub fn original(&self, unit: UnitId) -> (UnitId, Variant) {
-        if self.units[unit as usize].twin { self.originals[&unit] } else { (unit, Variant::default()) }
+        if self.units[unit as usize].is(Unit::TWIN) { self.originals[&unit] } else { (unit, Variant::default()) }
     }
 
     pub fn ranks(&self, ranks: Ranks) -> &[u32] {
@@ -254,7 +336,8 @@ impl Vocabulary {
         }
         *self.twins.entry((unit, variant)).or_insert_with(|| {
             let twin = self.units.len() as UnitId;
-            self.units.push(Unit { twin: true, ..self.units[unit as usize] });
+            let token = self.units[unit as usize];
+            self.units.push(Unit { flags: token.flags | Unit::TWIN, ..token });
             self.originals.insert(twin, (unit, variant));
             twin
         })
@@ -264,7 +347,8 @@ impl Vocabulary {
         let id = self.forks.intern(edges);
         if id as usize == self.fork_units.len() {
             self.fork_units.push(self.units.len() as UnitId);
-            self.units.push(Unit { edges: id, twin: false, ..self.units[edges[0].unit as usize] });
+            let token = self.units[edges[0].unit as usize];
+            self.units.push(Unit { edges: id, flags: token.flags & !Unit::TWIN, ..token });
         }
         self.fork_units[id as usize]
     }
@@ -299,7 +383,17 @@ impl Vocabulary {
 
     /// Finds a token longer than [`SHORT`].
     pub fn find_long(&self, bytes: &[u8]) -> Option<UnitId> {
-        self.slots.probe(Key::of(bytes), |unit| self.text(unit).as_bytes() == bytes).ok()
+        self.slots.probe(Key::of(bytes), |unit| self.shown(unit).as_bytes() == bytes).ok()
+    }
+
+    /// The unit of an ASCII digit or symbol that a text has.
+    #[inline]
+    pub fn ascii(&mut self, byte: u8) -> UnitId {
+        if self.units[usize::from(byte)].is(Unit::MISREAD) {
+            self.has_met_misread = true;
+            self.give_slot(byte.into());
+        }
+        byte.into()
     }
 
     /// The unit of a word, a tag, or a symbol beyond ASCII. `kind` serves if it is new.
@@ -309,37 +403,53 @@ impl Vocabulary {
             self.enter_listed();
         }
         let key = Key::of(text.as_bytes());
-        match self.slots.probe(key, |unit| text.len() <= SHORT || self.text(unit) == text) {
+        match self.slots.probe(key, |unit| text.len() <= SHORT || self.shown(unit) == text) {
             Ok(unit) => unit,
+            Err(_) if self.must_not_be_guessed(text, kind) => self.foreign(text, kind),
             Err(free) => {
-                let unit = self.push(text, kind);
+                let unit = self.push_token(text, kind);
                 self.slots.insert(free, key, unit);
                 unit
             }
         }
     }
 
+    /// Whether these characters may be only a part of a grapheme cluster where a text has them.
+    #[inline]
+    fn must_not_be_guessed(&self, text: &str, kind: Kind) -> bool {
+        let may_be_unfinished = || kind == Kind::Symbol || text.chars().nth(1).is_none();
+        self.is_unicode
+            && (text.starts_with(unicode::may_extend) || (may_be_unfinished() && unicode::is_unfinished(text)))
+    }
+
     /// As [`Self::intern`], for the words of a list that has each once. Until another word comes, none needs a slot.
     pub fn list_word(&mut self, text: &str) -> UnitId {
+        if self.must_not_be_guessed(text, Kind::Word) {
+            return self.foreign(text, Kind::Word);
+        }
         let Some(listed) = &mut self.listed else { return self.intern(text, Kind::Word) };
         listed.push(self.units.len() as UnitId);
-        self.push(text, Kind::Word)
+        self.push_token(text, Kind::Word)
     }
 
     #[cold]
     fn enter_listed(&mut self) {
         for unit in self.listed.take().unwrap_or_default() {
-            let key = Key::of(self.text(unit).as_bytes());
-            if let Err(free) = self.slots.probe(key, |_| false) {
-                self.slots.insert(free, key, unit);
-            }
+            self.give_slot(unit);
         }
     }
 
-    /// The unit of a token that the tokenizer would have cut otherwise, and so must never find.
+    fn give_slot(&mut self, unit: UnitId) {
+        let key = Key::of(self.shown(unit).as_bytes());
+        if let Err(free) = self.slots.probe(key, |found| found == unit) {
+            self.slots.insert(free, key, unit);
+        }
+    }
+
+    /// The unit of a token that the tokenizer may cut otherwise, and so must never guess.
     pub fn foreign(&mut self, text: &str, kind: Kind) -> UnitId {
         self.spelled.get(text).copied().unwrap_or_else(|| {
-            let unit = self.push(text, kind);
+            let unit = self.push_token(text, kind);
             self.spelled.insert(text.into(), unit);
             unit
         })
@@ -351,10 +461,50 @@ impl Vocabulary {
         if id == self.compound_units.len() {
             let mut text = String::new();
             self.write(tokens, &mut text);
-            let unit = self.push(&text, Kind::Compound);
+            let unit = self.push_compound(&text, tokens);
             self.compound_units.push(unit);
         }
         self.compound_units[id]
+    }
+
+    fn push_compound(&mut self, spelling: &str, tokens: &[UnitId]) -> UnitId {
+        if !tokens.iter().any(|&token| self.units[token as usize].is(Unit::RESPELLED)) {
+            return self.push(spelling, Kind::Compound);
+        }
+        let mut text = String::new();
+        self.write_text(tokens, &mut text);
+        self.push_respelled(&text, spelling, Kind::Compound)
+    }
+
+    /// Adds a token as it is spelled. One that is taken for a symbol may prove to be a digit.
+    fn push_token(&mut self, spelling: &str, kind: Kind) -> UnitId {
+        if !matches!(kind, Kind::Word | Kind::Symbol) || (kind == Kind::Word && spelling.is_ascii()) {
+            return self.push(spelling, kind);
+        }
+        if self.is_unicode {
+            let text =
+                Some(unicode::plain(spelling)).filter(|text| !text.is_empty()).unwrap_or(Cow::Borrowed(spelling));
+            let kind =
+                if kind == Kind::Symbol && text.parse().is_ok_and(unicode::is_digit) { Kind::Digit } else { kind };
+            return if text == spelling {
+                self.push(spelling, kind)
+            } else {
+                self.push_respelled(&text, spelling, kind)
+            };
+        }
+        let unit = self.push(spelling, kind);
+        if self.is_unitex && misread_character(spelling, kind == Kind::Word).is_some() {
+            self.units[unit as usize].flags |= Unit::MISREAD;
+            self.has_met_misread = true;
+        }
+        unit
+    }
+
+    fn push_respelled(&mut self, text: &str, spelling: &str, kind: Kind) -> UnitId {
+        self.respellings.insert(self.texts.len() as u32, spelling.into());
+        let unit = self.push(text, kind);
+        self.units[unit as usize].flags |= Unit::RESPELLED;
+        unit
     }
 
     fn push(&mut self, text: &str, kind: Kind) -> UnitId {
@@ -365,7 +515,7 @@ impl Vocabulary {
             edges: 0,
             chars,
             kind,
-            twin: false,
+            flags: 0,
         });
         self.texts.push_str(text);
         self.units.len() as UnitId - 1

@@ -139,25 +139,26 @@ impl<'m> Found<'_, 'm, '_> {
     /// Appends up to `width` characters that come after the match.
     pub fn write_right(&self, width: usize, out: &mut String) {
         let Renderer { text, vocabulary, .. } = self.renderer;
-        let (token, skipped) = first_char(self.to, text, vocabulary);
-        out.extend(
-            text.units[token..].iter().flat_map(|&unit| vocabulary.text(unit).chars()).skip(skipped).take(width),
-        );
+        let Some((&first, rest)) = text.units[self.to.token as usize..].split_first() else { return };
+        let first = vocabulary.shown_part(first, self.to.byte as usize..vocabulary.text_len(first));
+        out.extend(first.chars().chain(rest.iter().flat_map(|&unit| vocabulary.shown(unit).chars())).take(width));
     }
 }
 
 /// Appends the last `width` characters of `before` followed by `text` up to `end`.
 fn write_tail(before: &str, text: &Text, end: Pos, width: usize, vocabulary: &Vocabulary, out: &mut String) {
-    let (mut start, mut chars) = first_char(end, text, vocabulary);
+    let last =
+        if end.byte == 0 { "" } else { vocabulary.shown_part(text.units[end.token as usize], 0..end.byte as usize) };
+    let (mut start, mut chars) = (end.token as usize, last.chars().count());
     while start > 0 && chars < width {
         start -= 1;
-        chars += vocabulary.chars(text.units[start]);
+        chars += vocabulary.shown_chars(text.units[start]);
     }
     if chars < width {
         out.extend(before.chars().skip(before.chars().count().saturating_sub(width - chars)));
     }
-    let tokens = text.units[start..].iter().flat_map(|&unit| vocabulary.text(unit).chars());
-    out.extend(tokens.take(chars).skip(chars.saturating_sub(width)));
+    let tokens = text.units[start..end.token as usize].iter().flat_map(|&unit| vocabulary.shown(unit).chars());
+    out.extend(tokens.chain(last.chars()).skip(chars.saturating_sub(width)));
 }
 
 pub struct Locate<'m, R> {

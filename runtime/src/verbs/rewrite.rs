@@ -40,7 +40,7 @@ fn write_lines(units: &[UnitId], mut from: Pos, to: Pos, vocabulary: &Vocabulary
         return;
     }
     for &unit in units.get(from.token as usize..to.token as usize).unwrap_or(&[]) {
-        out.push_str(if vocabulary.kind(unit) == Kind::Newline { "\n" } else { vocabulary.text(unit) });
+        out.push_str(if vocabulary.kind(unit) == Kind::Newline { "\n" } else { vocabulary.shown(unit) });
     }
     if to.byte != 0 {
         write_between(units, Pos::before(to.token), to, vocabulary, out);

@@ -35,5 +35,6 @@ mod support;
 mod tables;
 mod transduction;
 mod transformations;
+mod unicode;
 mod verbs;
 mod zones;

@@ -21,6 +21,7 @@ use crate::read::grf::{self, GrfBox};
 use crate::read::mask::check_filter;
 use crate::read::text::read_text;
 use crate::read::{fst2, output, pattern};
+use crate::spelling::plain_symbol;
 
 /// What stands for the file of a regular expression in messages.
 pub(crate) const PATTERN_FILE: &str = "--pattern";
@@ -119,7 +120,7 @@ impl<'a> Lowering<'a> {
         draft: &Draft,
         site: u32,
     ) -> Result<(Step, OutputId), String> {
-        let step = match symbol {
+        let step = match plain_symbol(symbol, self.options.alphabet) {
             Symbol::Empty => Step::EPSILON,
             Symbol::NoSpace => Step::Plain(Input::NoSpace),
             Symbol::Space => Step::Plain(Input::Space),

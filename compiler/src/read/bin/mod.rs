@@ -4,6 +4,7 @@
 mod automaton;
 mod inf;
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use grammarc_formats::alphabet::Alphabet;
@@ -15,6 +16,7 @@ use rustc_hash::FxHashMap;
 use self::automaton::Automaton;
 use super::text;
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::entries::Fitter;
 use crate::files::existing;
 
 /// A small automaton can hold more forms than any memory.
@@ -46,7 +48,7 @@ pub(crate) fn read(
     lexicon: &mut LexiconBuilder,
     path: &Path,
     rank: u16,
-    alphabet: &Alphabet,
+    fitter: &Fitter,
     encoding: Option<&'static Encoding>,
     diagnostics: &mut Diagnostics,
 ) -> Option<()> {
@@ -69,12 +71,27 @@ pub(crate) fn read(
             .ok()?;
     }
     if automaton.forms > MANY_FORMS
-        && let Some(states) = automaton.word_states(&lists, lexicon, rank, alphabet)
+        && let Some(states) = automaton.word_states(&lists, lexicon, rank, fitter.alphabet)
     {
         lexicon.add_automaton(states);
         return Some(());
     }
-    automaton.entries(&lists, |entry| lexicon.add(entry, rank)).map_err(|fault| diagnostics.push(report(fault))).ok()
+    // A compressed dictionary has no lines to mend, so one warning stands for all its unusable entries.
+    let (mut first_unusable, mut unusable) = (None, 0);
+    let add = |entry: &Entry| {
+        let entry = fitter.fit(entry);
+        if let Some(fault) = fitter.fault(&entry.form) {
+            unusable += 1;
+            first_unusable.get_or_insert_with(|| format!("the entry `{}` {fault}", entry.form));
+        }
+        lexicon.add(&entry, rank)
+    };
+    automaton.entries(&lists, add).map_err(|fault| diagnostics.push(report(fault))).ok()?;
+    if let Some(first) = first_unusable {
+        let others = if unusable > 1 { format!("; {unusable} entries have such faults") } else { String::new() };
+        diagnostics.push(Diagnostic::warning(first + &others).in_file(path));
+    }
+    Some(())
 }
 
 impl Automaton<'_> {
@@ -95,6 +112,9 @@ impl Automaton<'_> {
             let (mut state, mut kept) = (self.state(offset).ok()?, WordState::default());
             while let Some((unit, target)) = self.follow(&mut state, &mut Vec::new()).ok()? {
                 let letter = char::from_u32(unit.into()).filter(|&c| alphabet.is_letter(c) && c != '-')?;
+                if let Cow::Owned(_) = alphabet.plain(letter.encode_utf8(&mut [0; 4])) {
+                    return None;
+                }
                 let id = ids.entry(target.offset).or_insert_with(|| {
                     offsets.push(target.offset);
                     offsets.len() as u32 - 1

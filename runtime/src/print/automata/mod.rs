@@ -36,7 +36,7 @@ fn numbers<const N: usize>(parts: [(&str, usize); N], out: &mut String) {
 /// The tokens of a sentence, spelled.
 fn text(sentence: &Sentence, prepared: &Preparer) -> String {
     let mut text = String::new();
-    prepared.words.vocabulary.write(&prepared.text.units[sentence.tokens.clone()], &mut text);
+    prepared.words.vocabulary.write_text(&prepared.text.units[sentence.tokens.clone()], &mut text);
     text
 }
 

@@ -1,0 +1,109 @@
+//! Which braces of a text delimit a lexical tag.
+//!
+//! Any braces with a comma and then a dot between them have the form of a tag, and so has much JSON and prose.
+
+use grammarc_formats::alphabet::Conventions;
+use grammarc_formats::dela::{self, Entry};
+
+use super::normalize::{Brace, read_brace};
+
+/// The tags that a text may have. Those that graphs write are always tags.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tags {
+    /// All that has the form of one.
+    #[default]
+    WellFormed,
+    /// The same, less what reads as JSON or as prose.
+    Plausible,
+    None,
+}
+
+impl Tags {
+    pub fn of(conventions: Conventions) -> Self {
+        if conventions == Conventions::Original { Self::WellFormed } else { Self::Plausible }
+    }
+
+    /// What a text that starts with `{` starts with.
+    pub fn read(self, text: &str) -> Brace {
+        if self == Self::None {
+            return Brace::Plain;
+        }
+        match read_brace(text) {
+            Brace::Tag(len) if self == Self::Plausible && !is_plausible(&text[1..len - 1]) => Brace::Plain,
+            brace => brace,
+        }
+    }
+}
+
+/// `content` is that of a well-formed tag, or of a mark such as `{S}`.
+fn is_plausible(content: &str) -> bool {
+    if Entry::parse(content).is_err() {
+        return true;
+    }
+    let (_, after_form) = dela::split_once(content, b',').unwrap_or_default();
+    let (lemma, codes) = dela::split_once(after_form, b'.').unwrap_or_default();
+    if starts_with_key(content) {
+        return false;
+    }
+    // Prose has no dot right after a comma, so any codes will do.
+    if lemma.trim().is_empty() {
+        return true;
+    }
+    !lemma.starts_with(char::is_whitespace) && is_name(codes.split(['+', ':']).next().unwrap_or_default())
+}
+
+/// Whether `content` starts as an object of JSON or Python does: with a quoted key and a colon.
+fn starts_with_key(content: &str) -> bool {
+    let content = content.trim_start();
+    b"\"'".iter().any(|&quote| {
+        let key_and_rest = content.strip_prefix(char::from(quote)).and_then(|key| dela::split_once(key, quote));
+        key_and_rest.is_some_and(|(_, rest)| rest.trim_start().starts_with(':'))
+    })
+}
+
+/// Whether `code` could be a part of speech, and not the end of a number, of a sentence or of an expression.
+fn is_name(code: &str) -> bool {
+    let is_foreign = |c: char| c.is_whitespace() || "\"(),;[]".contains(c);
+    !code.starts_with(|c: char| c.is_ascii_digit() || c == '.') && !code.trim_end().contains(is_foreign)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn real_tags_are_plausible() {
+        for tag in [
+            "{S}",
+            "{STOP}",
+            "{old cats,old cat.N+Pet:p}",
+            "{12,12.NUM}",
+            "{Paris,Paris.loc.admi+Name=Ville de Paris}",
+            "{ Jean , .1st name}",
+            r#"{\",\".PONCT}"#,
+            r"{'s,be.V:P3s}",
+            r"{\{March\,\.month\} 2018\, noon,.date+grftime}",
+        ] {
+            assert_eq!(Tags::Plausible.read(tag), Brace::Tag(tag.len()), "{tag}");
+            assert_eq!(Tags::None.read(tag), Brace::Plain);
+        }
+    }
+
+    #[test]
+    fn json_prose_and_code_are_not() {
+        for text in [
+            r#"{"site": "a", "host": "b.org"}"#,
+            r#"{"a":1,"b":2.5}"#,
+            r#"{ 'a' : 'x,.y' }"#,
+            r#"{\"a\":\"b\",\"c\":\"d.org\"}"#,
+            "{see Smith, p.x}",
+            "{it cost $5,000. Too much}",
+            "{1,2.5}",
+            "{1,2,...,n}",
+            "{f(a,b.c)}",
+        ] {
+            assert_eq!(Tags::WellFormed.read(text), Brace::Tag(text.len()), "{text}");
+            assert_eq!(Tags::Plausible.read(text), Brace::Plain, "{text}");
+        }
+    }
+}
