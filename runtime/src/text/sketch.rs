@@ -23,9 +23,9 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// Each letter that has a case is small. Some letter has one, unless there is no letter.
+    /// Each letter is small.
     pub const LOWER: u16 = 1;
-    /// Each letter that has a case is a capital, and there is one: `{12,.NUM}` is in small letters but not in capitals.
+    /// Each letter is a capital, and there is one: `{12,.NUM}` is in small letters but not in capitals.
     pub const UPPER: u16 = 2;
     /// The first character is a capital.
     pub const FIRST: u16 = 4;
@@ -46,13 +46,9 @@ impl Shape {
     const COUNT: u32 = (Kind::Form as u32 + 1) << Self::BITS;
 
     fn new(kind: Kind, text: &str, excused: bool, alphabet: &Alphabet) -> Self {
-        let (mut lower, mut upper, mut lettered, mut cased) = (true, true, false, false);
+        let (mut lower, mut upper, mut lettered) = (true, true, false);
         for c in text.chars().filter(|&c| alphabet.is_letter(c)) {
-            let (is_small, is_capital) = (alphabet.is_lower(c), alphabet.is_upper(c));
-            lower &= is_small | !is_capital;
-            upper &= is_capital | !is_small;
-            cased |= is_small | is_capital;
-            lettered = true;
+            (lower, upper, lettered) = (lower & alphabet.is_lower(c), upper & alphabet.is_upper(c), true);
         }
         let has_both_cases = |c| alphabet.is_lower(c) && alphabet.is_upper(c);
         let both_cases =
@@ -62,8 +58,8 @@ impl Shape {
             _ => kind != Kind::Compound,
         };
         let traits = [
-            (Self::LOWER, lower & (cased | !lettered)),
-            (Self::UPPER, upper & cased),
+            (Self::LOWER, lower),
+            (Self::UPPER, upper & lettered),
             (Self::FIRST, text.starts_with(|c| alphabet.is_upper(c))),
             (Self::SIMPLE, simple),
             (Self::PUNCTUATION, kind == Kind::Symbol && PUNCTUATION.contains(text)),
