@@ -5,8 +5,10 @@ mod compile;
 
 use std::path::PathBuf;
 
+use grammarc_formats::audit;
 use grammarc_formats::encoding::Encoding;
 use grammarc_formats::guard::contain;
+use grammarc_formats::image::Image;
 
 pub use self::built::Built;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
@@ -192,7 +194,12 @@ impl Builder {
     /// Every error found, with the warnings.
     pub fn build(&self) -> Result<Built, Diagnostics> {
         let mut diagnostics = Diagnostics::default();
-        let compiled = contain(|| self.compile(&mut diagnostics)).flatten();
+        let compiled = contain(|| self.compile(&mut diagnostics)).unwrap_or_else(|internal| {
+            // A language image may have been altered and given valid checksums.
+            let image = self.language.as_deref().filter(|path| path.is_file()).and_then(|path| Image::open(path).ok());
+            let is_damaged = image.as_ref().is_some_and(audit::is_damaged);
+            Err(if is_damaged { grammarc_formats::Error::Inconsistent } else { internal })
+        });
         let bytes = compiled.unwrap_or_else(|error| {
             diagnostics.push(match error {
                 grammarc_formats::Error::Internal(_) => Diagnostic::error(error.to_string()),
