@@ -17,7 +17,16 @@ pub fn is_explained(case: &Case) -> bool {
             && has_output(&case.grammar, |output| matches!(output, Output::Weight(_))))
         || case.searches().any(|graphs| has_misread_symbol(case, graphs))
         || has_misread_variable(case)
+        || may_read_digits_in_a_word(case)
         || (case.search.lattice && differs_on_automata(case))
+}
+
+/// Whether a preprocessing graph has `<NB>`, while the alphabet makes some digits letters.
+fn may_read_digits_in_a_word(case: &Case) -> bool {
+    let is_number = |symbol: &Symbol| matches!(symbol, Symbol::Angles { test: Test::Meta("NB"), .. });
+    let has_number = |graphs: &[Expr]| anywhere(graphs, &|part| part.symbols().iter().any(is_number));
+    case.odd_letters.iter().any(|line| line.contains(|c: char| c.is_ascii_digit()))
+        && (has_number(&case.sentence) || has_number(&case.replace))
 }
 
 /// What LocateTfst does unlike Locate, where the product follows Locate.
