@@ -130,7 +130,8 @@ impl<'m> Chart<'m> {
             next = Pos::before(next.token + 1);
             class = self.class_at(next.token, scope)?;
         }
-        if self.tries_all {
+        // A second space, which only preprocessing meets, hides the token that would tell which arcs are of use.
+        if self.tries_all || class == SPACE {
             for arc in self.network.arcs(item.state).iter().take_while(|arc| !arc.reads()) {
                 self.pass(id, arc, next, scope)?;
             }
