@@ -24,6 +24,7 @@ mod masks;
 mod offsets;
 mod order;
 mod parsing;
+mod preprocessing;
 mod random_rules;
 mod range_examples;
 mod readings;

@@ -49,3 +49,18 @@ fn a_loop_in_a_zone_goes_through_many_tokens() {
     assert_eq!(whole, ["a.b-c.d@ef !", "a.b-c.d@ef !", "x@y!"]);
     assert_eq!(found.iter().filter(|found| *found == "d@ef !").count(), 1);
 }
+
+#[test]
+fn zones_that_open_together_share_their_weights() {
+    // The heavier path comes second, and removes the first, though each leaves by a `$>` of its own.
+    let paths = "$< | <LETTER>/${1}$ | $> | <E>/${5}$light || $< | a/${2}$ | $> | <E>/${5}$heavy";
+    assert_eq!(merged(paths, "a b"), ["aheavy", "blight"]);
+    assert_eq!(Project::of(paths).locate("", "a b"), ["a", "b"]);
+}
+
+#[test]
+fn a_zone_is_left_by_the_exit_of_its_own_path() {
+    let paths = "$< | a | $> | x/1 || $< | b | $> | y/2";
+    assert_eq!(merged(paths, "a y b x a x b y"), ["a 1x", "b 2y"]);
+    assert_eq!(Project::of(paths).locate("", "a y b x a x b y"), ["a x", "b y"]);
+}

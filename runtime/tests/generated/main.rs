@@ -7,6 +7,7 @@ mod case;
 mod differences;
 mod files;
 mod generate;
+mod path_order;
 mod properties;
 mod ranges;
 mod reference;
