@@ -4,7 +4,7 @@
 //! first call. It tries the arcs of a state kind after kind, and within a kind by number, upwards or downwards.
 
 use grammarc_formats::label::{Label, Test};
-use grammarc_formats::network::{Arc, Input, NetworkData, Rank, Reading};
+use grammarc_formats::network::{Arc, Input, NetworkData, OutputId, Rank, Reading};
 use grammarc_formats::output::Op;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -18,12 +18,10 @@ enum Kind {
     Word,
     /// In preprocessing, any other arc but a call.
     Other,
-    /// The end of a zone that has several exits.
-    ZoneEnd,
     /// The end of a row of a table, which stands for the end of its graph.
     RowEnd,
     Call,
-    /// Meta-symbols, `<E>` with an output, `#`, `$*` and `$<`.
+    /// Meta-symbols, `<E>` with an output, `#`, `$*`, `$<` and `$>`.
     Meta,
     OpenOutput,
     CloseOutput,
@@ -50,6 +48,10 @@ pub(super) fn ranks(network: &NetworkData, origins: &[Origin], options: &Options
     let mut keys = FxHashMap::default();
     for (graph, origin) in network.graphs.iter().zip(origins) {
         let reading = if graph.letters { Reading::Letters } else { Reading::Token };
+        // No arc is left of `$>`, so its rank goes by the name of a plain epsilon.
+        if let Some(tag) = origin.closing_tag {
+            keys.insert((Reading::Letters, Input::Epsilon.pack(), 0), ((Kind::Meta, !tag), None));
+        }
         for (arc, &tag) in graph.arcs.iter().zip(&origin.tags).filter(|(arc, _)| !arc.is_plain_epsilon()) {
             keys.entry((reading, arc.input, arc.output)).or_insert_with(|| {
                 // All `$<` are one tag, so the arcs inside decide among zones that are not merged.
@@ -63,8 +65,9 @@ pub(super) fn ranks(network: &NetworkData, origins: &[Origin], options: &Options
     }
     let mut keyed: Vec<_> = keys.into_iter().map(|(arc, key)| (key, arc)).collect();
     keyed.sort_unstable();
-    let rank = |((((kind, _), _), (reading, input, output)), rank)| {
-        let rank = Rank::new(reading, input, output, rank, matches!(kind, Kind::Meta | Kind::Mask));
+    let rank = |((((kind, _), _), (reading, input, output)), rank): ((_, (_, _, OutputId)), _)| {
+        let leaves_zone = matches!(network.outputs[output as usize][..], [Op::LeaveZone(_)]);
+        let rank = Rank::new(reading, input, output, rank, matches!(kind, Kind::Meta | Kind::Mask) && !leaves_zone);
         if kind == Kind::Word { rank.in_trie() } else { rank }
     };
     let mut ranks: Vec<Rank> = keyed.into_iter().zip(0..).map(rank).collect();
@@ -103,7 +106,6 @@ impl Ranker<'_> {
         match (arc.input(), label, &self.network.outputs[arc.output as usize][..]) {
             (Input::Call(_), ..) => (Kind::Call, tag),
             (_, _, [Op::Row(row), ..]) => (Kind::RowEnd, *row),
-            (_, _, [Op::LeaveZone(_)]) => (Kind::ZoneEnd, 0),
             (Input::Ahead(_), ..) => (Kind::Ahead, tag),
             (Input::NotAhead(_), ..) => (Kind::NotAhead, tag),
             (Input::Epsilon, _, [Op::OpenOutput(_)]) => (Kind::OpenOutput, !tag),

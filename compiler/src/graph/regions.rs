@@ -19,6 +19,8 @@ pub(super) struct Origin {
     pub sites: Vec<u32>,
     /// The number by which Unitex sorts each arc among those of its kind.
     pub tags: Vec<u32>,
+    /// The number of `$>`, if the graph is a morphological zone.
+    pub closing_tag: Option<u32>,
 }
 
 /// The part of a draft that makes one graph.
@@ -137,7 +139,9 @@ impl Separator<'_> {
             graph.finals.push(target == Target::End || (state.is_final && part.goal == Goal::Final));
             graph.arc_ends.push(graph.arcs.len() as u32);
         }
-        (graph, Origin { draft: part.draft, sites, tags })
+        let is_zone = matches!(part.goal, Goal::Zone(_) | Goal::AnyExit);
+        let closing_tag = is_zone.then(|| self.tables.tags.add((Step::CloseLetters, 0)));
+        (graph, Origin { draft: part.draft, sites, tags, closing_tag })
     }
 
     fn tag(&mut self, draft: &Draft, edge: &Edge) -> u32 {

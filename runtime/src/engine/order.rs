@@ -14,6 +14,17 @@ pub struct Turn {
     rank: u32,
 }
 
+impl Turn {
+    /// The turn of ending `frame`. `None` comes before all arcs, but the `$>` of a zone has its place among them.
+    pub fn of_end(chart: &Chart, frame: u32) -> Option<Self> {
+        if !chart.frames[frame as usize].bounded {
+            return None;
+        }
+        let rank = chart.network.rank(Reading::Letters, Input::Epsilon.pack(), 0)?.rank;
+        Some(Self { group: rank, rank })
+    }
+}
+
 #[derive(Default)]
 pub struct Order {
     /// By state and input. The start of a table may have an arc for each row in one group.

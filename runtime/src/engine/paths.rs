@@ -17,6 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Pos;
 use super::chart::{Chart, Item, ItemId, NONE, Via};
 use super::forest::{Call, Forest, NodeId};
+use super::order::Turn;
 use super::sequences::{EMPTY, Sequence};
 use super::variables::Env;
 use crate::error::Halt;
@@ -264,7 +265,7 @@ impl Paths {
         }
     }
 
-    /// Stacks the ways in which a path goes on from a node. Ending there comes before any edge.
+    /// Stacks the ways in which a path goes on from a node, of which one may be to end there.
     fn branch(&mut self, chart: &Chart, node: NodeId, before: Sequence, mut floor: u32, follow: Follow) {
         let Self { forest, nodes, found, stack, waiting, .. } = self;
         let base = stack.len();
@@ -284,25 +285,32 @@ impl Paths {
                 inner = end.previous;
             }
         }
+        let item = chart.items[forest.items[node as usize] as usize];
+        if chart.is_result(item) {
+            stack.push(Step { edge: NONE, to: node, before, inner: NONE, floor });
+        }
         // The latest first. The results of a call come in the order in which it found them.
         stack[base..].sort_unstable_by_key(|step| {
             let inner = if follow == Follow::Last && step.inner != NONE { !step.inner } else { step.inner };
-            Reverse((forest.edges[step.edge as usize].turn, inner, step.edge))
+            let turn = match step.edge {
+                NONE => Turn::of_end(chart, item.frame),
+                edge => Some(forest.edges[edge as usize].turn),
+            };
+            Reverse((turn, inner, step.edge))
         });
         // Outside weighted frames, floors and ceilings are all 0.
         let mut kept = base;
         for index in base..stack.len() {
-            let ceiling = nodes[stack[index].to as usize].ceiling;
+            let mut ceiling = nodes[stack[index].to as usize].ceiling;
+            if stack[index].edge == NONE {
+                ceiling = ceiling.min(item.weight.saturating_add(1));
+            }
             if ceiling >= floor {
                 stack[kept] = Step { floor, ..stack[index] };
                 (kept, floor) = (kept + 1, ceiling);
             }
         }
         stack.truncate(kept);
-        let item = chart.items[forest.items[node as usize] as usize];
-        if chart.is_result(item) && item.weight.saturating_add(1) >= floor {
-            stack.push(Step { edge: NONE, to: node, before, inner: NONE, floor });
-        }
         if follow == Follow::Last {
             stack[base..].reverse();
         }

@@ -64,3 +64,15 @@ fn a_zone_is_left_by_the_exit_of_its_own_path() {
     assert_eq!(merged(paths, "a y b x a x b y"), ["a 1x", "b 2y"]);
     assert_eq!(Project::of(paths).locate("", "a y b x a x b y"), ["a x", "b y"]);
 }
+
+#[test]
+fn the_end_of_a_zone_is_tried_in_its_turn() {
+    // `$>` is an older label than the heavier one, so it comes second and no later result removes it.
+    for after in ["", " | <E>/y"] {
+        let paths = format!("$< | a/${{1}}$ | $> || $< | a/${{1}}$ | <E>/${{2}}$x | $>{after}");
+        let project = Project::new();
+        project.graph("sub.grf", &paths);
+        project.build(Builder::new().grammar(project.graph("main.grf", ":sub")));
+        assert!(project.locate("--outputs merge", "a").contains(&"a".to_owned()), "{paths}");
+    }
+}

@@ -73,7 +73,7 @@ pub struct Frame {
     pub start: u32,
     pub letters: bool,
     /// Whether it must end with a token, as a morphological zone must.
-    bounded: bool,
+    pub bounded: bool,
     /// Whether the frame is shared whatever the callers' variables, because it touches none.
     detached: bool,
     /// Frames of a context are apart from all others, which may be unfinished when the context must be decided.
