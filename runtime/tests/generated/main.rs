@@ -13,4 +13,5 @@ mod ranges;
 mod reference;
 mod regressions;
 mod shrink;
+mod sources;
 mod unitex;
