@@ -19,8 +19,14 @@ fn with_no_language_letters_and_case_are_those_of_unicode() {
 fn an_alphabet_says_what_letters_and_capitals_are() {
     let project = Project::new();
     let language = Builder::new().alphabet(project.file("Alphabet.txt", "Ee\nEé\nTt\n"));
-    assert_eq!(project.build(language.clone().pattern("<WORD>")).locate("", "étéxte"), ["été", "te"]);
-    assert_eq!(project.build(language.pattern("été")).locate("", "ETE ete ÉTÉ"), ["ETE"]);
+    let found = |pattern, text| {
+        let run = project.build(language.clone().pattern(pattern)).run("locate g.gram", text);
+        // Each text has a letter that the alphabet lacks.
+        assert!(run.status == 0 && run.err.contains("--unicode"), "{run:?}");
+        run.out.lines().map(|row| row.split('\t').nth(4).unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(found("<WORD>", "étéxte"), ["été", "te"]);
+    assert_eq!(found("été", "ETE ete ÉTÉ"), ["ETE"]);
 }
 
 #[test]
