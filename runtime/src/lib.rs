@@ -8,19 +8,20 @@
 //! ```
 //! # let folder = tempfile::tempdir()?;
 //! # let path = folder.path().join("dates.gram");
-//! # let sources = grammarc::Builder::new().grammar("../corpora/grammars/dates/date.grf").language("../corpora/English");
+//! # let sources =
+//! grammarc::Builder::new().grammar("../corpora/grammars/dates/date.grf").language("../corpora/English");
 //! # sources.build()?.write(&path)?;
-//! use grammar_run::{Grammar, Outputs, Reading, Search};
+//! use grammar_run::{Grammar, Outputs, RunOptions, Search};
 //!
 //! let dates = Grammar::open(path)?;
 //! let mut search = Search::default();
 //! search.outputs = Outputs::Merge;
 //!
 //! let text = "It opened on 4 May 1821.";
-//! let matches = dates.locate(text, search, &Reading::default())?;
+//! let matches = dates.locate(text, search, &RunOptions::default())?;
 //! assert_eq!(&text[matches[0].bytes.clone()], "4 May 1821");
 //! assert_eq!(matches[0].output, "<date>4 May 1821</date>");
-//! assert_eq!(dates.rewrite(text, search, &Reading::default())?, "It opened on <date>4 May 1821</date>.");
+//! assert_eq!(dates.rewrite(text, search, &RunOptions::default())?, "It opened on <date>4 May 1821</date>.");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
@@ -31,11 +32,11 @@
 //! ```
 //! # let built = grammarc::Builder::new().grammar("../corpora/rules/attachment.cfg").build()?;
 //! # let bytes = built.bytes();
-//! use grammar_run::{Grammar, Parsing, Reading};
+//! use grammar_run::{Grammar, Parsing, RunOptions};
 //!
 //! let rules = Grammar::from_bytes(bytes)?;
-//! let sentences = rules.parse("she saw the heron", Parsing::default(), &Reading::default())?;
-//! assert_eq!(sentences[0].trees, ["(S (NP she) (VP (Verb saw) (NP (Det the) (Noun heron))))"]);
+//! let sentences = rules.parse("she saw the heron", Parsing::default(), &RunOptions::default())?;
+//! assert_eq!(sentences[0].trees, ["(S (NP she) (VP (Operation saw) (NP (Det the) (Noun heron))))"]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
@@ -45,13 +46,13 @@
 //!
 //! ```
 //! # let built = grammarc::Builder::new().pattern("<NB>").build()?;
-//! use grammar_run::{Grammar, Reading, Search};
+//! use grammar_run::{Grammar, RunOptions, Search};
 //!
 //! let numbers = Grammar::from_bytes(built.bytes())?;
-//! let mut reading = Reading::default();
-//! reading.threads = 1;
+//! let mut options = RunOptions::default();
+//! options.threads = 1;
 //!
-//! let count = |text| numbers.locate(text, Search::default(), &reading).map(|matches| matches.len());
+//! let count = |text| numbers.locate(text, Search::default(), &options).map(|matches| matches.len());
 //! let [first, second] = std::thread::scope(|scope| {
 //!     let threads = ["23 miles", "9 locks and 2 tunnels"].map(|text| scope.spawn(move || count(text)));
 //!     threads.map(|thread| thread.join().unwrap())
@@ -68,42 +69,34 @@
 // Parts of shared modules serve only the program. The default build finds the code that nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
-mod batch;
-mod bits;
+mod api;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod corpus;
-mod dictionary_graphs;
 mod engine;
 mod error;
-mod grammar;
 mod index;
-mod interner;
-mod language;
+mod input;
 mod lattice;
-mod marker;
-mod matches;
-mod meter;
+mod lexicon;
+mod model;
+mod ops;
+mod options;
 mod parse;
 mod prepare;
 mod print;
-mod shelf;
+mod run;
 mod text;
-mod verbs;
-mod worker;
+mod util;
 
-pub use batch::Batch;
-pub use corpus::decode::OnInvalid;
-pub use corpus::schedule::Reading;
-pub use engine::{OnVariableError, Outputs};
-pub use error::{Error, ErrorKind};
-pub use grammar::Grammar;
-pub use matches::Match;
+pub use api::batch::Batch;
+pub use api::grammar::Grammar;
+pub use api::matches::Match;
 #[doc(hidden)]
-pub use matches::Packed;
-pub use parse::Algorithm;
+pub use api::matches::Packed;
+pub use api::parses::Parse;
+pub use error::{Error, ErrorKind};
+#[allow(deprecated)]
+pub use options::Reading;
+pub use options::{Algorithm, Matches, OnInvalid, OnVariableError, Outputs, Parsing, RunOptions, Search};
 pub use parse::forest::Count;
-pub use parse::summary::Parse;
-pub use verbs::locate::{Matches, Search};
-pub use verbs::parse::Parsing;

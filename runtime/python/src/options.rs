@@ -1,6 +1,6 @@
 //! Reads keyword arguments, which are named after the flags of the command line.
 
-use grammar_run::{Algorithm, Matches, OnInvalid, OnVariableError, Outputs, Parsing, Reading, Search};
+use grammar_run::{Algorithm, Matches, OnInvalid, OnVariableError, Outputs, Parsing, RunOptions, Search};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -26,7 +26,7 @@ const ALGORITHMS: &[(&str, Algorithm)] = &[
 ];
 
 /// `outputs` is the verb's default.
-pub fn search(options: Option<&Options>, outputs: Outputs) -> PyResult<(Search, Reading)> {
+pub fn search(options: Option<&Options>, outputs: Outputs) -> PyResult<(Search, RunOptions)> {
     let mut search = Search::default();
     search.outputs = outputs;
     let reading = read(options, |name, value| {
@@ -43,7 +43,7 @@ pub fn search(options: Option<&Options>, outputs: Outputs) -> PyResult<(Search, 
     Ok((search, reading))
 }
 
-pub fn parsing(options: Option<&Options>) -> PyResult<(Parsing, Reading)> {
+pub fn parsing(options: Option<&Options>) -> PyResult<(Parsing, RunOptions)> {
     let mut parsing = Parsing::default();
     let reading = read(options, |name, value| {
         match name {
@@ -61,8 +61,8 @@ pub fn parsing(options: Option<&Options>) -> PyResult<(Parsing, Reading)> {
 }
 
 /// Takes the options that all verbs have, and gives the others to `set`.
-fn read(options: Option<&Options>, mut set: impl FnMut(&str, &Bound<PyAny>) -> PyResult<()>) -> PyResult<Reading> {
-    let mut reading = Reading::default();
+fn read(options: Option<&Options>, mut set: impl FnMut(&str, &Bound<PyAny>) -> PyResult<()>) -> PyResult<RunOptions> {
+    let mut reading = RunOptions::default();
     for (name, value) in options.into_iter().flatten() {
         match name.extract()? {
             "threads" => reading.threads = value.extract()?,

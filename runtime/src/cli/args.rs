@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use clap::{Args, ColorChoice, Parser, Subcommand};
 use encoding_rs::Encoding;
 
-use crate::corpus::records::Layout;
+use crate::ops::cascade;
+use crate::ops::words::WordKind;
+use crate::options::{Algorithm, Matches, OnInvalid, OnVariableError, Outputs, Parsing, RecordLayout, Search};
 use crate::print::matches::{Format, Sort};
 use crate::print::{automata, parses};
-use crate::verbs::cascade;
-use crate::verbs::words::WordKind;
-use crate::{Algorithm, Matches, OnInvalid, OnVariableError, Outputs, Parsing, Search};
 
 /// Applies an image made by `grammarc build` to texts.
 ///
@@ -104,10 +103,10 @@ pub struct Common {
     #[arg(long)]
     pub jsonl: bool,
     /// The field of JSON Lines that holds the text
-    #[arg(long, value_name = "NAME", default_value_t = Layout::default().text)]
+    #[arg(long, value_name = "NAME", default_value_t = RecordLayout::default().text)]
     pub text_field: String,
     /// The field of JSON Lines that names the document in results
-    #[arg(long, value_name = "NAME", default_value_t = Layout::default().id)]
+    #[arg(long, value_name = "NAME", default_value_t = RecordLayout::default().id)]
     pub id_field: String,
     /// Report the time of each stage, the size of the text and the speed, on standard error
     #[arg(long)]

@@ -6,10 +6,11 @@ use grammarc_formats::image::{Program, Step};
 
 use super::args::ExplainArgs;
 use super::session::Session;
-use crate::corpus::input::Input;
-use crate::verbs::explain::{Derivations, Explain, ExplainCascade};
-use crate::verbs::parse::ParseSentences;
-use crate::{Error, Outputs, Parsing, Search};
+use crate::error::Error;
+use crate::input::documents::Input;
+use crate::ops::explain::{Derivations, Explain, ExplainCascade};
+use crate::ops::parse::ParseSentences;
+use crate::options::{Outputs, Parsing, Search};
 
 pub fn run(args: &ExplainArgs, session: &mut Session) -> Result<(), Error> {
     let grammar = session.grammar;

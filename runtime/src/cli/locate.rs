@@ -9,9 +9,10 @@ use rustc_hash::FxHashMap;
 
 use super::args::LocateArgs;
 use super::session::Session;
+use crate::error::{Error, ErrorKind};
+use crate::ops::locate::Locate;
+use crate::options::{Outputs, Search};
 use crate::print::matches::{Format, Lines, Printer, Style};
-use crate::verbs::locate::Locate;
-use crate::{Error, ErrorKind, Outputs, Search};
 
 const CONTEXT: usize = 40;
 /// The columns of a terminal that the default context leaves to the match and its margins.

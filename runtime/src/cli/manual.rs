@@ -7,7 +7,7 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use super::args::Cli;
-use crate::Error;
+use crate::error::Error;
 
 pub fn completions(shell: Shell) -> Result<(), Error> {
     // The generator panics if it cannot write, as on a closed pipe.

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::{Error, Grammar};
+use crate::api::grammar::Grammar;
+use crate::error::Error;
 
 const SOURCES: [&str; 9] = ["grf", "fst2", "csc", "cfg", "sdic", "tag", "rcg", "dic", "bin"];
 

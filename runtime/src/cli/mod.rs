@@ -25,8 +25,8 @@ use grammarc_formats::image::Program;
 use self::args::{Cli, Command, Task};
 use self::session::{Session, say};
 use self::unused::Given;
-use crate::verbs::preprocess::Preprocess;
-use crate::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind};
+use crate::ops::preprocess::Preprocess;
 
 pub fn main() -> ExitCode {
     install_hook();

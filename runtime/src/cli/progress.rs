@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::corpus::input::Input;
-use crate::meter::{Count, Meter};
+use crate::input::documents::Input;
+use crate::util::meter::{Count, Meter};
 
 /// A run that is shorter than this shows no bar.
 const DELAY: Duration = Duration::from_millis(500);

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::session::{Delivery, Output, Session};
-use crate::Error;
-use crate::corpus::json::Frame;
-use crate::print::json_string;
-use crate::text::lookup::Lookup;
-use crate::verbs::Verb;
+use crate::error::Error;
+use crate::input::json::Frame;
+use crate::lexicon::lookup::Lookup;
+use crate::ops::Operation;
+use crate::util::escape::json_string;
 
 /// Runs a verb whose result is the text of each document, changed. A document that is no line is written as it is.
-pub fn print<'m, V: Verb<'m, Output = String>>(
+pub fn print<'m, V: Operation<'m, Output = String>>(
     session: &mut Session<'m>,
     make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
 ) -> Result<(), Error> {

@@ -9,17 +9,18 @@ use grammarc_formats::unicode;
 
 use super::args::Command;
 use super::destination::Destination;
-use super::progress::{self, Progress};
-use super::stats;
+use super::progress::Progress;
 use super::tally::Tally;
 use super::unused::Given;
-use crate::corpus::input::Input;
-use crate::corpus::json::Frame;
-use crate::corpus::records::Layout;
-use crate::corpus::schedule::Event;
-use crate::text::lookup::Lookup;
-use crate::verbs::Verb;
-use crate::{Error, ErrorKind, Grammar, Reading};
+use super::{progress, stats};
+use crate::api::grammar::Grammar;
+use crate::error::{Error, ErrorKind};
+use crate::input::documents::Input;
+use crate::input::json::Frame;
+use crate::lexicon::lookup::Lookup;
+use crate::ops::Operation;
+use crate::options::{RecordLayout, RunOptions};
+use crate::run::schedule::Event;
 
 /// Where results go.
 pub struct Output {
@@ -75,7 +76,7 @@ pub struct Session<'m> {
     pub inputs: Vec<Input>,
     given: Given,
     tally: Tally,
-    reading: Reading,
+    options: RunOptions,
     /// Whether some document could not be processed.
     pub failed: bool,
     /// When the run began, if `--stats` asks for a report.
@@ -105,12 +106,15 @@ impl<'m> Session<'m> {
         if inputs.is_empty() {
             inputs.push(Input::Stdin);
         }
-        let mut reading =
-            Reading { threads: common.threads.map_or(0, usize::from), encoding: common.encoding, ..Reading::default() };
-        reading.chunk_size = common.chunk_size.unwrap_or(reading.chunk_size);
-        reading.tags = !common.no_tags;
-        reading.on_invalid = common.on_invalid;
-        reading.layout = Layout {
+        let mut options = RunOptions {
+            threads: common.threads.map_or(0, usize::from),
+            encoding: common.encoding,
+            ..RunOptions::default()
+        };
+        options.chunk_size = common.chunk_size.unwrap_or(options.chunk_size);
+        options.tags = !common.no_tags;
+        options.on_invalid = common.on_invalid;
+        options.layout = RecordLayout {
             always: common.jsonl,
             text: common.text_field.clone(),
             id: common.id_field.clone(),
@@ -118,7 +122,7 @@ impl<'m> Session<'m> {
         };
         let meter = Arc::default();
         let progress = Progress::start(&inputs, &meter);
-        reading.meter = (common.stats || progress.is_some()).then_some(meter);
+        options.meter = (common.stats || progress.is_some()).then_some(meter);
         let visible =
             prints && destination.as_ref().map_or_else(|| !progress::stdout_is_file(), Destination::is_stream);
         let out = Output { name, writer: BufWriter::with_capacity(1 << 16, writer), progress, visible };
@@ -126,7 +130,7 @@ impl<'m> Session<'m> {
             out.say("warning", &warning);
         }
         let (tally, timed) = (Tally::default(), common.stats.then(Instant::now));
-        Ok(Self { grammar, out, destination, inputs, given, tally, reading, failed: false, timed })
+        Ok(Self { grammar, out, destination, inputs, given, tally, options, failed: false, timed })
     }
 
     /// Ends the output, and tells whether every document was processed. Without this, the file of `-o` stays as it was.
@@ -149,14 +153,14 @@ impl<'m> Session<'m> {
             }
             destination.commit().map_err(|cause| Error::from(cause).in_file(&self.out.name))?;
         }
-        if let (Some(start), Some(meter)) = (self.timed, &self.reading.meter) {
+        if let (Some(start), Some(meter)) = (self.timed, &self.options.meter) {
             self.out.remark(&stats::report(meter, start.elapsed()));
         }
         Ok(!self.failed)
     }
 
     /// Runs a verb whose results are text, and writes them.
-    pub fn print<V: Verb<'m, Output = String>>(
+    pub fn print<V: Operation<'m, Output = String>>(
         &mut self,
         make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
     ) -> Result<(), Error> {
@@ -164,7 +168,7 @@ impl<'m> Session<'m> {
     }
 
     /// Runs a verb over the corpus, and gives the result of each chunk to `deliver`, in order.
-    pub fn run<V: Verb<'m>>(
+    pub fn run<V: Operation<'m>>(
         &mut self,
         make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
         mut deliver: impl FnMut(V::Output, &mut Output) -> Result<(), Error> + Send,
@@ -176,13 +180,13 @@ impl<'m> Session<'m> {
     }
 
     /// The same for a verb that must know where documents start and end.
-    pub fn run_documents<V: Verb<'m>>(
+    pub fn run_documents<V: Operation<'m>>(
         &mut self,
         make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
         mut deliver: impl FnMut(Delivery<V::Output>, &mut Output) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        let Self { grammar, out, inputs, tally, reading, failed, .. } = self;
-        let done = grammar.run(std::mem::take(inputs), reading, make, |event| {
+        let Self { grammar, out, inputs, tally, options, failed, .. } = self;
+        let done = grammar.run(std::mem::take(inputs), options, make, |event| {
             match event {
                 Event::Started(header) => {
                     tally.start(header.kind);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::meter::{Count, Meter, Stage};
+use crate::util::meter::{Count, Meter, Stage};
 
 const STAGES: [(Stage, &str); 8] = [
     (Stage::Read, "read"),
@@ -15,7 +15,7 @@ const STAGES: [(Stage, &str); 8] = [
     (Stage::Wait, "wait"),
 ];
 
-/// A line of the report that has a number and no unit.
+/// A line of the report that has a number and no token type.
 pub fn count_line(name: &str, count: u64) -> String {
     format!("{name:<10} {count:>12}\n")
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::corpus::header::{DocumentKind, Remark, Topic};
+use crate::input::header::{DocumentKind, Remark, Topic};
 
 #[derive(Default)]
 pub struct Tally {

@@ -5,9 +5,10 @@ use clap::{ArgMatches, ColorChoice};
 use grammarc_formats::image::Program;
 
 use super::args::{Command, LocateArgs, ParseArgs, SearchArgs};
-use crate::corpus::header::DocumentKind;
+use crate::api::grammar::Grammar;
+use crate::input::header::DocumentKind;
+use crate::options::{Algorithm, Outputs};
 use crate::print::{matches, parses};
-use crate::{Algorithm, Grammar, Outputs};
 
 /// The flags that the user wrote.
 pub struct Given(Vec<String>);

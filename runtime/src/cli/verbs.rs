@@ -9,18 +9,20 @@ use grammarc_formats::index;
 use super::args::{Common, LatticeArgs, ParseArgs, RewriteArgs, WordsArgs};
 use super::session::{Delivery, Session};
 use super::{records, stats};
+use crate::error::{Error, ErrorKind};
 use crate::index::annex;
-use crate::index::store::Store;
+use crate::ops::cascade;
+use crate::ops::cascade::Cascade;
+use crate::ops::lookup::LookUp;
+use crate::ops::parse::ParseSentences;
+use crate::ops::rewrite::Rewrite;
+use crate::ops::store::Store;
+use crate::ops::words::{ListWords, Listing};
+use crate::options::{Outputs, Parsing, Search};
+use crate::print::automata::operation::{PrintAutomata, Printed};
 use crate::print::automata::tfst;
 use crate::print::collation::Collation;
 use crate::print::parses;
-use crate::verbs::cascade::{self, Cascade};
-use crate::verbs::lattice::{PrintAutomata, Printed};
-use crate::verbs::lookup::LookUp;
-use crate::verbs::parse::ParseSentences;
-use crate::verbs::rewrite::Rewrite;
-use crate::verbs::words::{ListWords, Listing};
-use crate::{Error, ErrorKind, Outputs, Parsing, Search};
 
 pub fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
     let language = session.grammar.language();

@@ -2,9 +2,9 @@
 
 use grammarc_formats::index::bytes::{Cursor, Put, invalid};
 
-use crate::Error;
-use crate::corpus::json::Frame;
-use crate::corpus::offsets::Replacement;
+use crate::error::Error;
+use crate::input::json::Frame;
+use crate::text::offsets::Replacement;
 
 // An annex is a series of entries, each of which starts with one of these.
 const REPLACEMENT: u8 = 0;

@@ -3,31 +3,19 @@
 use std::io::Read;
 use std::sync::{Arc, OnceLock};
 
-use grammarc_formats::container::{Container, FileKind};
+use grammarc_formats::container::Container;
 use grammarc_formats::image::Language;
 use grammarc_formats::index::bytes::{Cursor, invalid};
 use grammarc_formats::index::{self, Metadata, Unit, source, tokens};
 
 use super::annex::Annex;
-use crate::corpus::decode::Chunk;
-use crate::corpus::offsets::Offset;
+use crate::error::{Error, ErrorKind};
+use crate::input::decode::Chunk;
 use crate::text::Span;
-use crate::{Error, ErrorKind};
+use crate::text::offsets::Offset;
 
 /// What a document costs beyond its text, in bytes of text.
 const DOCUMENT_COST: usize = 256;
-
-/// Whether a file that starts with `head` is an index, or what is left of one.
-pub fn is_index(head: &[u8]) -> bool {
-    head.len() > 1 && FileKind::Index.magic().starts_with(&head[..head.len().min(8)])
-}
-
-/// Reads an index that cannot be mapped.
-pub fn read(mut stream: impl Read) -> Result<Container, Error> {
-    let mut bytes = Vec::new();
-    stream.read_to_end(&mut bytes)?;
-    Ok(Container::from_bytes(&bytes, FileKind::Index)?)
-}
 
 struct File {
     name: String,
@@ -41,20 +29,20 @@ struct Segment {
     spellings: OnceLock<Result<Spellings, Error>>,
 }
 
-/// The text of each unit of a table, for those who need the source.
+/// The text of each token type of a table, for those who need the source.
 #[derive(Default)]
 struct Spellings {
     texts: Vec<Box<str>>,
-    of_unit: Vec<u32>,
+    of_type: Vec<u32>,
 }
 
 impl Spellings {
     fn new(table: &[u8]) -> Result<Self, Error> {
         let (mut table, mut parts, mut all) = (Cursor(table), Vec::new(), Self::default());
         while !table.is_empty() {
-            let unit = Unit::read(&mut table, &all.of_unit, &mut parts)?;
-            all.of_unit.push(unit.parts.first().copied().unwrap_or(all.texts.len() as u32));
-            all.texts.extend(unit.kind.is_spelled().then(|| unit.text.into()));
+            let token_type = Unit::read(&mut table, &all.of_type, &mut parts)?;
+            all.of_type.push(token_type.parts.first().copied().unwrap_or(all.texts.len() as u32));
+            all.texts.extend(token_type.kind.is_spelled().then(|| token_type.text.into()));
         }
         Ok(all)
     }
@@ -136,7 +124,7 @@ impl Piece {
     pub fn write_source(&self, codes: &[u16], out: &mut String, mut span: impl FnMut(Span)) -> Result<(), Error> {
         let arrays = self.arrays()?;
         let spellings = self.segment.spellings.get_or_init(|| Spellings::new(arrays.table));
-        let Spellings { texts, of_unit } = spellings.as_ref().map_err(Error::clone)?;
+        let Spellings { texts, of_type } = spellings.as_ref().map_err(Error::clone)?;
         let (mut tokens, mut spaced) = (tokens::read(codes), false);
         let spellings = std::iter::from_fn(|| {
             if std::mem::take(&mut spaced) {
@@ -144,7 +132,7 @@ impl Piece {
             }
             let token = tokens.next()?;
             spaced = token.spaced;
-            Some(&*texts[*of_unit.get(token.unit as usize)? as usize])
+            Some(&*texts[*of_type.get(token.unit as usize)? as usize])
         });
         let script = &arrays.directory[self.record().script.clone()];
         Ok(source::read(script, spellings, out, |start, end| span(Span { start, end }))?)

@@ -2,10 +2,10 @@
 
 use grammarc_formats::index::bytes::{Cursor, Put, invalid};
 
-use crate::Error;
-use crate::dictionary_graphs::{TagPath, parse_output};
+use crate::error::Error;
+use crate::lexicon::entries::{Found, FoundEntry};
 use crate::prepare::Preparer;
-use crate::text::found::{Found, FoundEntry};
+use crate::prepare::dictionary_graphs::{TagPath, parse_output};
 
 pub fn write(prepared: &Preparer, notes: &[String]) -> Vec<u8> {
     let (lookup, paths, mut out) = (&prepared.words.lookup, &prepared.dictionary_graphs.paths, Vec::new());

@@ -8,12 +8,12 @@ use grammarc_formats::index::tokens;
 use super::file::Piece;
 use super::findings;
 use super::table::Table;
-use crate::Error;
-use crate::error::Halt;
-use crate::marker::Survey;
-use crate::prepare::{Needs, Preparer};
+use crate::error::{Error, Halt};
+use crate::lexicon::marker::Survey;
+use crate::lexicon::needs::Needs;
+use crate::prepare::Preparer;
 use crate::text::Text;
-use crate::text::vocabulary::{SPACE, UnitId, Vocabulary};
+use crate::text::vocabulary::{SPACE, TokenTypeId, Vocabulary};
 
 /// Looking ahead may lead into the next segment, and the next chunk back again.
 const TABLES_KEPT: usize = 2;
@@ -58,7 +58,7 @@ impl Loader {
             let (table, codes) = (self.table(piece), &piece.codes()?[range.clone()]);
             table.extend(piece, needs, words).map_err(damaged)?;
             longest_edge = table.longest_edge.max(longest_edge);
-            expand(codes, &table.units, &mut text.units).map_err(damaged)?;
+            expand(codes, &table.types, &mut text.types).map_err(damaged)?;
             if needs.spans {
                 piece.write_source(codes, source, |span| text.spans.push(span)).map_err(damaged)?;
             }
@@ -101,7 +101,7 @@ impl Loader {
 }
 
 /// Appends the tokens of `codes`. A space is written after each, and kept if it is there, so that no branch is needed.
-fn expand(codes: &[u16], table: &[UnitId], out: &mut Vec<UnitId>) -> Result<(), Error> {
+fn expand(codes: &[u16], table: &[TokenTypeId], out: &mut Vec<TokenTypeId>) -> Result<(), Error> {
     const BATCH: usize = 1024;
     let (mut batch, mut len) = ([SPACE; BATCH + 2], 0);
     for (token, count) in tokens::steps(codes) {
@@ -118,7 +118,7 @@ fn expand(codes: &[u16], table: &[UnitId], out: &mut Vec<UnitId>) -> Result<(), 
 /// The first token with an edge that ends beyond `text`, or with a span that is not in `source`.
 fn first_overrun(text: &Text, source: &str, longest_edge: usize, vocabulary: &Vocabulary) -> Option<usize> {
     let overruns =
-        |&at: &usize| vocabulary.edges(text.units[at]).iter().any(|edge| at + edge.len as usize > text.len());
+        |&at: &usize| vocabulary.edges(text.types[at]).iter().any(|edge| at + edge.len as usize > text.len());
     let is_place = |place: u32| source.is_char_boundary(place as usize);
     let by_edge = (text.len().saturating_sub(longest_edge)..text.len()).find(overruns);
     let by_span = text.spans.iter().position(|span| !(is_place(span.start) && is_place(span.end)));

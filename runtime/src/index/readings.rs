@@ -1,11 +1,12 @@
-//! The readings of a unit in a table. A form is written by how it differs from the form before, and a lemma from its form.
+//! The readings of a token type in a table. A form is written by how it differs from the form before, and a lemma from
+//! its form.
 
 use grammarc_formats::image::Priority;
 use grammarc_formats::index::bytes::{Cursor, Put, invalid, shared_len};
 
-use crate::Error;
-use crate::engine::search::Words;
-use crate::text::vocabulary::UnitId;
+use crate::error::Error;
+use crate::lexicon::words::Words;
+use crate::text::vocabulary::TokenTypeId;
 
 /// By the low bits of a reading's flags.
 const PRIORITIES: [Priority; 3] = [Priority::High, Priority::Normal, Priority::Low];
@@ -13,10 +14,10 @@ const HIDDEN: u8 = 4;
 const NEW_FORM: u8 = 8;
 const OWN_LEMMA: u8 = 16;
 
-pub fn write(unit: UnitId, words: &mut Words, out: &mut Vec<u8>) {
+pub fn write(token_type: TokenTypeId, words: &mut Words, out: &mut Vec<u8>) {
     let Words { vocabulary, lookup } = words;
-    let ranges = [(lookup.look_up(unit, vocabulary), 0), (lookup.hidden(unit, vocabulary), HIDDEN)];
-    let mut before = vocabulary.text(unit);
+    let ranges = [(lookup.look_up(token_type, vocabulary), 0), (lookup.hidden(token_type, vocabulary), HIDDEN)];
+    let mut before = vocabulary.text(token_type);
     for (range, hidden) in ranges {
         for reading in lookup.readings(range) {
             let (form, lemma, flags_at) = (lookup.form(reading), lookup.lemma(reading), out.len());
@@ -35,7 +36,7 @@ pub fn write(unit: UnitId, words: &mut Words, out: &mut Vec<u8>) {
     }
 }
 
-/// Gives units their stored readings.
+/// Gives token types their stored readings.
 #[derive(Default)]
 pub struct Reader {
     form: String,
@@ -43,16 +44,22 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// Does nothing if `unit` has its readings. Takes the length of their texts from `budget`.
-    pub fn read(&mut self, unit: UnitId, data: &[u8], words: &mut Words, budget: &mut usize) -> Result<(), Error> {
+    /// Does nothing if `token_type` has its readings. Takes the length of their texts from `budget`.
+    pub fn read(
+        &mut self,
+        token_type: TokenTypeId,
+        data: &[u8],
+        words: &mut Words,
+        budget: &mut usize,
+    ) -> Result<(), Error> {
         let (Words { vocabulary, lookup }, Self { form, lemma }) = (words, self);
-        if !lookup.begin_stored(unit, vocabulary) {
+        if !lookup.begin_stored(token_type, vocabulary) {
             return Ok(());
         }
         let codes_count = lookup.language.lexicon.as_ref().map_or(0, |lexicon| lexicon.codes_count());
         let mut data = Cursor(data);
         form.clear();
-        form.push_str(vocabulary.text(unit));
+        form.push_str(vocabulary.text(token_type));
         while !data.is_empty() {
             let (flags, codes): (u8, u32) = (data.number()?, data.number()?);
             let priority = PRIORITIES.get(usize::from(flags & 3)).filter(|_| (codes as usize) < codes_count);
@@ -65,7 +72,7 @@ impl Reader {
             }
             let lemma = if flags & OWN_LEMMA != 0 { &*lemma } else { &*form };
             *budget = budget.checked_sub(form.len() + lemma.len()).ok_or_else(invalid)?;
-            lookup.add_stored(unit, [form, lemma], codes, *priority.ok_or_else(invalid)?, flags & HIDDEN != 0);
+            lookup.add_stored(token_type, [form, lemma], codes, *priority.ok_or_else(invalid)?, flags & HIDDEN != 0);
         }
         Ok(())
     }

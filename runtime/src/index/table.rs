@@ -1,15 +1,15 @@
-//! From the units of a segment's table to those of a worker's vocabulary.
+//! From the token types of a segment's table to those of a worker's vocabulary.
 
 use grammarc_formats::index::bytes::{Cursor, invalid};
 use grammarc_formats::index::{Unit, UnitKind};
 
 use super::file::Piece;
 use super::readings;
-use crate::Error;
-use crate::engine::search::Words;
-use crate::prepare::Needs;
+use crate::error::Error;
+use crate::lexicon::needs::Needs;
+use crate::lexicon::words::Words;
 use crate::text::normalize::{Brace, read_brace};
-use crate::text::vocabulary::{Edge, Kind, STOP, UnitId, Variant, Vocabulary};
+use crate::text::vocabulary::{Adjustment, Edge, Kind, STOP, TokenTypeId, Vocabulary};
 
 /// The most text that the compound words and readings of one table may spell, in bytes.
 const TEXT_BUDGET: usize = 256 << 20;
@@ -18,7 +18,7 @@ const TEXT_BUDGET: usize = 256 << 20;
 pub struct Table {
     /// Any piece of the segment.
     pub piece: Piece,
-    pub units: Vec<UnitId>,
+    pub types: Vec<TokenTypeId>,
     /// In tokens.
     pub longest_edge: usize,
     /// Whether the worker has read no table before.
@@ -31,32 +31,32 @@ pub struct Table {
 
 impl Table {
     pub fn new(piece: Piece, is_first: bool) -> Self {
-        let (units, edges, readings) = Default::default();
-        Self { piece, units, longest_edge: 0, is_first, bytes_read: 0, budget: TEXT_BUDGET, edges, readings }
+        let (types, edges, readings) = Default::default();
+        Self { piece, types, longest_edge: 0, is_first, bytes_read: 0, budget: TEXT_BUDGET, edges, readings }
     }
 
-    /// Reads on until it has the units that `piece` uses, in the form that `needs` asks for.
+    /// Reads on until it has the token types that `piece` uses, in the form that `needs` asks for.
     pub fn extend(&mut self, piece: &Piece, needs: Needs, words: &mut Words) -> Result<(), Error> {
         let table = piece.arrays()?.table;
         let (mut cursor, mut parts) = (Cursor(&table[self.bytes_read..]), Vec::new());
         let with_readings = needs.readings && !words.lookup.language.has_dictionary_graphs();
-        while self.units.len() < piece.record().units {
-            let stored = Unit::read(&mut cursor, &self.units, &mut parts)?;
-            let unit = self.adopt(&stored, needs, &mut words.vocabulary)?;
-            if with_readings && unit != STOP && has_readings(stored.kind) {
-                self.readings.read(unit, stored.data, words, &mut self.budget)?;
+        while self.types.len() < piece.record().units {
+            let stored = Unit::read(&mut cursor, &self.types, &mut parts)?;
+            let token_type = self.adopt(&stored, needs, &mut words.vocabulary)?;
+            if with_readings && token_type != STOP && has_readings(stored.kind) {
+                self.readings.read(token_type, stored.data, words, &mut self.budget)?;
             }
-            self.units.push(unit);
+            self.types.push(token_type);
             self.bytes_read = table.len() - cursor.0.len();
         }
         Ok(())
     }
 
-    fn adopt(&mut self, unit: &Unit, needs: Needs, vocabulary: &mut Vocabulary) -> Result<UnitId, Error> {
-        let (&Unit { text, parts, .. }, mut data) = (unit, Cursor(unit.data));
-        let is_token = |&part: &UnitId| vocabulary.kind(part) != Kind::Compound;
-        let is_plain = |&part: &UnitId| vocabulary.base(part) == part;
-        Ok(match unit.kind {
+    fn adopt(&mut self, token_type: &Unit, needs: Needs, vocabulary: &mut Vocabulary) -> Result<TokenTypeId, Error> {
+        let (&Unit { text, parts, .. }, mut data) = (token_type, Cursor(token_type.data));
+        let is_token = |&part: &TokenTypeId| vocabulary.kind(part) != Kind::Compound;
+        let is_plain = |&part: &TokenTypeId| vocabulary.base(part) == part;
+        Ok(match token_type.kind {
             _ if text.len() == 1 => text.as_bytes()[0].into(),
             UnitKind::Separator => vocabulary.separator(text),
             UnitKind::Word if self.is_first => vocabulary.list_word(text),
@@ -65,7 +65,7 @@ impl Table {
             UnitKind::Tag if matches!(read_brace(text), Brace::Tag(len) if len == text.len()) => {
                 vocabulary.intern(text, Kind::Tag)
             }
-            // Only forks lead to a compound word, and they are left out.
+            // Only lattice nodes lead to a compound word, and they are left out.
             UnitKind::Compound if !needs.takes_stored_marks() => STOP,
             UnitKind::Twin | UnitKind::Fork if !needs.takes_stored_marks() => parts[0],
             UnitKind::Compound if parts.iter().all(is_token) => {
@@ -76,25 +76,25 @@ impl Table {
             UnitKind::Twin if is_plain(&parts[0]) && !vocabulary.kind(parts[0]).is_separator() => {
                 let excused = data.number::<u8>()? != 0 && needs.unknown_words;
                 let revealed = vocabulary.intern_ranks(&set_bits(data)?);
-                let variant = Variant { excused, revealed, ..Variant::default() };
-                vocabulary.twin(parts[0], if needs.census { variant } else { Variant::default() })
+                let adjustment = Adjustment { excused, revealed, ..Adjustment::default() };
+                vocabulary.variant(parts[0], if needs.census { adjustment } else { Adjustment::default() })
             }
             UnitKind::Fork => {
                 self.edges.clear();
-                for (rank, &unit) in parts.iter().enumerate() {
+                for (rank, &token_type) in parts.iter().enumerate() {
                     let len = data.number()?;
-                    let fits = match vocabulary.kind(unit) {
+                    let fits = match vocabulary.kind(token_type) {
                         Kind::Word | Kind::Digit | Kind::Symbol => rank == 0 && len == 1,
-                        Kind::Compound => rank != 0 && len > 1 && len as usize <= vocabulary.text(unit).len(),
+                        Kind::Compound => rank != 0 && len > 1 && len as usize <= vocabulary.text(token_type).len(),
                         _ => false,
                     };
-                    if !fits || !vocabulary.edges(unit).is_empty() {
+                    if !fits || !vocabulary.edges(token_type).is_empty() {
                         return Err(invalid().into());
                     }
                     self.longest_edge = self.longest_edge.max(len as usize);
-                    self.edges.push(Edge { len, unit });
+                    self.edges.push(Edge { len, token_type });
                 }
-                vocabulary.fork(&self.edges)
+                vocabulary.lattice_node(&self.edges)
             }
             _ => return Err(invalid().into()),
         })
@@ -112,7 +112,7 @@ fn set_bits(mut data: Cursor) -> Result<Vec<u32>, Error> {
     Ok(ranks)
 }
 
-/// Whether a table has the readings of such a unit. A tag spells its own.
+/// Whether a table has the readings of such a token type. A tag spells its own.
 pub fn has_readings(kind: UnitKind) -> bool {
     matches!(kind, UnitKind::Word | UnitKind::Symbol | UnitKind::Compound)
 }

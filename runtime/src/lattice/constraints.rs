@@ -7,15 +7,15 @@ use grammarc_formats::network::Network;
 use rustc_hash::FxHashMap;
 
 use super::sentence::{Sentence, Transition};
-use crate::Error;
 use crate::engine::Dialect;
-use crate::engine::classes::{Classes, SPACE};
+use crate::engine::alphabet::classes::{Classes, SPACE};
+use crate::engine::dfa::first_sets::FirstSets;
 use crate::engine::dfa::{ACCEPTS, Dfa, START, STOPS, Step, UNBOUNDED};
-use crate::engine::guide::Guide;
-use crate::engine::search::Words;
-use crate::interner::Interner;
-use crate::text::lookup::Lookup;
-use crate::text::vocabulary::{Kind, UnitId, Variant};
+use crate::error::Error;
+use crate::lexicon::lookup::Lookup;
+use crate::lexicon::words::Words;
+use crate::text::vocabulary::{Adjustment, Kind, TokenTypeId};
+use crate::util::interner::Interner;
 
 /// The most transitions that the product may have for each of the sentence.
 const MAX_GROWTH: usize = 1 << 12;
@@ -25,7 +25,7 @@ const CACHE_LIMIT: usize = 16 << 20;
 pub struct Constraint<'m> {
     network: Network<'m>,
     classes: Classes<'m>,
-    guide: Guide<'m>,
+    first_sets: FirstSets<'m>,
     dfa: Dfa<'m>,
 }
 
@@ -33,7 +33,7 @@ impl<'m> Constraint<'m> {
     pub fn new(network: Network<'m>, lookup: &Lookup<'m>) -> Result<Self, Error> {
         Ok(Self {
             classes: Classes::new(network.clone(), Dialect::Lattice, lookup)?,
-            guide: Guide::new(network.clone()),
+            first_sets: FirstSets::new(network.clone()),
             dfa: Dfa::new(network.clone()),
             network,
         })
@@ -41,19 +41,25 @@ impl<'m> Constraint<'m> {
 
     fn begin(&mut self, words: &Words) {
         self.classes.begin(&words.vocabulary, &words.lookup);
-        self.guide.trim(CACHE_LIMIT);
-        if self.dfa.weight() > CACHE_LIMIT {
+        self.first_sets.trim(CACHE_LIMIT);
+        if self.dfa.memory_usage() > CACHE_LIMIT {
             self.dfa = Dfa::new(self.network.clone());
         }
     }
 
-    fn step(&mut self, mut state: Step, spaced: bool, unit: UnitId, words: &mut Words) -> Result<Step, Error> {
-        let class = self.classes.of(unit, &words.vocabulary, &mut words.lookup)?;
+    fn step(
+        &mut self,
+        mut state: Step,
+        spaced: bool,
+        token_type: TokenTypeId,
+        words: &mut Words,
+    ) -> Result<Step, Error> {
+        let class = self.classes.of(token_type, &words.vocabulary, &mut words.lookup)?;
         if spaced {
-            state = self.dfa.step(state, SPACE, &mut self.classes, &mut self.guide);
+            state = self.dfa.step(state, SPACE, &mut self.classes, &mut self.first_sets);
         }
         if state & (STOPS | ACCEPTS) == 0 {
-            state = self.dfa.step(state, class, &mut self.classes, &mut self.guide);
+            state = self.dfa.step(state, class, &mut self.classes, &mut self.first_sets);
         }
         match state & UNBOUNDED {
             0 => Ok(state),
@@ -66,14 +72,14 @@ impl<'m> Constraint<'m> {
 fn split_readings(sentence: &Sentence, words: &mut Words) -> Vec<Transition> {
     let mut transitions = Vec::new();
     for &transition in &sentence.transitions {
-        let readings = words.lookup.look_up(transition.unit, &words.vocabulary).len() as u32;
-        if readings <= 1 || words.vocabulary.kind(transition.unit) == Kind::Tag {
+        let readings = words.lookup.look_up(transition.token_type, &words.vocabulary).len() as u32;
+        if readings <= 1 || words.vocabulary.kind(transition.token_type) == Kind::Tag {
             transitions.push(transition);
             continue;
         }
-        let (token, variant) = words.vocabulary.original(transition.unit);
-        let single = |only| words.vocabulary.twin(token, Variant { only: Some(only), ..variant });
-        transitions.extend((0..readings).map(single).map(|unit| Transition { unit, ..transition }));
+        let (token, adjustment) = words.vocabulary.original(transition.token_type);
+        let single = |only| words.vocabulary.variant(token, Adjustment { only: Some(only), ..adjustment });
+        transitions.extend((0..readings).map(single).map(|token_type| Transition { token_type, ..transition }));
     }
     transitions
 }
@@ -101,7 +107,7 @@ pub fn apply(
                 set.clear();
                 let new = (0..constraints.len() as u32).map(|index| (index, START, false));
                 for (index, step, spaced) in old.chain(new) {
-                    match constraints[index as usize].step(step, spaced, transition.unit, words)? {
+                    match constraints[index as usize].step(step, spaced, transition.token_type, words)? {
                         step if step & ACCEPTS != 0 => continue 'transitions,
                         step if step & STOPS == 0 => set.push((index, step)),
                         _ => {}

@@ -1,11 +1,12 @@
-//! Text automata in the form that the engine reads: a [`Text`] whose positions are states, and whose units are forks.
+//! Text automata in the form that the engine reads: a [`Text`] whose positions are states, and whose token types are
+//! lattice nodes.
 
 use std::ops::Range;
 
 use super::sentence::Sentence;
-use crate::engine::Pos;
-use crate::engine::render::Anchor;
+use crate::engine::search::render::Anchor;
 use crate::text::Text;
+use crate::text::position::Pos;
 use crate::text::vocabulary::{Edge, SPACE, STOP, Vocabulary};
 
 #[derive(Default)]
@@ -27,7 +28,7 @@ impl Layout {
 
     /// Adds a position that nothing can be read across.
     pub fn add_barrier(&mut self) {
-        self.text.units.push(STOP);
+        self.text.types.push(STOP);
         self.anchors.push(self.anchors[self.anchors.len() - 1]);
         self.text.own = self.text.len();
     }
@@ -36,18 +37,18 @@ impl Layout {
     pub fn add_tokens(&mut self, text: &Text, tokens: Range<usize>, vocabulary: &mut Vocabulary) {
         self.anchors.pop();
         let mut end = tokens.start as u32;
-        for (token, &unit) in (tokens.start as u32..).zip(&text.units[tokens.clone()]) {
+        for (token, &token_type) in (tokens.start as u32..).zip(&text.types[tokens.clone()]) {
             // A compound word may run over the end of a line, or of a sentence that no `{S}` marks.
             let fits = |edge: &&Edge| token + edge.len <= tokens.end as u32;
-            if vocabulary.edges(unit).last().is_none_or(|longest| fits(&longest)) {
-                self.text.units.push(unit);
+            if vocabulary.edges(token_type).last().is_none_or(|longest| fits(&longest)) {
+                self.text.types.push(token_type);
             } else {
                 self.edges.clear();
-                self.edges.extend(vocabulary.edges(unit).iter().filter(fits));
-                self.text.units.push(vocabulary.fork(&self.edges));
+                self.edges.extend(vocabulary.edges(token_type).iter().filter(fits));
+                self.text.types.push(vocabulary.lattice_node(&self.edges));
             }
             self.anchors.push(Anchor { end: Pos::before(end), start: Pos::before(token) });
-            end = if vocabulary.kind(unit).is_separator() { end } else { token + 1 };
+            end = if vocabulary.kind(token_type).is_separator() { end } else { token + 1 };
         }
         self.anchors.push(Anchor { end: Pos::before(end), start: Pos::before(tokens.end as u32) });
         self.text.own = self.text.len();
@@ -69,13 +70,15 @@ impl Layout {
         }
         for leaving in sentence.transitions.chunk_by(|a, b| a.from == b.from) {
             let anchor = anchors[leaving[0].from as usize];
-            self.text.units.extend((anchor.start > anchor.end).then_some(SPACE));
+            self.text.types.extend((anchor.start > anchor.end).then_some(SPACE));
             let here = self.text.len() as u32;
             self.edges.clear();
-            self.edges.extend(leaving.iter().map(|t| Edge { len: self.positions[t.to as usize] - here, unit: t.unit }));
-            self.text.units.push(match self.edges[..] {
-                [Edge { len: 1, unit }] => unit,
-                _ => vocabulary.fork(&self.edges),
+            self.edges.extend(
+                leaving.iter().map(|t| Edge { len: self.positions[t.to as usize] - here, token_type: t.token_type }),
+            );
+            self.text.types.push(match self.edges[..] {
+                [Edge { len: 1, token_type }] => token_type,
+                _ => vocabulary.lattice_node(&self.edges),
             });
         }
         self.text.own = self.text.len();

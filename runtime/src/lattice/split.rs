@@ -20,8 +20,8 @@ pub enum Split {
 impl Split {
     /// Appends the sentences that start among the chunk's own tokens, from `start` on; returns where the next starts.
     ///
-    /// The first chunk also takes the first sentence of the document if that starts later, for no other chunk could tell
-    /// that it is the first.
+    /// The first chunk also takes the first sentence of the document if that starts later, for no other chunk could
+    /// tell that it is the first.
     pub fn sentences(
         self,
         text: &Text,
@@ -29,7 +29,7 @@ impl Split {
         vocabulary: &Vocabulary,
         out: &mut Vec<Range<usize>>,
     ) -> Result<usize, Halt> {
-        let kind = |at: usize| vocabulary.kind(text.units[at]);
+        let kind = |at: usize| vocabulary.kind(text.types[at]);
         let takes_first = text.starts_document && start == 0;
         let is_own = |start: usize, out: &[Range<usize>]| {
             start < text.own || (takes_first && out.is_empty() && (start < text.len() || !text.ends_document))
@@ -68,9 +68,9 @@ impl Split {
 /// The tokens inside `tokens` at which Unicode starts a sentence. A tag counts as one word.
 fn boundaries(text: &Text, tokens: Range<usize>, vocabulary: &Vocabulary) -> Vec<usize> {
     let (mut spelled, mut offsets) = (String::new(), Vec::new());
-    for &unit in &text.units[tokens.clone()] {
+    for &token_type in &text.types[tokens.clone()] {
         offsets.push(spelled.len());
-        match (vocabulary.kind(unit), vocabulary.text(unit)) {
+        match (vocabulary.kind(token_type), vocabulary.text(token_type)) {
             (Kind::Tag, tag) => spelled.extend(tag.chars().find(|c| c.is_alphanumeric()).or(Some('x'))),
             (_, token) => spelled.push_str(token),
         }

@@ -17,10 +17,10 @@ use super::forest::{Builder, Forest, Label};
 use super::recursion::silent_cycle;
 use super::sentence::Sentence;
 use super::{Log, Outcome, Parser};
-use crate::Error;
 use crate::engine::Dialect;
-use crate::engine::classes::Classes;
-use crate::text::lookup::Lookup;
+use crate::engine::alphabet::classes::Classes;
+use crate::error::Error;
+use crate::lexicon::lookup::Lookup;
 
 /// The most partial outputs of one sentence.
 const MAX_OUTPUTS: usize = 1 << 22;
@@ -79,7 +79,7 @@ impl<'m> Parser<'m> for BreadthFirst<'m> {
             return Ok(Err(Failure::UnknownWord(at)));
         }
         (self.outputs, self.stacks) = (Trie::new(), Trie::new());
-        let mut sets = vec![Vec::new(); sentence.units.len() + 1];
+        let mut sets = vec![Vec::new(); sentence.types.len() + 1];
         sets[0].push((self.network.graph(0).start, self.outputs.push(EMPTY, Move::Call(0, 0)), EMPTY));
         let (mut v, mut reached) = (Vec::new(), 0);
         for i in 0..=sentence.end() {
@@ -103,8 +103,8 @@ impl<'m> Parser<'m> for BreadthFirst<'m> {
         self.forest(&t, sentence).map(Ok)
     }
 
-    fn weight(&self) -> usize {
-        self.classes.weight()
+    fn memory_usage(&self) -> usize {
+        self.classes.memory_usage()
     }
 }
 

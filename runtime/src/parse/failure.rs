@@ -7,7 +7,7 @@ use grammarc_formats::network::{Input, Network, StateId};
 use grammarc_formats::notation;
 
 use super::sentence::Sentence;
-use crate::Error;
+use crate::error::Error;
 
 /// How many of the things that could have come next are named.
 const MAX_EXPECTED: usize = 12;

@@ -2,15 +2,14 @@
 //!
 //! Counts, trees and formats are read off the forest, so an algorithm is one module, and one arm of [`parser`].
 
-mod breadth_first;
-mod earley;
+pub mod breadth_first;
+pub mod earley;
 pub mod failure;
 pub mod forest;
-mod rcg;
-mod recursion;
+pub mod rcg;
+pub mod recursion;
 pub mod sentence;
-pub mod summary;
-mod transducer;
+pub mod transducer;
 
 use self::breadth_first::BreadthFirst;
 use self::earley::Earley;
@@ -19,33 +18,10 @@ use self::forest::Forest;
 use self::rcg::Deduction;
 use self::sentence::Sentence;
 use self::transducer::Transducer;
-use crate::text::lookup::Lookup;
-use crate::{Error, Grammar, Parsing};
-
-/// How sentences are parsed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// Transduction for rules that need it, and otherwise Earley's algorithm.
-    #[default]
-    Auto,
-    /// Earley's algorithm with a packed forest: any graph, context-free rules or range concatenation grammar, in
-    /// polynomial time.
-    Earley,
-    /// Follows every path with its own stack: a cross-check for short sentences, with no left recursion.
-    BreadthFirst,
-    /// Roche's: applies the rules as one transducer until nothing changes. It alone takes transformations.
-    Transducer,
-    /// For range concatenation grammars: tries every instantiation of a clause, from the start predicate down.
-    TopDown,
-    /// The same, but leaves a clause at the first predicate that fails.
-    DirectionalTopDown,
-    /// For range concatenation grammars: finds every predicate that holds, from the words up.
-    Cyk,
-    /// The same, one predicate of a clause at a time.
-    DirectionalCyk,
-}
+use crate::api::grammar::Grammar;
+use crate::error::Error;
+use crate::lexicon::lookup::Lookup;
+use crate::options::{Algorithm, Parsing};
 
 /// What a parser tells of its work on one sentence.
 #[derive(Default)]
@@ -67,7 +43,7 @@ pub trait Parser<'m> {
     fn parse(&mut self, sentence: &mut Sentence<'_, 'm>, log: &mut Log) -> Result<Outcome, Error>;
 
     /// Roughly the memory that only a new parser would give back, in bytes.
-    fn weight(&self) -> usize;
+    fn memory_usage(&self) -> usize;
 }
 
 /// Fails if the algorithm cannot take the grammar.

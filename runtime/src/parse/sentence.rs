@@ -4,32 +4,36 @@ use grammarc_formats::label::Test;
 use grammarc_formats::network::{Arc, Input};
 
 use super::forest::{Span, Word};
-use crate::Error;
-use crate::engine::classes::{ClassId, Classes, END};
-use crate::engine::search::Words;
-use crate::text::vocabulary::UnitId;
+use crate::engine::alphabet::classes::{ClassId, Classes, END};
+use crate::error::Error;
+use crate::lexicon::words::Words;
+use crate::text::vocabulary::TokenTypeId;
 
-/// Its positions run from 0 to [`Self::end`]. The unit at a position is a space, a token, or a fork whose edges lead
-/// to later positions. No space comes first or last.
+/// Its positions run from 0 to [`Self::end`]. The token type at a position is a space, a token, or a lattice node whose
+/// edges lead to later positions. No space comes first or last.
 pub struct Sentence<'s, 'm> {
-    pub units: &'s [UnitId],
+    pub types: &'s [TokenTypeId],
     pub words: &'s mut Words<'m>,
 }
 
 impl Sentence<'_, '_> {
     pub fn end(&self) -> u32 {
-        self.units.len() as u32
+        self.types.len() as u32
     }
 
     /// `at`, or the position after the space that is there.
     pub fn skip_space(&self, at: u32) -> u32 {
-        at + u32::from(self.units.get(at as usize).is_some_and(|&unit| self.words.vocabulary.kind(unit).is_separator()))
+        at + u32::from(
+            self.types
+                .get(at as usize)
+                .is_some_and(|&token_type| self.words.vocabulary.kind(token_type).is_separator()),
+        )
     }
 
     /// The token that comes after `at`, if any does.
     pub fn token(&self, at: u32) -> Option<&str> {
         let vocabulary = &self.words.vocabulary;
-        self.units.get(self.skip_space(at) as usize).map(|&unit| vocabulary.text(vocabulary.base(unit)))
+        self.types.get(self.skip_space(at) as usize).map(|&token_type| vocabulary.text(vocabulary.base(token_type)))
     }
 
     /// Must come before [`Self::class`].
@@ -40,12 +44,12 @@ impl Sentence<'_, '_> {
     /// What can be read at `at`.
     pub fn class(&mut self, at: u32, classes: &mut Classes) -> Result<ClassId, Error> {
         let Words { vocabulary, lookup } = &mut *self.words;
-        self.units.get(at as usize).map_or(Ok(END), |&unit| classes.of(unit, vocabulary, lookup))
+        self.types.get(at as usize).map_or(Ok(END), |&token_type| classes.of(token_type, vocabulary, lookup))
     }
 
     /// The first position that no path gets past, whatever the order of the grammar's labels.
     pub fn unknown_word(&mut self, classes: &mut Classes) -> Result<Option<u32>, Error> {
-        let (mut reached, mut furthest) = (vec![false; self.units.len() + 1], 0);
+        let (mut reached, mut furthest) = (vec![false; self.types.len() + 1], 0);
         reached[0] = true;
         for at in 0..self.end() {
             if reached[at as usize] {
@@ -56,13 +60,13 @@ impl Sentence<'_, '_> {
                 }
             }
         }
-        Ok((!reached[self.units.len()]).then_some(furthest))
+        Ok((!reached[self.types.len()]).then_some(furthest))
     }
 
     /// The tokens of `span`, with no reading.
     pub fn text(&self, span: Span) -> Word {
         let mut form = String::new();
-        self.words.vocabulary.write(&self.units[span.start as usize..span.end as usize], &mut form);
+        self.words.vocabulary.write(&self.types[span.start as usize..span.end as usize], &mut form);
         Word { form, span, readings: Vec::new() }
     }
 
@@ -74,16 +78,16 @@ impl Sentence<'_, '_> {
         let negated = matches!(label.test, Test::Mask { negated: true, .. });
         let mut word = Word { form: String::new(), span, readings: Vec::new() };
         for edge in vocabulary
-            .ways(self.units[word.span.start as usize])
+            .ways(self.types[word.span.start as usize])
             .filter(|edge| word.span.start + edge.len == word.span.end)
         {
-            let class = classes.of(edge.unit, vocabulary, lookup)?;
+            let class = classes.of(edge.token_type, vocabulary, lookup)?;
             if !classes.firsts(class).contains(arc.input) {
                 continue;
             }
-            vocabulary.text(edge.unit).clone_into(&mut word.form);
+            vocabulary.text(edge.token_type).clone_into(&mut word.form);
             if label.needs_readings() {
-                let range = lookup.look_up(edge.unit, vocabulary);
+                let range = lookup.look_up(edge.token_type, vocabulary);
                 for reading in lookup.readings(range) {
                     let entry = lookup.entry(reading).into_owned();
                     if label.accepts_reading(reading, lookup) != negated && !word.readings.contains(&entry) {

@@ -3,10 +3,12 @@
 use grammarc_formats::image::Language;
 use unicode_width::UnicodeWidthStr;
 
+use super::cells;
 use super::collation::Collation;
-use super::{cells, json_offsets, json_string, number};
-use crate::engine::Outputs;
-use crate::verbs::locate::{Found, Report, Wants};
+use crate::ops::locate::{MatchView, Report, Wants};
+use crate::options::Outputs;
+use crate::text::offsets::json_offsets;
+use crate::util::escape::{json_string, number};
 
 /// How `locate` prints its matches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -150,7 +152,7 @@ impl Printer {
         Self { style, collation, parts: Default::default(), scratch: String::new(), last_len: 0 }
     }
 
-    fn read_parts(&mut self, found: &Found) {
+    fn read_parts(&mut self, found: &MatchView) {
         self.parts.iter_mut().for_each(String::clear);
         let [left, shown, right] = &mut self.parts;
         let reach = self.style.reach();
@@ -164,7 +166,7 @@ impl Printer {
         }
     }
 
-    fn key(&mut self, sort: Sort, found: &Found) -> String {
+    fn key(&mut self, sort: Sort, found: &MatchView) -> String {
         self.read_parts(found);
         let [left, shown, right] = self.parts.each_ref().map(String::as_str);
         let parts = match sort {
@@ -178,7 +180,7 @@ impl Printer {
         }
     }
 
-    fn ind(&self, found: &Found, out: &mut Lines) {
+    fn ind(&self, found: &MatchView, out: &mut Lines) {
         out.places.push((found.tokens(), out.text.len()));
         if self.style.outputs != Outputs::Ignore {
             out.text.push(' ');
@@ -186,7 +188,7 @@ impl Printer {
         }
     }
 
-    fn kwic(&mut self, found: &Found, out: &mut String) {
+    fn kwic(&mut self, found: &MatchView, out: &mut String) {
         self.read_parts(found);
         let (Style { context, columns, color, .. }, [left, shown, right]) = (self.style, &self.parts);
         let left = cells::tail(left, context);
@@ -197,9 +199,9 @@ impl Printer {
     }
 
     /// A row of `tsv` or `csv`.
-    fn row(&mut self, found: &mut Found, separator: char, field: fn(&str, &mut String), out: &mut String) {
+    fn row(&mut self, found: &mut MatchView, separator: char, field: fn(&str, &mut String), out: &mut String) {
         self.read_parts(found);
-        found.place.document.clone_into(&mut self.scratch);
+        found.context.document.clone_into(&mut self.scratch);
         cells::tame(&mut self.scratch);
         field(&self.scratch, out);
         let (start, end) = found.offsets();
@@ -219,10 +221,10 @@ impl Printer {
     }
 
     /// A JSON array for the script of the page. With no `<` in it, nothing can end its element.
-    fn html(&mut self, found: &mut Found, out: &mut String) {
+    fn html(&mut self, found: &mut MatchView, out: &mut String) {
         self.read_parts(found);
         self.scratch.clear();
-        json_string(found.place.document, &mut self.scratch);
+        json_string(found.context.document, &mut self.scratch);
         self.scratch.push(',');
         number(found.offsets().0.char, &mut self.scratch);
         for part in &self.parts {
@@ -232,9 +234,9 @@ impl Printer {
         out.extend(["[", &self.scratch.replace('<', "\\u003c"), "]"]);
     }
 
-    fn jsonl(&mut self, found: &mut Found, out: &mut String) {
+    fn jsonl(&mut self, found: &mut MatchView, out: &mut String) {
         out.push_str("{\"file\":");
-        json_string(found.place.document, out);
+        json_string(found.context.document, out);
         let (start, end) = found.offsets();
         json_offsets(start, end, out);
         self.scratch.clear();
@@ -292,7 +294,7 @@ impl Report for Printer {
     }
 
     #[inline]
-    fn add(&mut self, found: &mut Found, out: &mut Lines) {
+    fn add(&mut self, found: &mut MatchView, out: &mut Lines) {
         out.count += 1;
         if self.style.frequencies {
             let mut shown = String::new();

@@ -8,7 +8,7 @@ use grammarc_formats::alphabet::Alphabet;
 
 use super::slots::{Key, SHORT};
 use super::starts::{BEFORE, BLOCK, Script};
-use super::vocabulary::{SPACE, UnitId, Vocabulary};
+use super::vocabulary::{SPACE, TokenTypeId, Vocabulary};
 use super::{Span, Text};
 
 /// How many bytes are cut before the first of their tokens is looked up.
@@ -34,7 +34,7 @@ pub struct Guesses {
     guesses: [Guess; BATCH],
     /// The guesses that are still to be used.
     pending: Range<usize>,
-    units: [UnitId; BATCH + 1],
+    types: [TokenTypeId; BATCH + 1],
     spans: [Span; BATCH + 1],
 }
 
@@ -46,7 +46,7 @@ impl Guesses {
             starts: [0; _],
             guesses: [Guess::default(); _],
             pending: 0..0,
-            units: [0; _],
+            types: [0; _],
             spans: [Span::default(); _],
         }
     }
@@ -124,11 +124,11 @@ impl Guesses {
                 ..=SHORT => vocabulary.find_short(key),
                 len => vocabulary.find_long(&bytes[self.start(index)..][..len]),
             };
-            let Some(unit) = found else { break };
-            (self.units[written % BATCH], self.units[written % BATCH + 1]) = (unit, SPACE);
+            let Some(token_type) = found else { break };
+            (self.types[written % BATCH], self.types[written % BATCH + 1]) = (token_type, SPACE);
             (index, written) = (index + 1, written + 1 + usize::from(spaced));
         }
-        out.units.extend_from_slice(&self.units[..written]);
+        out.types.extend_from_slice(&self.types[..written]);
         if out.tracked {
             self.place(first..index, &mut out.spans);
         }

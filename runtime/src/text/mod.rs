@@ -2,24 +2,20 @@
 
 pub mod advice;
 pub mod braces;
-pub mod census;
-pub mod compounds;
-mod edits;
-pub mod found;
+pub mod edits;
 pub mod guesses;
-pub mod lookup;
-mod morphology;
 pub mod normalize;
+pub mod offsets;
+pub mod position;
 pub mod rules;
-pub mod sketch;
-mod slots;
+pub mod slots;
 pub mod spacing;
 pub mod splice;
-mod starts;
+pub mod starts;
 pub mod tokenize;
 pub mod vocabulary;
 
-use vocabulary::UnitId;
+use vocabulary::TokenTypeId;
 
 /// A range of bytes in the decoded source of a window.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,7 +27,7 @@ pub struct Span {
 /// A stretch of a document as tokens, spaces included, as Unitex numbers them.
 #[derive(Clone, Debug, Default)]
 pub struct Text {
-    pub units: Vec<UnitId>,
+    pub types: Vec<TokenTypeId>,
     /// Where each token comes from, if `tracked`.
     pub spans: Vec<Span>,
     pub tracked: bool,
@@ -50,17 +46,18 @@ impl Text {
     /// Whether the document has nothing but a space before `token`.
     #[inline]
     pub fn is_at_start(&self, token: usize, vocabulary: &vocabulary::Vocabulary) -> bool {
-        self.starts_document && self.units.iter().take(token).all(|&unit| vocabulary.kind(unit).is_separator())
+        self.starts_document
+            && self.types.iter().take(token).all(|&token_type| vocabulary.kind(token_type).is_separator())
     }
 
     /// The same for a preprocessing graph, to which a line end or a second space is no space.
     #[inline]
     pub fn is_at_start_for_preprocessing(&self, token: usize) -> bool {
-        self.starts_document && matches!(self.units.get(..token), Some([] | [vocabulary::SPACE]))
+        self.starts_document && matches!(self.types.get(..token), Some([] | [vocabulary::SPACE]))
     }
 
     pub fn clear(&mut self, tracked: bool) {
-        self.units.clear();
+        self.types.clear();
         self.spans.clear();
         self.tracked = tracked;
         self.own = 0;
@@ -68,11 +65,11 @@ impl Text {
     }
 
     pub fn len(&self) -> usize {
-        self.units.len()
+        self.types.len()
     }
 
     pub fn truncate(&mut self, len: usize) {
-        self.units.truncate(len);
+        self.types.truncate(len);
         self.spans.truncate(len);
     }
 
@@ -90,14 +87,19 @@ impl Text {
     }
 }
 
-/// Lists the places, among `N` from `first` on, of the units whose mark is 1 and not 0. Returns their number.
+/// Lists the places, among `N` from `first` on, of the token types whose mark is 1 and not 0. Returns their number.
 #[inline]
-pub fn marked_places<const N: usize>(units: &[UnitId], first: usize, marks: &[u8], places: &mut [u32; N]) -> usize {
-    let (groups, rest) = units[first..units.len().min(first + N)].as_chunks::<8>();
+pub fn marked_places<const N: usize>(
+    types: &[TokenTypeId],
+    first: usize,
+    marks: &[u8],
+    places: &mut [u32; N],
+) -> usize {
+    let (groups, rest) = types[first..types.len().min(first + N)].as_chunks::<8>();
     let (mut count, mut place) = (0, first as u32);
-    let mut visit = |&unit: &UnitId| {
+    let mut visit = |&token_type: &TokenTypeId| {
         places[count % N] = place;
-        count += usize::from(marks[unit as usize]);
+        count += usize::from(marks[token_type as usize]);
         place += 1;
     };
     groups.iter().for_each(|group| group.iter().for_each(&mut visit));

@@ -1,4 +1,5 @@
-//! Composes characters, applies the rules of `Norm.txt` outside lexical tags, and remembers where they changed the text.
+//! Composes characters, applies the rules of `Norm.txt` outside lexical tags, and remembers where they changed the
+//! text.
 //!
 //! Runs of separators are left to the tokenizer, which passes over them anyway, but see [`spacing`].
 
@@ -11,7 +12,8 @@ use grammarc_formats::{accents, unicode};
 use super::braces::Tags;
 use super::edits::{Edit, Edits};
 use super::rules::Rules;
-use super::spacing::{self, Spacing, is_separator};
+use super::spacing;
+use super::spacing::{Spacing, is_separator};
 
 /// A brace followed by this many bytes with no closing one is plain text.
 pub const MAX_TAG_LEN: usize = 1 << 20;
@@ -77,7 +79,8 @@ impl Normalized {
     /// Normalizes `source`. Unless it is `complete`, the end that more text could change is left out.
     pub fn fill(&mut self, source: &str, complete: bool, rules: &Rules, tags: Tags) {
         self.conventions = rules.conventions;
-        // If the braces that open no tag are replaced, then those that are left open a tag, maybe one that a rule wrote.
+        // If the braces that open no tag are replaced, then those that are left open a tag, maybe one that a rule
+        // wrote.
         self.tags = if rules.replaces_braces() { Tags::WellFormed } else { tags };
         let is_ascii = source.is_ascii();
         match rules.conventions {
@@ -163,7 +166,7 @@ impl Normalized {
     }
 
     /// Whether normalizing could start again at `result`, which must then be inside no replacement.
-    pub fn is_seam(&self, result: usize) -> bool {
+    pub fn is_boundary(&self, result: usize) -> bool {
         let would_be_dropped =
             self.conventions == Conventions::Unicode && self.text[result..].starts_with(unicode::is_invisible);
         self.end_in_source(result) <= self.start_in_source(result) && !would_be_dropped

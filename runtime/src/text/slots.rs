@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::vocabulary::UnitId;
+use super::vocabulary::TokenTypeId;
 
 /// The most bytes that a [`Key`] holds.
 pub const SHORT: usize = 12;
@@ -34,7 +34,7 @@ impl Key {
     }
 
     #[inline]
-    pub(super) fn of(bytes: &[u8]) -> Self {
+    pub fn of(bytes: &[u8]) -> Self {
         match bytes.first_chunk() {
             Some(&head) if bytes.len() > SHORT => {
                 Self { head: u64::from_le_bytes(head), rest: FxBuildHasher.hash_one(bytes) as u32 | 0xff << 24 }
@@ -54,15 +54,15 @@ impl Key {
     }
 }
 
-/// Unit 0, the zero character, has no slot, and so marks a free one.
+/// Token type 0, the zero character, has no slot, and so marks a free one.
 #[derive(Clone, Copy, Default)]
 #[repr(align(16))]
 struct Slot {
     key: Key,
-    unit: UnitId,
+    token_type: TokenTypeId,
 }
 
-pub(super) struct Slots {
+pub struct Slots {
     slots: Vec<Slot>,
     /// The slots in use, oldest first.
     entered: Vec<Slot>,
@@ -82,32 +82,32 @@ impl Slots {
             std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(slot).cast())
         };
         #[cfg(not(target_arch = "x86_64"))]
-        std::hint::black_box(slot.unit);
+        std::hint::black_box(slot.token_type);
     }
 
-    /// The unit with this key that `is_it` confirms, or else a free slot for it.
+    /// The token type with this key that `is_it` confirms, or else a free slot for it.
     #[inline]
-    pub fn probe(&self, key: Key, is_it: impl Fn(UnitId) -> bool) -> Result<UnitId, usize> {
+    pub fn probe(&self, key: Key, is_it: impl Fn(TokenTypeId) -> bool) -> Result<TokenTypeId, usize> {
         let mask = self.slots.len() - 1;
         let mut index = key.hash();
         loop {
             let slot = &self.slots[index & mask];
-            if slot.unit == 0 {
+            if slot.token_type == 0 {
                 return Err(index & mask);
             }
-            if slot.key == key && is_it(slot.unit) {
-                return Ok(slot.unit);
+            if slot.key == key && is_it(slot.token_type) {
+                return Ok(slot.token_type);
             }
             index += 1;
         }
     }
 
     #[cold]
-    pub fn insert(&mut self, free: usize, key: Key, unit: UnitId) {
-        self.slots[free] = Slot { key, unit };
+    pub fn insert(&mut self, free: usize, key: Key, token_type: TokenTypeId) {
+        self.slots[free] = Slot { key, token_type };
         self.entered.push(self.slots[free]);
         if self.entered.len() * 2 > self.slots.len() {
-            // Units met first are mostly the frequent ones; they go in first, and so keep their home slots.
+            // Token types met first are mostly the frequent ones; they go in first, and so keep their home slots.
             let len = self.slots.len() * if self.entered.len() < 1 << 15 { 4 } else { 2 };
             self.slots.clear();
             self.slots.resize(len, Slot::default());

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::Text;
-use super::vocabulary::{UnitId, Vocabulary};
+use super::vocabulary::{TokenTypeId, Vocabulary};
 
 #[inline]
 pub fn is_separator(byte: u8) -> bool {
@@ -64,28 +64,28 @@ fn spell(text: &str, run: Range<usize>, written: &[Range<usize>]) -> String {
 
 /// Makes each separator of `text` a token of its own, as a preprocessing graph reads them. `spare` is overwritten.
 pub fn split(text: &mut Text, spare: &mut Text, vocabulary: &Vocabulary) {
-    // Each ASCII character is its own unit, so a separator with another number has several characters.
-    let is_run = |unit: UnitId| (unit > 0x7f) & vocabulary.kind(unit).is_separator();
-    if !vocabulary.has_separator_runs() || !text.units.iter().any(|&unit| is_run(unit)) {
+    // Each ASCII character is its own token type, so a separator with another number has several characters.
+    let is_run = |token_type: TokenTypeId| (token_type > 0x7f) & vocabulary.kind(token_type).is_separator();
+    if !vocabulary.has_separator_runs() || !text.types.iter().any(|&token_type| is_run(token_type)) {
         return;
     }
     spare.clear(text.tracked);
     let mut own = 0;
-    for (index, &unit) in text.units.iter().enumerate() {
-        if is_run(unit) {
-            let spelling = vocabulary.spelling(unit).replace("\r\n", "\n");
-            spare.units.extend(spelling.bytes().map(UnitId::from));
+    for (index, &token_type) in text.types.iter().enumerate() {
+        if is_run(token_type) {
+            let spelling = vocabulary.spelling(token_type).replace("\r\n", "\n");
+            spare.types.extend(spelling.bytes().map(TokenTypeId::from));
         } else {
-            spare.units.push(unit);
+            spare.types.push(token_type);
         }
         if text.tracked {
-            spare.spans.resize(spare.units.len(), text.spans[index]);
+            spare.spans.resize(spare.types.len(), text.spans[index]);
         }
         if index < text.own {
-            own = spare.units.len();
+            own = spare.types.len();
         }
     }
-    std::mem::swap(&mut text.units, &mut spare.units);
+    std::mem::swap(&mut text.types, &mut spare.types);
     std::mem::swap(&mut text.spans, &mut spare.spans);
     (text.own, text.has_split_separators) = (own, true);
 }

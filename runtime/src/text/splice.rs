@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::tokenize::Tokenizer;
-use super::vocabulary::{Kind, UnitId, Vocabulary};
+use super::vocabulary::{Kind, TokenTypeId, Vocabulary};
 use super::{Span, Text};
 
 /// The text that replaces a match, and which parts of it are the match's own tokens.
@@ -25,14 +25,14 @@ impl Replacement {
     /// With no token kept, takes those that both texts start or end with as kept: "she" in "she'd" -> "she would".
     fn align(&mut self, old: &Text, mut range: Range<usize>, vocabulary: &Vocabulary) {
         let (mut start, mut end) = (0, self.text.len());
-        while !range.is_empty() && self.text[start..].starts_with(vocabulary.spelling(old.units[range.start])) {
-            let len = vocabulary.spelling(old.units[range.start]).len();
+        while !range.is_empty() && self.text[start..].starts_with(vocabulary.spelling(old.types[range.start])) {
+            let len = vocabulary.spelling(old.types[range.start]).len();
             self.kept.push((start..start + len, range.start));
             (start, range.start) = (start + len, range.start + 1);
         }
         let prefix = self.kept.len();
-        while !range.is_empty() && self.text[start..end].ends_with(vocabulary.spelling(old.units[range.end - 1])) {
-            let len = vocabulary.spelling(old.units[range.end - 1]).len();
+        while !range.is_empty() && self.text[start..end].ends_with(vocabulary.spelling(old.types[range.end - 1])) {
+            let len = vocabulary.spelling(old.types[range.end - 1]).len();
             self.kept.push((end - len..end, range.end - 1));
             (end, range.end) = (end - len, range.end - 1);
         }
@@ -66,22 +66,25 @@ pub struct Splicer<'a, 'm> {
 }
 
 impl Splicer<'_, '_> {
-    /// Whether `unit` would become part of the last token.
+    /// Whether `token_type` would become part of the last token.
     #[inline]
-    pub fn joins(&self, unit: UnitId, vocabulary: &Vocabulary) -> bool {
-        self.out.units.last().is_some_and(|&last| self.tokenizer.joins(vocabulary.kind(last), vocabulary.kind(unit)))
+    pub fn joins(&self, token_type: TokenTypeId, vocabulary: &Vocabulary) -> bool {
+        self.out
+            .types
+            .last()
+            .is_some_and(|&last| self.tokenizer.joins(vocabulary.kind(last), vocabulary.kind(token_type)))
     }
 
-    /// Appends old tokens. Forks among them are kept, and may no longer fit what follows.
+    /// Appends old tokens. Lattice nodes among them are kept, and may no longer fit what follows.
     pub fn copy(&mut self, old: &Text, mut range: Range<usize>, vocabulary: &mut Vocabulary) {
         if old.has_split_separators {
             return self.copy_joining_separators(old, range, vocabulary);
         }
-        if !range.is_empty() && self.joins(old.units[range.start], vocabulary) {
-            self.push(old.units[range.start], old.span(range.start, range.start + 1), vocabulary);
+        if !range.is_empty() && self.joins(old.types[range.start], vocabulary) {
+            self.push(old.types[range.start], old.span(range.start, range.start + 1), vocabulary);
             range.start += 1;
         }
-        self.out.units.extend_from_slice(&old.units[range.clone()]);
+        self.out.types.extend_from_slice(&old.types[range.clone()]);
         if self.out.tracked {
             self.out.spans.extend_from_slice(&old.spans[range]);
         }
@@ -92,15 +95,15 @@ impl Splicer<'_, '_> {
     fn copy_joining_separators(&mut self, old: &Text, range: Range<usize>, vocabulary: &mut Vocabulary) {
         let mut at = range.start;
         while at < range.end {
-            let rest = &old.units[at..range.end];
-            let len = rest.iter().take_while(|&&unit| vocabulary.kind(unit).is_separator()).count().max(1);
-            let mut unit = rest[0];
+            let rest = &old.types[at..range.end];
+            let len = rest.iter().take_while(|&&token_type| vocabulary.kind(token_type).is_separator()).count().max(1);
+            let mut token_type = rest[0];
             if len > 1 {
                 let mut spelling = String::new();
                 vocabulary.spell(&rest[..len], &mut spelling);
-                unit = vocabulary.separator(&spelling);
+                token_type = vocabulary.separator(&spelling);
             }
-            self.push(unit, old.span(at, at + len), vocabulary);
+            self.push(token_type, old.span(at, at + len), vocabulary);
             at += len;
         }
     }
@@ -110,13 +113,13 @@ impl Splicer<'_, '_> {
         self.replace_with_tags(old, with, vocabulary, |_, _, _| None);
     }
 
-    /// The same, where `tag` has the first say on the token at a byte: its unit, its source and its end.
+    /// The same, where `tag` has the first say on the token at a byte: its token type, its source and its end.
     pub fn replace_with_tags(
         &mut self,
         old: &Text,
         with: &mut Replacement,
         vocabulary: &mut Vocabulary,
-        mut tag: impl FnMut(&Replacement, usize, &mut Vocabulary) -> Option<(UnitId, Span, usize)>,
+        mut tag: impl FnMut(&Replacement, usize, &mut Vocabulary) -> Option<(TokenTypeId, Span, usize)>,
     ) {
         let range = with.range.clone();
         if self.out.tracked && with.kept.is_empty() {
@@ -124,28 +127,28 @@ impl Splicer<'_, '_> {
         }
         let mut at = 0;
         while at < with.text.len() {
-            let (unit, span, end) = tag(with, at, vocabulary).unwrap_or_else(|| {
-                let (unit, end) = self.tokenizer.token(&with.text, at, vocabulary);
-                (unit, if self.out.tracked { with.source(at..end, old, &range) } else { Span::default() }, end)
+            let (token_type, span, end) = tag(with, at, vocabulary).unwrap_or_else(|| {
+                let (token_type, end) = self.tokenizer.token(&with.text, at, vocabulary);
+                (token_type, if self.out.tracked { with.source(at..end, old, &range) } else { Span::default() }, end)
             });
-            self.push(unit, span, vocabulary);
+            self.push(token_type, span, vocabulary);
             at = end;
         }
     }
 
     #[inline]
-    pub fn push(&mut self, mut unit: UnitId, mut span: Span, vocabulary: &mut Vocabulary) {
-        if self.joins(unit, vocabulary)
-            && let Some(last) = self.out.units.pop()
+    pub fn push(&mut self, mut token_type: TokenTypeId, mut span: Span, vocabulary: &mut Vocabulary) {
+        if self.joins(token_type, vocabulary)
+            && let Some(last) = self.out.types.pop()
         {
-            let joined = [vocabulary.spelling(last), vocabulary.spelling(unit)].concat();
-            unit = match vocabulary.kind(unit) {
+            let joined = [vocabulary.spelling(last), vocabulary.spelling(token_type)].concat();
+            token_type = match vocabulary.kind(token_type) {
                 Kind::Word => vocabulary.intern(&joined, Kind::Word),
                 _ => vocabulary.separator(&joined),
             };
             span.start = self.out.spans.pop().unwrap_or(span).start;
         }
-        self.out.units.push(unit);
+        self.out.types.push(token_type);
         if self.out.tracked {
             self.out.spans.push(span);
         }

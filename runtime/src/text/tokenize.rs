@@ -4,10 +4,9 @@ use super::braces::Tags;
 use super::guesses::Guesses;
 use super::normalize::{Brace, Normalized};
 use super::spacing::is_separator;
-use super::vocabulary::{Kind, NEWLINE, SPACE, UnitId, Vocabulary};
+use super::vocabulary::{Kind, NEWLINE, SPACE, TokenTypeId, Vocabulary};
 use super::{Span, Text};
-use crate::Error;
-use crate::error::Halt;
+use crate::error::{Error, Halt};
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::unicode;
 
@@ -33,18 +32,18 @@ impl<'m> Tokenizer<'m> {
     }
 
     /// The token at `at`, and its end. Separators are kept as they are spelled.
-    pub fn token(&self, text: &str, at: usize, vocabulary: &mut Vocabulary) -> (UnitId, usize) {
-        let (unit, end) = self.normal_token(text, at, vocabulary);
-        match unit {
+    pub fn token(&self, text: &str, at: usize, vocabulary: &mut Vocabulary) -> (TokenTypeId, usize) {
+        let (token_type, end) = self.normal_token(text, at, vocabulary);
+        match token_type {
             SPACE | NEWLINE if end - at == 1 => (text.as_bytes()[at].into(), end),
             SPACE | NEWLINE => (vocabulary.separator(&text[at..end]), end),
-            _ => (unit, end),
+            _ => (token_type, end),
         }
     }
 
     /// The token at `at`, and its end. A run of separators is one line end if it holds any, else one space.
     #[inline]
-    fn normal_token(&self, text: &str, at: usize, vocabulary: &mut Vocabulary) -> (UnitId, usize) {
+    fn normal_token(&self, text: &str, at: usize, vocabulary: &mut Vocabulary) -> (TokenTypeId, usize) {
         let rest = &text[at..];
         let first = rest.chars().next().unwrap_or(' ');
         let (len, kind) = match first {
@@ -67,11 +66,11 @@ impl<'m> Tokenizer<'m> {
 
     /// Appends the token at `at`, read character by character, and returns its end.
     fn read_one(&self, text: &str, at: usize, vocabulary: &mut Vocabulary, out: &mut Text) -> Result<usize, Error> {
-        let (unit, end) = self.normal_token(text, at, vocabulary);
+        let (token_type, end) = self.normal_token(text, at, vocabulary);
         if end - at > MAX_TOKEN {
             return Err(Error::limit("a word, a tag or a run of white space is longer than 4 MB"));
         }
-        out.units.push(unit);
+        out.types.push(token_type);
         out.spans.extend(out.tracked.then_some(Span { start: at as u32, end: end as u32 }));
         Ok(end)
     }
@@ -83,7 +82,7 @@ impl<'m> Tokenizer<'m> {
     fn extend_last(&self, text: &str, end: usize, vocabulary: &mut Vocabulary, out: &mut Text) -> Result<usize, Error> {
         if self.alphabet.is_unicode()
             && text[end..].starts_with(unicode::may_extend)
-            && let Some(&last) = out.units.last().filter(|&&last| last != SPACE)
+            && let Some(&last) = out.types.last().filter(|&&last| last != SPACE)
         {
             out.truncate(out.len() - 1);
             return self.read_one(text, end - vocabulary.spelling(last).len(), vocabulary, out);
@@ -108,8 +107,8 @@ impl<'m> Tokenizer<'m> {
             // Otherwise it lies inside a tag that rules wrote.
             if at == spacing.bytes.start {
                 at = self.read_one(text, at, vocabulary, out)?;
-                out.units.pop();
-                out.units.push(vocabulary.separator(&spacing.spelling));
+                out.types.pop();
+                out.types.push(vocabulary.separator(&spacing.spelling));
             }
         }
         self.run_plain(text, at, until, guesses, vocabulary, out)
@@ -150,8 +149,8 @@ impl<'m> Tokenizer<'m> {
 
     /// Fills `out` with the tokens of a normalized window, whose source starts `base` bytes into the window.
     ///
-    /// The chunk at hand owns the tokens up to the first seam at or after byte `own` of the source; its place in the
-    /// source is returned.
+    /// The chunk at hand owns the tokens up to the first boundary state at or after byte `own` of the source; its place
+    /// in the source is returned.
     pub fn fill(
         &self,
         normalized: &Normalized,
@@ -162,14 +161,14 @@ impl<'m> Tokenizer<'m> {
         out: &mut Text,
     ) -> Result<usize, Halt> {
         let (text, reader) = (normalized.text.as_str(), Self { tags: normalized.tags, ..*self });
-        out.units.reserve(text.len() / 2);
-        let mut seam =
+        out.types.reserve(text.len() / 2);
+        let mut boundary =
             reader.run(normalized, 0, normalized.to_result(own).min(text.len()), guesses, vocabulary, out)?;
-        while seam < text.len() && !normalized.is_seam(seam) {
-            seam = reader.run(normalized, seam, seam + 1, guesses, vocabulary, out)?;
+        while boundary < text.len() && !normalized.is_boundary(boundary) {
+            boundary = reader.run(normalized, boundary, boundary + 1, guesses, vocabulary, out)?;
         }
         out.own = out.len();
-        reader.run(normalized, seam, text.len(), guesses, vocabulary, out)?;
+        reader.run(normalized, boundary, text.len(), guesses, vocabulary, out)?;
         if !out.ends_document {
             if out.own == out.len() {
                 return Err(Halt::NeedMore);
@@ -182,7 +181,7 @@ impl<'m> Tokenizer<'m> {
                 span.end = (base + normalized.end_in_source(span.end as usize)) as u32;
             }
         }
-        Ok(normalized.start_in_source(seam))
+        Ok(normalized.start_in_source(boundary))
     }
 }
 
@@ -270,8 +269,8 @@ mod tests {
                     at = tokenizer.read_one(&source, at, &mut vocabulary, &mut expected).unwrap();
                 }
                 assert_eq!(
-                    (found.units, found.spans, found.own),
-                    (expected.units, expected.spans, expected.own),
+                    (found.types, found.spans, found.own),
+                    (expected.types, expected.spans, expected.own),
                     "{source}"
                 );
             }

@@ -9,15 +9,15 @@ use rustc_hash::FxHashMap;
 
 use super::advice::misread_character;
 use super::slots::{Key, SHORT, Slots};
-use crate::interner::Interner;
+use crate::util::interner::Interner;
 
-/// A token, a compound word, or a fork. Each ASCII character is its own number.
-pub type UnitId = u32;
+/// A token, a compound word, or a lattice node. Each ASCII character is its own number.
+pub type TokenTypeId = u32;
 
-pub const SPACE: UnitId = b' ' as UnitId;
-pub const NEWLINE: UnitId = b'\n' as UnitId;
-pub const SENTENCE: UnitId = 128;
-pub const STOP: UnitId = 129;
+pub const SPACE: TokenTypeId = b' ' as TokenTypeId;
+pub const NEWLINE: TokenTypeId = b'\n' as TokenTypeId;
+pub const SENTENCE: TokenTypeId = 128;
+pub const STOP: TokenTypeId = 129;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
@@ -34,7 +34,7 @@ pub enum Kind {
     Stop,
     /// `{form,lemma.CODE}`
     Tag,
-    /// Several tokens. It is only met on the edges of a fork.
+    /// Several tokens. It is only met on the edges of a lattice node.
     Compound,
     /// A form that a `$G` box reads, and nothing else does. It too is only met on edges.
     Form,
@@ -51,12 +51,12 @@ impl Kind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Edge {
     pub len: u32,
-    pub unit: UnitId,
+    pub token_type: TokenTypeId,
 }
 
-/// How a twin differs from its token; see [`super::census`].
+/// How a variant differs from its token; see [`super::census`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Variant {
+pub struct Adjustment {
     /// The word has no reading, and yet is not unknown.
     pub excused: bool,
     /// Which of the readings that priority hides apply after all.
@@ -72,10 +72,10 @@ pub struct Variant {
 pub struct Ranks(u32);
 
 #[derive(Clone, Copy)]
-struct Unit {
+struct TokenType {
     start: u32,
     len: u32,
-    /// 0, or the number of the fork's edges.
+    /// 0, or the number of the lattice node's edges.
     edges: u32,
     /// The length in characters, or `u16::MAX` if it must be counted.
     chars: u16,
@@ -83,8 +83,8 @@ struct Unit {
     flags: u8,
 }
 
-impl Unit {
-    const TWIN: u8 = 1;
+impl TokenType {
+    const VARIANT: u8 = 1;
     /// Its text is the plain form of another spelling, which [`Vocabulary::respellings`] has.
     const RESPELLED: u8 = 2;
     /// It has a [`misread_character`].
@@ -102,30 +102,31 @@ fn append(text: &str, out: &mut String) {
     out.push_str(text);
 }
 
-/// A token at which compound words start is replaced in its text by a *fork*: a unit that has the token's text and
-/// kind, and a list of edges. A text automaton is so a plain array of numbers, and equal forks share their work.
+/// A token at which compound words start is replaced in its text by a *lattice node*: a token type that has the token's
+/// text and kind, and a list of edges. A text automaton is so a plain array of numbers, and equal lattice nodes share
+/// their work.
 pub struct Vocabulary {
-    units: Vec<Unit>,
+    types: Vec<TokenType>,
     texts: String,
     slots: Slots,
     /// The words of [`Self::list_word`] that have no slot yet; `None` once another word has one.
-    listed: Option<Vec<UnitId>>,
-    compounds: Interner<UnitId>,
-    compound_units: Vec<UnitId>,
-    forks: Interner<Edge>,
-    fork_units: Vec<UnitId>,
-    twins: FxHashMap<(UnitId, Variant), UnitId>,
+    listed: Option<Vec<TokenTypeId>>,
+    compounds: Interner<TokenTypeId>,
+    compound_types: Vec<TokenTypeId>,
+    lattice_nodes: Interner<Edge>,
+    node_types: Vec<TokenTypeId>,
+    variants: FxHashMap<(TokenTypeId, Adjustment), TokenTypeId>,
     ranks: Interner<u32>,
-    originals: FxHashMap<UnitId, (UnitId, Variant)>,
-    /// Units that have no slot: separators and foreign tokens.
-    spelled: FxHashMap<Box<str>, UnitId>,
-    spellings: FxHashMap<UnitId, Box<str>>,
-    /// By the start of the unit's text, which its forks and twins share.
+    originals: FxHashMap<TokenTypeId, (TokenTypeId, Adjustment)>,
+    /// Token types that have no slot: separators and foreign tokens.
+    spelled: FxHashMap<Box<str>, TokenTypeId>,
+    spellings: FxHashMap<TokenTypeId, Box<str>>,
+    /// By the start of the token type's text, which its lattice nodes and variants share.
     respellings: FxHashMap<u32, Box<str>>,
     /// See [`Alphabet::is_unicode`] and [`Alphabet::is_unitex`].
     is_unicode: bool,
     is_unitex: bool,
-    /// Whether a text has had a [`Unit::MISREAD`] token.
+    /// Whether a text has had a [`TokenType::MISREAD`] token.
     has_met_misread: bool,
 }
 
@@ -133,15 +134,15 @@ impl Vocabulary {
     pub fn new(alphabet: &Alphabet) -> Self {
         let is_letter = |c| alphabet.is_letter(c);
         let mut vocabulary = Self {
-            units: Vec::new(),
+            types: Vec::new(),
             texts: String::new(),
             slots: Slots::new(),
             listed: None,
             compounds: Interner::default(),
-            compound_units: Vec::new(),
-            forks: Interner::with_empty(),
-            fork_units: vec![STOP],
-            twins: FxHashMap::default(),
+            compound_types: Vec::new(),
+            lattice_nodes: Interner::with_empty(),
+            node_types: vec![STOP],
+            variants: FxHashMap::default(),
             ranks: Interner::with_empty(),
             originals: FxHashMap::default(),
             spelled: FxHashMap::default(),
@@ -173,60 +174,61 @@ impl Vocabulary {
     }
 
     pub fn len(&self) -> usize {
-        self.units.len()
+        self.types.len()
     }
 
-    /// Roughly the memory that these units cost a worker, with its caches, in bytes.
-    pub fn weight(&self) -> usize {
-        self.units.len() * 128 + self.texts.len() + self.forks.weight() + self.compounds.weight()
+    /// Roughly the memory that these token types cost a worker, with its caches, in bytes.
+    pub fn memory_usage(&self) -> usize {
+        self.types.len() * 128 + self.texts.len() + self.lattice_nodes.memory_usage() + self.compounds.memory_usage()
     }
 
     #[inline]
-    pub fn kind(&self, unit: UnitId) -> Kind {
-        self.units[unit as usize].kind
+    pub fn kind(&self, token_type: TokenTypeId) -> Kind {
+        self.types[token_type as usize].kind
     }
 
-    /// Whether `unit` is a word or a compound word, and no fork or twin of one.
+    /// Whether `token_type` is a word or a compound word, and no lattice node or variant of one.
     #[inline]
-    pub fn is_plain_word(&self, unit: UnitId) -> bool {
-        let unit = self.units[unit as usize];
-        matches!(unit, Unit { kind: Kind::Word | Kind::Compound, edges: 0, .. }) && !unit.is(Unit::TWIN)
+    pub fn is_plain_word(&self, token_type: TokenTypeId) -> bool {
+        let token_type = self.types[token_type as usize];
+        matches!(token_type, TokenType { kind: Kind::Word | Kind::Compound, edges: 0, .. })
+            && !token_type.is(TokenType::VARIANT)
     }
 
     /// The text that grammars see, in which every separator is one space and every token is [plain](Alphabet::plain).
     #[inline]
-    pub fn text(&self, unit: UnitId) -> &str {
-        let Unit { start, len, .. } = self.units[unit as usize];
+    pub fn text(&self, token_type: TokenTypeId) -> &str {
+        let TokenType { start, len, .. } = self.types[token_type as usize];
         &self.texts[start as usize..(start + len) as usize]
     }
 
     /// The text as preprocessing left it, line ends included.
     #[inline]
-    pub fn spelling(&self, unit: UnitId) -> &str {
-        match unit {
+    pub fn spelling(&self, token_type: TokenTypeId) -> &str {
+        match token_type {
             NEWLINE => "\n",
-            _ if unit != SPACE && self.kind(unit).is_separator() => &self.spellings[&unit],
-            _ => self.shown(unit),
+            _ if token_type != SPACE && self.kind(token_type).is_separator() => &self.spellings[&token_type],
+            _ => self.shown(token_type),
         }
     }
 
     /// The text that results show: a token as it is spelled, and one space for a separator.
     #[inline]
-    pub fn shown(&self, unit: UnitId) -> &str {
-        match self.units[unit as usize] {
-            found if found.is(Unit::RESPELLED) => &self.respellings[&found.start],
-            _ => self.text(unit),
+    pub fn shown(&self, token_type: TokenTypeId) -> &str {
+        match self.types[token_type as usize] {
+            found if found.is(TokenType::RESPELLED) => &self.respellings[&found.start],
+            _ => self.text(token_type),
         }
     }
 
     /// What results show for some `bytes` of [`Self::text`].
     #[inline]
-    pub fn shown_part(&self, unit: UnitId, bytes: Range<usize>) -> &str {
-        let shown = self.shown(unit);
-        let is_respelled = self.units[unit as usize].is(Unit::RESPELLED);
+    pub fn shown_part(&self, token_type: TokenTypeId, bytes: Range<usize>) -> &str {
+        let shown = self.shown(token_type);
+        let is_respelled = self.types[token_type as usize].is(TokenType::RESPELLED);
         let place = |at: usize| match at {
             _ if !is_respelled => at,
-            _ if at >= self.text_len(unit) => shown.len(),
+            _ if at >= self.text_len(token_type) => shown.len(),
             _ => unicode::place_of_plain(shown, at),
         };
         shown.get(place(bytes.start)..place(bytes.end)).unwrap_or("")
@@ -234,63 +236,67 @@ impl Vocabulary {
 
     /// The length of [`Self::shown`] in characters.
     #[inline]
-    pub fn shown_chars(&self, unit: UnitId) -> usize {
-        if self.units[unit as usize].is(Unit::RESPELLED) { self.shown(unit).chars().count() } else { self.chars(unit) }
+    pub fn shown_chars(&self, token_type: TokenTypeId) -> usize {
+        if self.types[token_type as usize].is(TokenType::RESPELLED) {
+            self.shown(token_type).chars().count()
+        } else {
+            self.chars(token_type)
+        }
     }
 
-    /// The first character of `units` that Unicode's conventions would read differently. It costs nothing until the
+    /// The first character of `types` that Unicode's conventions would read differently. It costs nothing until the
     /// worker has met one.
-    pub fn first_misread(&self, units: &[UnitId]) -> Option<char> {
+    pub fn first_misread(&self, types: &[TokenTypeId]) -> Option<char> {
         if !self.has_met_misread {
             return None;
         }
-        let &unit = units.iter().find(|&&unit| self.units[unit as usize].is(Unit::MISREAD))?;
-        misread_character(self.text(unit), self.kind(unit) == Kind::Word)
+        let &token_type = types.iter().find(|&&token_type| self.types[token_type as usize].is(TokenType::MISREAD))?;
+        misread_character(self.text(token_type), self.kind(token_type) == Kind::Word)
     }
 
     /// The length of [`Self::text`] in bytes.
     #[inline]
-    pub fn text_len(&self, unit: UnitId) -> usize {
-        self.units[unit as usize].len as usize
+    pub fn text_len(&self, token_type: TokenTypeId) -> usize {
+        self.types[token_type as usize].len as usize
     }
 
     /// The length of [`Self::text`] in characters.
     #[inline]
-    pub fn chars(&self, unit: UnitId) -> usize {
-        match self.units[unit as usize].chars {
-            u16::MAX => self.text(unit).chars().count(),
+    pub fn chars(&self, token_type: TokenTypeId) -> usize {
+        match self.types[token_type as usize].chars {
+            u16::MAX => self.text(token_type).chars().count(),
             chars => chars.into(),
         }
     }
 
-    /// Appends the [text](Self::text) of `units` to `out`.
-    pub fn write_text(&self, units: &[UnitId], out: &mut String) {
-        out.extend(units.iter().map(|&unit| self.text(unit)));
+    /// Appends the [text](Self::text) of `types` to `out`.
+    pub fn write_text(&self, types: &[TokenTypeId], out: &mut String) {
+        out.extend(types.iter().map(|&token_type| self.text(token_type)));
     }
 
-    /// Appends what results [show](Self::shown) of `units` to `out`.
+    /// Appends what results [show](Self::shown) of `types` to `out`.
     #[inline]
-    pub fn write(&self, units: &[UnitId], out: &mut String) {
-        for &unit in units {
-            let found @ Unit { start, len, .. } = self.units[unit as usize];
+    pub fn write(&self, types: &[TokenTypeId], out: &mut String) {
+        for &token_type in types {
+            let found @ TokenType { start, len, .. } = self.types[token_type as usize];
             // A fixed 16 bytes are copied without a call.
             match self
                 .texts
                 .get(start as usize..start as usize + 16)
-                .filter(|_| len <= 16 && !found.is(Unit::RESPELLED))
+                .filter(|_| len <= 16 && !found.is(TokenType::RESPELLED))
             {
                 Some(padded) => {
                     out.push_str(padded);
                     out.truncate(out.len() - 16 + len as usize);
                 }
-                None => append(self.shown(unit), out),
+                None => append(self.shown(token_type), out),
             }
         }
     }
 
-    /// Appends the [spelling](Self::spelling) of `units` to `out`.
-    pub fn spell(&self, units: &[UnitId], out: &mut String) {
-        for run in units.split_inclusive(|&unit| (unit != SPACE) & self.kind(unit).is_separator()) {
+    /// Appends the [spelling](Self::spelling) of `types` to `out`.
+    pub fn spell(&self, types: &[TokenTypeId], out: &mut String) {
+        for run in types.split_inclusive(|&token_type| (token_type != SPACE) & self.kind(token_type).is_separator()) {
             if let [plain @ .., last] = run {
                 self.write(plain, out);
                 out.push_str(self.spelling(*last));
@@ -298,28 +304,32 @@ impl Vocabulary {
         }
     }
 
-    /// A fork's edges, of which the first is its own token; nothing for another unit.
+    /// A lattice node's edges, of which the first is its own token; nothing for another token type.
     #[inline]
-    pub fn edges(&self, unit: UnitId) -> &[Edge] {
-        self.forks.get(self.units[unit as usize].edges)
+    pub fn edges(&self, token_type: TokenTypeId) -> &[Edge] {
+        self.lattice_nodes.get(self.types[token_type as usize].edges)
     }
 
-    /// The ways to read on from `unit`: its edges, or else itself.
-    pub fn ways(&self, unit: UnitId) -> impl Iterator<Item = Edge> {
-        let edges = self.edges(unit);
-        edges.iter().copied().chain(edges.is_empty().then_some(Edge { len: 1, unit }))
+    /// The ways to read on from `token_type`: its edges, or else itself.
+    pub fn ways(&self, token_type: TokenTypeId) -> impl Iterator<Item = Edge> {
+        let edges = self.edges(token_type);
+        edges.iter().copied().chain(edges.is_empty().then_some(Edge { len: 1, token_type }))
     }
 
-    /// The plain token of a fork or a twin, or the unit itself.
+    /// The plain token of a lattice node or a variant, or the token type itself.
     #[inline]
-    pub fn base(&self, unit: UnitId) -> UnitId {
-        self.original(self.edges(unit).first().map_or(unit, |edge| edge.unit)).0
+    pub fn base(&self, token_type: TokenTypeId) -> TokenTypeId {
+        self.original(self.edges(token_type).first().map_or(token_type, |edge| edge.token_type)).0
     }
 
-    /// The token of a twin, and how they differ; or the unit itself.
+    /// The token of a variant, and how they differ; or the token type itself.
     #[inline]
-    pub fn original(&self, unit: UnitId) -> (UnitId, Variant) {
-        if self.units[unit as usize].is(Unit::TWIN) { self.originals[&unit] } else { (unit, Variant::default()) }
+    pub fn original(&self, token_type: TokenTypeId) -> (TokenTypeId, Adjustment) {
+        if self.types[token_type as usize].is(TokenType::VARIANT) {
+            self.originals[&token_type]
+        } else {
+            (token_type, Adjustment::default())
+        }
     }
 
     pub fn ranks(&self, ranks: Ranks) -> &[u32] {
@@ -330,38 +340,38 @@ impl Vocabulary {
         if ranks.is_empty() { Ranks::default() } else { Ranks(self.ranks.intern(ranks)) }
     }
 
-    pub fn twin(&mut self, unit: UnitId, variant: Variant) -> UnitId {
-        if variant == Variant::default() {
-            return unit;
+    pub fn variant(&mut self, token_type: TokenTypeId, adjustment: Adjustment) -> TokenTypeId {
+        if adjustment == Adjustment::default() {
+            return token_type;
         }
-        *self.twins.entry((unit, variant)).or_insert_with(|| {
-            let twin = self.units.len() as UnitId;
-            let token = self.units[unit as usize];
-            self.units.push(Unit { flags: token.flags | Unit::TWIN, ..token });
-            self.originals.insert(twin, (unit, variant));
-            twin
+        *self.variants.entry((token_type, adjustment)).or_insert_with(|| {
+            let variant = self.types.len() as TokenTypeId;
+            let token = self.types[token_type as usize];
+            self.types.push(TokenType { flags: token.flags | TokenType::VARIANT, ..token });
+            self.originals.insert(variant, (token_type, adjustment));
+            variant
         })
     }
 
-    pub fn fork(&mut self, edges: &[Edge]) -> UnitId {
-        let id = self.forks.intern(edges);
-        if id as usize == self.fork_units.len() {
-            self.fork_units.push(self.units.len() as UnitId);
-            let token = self.units[edges[0].unit as usize];
-            self.units.push(Unit { edges: id, flags: token.flags & !Unit::TWIN, ..token });
+    pub fn lattice_node(&mut self, edges: &[Edge]) -> TokenTypeId {
+        let id = self.lattice_nodes.intern(edges);
+        if id as usize == self.node_types.len() {
+            self.node_types.push(self.types.len() as TokenTypeId);
+            let token = self.types[edges[0].token_type as usize];
+            self.types.push(TokenType { edges: id, flags: token.flags & !TokenType::VARIANT, ..token });
         }
-        self.fork_units[id as usize]
+        self.node_types[id as usize]
     }
 
     /// A run of spaces, tabs and line ends, kept as it is spelled.
-    pub fn separator(&mut self, spelling: &str) -> UnitId {
-        if let Some(&unit) = self.spelled.get(spelling) {
-            return unit;
+    pub fn separator(&mut self, spelling: &str) -> TokenTypeId {
+        if let Some(&token_type) = self.spelled.get(spelling) {
+            return token_type;
         }
-        let unit = self.push(" ", if spelling.contains(['\n', '\r']) { Kind::Newline } else { Kind::Space });
-        self.spelled.insert(spelling.into(), unit);
-        self.spellings.insert(unit, spelling.into());
-        unit
+        let token_type = self.push(" ", if spelling.contains(['\n', '\r']) { Kind::Newline } else { Kind::Space });
+        self.spelled.insert(spelling.into(), token_type);
+        self.spellings.insert(token_type, spelling.into());
+        token_type
     }
 
     /// Whether [`Self::separator`] was ever given more than one character.
@@ -377,39 +387,39 @@ impl Vocabulary {
 
     /// Finds a short token. Separators and `{` are never found, because what follows them decides what they are.
     #[inline]
-    pub fn find_short(&self, key: Key) -> Option<UnitId> {
+    pub fn find_short(&self, key: Key) -> Option<TokenTypeId> {
         self.slots.probe(key, |_| true).ok()
     }
 
     /// Finds a token longer than [`SHORT`].
-    pub fn find_long(&self, bytes: &[u8]) -> Option<UnitId> {
-        self.slots.probe(Key::of(bytes), |unit| self.shown(unit).as_bytes() == bytes).ok()
+    pub fn find_long(&self, bytes: &[u8]) -> Option<TokenTypeId> {
+        self.slots.probe(Key::of(bytes), |token_type| self.shown(token_type).as_bytes() == bytes).ok()
     }
 
-    /// The unit of an ASCII digit or symbol that a text has.
+    /// The token type of an ASCII digit or symbol that a text has.
     #[inline]
-    pub fn ascii(&mut self, byte: u8) -> UnitId {
-        if self.units[usize::from(byte)].is(Unit::MISREAD) {
+    pub fn ascii(&mut self, byte: u8) -> TokenTypeId {
+        if self.types[usize::from(byte)].is(TokenType::MISREAD) {
             self.has_met_misread = true;
             self.give_slot(byte.into());
         }
         byte.into()
     }
 
-    /// The unit of a word, a tag, or a symbol beyond ASCII. `kind` serves if it is new.
+    /// The token type of a word, a tag, or a symbol beyond ASCII. `kind` serves if it is new.
     #[inline]
-    pub fn intern(&mut self, text: &str, kind: Kind) -> UnitId {
+    pub fn intern(&mut self, text: &str, kind: Kind) -> TokenTypeId {
         if kind == Kind::Word && self.listed.is_some() {
             self.enter_listed();
         }
         let key = Key::of(text.as_bytes());
-        match self.slots.probe(key, |unit| text.len() <= SHORT || self.shown(unit) == text) {
-            Ok(unit) => unit,
+        match self.slots.probe(key, |token_type| text.len() <= SHORT || self.shown(token_type) == text) {
+            Ok(token_type) => token_type,
             Err(_) if self.must_not_be_guessed(text, kind) => self.foreign(text, kind),
             Err(free) => {
-                let unit = self.push_token(text, kind);
-                self.slots.insert(free, key, unit);
-                unit
+                let token_type = self.push_token(text, kind);
+                self.slots.insert(free, key, token_type);
+                token_type
             }
         }
     }
@@ -423,52 +433,52 @@ impl Vocabulary {
     }
 
     /// As [`Self::intern`], for the words of a list that has each once. Until another word comes, none needs a slot.
-    pub fn list_word(&mut self, text: &str) -> UnitId {
+    pub fn list_word(&mut self, text: &str) -> TokenTypeId {
         if self.must_not_be_guessed(text, Kind::Word) {
             return self.foreign(text, Kind::Word);
         }
         let Some(listed) = &mut self.listed else { return self.intern(text, Kind::Word) };
-        listed.push(self.units.len() as UnitId);
+        listed.push(self.types.len() as TokenTypeId);
         self.push_token(text, Kind::Word)
     }
 
     #[cold]
     fn enter_listed(&mut self) {
-        for unit in self.listed.take().unwrap_or_default() {
-            self.give_slot(unit);
+        for token_type in self.listed.take().unwrap_or_default() {
+            self.give_slot(token_type);
         }
     }
 
-    fn give_slot(&mut self, unit: UnitId) {
-        let key = Key::of(self.shown(unit).as_bytes());
-        if let Err(free) = self.slots.probe(key, |found| found == unit) {
-            self.slots.insert(free, key, unit);
+    fn give_slot(&mut self, token_type: TokenTypeId) {
+        let key = Key::of(self.shown(token_type).as_bytes());
+        if let Err(free) = self.slots.probe(key, |found| found == token_type) {
+            self.slots.insert(free, key, token_type);
         }
     }
 
-    /// The unit of a token that the tokenizer may cut otherwise, and so must never guess.
-    pub fn foreign(&mut self, text: &str, kind: Kind) -> UnitId {
+    /// The token type of a token that the tokenizer may cut otherwise, and so must never guess.
+    pub fn foreign(&mut self, text: &str, kind: Kind) -> TokenTypeId {
         self.spelled.get(text).copied().unwrap_or_else(|| {
-            let unit = self.push_token(text, kind);
-            self.spelled.insert(text.into(), unit);
-            unit
+            let token_type = self.push_token(text, kind);
+            self.spelled.insert(text.into(), token_type);
+            token_type
         })
     }
 
-    /// The unit of the compound word that `tokens` spell.
-    pub fn compound(&mut self, tokens: &[UnitId]) -> UnitId {
+    /// The token type of the compound word that `tokens` spell.
+    pub fn compound(&mut self, tokens: &[TokenTypeId]) -> TokenTypeId {
         let id = self.compounds.intern(tokens) as usize;
-        if id == self.compound_units.len() {
+        if id == self.compound_types.len() {
             let mut text = String::new();
             self.write(tokens, &mut text);
-            let unit = self.push_compound(&text, tokens);
-            self.compound_units.push(unit);
+            let token_type = self.push_compound(&text, tokens);
+            self.compound_types.push(token_type);
         }
-        self.compound_units[id]
+        self.compound_types[id]
     }
 
-    fn push_compound(&mut self, spelling: &str, tokens: &[UnitId]) -> UnitId {
-        if !tokens.iter().any(|&token| self.units[token as usize].is(Unit::RESPELLED)) {
+    fn push_compound(&mut self, spelling: &str, tokens: &[TokenTypeId]) -> TokenTypeId {
+        if !tokens.iter().any(|&token| self.types[token as usize].is(TokenType::RESPELLED)) {
             return self.push(spelling, Kind::Compound);
         }
         let mut text = String::new();
@@ -477,7 +487,7 @@ impl Vocabulary {
     }
 
     /// Adds a token as it is spelled. One that is taken for a symbol may prove to be a digit.
-    fn push_token(&mut self, spelling: &str, kind: Kind) -> UnitId {
+    fn push_token(&mut self, spelling: &str, kind: Kind) -> TokenTypeId {
         if !matches!(kind, Kind::Word | Kind::Symbol) || (kind == Kind::Word && spelling.is_ascii()) {
             return self.push(spelling, kind);
         }
@@ -492,24 +502,24 @@ impl Vocabulary {
                 self.push_respelled(&text, spelling, kind)
             };
         }
-        let unit = self.push(spelling, kind);
+        let token_type = self.push(spelling, kind);
         if self.is_unitex && misread_character(spelling, kind == Kind::Word).is_some() {
-            self.units[unit as usize].flags |= Unit::MISREAD;
+            self.types[token_type as usize].flags |= TokenType::MISREAD;
             self.has_met_misread = true;
         }
-        unit
+        token_type
     }
 
-    fn push_respelled(&mut self, text: &str, spelling: &str, kind: Kind) -> UnitId {
+    fn push_respelled(&mut self, text: &str, spelling: &str, kind: Kind) -> TokenTypeId {
         self.respellings.insert(self.texts.len() as u32, spelling.into());
-        let unit = self.push(text, kind);
-        self.units[unit as usize].flags |= Unit::RESPELLED;
-        unit
+        let token_type = self.push(text, kind);
+        self.types[token_type as usize].flags |= TokenType::RESPELLED;
+        token_type
     }
 
-    fn push(&mut self, text: &str, kind: Kind) -> UnitId {
+    fn push(&mut self, text: &str, kind: Kind) -> TokenTypeId {
         let chars = u16::try_from(text.chars().count()).unwrap_or(u16::MAX);
-        self.units.push(Unit {
+        self.types.push(TokenType {
             start: self.texts.len() as u32,
             len: text.len() as u32,
             edges: 0,
@@ -518,6 +528,6 @@ impl Vocabulary {
             flags: 0,
         });
         self.texts.push_str(text);
-        self.units.len() as UnitId - 1
+        self.types.len() as TokenTypeId - 1
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use grammar_run::{Algorithm, Grammar, Parsing, Reading};
+use grammar_run::{Algorithm, Grammar, Parsing, RunOptions};
 use grammarc::Builder;
 
 use crate::support::Project;
@@ -13,7 +13,7 @@ fn trees(source: &str, text: &str) -> Vec<Vec<String>> {
     let project = Project::of_rules("g.tag", source);
     let grammar = Grammar::open(project.path("g.gram")).unwrap();
     let parsing = Parsing { algorithm: Algorithm::Transducer, lines: true, limit: 100_000, ..Parsing::default() };
-    let parses = grammar.parse(text, parsing, &Reading::default()).unwrap();
+    let parses = grammar.parse(text, parsing, &RunOptions::default()).unwrap();
     let sorted = parses.into_iter().map(|mut parse| {
         assert_eq!(parse.count.to_u64(), Some(parse.trees.len() as u64));
         parse.trees.sort();

@@ -1,6 +1,6 @@
 //! Cascades, and the formats of `rewrite`.
 
-use grammar_run::{Grammar, Reading, Search};
+use grammar_run::{Grammar, RunOptions, Search};
 use grammarc::Builder;
 use serde_json::Value;
 
@@ -50,7 +50,7 @@ fn the_example_of_the_docs() {
     let raw = r"The {\{\{Alder\,\.name\} Valley\,\.place\} Canal,.work} ends in {\{Alder\,\.name\},.place+guessed}.";
     assert_eq!(project.run("g.gram", text).ok(), raw);
     let grammar = Grammar::open(project.path("g.gram")).unwrap();
-    assert_eq!(grammar.rewrite(text, Search::default(), &Reading::default()).unwrap(), raw);
+    assert_eq!(grammar.rewrite(text, Search::default(), &RunOptions::default()).unwrap(), raw);
     project.run("locate g.gram", text).fails(1, "this is a cascade");
     project.run("rewrite g.gram --outputs merge", text).fails(1, "does not apply to a cascade");
 }

@@ -1,6 +1,6 @@
 //! `grammar-run parse`.
 
-use grammar_run::{Grammar, Parsing, Reading};
+use grammar_run::{Grammar, Parsing, RunOptions};
 use grammarc::Builder;
 use serde_json::{Value, json};
 
@@ -166,7 +166,7 @@ fn the_library_parses() {
     let project = rules("S -> S '+' S | 'a'");
     let (grammar, parsing) =
         (Grammar::open(project.path("g.gram")).unwrap(), Parsing { lines: true, limit: 1, ..Parsing::default() });
-    let parses = grammar.parse("a + a + a\na +", parsing, &Reading::default()).unwrap();
+    let parses = grammar.parse("a + a + a\na +", parsing, &RunOptions::default()).unwrap();
     assert_eq!((parses[0].count.to_u64(), parses[0].trees.len(), &parses[0].failure), (Some(2), 1, &None));
     assert_eq!(
         (parses[1].bytes.clone(), parses[1].failure.as_deref()),

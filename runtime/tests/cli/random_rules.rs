@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use grammar_run::{Algorithm, Grammar, Parsing, Reading};
+use grammar_run::{Algorithm, Grammar, Parsing, RunOptions};
 use grammarc::Builder;
 
 use crate::support::Project;
@@ -129,7 +129,7 @@ fn both_algorithms_list_the_trees_that_brute_force_does() {
         let text: String = sentences.iter().map(|words| words.join(" ") + "\n").collect();
         for (index, algorithm) in [Algorithm::Earley, Algorithm::BreadthFirst].into_iter().enumerate() {
             let parsing = Parsing { algorithm, lines: true, limit: CAP, ..Parsing::default() };
-            let parses = match grammar.parse(&text, parsing, &Reading::default()) {
+            let parses = match grammar.parse(&text, parsing, &RunOptions::default()) {
                 Err(error) if index == 1 && error.to_string().contains("left recursion") => continue,
                 parses => parses.unwrap(),
             };

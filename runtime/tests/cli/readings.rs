@@ -1,6 +1,6 @@
 //! What labels read among compound words, signs and the transitions of automata. The expected values are Unitex's.
 
-use grammar_run::{Grammar, Outputs, Reading, Search};
+use grammar_run::{Grammar, Outputs, RunOptions, Search};
 use grammarc::Builder;
 
 use crate::support::{NOTHING, Project, merged};
@@ -95,7 +95,7 @@ fn rewrite_searches_the_automata_that_the_image_shapes() {
     let mut search = Search::default();
     search.outputs = Outputs::Merge;
     let grammar = Grammar::open(project.path("g.gram")).unwrap();
-    assert_eq!(grammar.rewrite(text, search, &Reading::default()).unwrap(), expected);
+    assert_eq!(grammar.rewrite(text, search, &RunOptions::default()).unwrap(), expected);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use grammar_run::{Algorithm, Grammar, Parsing, Reading};
+use grammar_run::{Algorithm, Grammar, Parsing, RunOptions};
 use grammarc::Builder;
 
 use crate::support::Project;
@@ -165,7 +165,7 @@ fn strict_rules_reach_the_trees_of_earley_within_one_round_more_than_there_are_w
             let text = Vec::from_iter((0..length).map(|_| random.choice(["a", "b"]).unwrap())).join(" ");
             let [ours, earley] = [Algorithm::Transducer, Algorithm::Earley].map(|algorithm| {
                 let parsing = Parsing { algorithm, limit: LIMIT, max_rounds: Some(length + 1), ..Parsing::default() };
-                let mut parse = grammar.parse(&text, parsing, &Reading::default()).unwrap().remove(0);
+                let mut parse = grammar.parse(&text, parsing, &RunOptions::default()).unwrap().remove(0);
                 parse.trees.sort();
                 parse
             });

@@ -229,7 +229,7 @@ fn with_no_tags_all_braces_are_text() {
     assert_eq!(project.locate("--no-tags", text), ["Hooli"]);
 
     let grammar = grammar_run::Grammar::open(project.path("g.gram")).unwrap();
-    let mut reading = grammar_run::Reading::default();
+    let mut reading = grammar_run::RunOptions::default();
     reading.tags = false;
     assert_eq!(grammar.locate(text, grammar_run::Search::default(), &reading).unwrap().len(), 1);
 }

@@ -1,6 +1,6 @@
 //! Inputs beyond the limits of `docs/command-line.md`: each is refused with its cause, within the caps.
 
-use grammar_run::{ErrorKind, Grammar, Outputs, Reading, Search};
+use grammar_run::{ErrorKind, Grammar, Outputs, RunOptions, Search};
 use grammarc::Builder;
 
 use crate::capped;
@@ -22,7 +22,7 @@ fn locate(boxes: &[&str], text: &str) -> Result<usize, grammar_run::Error> {
     let built = Builder::new().grammar(file(folder.path(), "main.grf", chain(boxes))).build().unwrap();
     let mut search = Search::default();
     search.outputs = Outputs::Merge;
-    Ok(Grammar::from_bytes(built.bytes())?.locate(text, search, &Reading::default())?.len())
+    Ok(Grammar::from_bytes(built.bytes())?.locate(text, search, &RunOptions::default())?.len())
 }
 
 fn refuses_text(boxes: &[&str], text: &str, cause: &str) {
@@ -58,7 +58,7 @@ fn automaton_growth_is_no_error() {
         let found = Grammar::from_bytes(built.bytes()).unwrap().locate(
             &"a ".repeat(41),
             Search::default(),
-            &Reading::default(),
+            &RunOptions::default(),
         );
         assert_eq!(found.unwrap().len(), 1);
     });
@@ -82,7 +82,8 @@ fn outputs_of_one_match() {
         let built = Builder::new().grammar(file(folder.path(), "main.grf", either)).build().unwrap();
         let mut search = Search::default();
         search.outputs = Outputs::Replace;
-        let found = Grammar::from_bytes(built.bytes()).unwrap().locate(&"a ".repeat(60), search, &Reading::default());
+        let found =
+            Grammar::from_bytes(built.bytes()).unwrap().locate(&"a ".repeat(60), search, &RunOptions::default());
         assert!(found.unwrap_err().to_string().contains("too many different outputs"));
     });
 }
@@ -112,7 +113,7 @@ fn spellings_of_one_word() {
         file(folder.path(), "both.inf", "1\n.N\n");
         let built = Builder::new().dictionary(file(folder.path(), "both.bin", bin)).pattern("<N>").build().unwrap();
         let grammar = Grammar::from_bytes(built.bytes()).unwrap();
-        let locate = |text: String| grammar.locate(&text, Search::default(), &Reading::default());
+        let locate = |text: String| grammar.locate(&text, Search::default(), &RunOptions::default());
         assert_eq!(locate("AAAA".to_owned() + &"a".repeat(36)).unwrap().len(), 1);
         let error = locate("A".repeat(40)).unwrap_err();
         assert!(error.kind() == ErrorKind::Limit && error.to_string().contains("too many ways"), "{error}");

@@ -2,7 +2,7 @@
 //!
 //! The manual has them differ on `<TOKEN>` and its like, on negation, and across sentences; the patterns avoid those.
 
-use grammar_run::{Grammar, Matches, Reading, Search};
+use grammar_run::{Grammar, Matches, RunOptions, Search};
 use grammarc::Builder;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -57,7 +57,7 @@ proptest! {
         let locate = |builder: Builder, lattice: bool| {
             let mut search = Search::default();
             (search.matches, search.lattice) = (matches, lattice);
-            Grammar::from_bytes(builder.build().unwrap().bytes()).unwrap().locate(&words.concat(), search, &Reading::default()).unwrap()
+            Grammar::from_bytes(builder.build().unwrap().bytes()).unwrap().locate(&words.concat(), search, &RunOptions::default()).unwrap()
         };
         let expected = locate(plain.clone(), false);
         prop_assert_eq!(&locate(plain.clone(), true), &expected);

@@ -1,6 +1,6 @@
 //! The product equals the reference matcher, and gives the same results however a text is shared out.
 
-use grammar_run::{OnVariableError, Reading};
+use grammar_run::{OnVariableError, RunOptions};
 
 use crate::case::Case;
 use crate::files::{Folder, search_options};
@@ -11,8 +11,8 @@ use crate::shrink::{Verdict, check, seeds};
 /// Threads and chunk sizes. The first reads the text in one piece.
 const SPLITS: [(usize, usize); 5] = [(1, 1 << 20), (1, 1), (3, 2), (2, 7), (4, 30)];
 
-fn reading((threads, chunk_size): (usize, usize)) -> Reading {
-    let mut reading = Reading::default();
+fn reading((threads, chunk_size): (usize, usize)) -> RunOptions {
+    let mut reading = RunOptions::default();
     (reading.threads, reading.chunk_size) = (threads, chunk_size);
     reading
 }

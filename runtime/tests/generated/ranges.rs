@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use grammar_run::{Algorithm, Grammar, Parsing, Reading};
+use grammar_run::{Algorithm, Grammar, Parsing, RunOptions};
 use grammarc::Builder;
 use num_bigint::BigUint;
 
@@ -158,7 +158,7 @@ fn compiled(name: &str, source: &str) -> Grammar {
 
 fn counts(grammar: &Grammar, algorithm: Algorithm, sentences: &[String]) -> Vec<String> {
     let parsing = Parsing { algorithm, lines: true, limit: 2, ..Parsing::default() };
-    let parses = grammar.parse(&sentences.join("\n"), parsing, &Reading::default()).unwrap();
+    let parses = grammar.parse(&sentences.join("\n"), parsing, &RunOptions::default()).unwrap();
     parses.iter().map(|parse| parse.count.to_string()).collect()
 }
 

@@ -1,6 +1,6 @@
 //! Corners in which generated cases showed what Unitex does. The expected values are Unitex's.
 
-use grammar_run::{Grammar, Matches, OnVariableError, Outputs, Reading, Search};
+use grammar_run::{Grammar, Matches, OnVariableError, Outputs, RunOptions, Search};
 use grammarc::Builder;
 
 use crate::case::{Case, Expr, Output, Symbol};
@@ -12,7 +12,7 @@ fn outputs(boxes: &[&str], text: &str) -> Vec<String> {
     folder.write("main.grf", &Drawing::chain(boxes).to_string());
     folder.write("capture.grf", &Drawing::chain(&["$|o(", "never/X", "$|o)"]).to_string());
     let built = Builder::new().grammar(folder.path("main.grf")).build().unwrap();
-    let (mut search, mut reading) = (Search::default(), Reading::default());
+    let (mut search, mut reading) = (Search::default(), RunOptions::default());
     (search.matches, search.outputs) = (Matches::All, Outputs::Merge);
     search.on_variable_error = OnVariableError::Backtrack;
     reading.chunk_size = 1;
@@ -46,7 +46,7 @@ fn weights_choose_between_matches_with_and_without_a_left_context() {
     let folder = Folder::new(&case);
     let mut search = Search::default();
     search.outputs = Outputs::Merge;
-    let matches = folder.build(&case).unwrap().locate("the cat, a cat", search, &Reading::default()).unwrap();
+    let matches = folder.build(&case).unwrap().locate("the cat, a cat", search, &RunOptions::default()).unwrap();
     assert_eq!(matches.iter().map(|found| &found.output).collect::<Vec<_>>(), ["*cat", "-cat"]);
 }
 

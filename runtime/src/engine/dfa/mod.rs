@@ -1,19 +1,19 @@
 //! A deterministic automaton over classes, built as the text asks for it. It may accept too much, never too little.
 //!
 //! It takes tests as passed, and contexts too unless their first token decides. It gives up, and leaves the position to
-//! the exact engine, at a morphological zone that may read dictionary words or spaces, on the way out of a recursion, and
-//! where one of its states would be too large.
+//! the exact engine, at a morphological zone that may read dictionary words or spaces, on the way out of a recursion,
+//! and where one of its states would be too large.
 
-mod walker;
+pub mod determinizer;
+pub mod first_sets;
 
 use grammarc_formats::network::Network;
 use rustc_hash::FxHashMap;
 
-use self::walker::{Thread, Walker};
-
-use super::classes::{ClassId, Classes};
-use super::guide::Guide;
-use crate::interner::Interner;
+use self::determinizer::{Determinizer, Thread};
+use self::first_sets::FirstSets;
+use super::alphabet::classes::{ClassId, Classes};
+use crate::util::interner::Interner;
 
 /// A state's number, shifted left over the flags below. 0 is a transition not yet built.
 pub type Step = u32;
@@ -47,7 +47,7 @@ const DENSE: usize = 64;
 const MAX_THREADS: usize = 4096;
 
 pub struct Dfa<'m> {
-    walker: Walker<'m>,
+    determinizer: Determinizer<'m>,
     states: Interner<Thread>,
     dense: Vec<Transition>,
     sparse: FxHashMap<(u32, ClassId), Transition>,
@@ -57,14 +57,14 @@ pub struct Dfa<'m> {
 
 impl<'m> Dfa<'m> {
     pub fn new(network: Network<'m>) -> Self {
-        Self::with(Walker::new(network))
+        Self::with(Determinizer::new(network))
     }
 
-    fn with(walker: Walker<'m>) -> Self {
+    fn with(determinizer: Determinizer<'m>) -> Self {
         let mut states = Interner::with_empty();
-        states.intern(&[walker.start()]);
+        states.intern(&[determinizer.start()]);
         Self {
-            walker,
+            determinizer,
             states,
             dense: [DEAD, 0].map(|step| [Transition { step, view: WHOLE }; DENSE]).concat(),
             sparse: FxHashMap::default(),
@@ -75,15 +75,15 @@ impl<'m> Dfa<'m> {
     /// Empties the cache but for the state of `step`, and returns that state's new step.
     pub fn restart_from(&mut self, step: Step) -> Step {
         let threads = self.states.get(step >> FLAG_BITS).to_vec();
-        *self = Self::with(self.walker.take_stacks());
+        *self = Self::with(self.determinizer.take_stacks());
         let state = self.states.intern(&threads);
         self.dense.resize(self.states.len() * DENSE, Transition::default());
         state << FLAG_BITS | step & ACCEPTS
     }
 
     /// The memory that [`Self::restart_from`] keeps, in bytes.
-    pub fn stack_weight(&self) -> usize {
-        self.walker.stack_weight()
+    pub fn stack_memory_usage(&self) -> usize {
+        self.determinizer.stack_memory_usage()
     }
 
     /// The paths of the state of `step`, as a hash that outlasts [`Self::restart_from`]. It is never 0.
@@ -91,13 +91,16 @@ impl<'m> Dfa<'m> {
         self.states.get(step >> FLAG_BITS).iter().fold(0, |hash, thread| thread.mix(hash)) | 1
     }
 
-    pub fn weight(&self) -> usize {
-        self.states.weight() + size_of_val(&self.dense[..]) + self.sparse.len() * 24 + self.walker.weight()
+    pub fn memory_usage(&self) -> usize {
+        self.states.memory_usage()
+            + size_of_val(&self.dense[..])
+            + self.sparse.len() * 24
+            + self.determinizer.memory_usage()
     }
 
     #[inline]
-    pub fn step(&mut self, from: Step, class: ClassId, classes: &mut Classes, guide: &mut Guide<'m>) -> Step {
-        self.transition(from, class, classes, guide).step
+    pub fn step(&mut self, from: Step, class: ClassId, classes: &mut Classes, first_sets: &mut FirstSets<'m>) -> Step {
+        self.transition(from, class, classes, first_sets).step
     }
 
     #[inline]
@@ -106,7 +109,7 @@ impl<'m> Dfa<'m> {
         from: Step,
         class: ClassId,
         classes: &mut Classes,
-        guide: &mut Guide<'m>,
+        first_sets: &mut FirstSets<'m>,
     ) -> Transition {
         let state = from >> FLAG_BITS;
         let known = if (class as usize) < DENSE - 1 {
@@ -114,7 +117,7 @@ impl<'m> Dfa<'m> {
         } else {
             self.sparse.get(&(state, class)).copied().unwrap_or_default()
         };
-        if known.step != 0 { known } else { self.build(state, class, classes, guide) }
+        if known.step != 0 { known } else { self.build(state, class, classes, first_sets) }
     }
 
     /// The step if it is in the table, else 0.
@@ -124,10 +127,18 @@ impl<'m> Dfa<'m> {
     }
 
     #[cold]
-    fn build(&mut self, state: u32, class: ClassId, classes: &mut Classes, guide: &mut Guide<'m>) -> Transition {
+    fn build(
+        &mut self,
+        state: u32,
+        class: ClassId,
+        classes: &mut Classes,
+        first_sets: &mut FirstSets<'m>,
+    ) -> Transition {
         self.built += 1;
-        let built = match self.successor(state, class, classes, guide) {
-            Some(step) => Transition { step, view: self.walker.view(class, classes).map_or(WHOLE, |view| 1 + view) },
+        let built = match self.successor(state, class, classes, first_sets) {
+            Some(step) => {
+                Transition { step, view: self.determinizer.view(class, classes).map_or(WHOLE, |view| 1 + view) }
+            }
             None => Transition { step: GIVE_UP, view: WHOLE },
         };
         if (class as usize) < DENSE - 1 {
@@ -139,12 +150,18 @@ impl<'m> Dfa<'m> {
     }
 
     /// `None` gives up.
-    fn successor(&mut self, state: u32, class: ClassId, classes: &Classes, guide: &mut Guide<'m>) -> Option<Step> {
-        let accepts = Step::from(self.walker.advance(self.states.get(state), class, classes, guide)?);
-        match self.walker.next.len() {
+    fn successor(
+        &mut self,
+        state: u32,
+        class: ClassId,
+        classes: &Classes,
+        first_sets: &mut FirstSets<'m>,
+    ) -> Option<Step> {
+        let accepts = Step::from(self.determinizer.advance(self.states.get(state), class, classes, first_sets)?);
+        match self.determinizer.next.len() {
             0 => Some(STOPS | accepts),
             1..=MAX_THREADS => {
-                let state = self.states.intern(&self.walker.next);
+                let state = self.states.intern(&self.determinizer.next);
                 self.dense.resize(self.states.len() * DENSE, Transition::default());
                 Some(state << FLAG_BITS | accepts)
             }

@@ -1,8 +1,9 @@
 //! Applies a preprocessing graph that may read nothing. As in Unitex, it is tried before each letter of a word.
 
-use super::{Hit, Matcher, Words};
-use crate::engine::classes::ClassId;
+use super::{Hit, Matcher};
+use crate::engine::alphabet::classes::ClassId;
 use crate::error::Halt;
+use crate::lexicon::words::Words;
 use crate::text::Text;
 use crate::text::vocabulary::Kind;
 
@@ -10,24 +11,24 @@ impl<'m> Matcher<'m> {
     /// Appends the matches that begin in the token at `origin`, in order, and tells whether there are any. Only the
     /// last may read text.
     #[cold]
-    pub(super) fn attempt_at_each_letter(
+    pub fn attempt_at_each_letter(
         &mut self,
         text: &Text,
         origin: usize,
         words: &mut Words<'m>,
         hits: &mut Vec<Hit>,
     ) -> Result<bool, Halt> {
-        let (unit, before) = (text.units[origin], hits.len());
+        let (token_type, before) = (text.types[origin], hits.len());
         let reads = |hit: &Hit| hit.end > hit.origin;
         let first = self.useful_match(text, origin, None, words)?;
         hits.extend(first);
-        if first.as_ref().is_some_and(reads) || words.vocabulary.kind(unit) != Kind::Word {
+        if first.as_ref().is_some_and(reads) || words.vocabulary.kind(token_type) != Kind::Word {
             return Ok(first.is_some());
         }
         // Inside a word, all that can be read is its end, by a quoted word.
         let (mut ending, mut index) = (None, 0);
         while ending.is_none()
-            && let Some(suffix) = self.suffix_of(unit, index, &words.vocabulary)
+            && let Some(suffix) = self.suffix_of(token_type, index, &words.vocabulary)
         {
             ending = self.useful_match(text, origin, Some(suffix), words)?.filter(reads);
             index += 1;
@@ -35,7 +36,7 @@ impl<'m> Matcher<'m> {
         // What is inserted is the same before each letter, so any stem will do to find it.
         let unreadable = self.chart.classes.unreadable();
         if let Some(insertion) = self.useful_match(text, origin, Some((1, unreadable)), words)? {
-            let word = words.vocabulary.text(unit);
+            let word = words.vocabulary.text(token_type);
             let unread = ending.map_or(word, |hit| &word[..hit.stem as usize]);
             hits.extend(unread.char_indices().skip(1).map(|(stem, _)| Hit { stem: stem as u32, ..insertion }));
         }

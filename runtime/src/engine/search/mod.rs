@@ -1,30 +1,36 @@
 //! Finds the matches of a network in a text, position after position.
 
-mod insert;
-mod recall;
-mod scan;
+pub mod insert;
+pub mod memo;
+pub mod prefilter;
+pub mod recall;
+pub mod render;
+pub mod scan;
+pub mod select;
+pub mod suffixes;
 
 use std::ops::Range;
 
 use grammarc_formats::image::{Export, Selection};
 use grammarc_formats::network::{Graph, Network};
 
-use super::chart::Chart;
-use super::classes::{ClassId, END, SPACE};
+use self::memo::{Key, Table};
+use self::prefilter::{Prefilter, UNTRIED};
+use self::render::Renderer;
+use self::select::{may_stop_early, weighs_left_contexts};
+use self::suffixes::Suffixes;
+use super::alphabet::classes::{ClassId, END, SPACE};
 use super::dfa::{DEAD, Dfa, GIVE_UP, START, Step};
-use super::memo::{Key, Table};
-use super::render::Renderer;
-use super::select::{may_stop_early, weighs_left_contexts};
-use super::sieve::{Sieve, UNTRIED};
-use super::suffixes::Suffixes;
-use super::templates::{Extractor, Templates};
-use super::{Dialect, Outputs, Settings};
-use crate::Error;
-use crate::error::Halt;
-use crate::prepare::Needs;
+use super::earley::chart::Chart;
+use super::earley::templates::{Extractor, Templates};
+use super::{Dialect, Settings};
+use crate::error::{Error, Halt};
+use crate::lexicon::lookup::Lookup;
+use crate::lexicon::needs::Needs;
+use crate::lexicon::words::Words;
+use crate::options::Outputs;
 use crate::text::Text;
-use crate::text::lookup::Lookup;
-use crate::text::vocabulary::{Kind, UnitId, Vocabulary};
+use crate::text::vocabulary::{Kind, TokenTypeId, Vocabulary};
 
 /// Each cache of a matcher is emptied when it passes this many bytes.
 const CACHE_LIMIT: usize = 16 << 20;
@@ -37,15 +43,9 @@ pub struct Hit {
     pub end: u32,
     /// Where the attempt began, which is before `start` if there is a left context.
     pub origin: u32,
-    pub(super) template: u32,
+    pub template: u32,
     /// How many bytes of the first token come before the match.
-    pub(super) stem: u32,
-}
-
-/// The words that a worker has met, and their readings.
-pub struct Words<'m> {
-    pub vocabulary: Vocabulary,
-    pub lookup: Lookup<'m>,
+    pub stem: u32,
 }
 
 pub struct Matcher<'m> {
@@ -56,20 +56,20 @@ pub struct Matcher<'m> {
     extractor: Extractor,
     templates: Templates,
     by_classes: Table,
-    by_units: Table,
-    sieve: Sieve,
+    by_types: Table,
+    prefilter: Prefilter,
     /// Whether a preprocessing graph may insert text without reading any.
     inserts: bool,
     /// Whether its morphological zones may read what dictionary graphs find.
     reads_exports: bool,
     /// Whether attempts at different places may give matches that have the same start and different weights.
-    pub(super) has_rivals: bool,
+    pub has_rivals: bool,
     suffixes: Option<Suffixes>,
     /// The stem and the class of the suffix at which the attempt at hand begins.
     suffix: Option<(u32, ClassId)>,
     key: Key,
-    /// For long scans: the state in which an earlier one passed each few positions, and where that one's matches may end.
-    /// A state is known by its signature, which it shares with another with odds of 2^-63.
+    /// For long scans: the state in which an earlier one passed each few positions, and where that one's matches may
+    /// end. A state is known by its signature, which it shares with another with odds of 2^-63.
     trail: Vec<(u64, u32)>,
 }
 
@@ -99,8 +99,8 @@ impl<'m> Matcher<'m> {
             extractor: Extractor::default(),
             templates: Templates::default(),
             by_classes: Table::default(),
-            by_units: Table::default(),
-            sieve: Sieve::default(),
+            by_types: Table::default(),
+            prefilter: Prefilter::default(),
             key: Key::default(),
             trail: Vec::new(),
         })
@@ -120,7 +120,7 @@ impl<'m> Matcher<'m> {
     /// Changes which matches are kept. The hits of earlier texts no longer hold.
     pub fn select(&mut self, selection: Selection) {
         if std::mem::replace(&mut self.selection, selection) != selection {
-            (self.templates, self.by_classes, self.by_units) = Default::default();
+            (self.templates, self.by_classes, self.by_types) = Default::default();
             self.chart.stops_early =
                 selection == Selection::Shortest && may_stop_early(&self.chart.network, self.settings);
         }
@@ -135,26 +135,29 @@ impl<'m> Matcher<'m> {
     }
 
     /// The weight of the path of a match, plus one; or 0.
-    pub(super) fn path_weight(&self, hit: &Hit) -> u32 {
+    pub fn path_weight(&self, hit: &Hit) -> u32 {
         self.templates.all[hit.template as usize].weight
     }
 
     /// Roughly the memory that only a new matcher would give back, in bytes.
-    pub fn weight(&self) -> usize {
-        self.chart.classes.weight() + self.chart.variables.text_weight()
+    pub fn memory_usage(&self) -> usize {
+        self.chart.classes.memory_usage() + self.chart.variables.text_memory_usage()
     }
 
     /// Must come before the search of each text. The hits of earlier texts no longer hold.
     pub fn begin(&mut self, words: &Words) {
         let revised = self.chart.classes.begin(&words.vocabulary, &words.lookup);
         if revised {
-            self.sieve.forget();
+            self.prefilter.forget();
         }
-        if revised || self.templates.weight() + self.by_classes.weight() + self.by_units.weight() > CACHE_LIMIT {
-            (self.templates, self.by_classes, self.by_units) = Default::default();
+        if revised
+            || self.templates.memory_usage() + self.by_classes.memory_usage() + self.by_types.memory_usage()
+                > CACHE_LIMIT
+        {
+            (self.templates, self.by_classes, self.by_types) = Default::default();
         }
         self.trail.clear();
-        self.sieve.begin_text(words.vocabulary.len());
+        self.prefilter.begin_text(words.vocabulary.len());
     }
 
     /// Appends the matches that begin at the first position of `range` that has any, and returns that position.
@@ -172,7 +175,7 @@ impl<'m> Matcher<'m> {
     ) -> Result<Option<usize>, (usize, Halt)> {
         let mut at = range.start;
         while let Some(origin) =
-            self.sieve.next(&text.units, at, &self.dfa, &self.chart.classes).filter(|&at| at < range.end)
+            self.prefilter.next(&text.types, at, &self.dfa, &self.chart.classes).filter(|&at| at < range.end)
         {
             if self.attempt(text, origin, covered, words, hits).map_err(|halt| (origin, halt))? {
                 return Ok(Some(origin));
@@ -198,9 +201,9 @@ impl<'m> Matcher<'m> {
         words: &mut Words<'m>,
         hits: &mut Vec<Hit>,
     ) -> Result<bool, Halt> {
-        let unit = text.units[origin];
-        let first = match self.sieve.first_step(unit) {
-            UNTRIED => self.try_units(unit, words)?,
+        let token_type = text.types[origin];
+        let first = match self.prefilter.first_step(token_type) {
+            UNTRIED => self.try_types(token_type, words)?,
             first => first,
         };
         if first == DEAD {
@@ -214,7 +217,7 @@ impl<'m> Matcher<'m> {
             if self.scan(text, origin, words)? > covered && self.exact(text, origin, words, hits)? {
                 return Ok(true);
             }
-            self.suffix = self.suffix_of(unit, index, &words.vocabulary);
+            self.suffix = self.suffix_of(token_type, index, &words.vocabulary);
             if self.suffix.is_none() {
                 break;
             }
@@ -222,30 +225,30 @@ impl<'m> Matcher<'m> {
         Ok(false)
     }
 
-    /// The first step of `unit`. The words numbered after it come next in the text, and cost less in one loop.
+    /// The first step of `token_type`. The words numbered after it come next in the text, and cost less in one loop.
     #[cold]
-    fn try_units(&mut self, unit: UnitId, words: &mut Words<'m>) -> Result<Step, Error> {
+    fn try_types(&mut self, token_type: TokenTypeId, words: &mut Words<'m>) -> Result<Step, Error> {
         self.trim();
-        for next in (unit + 1..self.sieve.units()).take(TRIED_AHEAD) {
-            if self.sieve.first_step(next) == UNTRIED
+        for next in (token_type + 1..self.prefilter.types()).take(TRIED_AHEAD) {
+            if self.prefilter.first_step(next) == UNTRIED
                 && words.vocabulary.kind(next) == Kind::Word
                 && words.vocabulary.is_plain_word(next)
             {
-                self.try_unit(next, words)?;
+                self.try_type(next, words)?;
             }
         }
-        self.try_unit(unit, words)
+        self.try_type(token_type, words)
     }
 
     #[inline]
-    fn try_unit(&mut self, unit: UnitId, words: &mut Words<'m>) -> Result<Step, Error> {
-        let class = self.chart.classes.of(unit, &words.vocabulary, &mut words.lookup)?;
-        let longest = self.suffix_of(unit, 0, &words.vocabulary);
-        let suffixes = [longest, longest.and_then(|_| self.suffix_of(unit, 1, &words.vocabulary))];
-        let mut step = |class| self.dfa.step(START, class, &mut self.chart.classes, &mut self.chart.guide);
+    fn try_type(&mut self, token_type: TokenTypeId, words: &mut Words<'m>) -> Result<Step, Error> {
+        let class = self.chart.classes.of(token_type, &words.vocabulary, &mut words.lookup)?;
+        let longest = self.suffix_of(token_type, 0, &words.vocabulary);
+        let suffixes = [longest, longest.and_then(|_| self.suffix_of(token_type, 1, &words.vocabulary))];
+        let mut step = |class| self.dfa.step(START, class, &mut self.chart.classes, &mut self.chart.first_sets);
         // In preprocessing a match may go on over `{S}`, but none starts at a brace.
         let is_skipped = self.settings.dialect == Dialect::Preprocessing
-            && matches!(words.vocabulary.kind(unit), Kind::Sentence | Kind::Stop | Kind::Tag);
+            && matches!(words.vocabulary.kind(token_type), Kind::Sentence | Kind::Stop | Kind::Tag);
         let first = match suffixes {
             _ if class == SPACE || is_skipped => DEAD,
             _ if self.inserts => GIVE_UP,
@@ -253,13 +256,16 @@ impl<'m> Matcher<'m> {
             [Some((_, suffix)), None] if step(class) == DEAD => step(suffix),
             _ => GIVE_UP,
         };
-        self.sieve.learn(unit, first);
+        self.prefilter.learn(token_type, first);
         Ok(first)
     }
 
     #[inline]
-    fn suffix_of(&self, unit: UnitId, index: usize, vocabulary: &Vocabulary) -> Option<(u32, ClassId)> {
-        self.suffixes.as_ref().filter(|_| vocabulary.kind(unit) == Kind::Word)?.get(vocabulary.text(unit), index)
+    fn suffix_of(&self, token_type: TokenTypeId, index: usize, vocabulary: &Vocabulary) -> Option<(u32, ClassId)> {
+        self.suffixes
+            .as_ref()
+            .filter(|_| vocabulary.kind(token_type) == Kind::Word)?
+            .get(vocabulary.text(token_type), index)
     }
 
     /// Turns the hits of the text at hand into strings.

@@ -2,32 +2,33 @@
 
 use std::ops::Range;
 
-use super::{CACHE_LIMIT, Hit, Matcher, Words};
-use crate::Error;
-use crate::engine::classes::END;
-use crate::engine::memo::{Known, MAX_KEY};
-use crate::engine::templates::Template;
-use crate::engine::{Dialect, Scope};
-use crate::error::Halt;
+use super::memo::{Known, MAX_KEY};
+use super::{CACHE_LIMIT, Hit, Matcher};
+use crate::engine::Dialect;
+use crate::engine::alphabet::classes::END;
+use crate::engine::earley::scope::Scope;
+use crate::engine::earley::templates::Template;
+use crate::error::{Error, Halt};
+use crate::lexicon::words::Words;
 use crate::text::Text;
-use crate::text::vocabulary::{UnitId, Vocabulary};
+use crate::text::vocabulary::{TokenTypeId, Vocabulary};
 
 impl<'m> Matcher<'m> {
-    /// Makes `key` the classes or units of `len` tokens. False if the text that is known has fewer.
+    /// Makes `key` the classes or token types of `len` tokens. False if the text that is known has fewer.
     fn extend_key(
         &mut self,
         len: u32,
-        by_units: bool,
-        rest: &[UnitId],
+        by_types: bool,
+        rest: &[TokenTypeId],
         text: &Text,
         words: &mut Words<'m>,
     ) -> Result<bool, Error> {
         for index in self.key.len()..len as usize {
             self.key.push(match rest.get(index) {
-                Some(&unit) if by_units => unit,
-                Some(&unit) => self.chart.classes.of(unit, &words.vocabulary, &mut words.lookup)? << 1,
+                Some(&token_type) if by_types => token_type,
+                Some(&token_type) => self.chart.classes.of(token_type, &words.vocabulary, &mut words.lookup)? << 1,
                 None if !text.ends_document => return Ok(false),
-                None if by_units => UnitId::MAX,
+                None if by_types => TokenTypeId::MAX,
                 None => END,
             });
         }
@@ -45,30 +46,30 @@ impl<'m> Matcher<'m> {
 
     /// Appends the matches at `origin`, whose scan left `key`, and tells whether there are any.
     #[inline]
-    pub(super) fn exact(
+    pub fn exact(
         &mut self,
         text: &Text,
         origin: usize,
         words: &mut Words<'m>,
         hits: &mut Vec<Hit>,
     ) -> Result<bool, Halt> {
-        let rest = &text.units[origin..];
+        let rest = &text.types[origin..];
         let starts_document = self.starts_document(text, origin, &words.vocabulary);
-        let (mut keyed, mut by_units) = (!starts_document && self.key.len() <= MAX_KEY, false);
+        let (mut keyed, mut by_types) = (!starts_document && self.key.len() <= MAX_KEY, false);
         let found = loop {
-            let table = if by_units { &self.by_units } else { &self.by_classes };
+            let table = if by_types { &self.by_types } else { &self.by_classes };
             let len = match table.get(&self.key).filter(|_| keyed) {
                 Some(Known::Matches(found)) => break found,
                 Some(Known::Longer(len)) => len,
-                Some(Known::ByUnits) => {
-                    by_units = true;
+                Some(Known::ByTypes) => {
+                    by_types = true;
                     let len = self.key.len();
                     self.key.clear();
                     len as u32
                 }
-                None => break self.compute(text, origin, keyed, by_units, words)?,
+                None => break self.compute(text, origin, keyed, by_types, words)?,
             };
-            keyed = self.extend_key(len, by_units, rest, text, words)? && !(by_units && self.suffix.is_some());
+            keyed = self.extend_key(len, by_types, rest, text, words)? && !(by_types && self.suffix.is_some());
         };
         let origin = origin as u32;
         for template in found.clone() {
@@ -90,10 +91,10 @@ impl<'m> Matcher<'m> {
         text: &Text,
         origin: usize,
         keyed: bool,
-        mut by_units: bool,
+        mut by_types: bool,
         words: &mut Words<'m>,
     ) -> Result<Range<u32>, Halt> {
-        let rest = &text.units[origin..];
+        let rest = &text.types[origin..];
         let ends = (self.starts_document(text, origin, &words.vocabulary), text.ends_document);
         let mut scope = Scope::new(rest, ends, &words.vocabulary, &mut words.lookup);
         scope.first = self.suffix.map(|(_, class)| class);
@@ -112,20 +113,23 @@ impl<'m> Matcher<'m> {
         let found = first..self.templates.all.len() as u32;
         let keyed = keyed && !(literal && self.suffix.is_some());
         // Past its limit the memo takes no more, until `begin` empties it.
-        if keyed && seen as usize <= MAX_KEY && self.by_classes.weight() + self.by_units.weight() <= CACHE_LIMIT {
-            if literal && !by_units {
-                self.by_classes.set(&self.key, Known::ByUnits);
-                by_units = true;
+        if keyed
+            && seen as usize <= MAX_KEY
+            && self.by_classes.memory_usage() + self.by_types.memory_usage() <= CACHE_LIMIT
+        {
+            if literal && !by_types {
+                self.by_classes.set(&self.key, Known::ByTypes);
+                by_types = true;
                 let len = self.key.len() as u32;
                 self.key.clear();
                 self.extend_key(len, true, rest, text, words)?;
             }
-            let table = if by_units { &mut self.by_units } else { &mut self.by_classes };
+            let table = if by_types { &mut self.by_types } else { &mut self.by_classes };
             if seen as usize > self.key.len() {
                 table.set(&self.key, Known::Longer(seen));
-                self.extend_key(seen, by_units, rest, text, words)?;
+                self.extend_key(seen, by_types, rest, text, words)?;
             }
-            let table = if by_units { &mut self.by_units } else { &mut self.by_classes };
+            let table = if by_types { &mut self.by_types } else { &mut self.by_classes };
             table.set(&self.key, Known::Matches(found.clone()));
         }
         Ok(found)

@@ -1,11 +1,12 @@
 //! Runs the automaton from one position, to learn whether a match may start there and how far it may reach.
 
-use super::{CACHE_LIMIT, Matcher, Words};
-use crate::engine::chart::Chart;
-use crate::engine::classes::END;
+use super::memo::MAX_KEY;
+use super::{CACHE_LIMIT, Matcher};
+use crate::engine::alphabet::classes::END;
 use crate::engine::dfa::{ACCEPTS, Dfa, START, STOPS, Step, Transition, UNBOUNDED, WHOLE};
-use crate::engine::memo::MAX_KEY;
+use crate::engine::earley::chart::Chart;
 use crate::error::Halt;
+use crate::lexicon::words::Words;
 use crate::text::Text;
 
 /// Long scans leave their trail at every so many positions.
@@ -13,34 +14,35 @@ const STRIDE: usize = 16;
 
 impl<'m> Matcher<'m> {
     /// Empties the caches of the automaton that have grown too large.
-    pub(super) fn trim(&mut self) {
-        self.chart.guide.trim(CACHE_LIMIT);
-        if self.dfa.stack_weight() > CACHE_LIMIT / 2 {
+    pub fn trim(&mut self) {
+        self.chart.first_sets.trim(CACHE_LIMIT);
+        if self.dfa.stack_memory_usage() > CACHE_LIMIT / 2 {
             self.dfa = Dfa::new(self.chart.network.clone());
-            self.sieve.forget();
+            self.prefilter.forget();
             self.trail.clear();
-        } else if self.dfa.weight() > CACHE_LIMIT {
+        } else if self.dfa.memory_usage() > CACHE_LIMIT {
             self.dfa.restart_from(START);
-            self.sieve.forget();
+            self.prefilter.forget();
         }
     }
 
-    /// Runs the automaton from `origin`, and leaves in `key` the views of its transitions, or else the classes that it read.
+    /// Runs the automaton from `origin`, and leaves in `key` the views of its transitions, or else the classes that it
+    /// read.
     ///
     /// Returns a position after which no match ends, or 0 if there is none.
     #[inline]
-    pub(super) fn scan(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<u32, Halt> {
-        let Chart { classes, guide, .. } = &mut self.chart;
+    pub fn scan(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<u32, Halt> {
+        let Chart { classes, first_sets, .. } = &mut self.chart;
         let (mut state, mut bound, mut whole) = (START, 0, false);
         let built = self.dfa.built;
         self.key.clear();
-        for (at, &unit) in (origin as u32 + 1..).zip(text.units[origin..].iter().take(MAX_KEY)) {
+        for (at, &token_type) in (origin as u32 + 1..).zip(text.types[origin..].iter().take(MAX_KEY)) {
             let class = match self.suffix {
                 Some((_, class)) if self.key.len() == 0 => class,
-                _ => classes.of(unit, &words.vocabulary, &mut words.lookup)?,
+                _ => classes.of(token_type, &words.vocabulary, &mut words.lookup)?,
             };
             let view;
-            Transition { step: state, view } = self.dfa.transition(state, class, classes, guide);
+            Transition { step: state, view } = self.dfa.transition(state, class, classes, first_sets);
             whole |= view == WHOLE;
             self.key.push(if whole { class << 1 } else { view << 1 | 1 });
             if state & ACCEPTS != 0 {
@@ -65,8 +67,8 @@ impl<'m> Matcher<'m> {
     /// Goes on with a long scan. One that falls into step with an earlier one takes its answer, so that a loop on
     /// `<TOKEN>` costs the length of the text and not its square.
     ///
-    /// Unless the scan is `exact` so far, it asks for no more text: a context may well have ended the loop, and the exact
-    /// engine will ask if not. Nor does it go past a match, if only the shortest is wanted.
+    /// Unless the scan is `exact` so far, it asks for no more text: a context may well have ended the loop, and the
+    /// exact engine will ask if not. Nor does it go past a match, if only the shortest is wanted.
     #[cold]
     fn scan_far(
         &mut self,
@@ -76,15 +78,15 @@ impl<'m> Matcher<'m> {
         mut exact: bool,
         words: &mut Words<'m>,
     ) -> Result<u32, Halt> {
-        let Chart { classes, guide, stops_early, .. } = &mut self.chart;
+        let Chart { classes, first_sets, stops_early, .. } = &mut self.chart;
         let (mut at, mut bound) = (from, 0);
         if from < text.len() {
             self.trail.resize(text.len().div_ceil(STRIDE), (0, 0));
         }
         let outcome = loop {
-            let Some(&unit) = text.units.get(at) else {
+            let Some(&token_type) = text.types.get(at) else {
                 // A zone that reads nothing, or a recursion, may still end here.
-                let unsure = self.dfa.step(state, END, classes, guide) & UNBOUNDED != 0;
+                let unsure = self.dfa.step(state, END, classes, first_sets) & UNBOUNDED != 0;
                 break match text.ends_document {
                     true => Ok(if unsure { u32::MAX } else { bound }),
                     false if exact => Err(Halt::NeedMore),
@@ -97,21 +99,21 @@ impl<'m> Matcher<'m> {
                     break Ok(bound.max(passed.1));
                 }
             }
-            let class = classes.of(unit, &words.vocabulary, &mut words.lookup)?;
-            let transition = self.dfa.transition(state, class, classes, guide);
+            let class = classes.of(token_type, &words.vocabulary, &mut words.lookup)?;
+            let transition = self.dfa.transition(state, class, classes, first_sets);
             (state, exact, at) = (transition.step, exact && transition.view != WHOLE, at + 1);
             if state & ACCEPTS != 0 {
                 bound = at as u32;
             }
-            if state & UNBOUNDED != 0 || (bound != 0 && *stops_early) || self.dfa.stack_weight() > CACHE_LIMIT {
+            if state & UNBOUNDED != 0 || (bound != 0 && *stops_early) || self.dfa.stack_memory_usage() > CACHE_LIMIT {
                 break Ok(u32::MAX);
             }
             if state & STOPS != 0 {
                 break Ok(bound);
             }
-            if self.dfa.weight() > 2 * CACHE_LIMIT {
+            if self.dfa.memory_usage() > 2 * CACHE_LIMIT {
                 state = self.dfa.restart_from(state);
-                self.sieve.forget();
+                self.prefilter.forget();
             }
         };
         for position in (from.next_multiple_of(STRIDE)..at).step_by(STRIDE) {

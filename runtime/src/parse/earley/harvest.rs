@@ -6,12 +6,12 @@
 use grammarc_formats::network::Arc;
 
 use super::{cause, scope};
-use crate::Error;
-use crate::engine::chart::{Chart, ItemId, NONE, Via};
-use crate::engine::variables::{EntryId, Piece};
-use crate::engine::{Pos, write_between};
+use crate::engine::earley::chart::{Chart, ItemId, NONE, Via};
+use crate::engine::earley::variables::{EntryId, Piece};
+use crate::error::Error;
 use crate::parse::forest::{Builder, Forest, Label, NodeId};
 use crate::parse::sentence::Sentence;
+use crate::text::position::{Pos, write_between};
 
 /// `goals` are the results of the main graph that span the sentence.
 pub fn forest<'m>(goals: &[ItemId], chart: &mut Chart<'m>, sentence: &mut Sentence<'_, 'm>) -> Result<Forest, Error> {
@@ -110,7 +110,7 @@ impl Harvest<'_, '_, '_> {
             match piece {
                 Piece::Text(id) => text.push_str(self.chart.variables.string(id)),
                 Piece::Copy(from, to) => {
-                    write_between(self.sentence.units, from, to, &self.sentence.words.vocabulary, &mut text)
+                    write_between(self.sentence.types, from, to, &self.sentence.words.vocabulary, &mut text)
                 }
                 Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
             }

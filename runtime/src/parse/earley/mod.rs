@@ -9,12 +9,14 @@ use grammarc_formats::network::{Graph, Network};
 use super::failure::Failure;
 use super::sentence::Sentence;
 use super::{Log, Outcome, Parser};
-use crate::Error;
-use crate::engine::chart::{Chart, Item};
-use crate::engine::search::Words;
-use crate::engine::{Dialect, OnVariableError, Outputs, Pos, Scope, Settings};
-use crate::error::Halt;
-use crate::text::lookup::Lookup;
+use crate::engine::earley::chart::{Chart, Item};
+use crate::engine::earley::scope::Scope;
+use crate::engine::{Dialect, Settings};
+use crate::error::{Error, Halt};
+use crate::lexicon::lookup::Lookup;
+use crate::lexicon::words::Words;
+use crate::options::{OnVariableError, Outputs};
+use crate::text::position::Pos;
 
 /// The most bytes that the guide keeps from one sentence to the next.
 const CACHE_LIMIT: usize = 32 << 20;
@@ -64,7 +66,7 @@ impl<'m> Parser<'m> for Earley<'m> {
         {
             return Ok(Err(Failure::UnknownWord(at)));
         }
-        self.chart.guide.trim(CACHE_LIMIT);
+        self.chart.first_sets.trim(CACHE_LIMIT);
         self.chart.fill(&mut scope(sentence)).map_err(cause)?;
         log.statistics.push(("items", self.chart.items.len() as u64));
         log.trace.iter_mut().for_each(|out| self.trace(out));
@@ -77,14 +79,14 @@ impl<'m> Parser<'m> for Earley<'m> {
         harvest::forest(&goals, chart, sentence).map(Ok)
     }
 
-    fn weight(&self) -> usize {
-        self.chart.classes.weight() + self.chart.variables.text_weight()
+    fn memory_usage(&self) -> usize {
+        self.chart.classes.memory_usage() + self.chart.variables.text_memory_usage()
     }
 }
 
 fn scope<'s, 'm>(sentence: &'s mut Sentence<'_, 'm>) -> Scope<'s, 'm> {
     let Words { vocabulary, lookup } = &mut *sentence.words;
-    Scope::new(sentence.units, (true, true), vocabulary, lookup)
+    Scope::new(sentence.types, (true, true), vocabulary, lookup)
 }
 
 fn cause(halt: Halt) -> Error {

@@ -1,7 +1,7 @@
 //! Finds the heaviest analysis, by Bellman and Ford's rounds of improvement. Without a cycle, one round is enough.
 
 use super::{Forest, NodeId, post_order};
-use crate::Error;
+use crate::error::Error;
 
 impl Forest {
     /// Drops all analyses but one of the greatest weight.

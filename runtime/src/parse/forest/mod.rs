@@ -3,9 +3,10 @@
 //! A node stands for a set of trees: those of any one of its *alternatives*, each a sequence of nodes. A hidden node
 //! leaves no trace in a tree, so a parser may cut long rules into pairs. Nothing here recurses on the stack.
 
-mod best;
-mod count;
-mod trees;
+pub mod best;
+pub mod brackets;
+pub mod count;
+pub mod trees;
 
 use std::ops::Range;
 

@@ -4,7 +4,7 @@
 //! on the last choice that can move, and takes first alternatives after it. Those never go round a cycle.
 
 use super::{Forest, Label, NodeId, Span, Word};
-use crate::Error;
+use crate::error::Error;
 
 /// The most nodes of one analysis. Empty rules that double each other make a small forest hold a huge tree.
 const MAX_NODES: usize = 1 << 24;

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Attempts that make no item take time too, and large items take more memory. Both are paid in steps.
 const STEPS_PER_ITEM: usize = 256;

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::solver::{Instance, Ranges, Solver};
 use super::zone::Zone;
-use crate::Error;
+use crate::error::Error;
 
 pub type ItemId = u32;
 

@@ -6,7 +6,7 @@ use super::chart::{Chart, Item, Operation};
 use super::index::{Facts, Pattern};
 use super::solver::points;
 use super::zone::Zone;
-use crate::Error;
+use crate::error::Error;
 
 pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
     let (solver, mut facts) = (chart.solver, Facts::default());

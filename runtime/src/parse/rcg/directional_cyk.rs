@@ -6,7 +6,7 @@ use super::chart::{Active, Chart, Item, ItemId, Operation};
 use super::cyk::scan;
 use super::index::{Facts, Pattern, Patterns};
 use super::solver::{Ranges, points};
-use crate::Error;
+use crate::error::Error;
 
 pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
     let (solver, mut completer) = (chart.solver, Completer::default());

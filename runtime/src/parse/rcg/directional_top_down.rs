@@ -5,7 +5,7 @@ use grammarc_formats::clauses::START;
 use rustc_hash::FxHashMap;
 
 use super::chart::{Chart, Item, Operation};
-use crate::Error;
+use crate::error::Error;
 
 pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
     let (solver, mut waiting) = (chart.solver, FxHashMap::<_, Vec<_>>::default());

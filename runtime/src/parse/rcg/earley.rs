@@ -11,7 +11,7 @@ use super::directional_cyk::Completer;
 use super::index::{Pattern, Patterns};
 use super::solver::points;
 use super::zone::{Point, Zone};
-use crate::Error;
+use crate::error::Error;
 
 /// How many predictions a new one is compared with. To miss a more general one only costs items.
 const MAX_COMPARISONS: usize = 16;

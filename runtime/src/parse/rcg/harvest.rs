@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::chart::{Chart, Item, ItemId};
 use super::solver::Instance;
 use super::zone::Position;
-use crate::Error;
-use crate::engine::classes::Classes;
+use crate::engine::alphabet::classes::Classes;
+use crate::error::Error;
 use crate::parse::forest::{Builder, Label, NodeId, Span};
 use crate::parse::sentence::Sentence;
 

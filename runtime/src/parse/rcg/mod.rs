@@ -29,11 +29,12 @@ use self::words::Cuts;
 use super::failure::Failure;
 use super::forest::Builder;
 use super::sentence::Sentence;
-use super::{Algorithm, Log, Outcome, Parser};
+use super::{Log, Outcome, Parser};
 use crate::engine::Dialect;
-use crate::engine::classes::Classes;
-use crate::text::lookup::Lookup;
-use crate::{Error, Parsing};
+use crate::engine::alphabet::classes::Classes;
+use crate::error::Error;
+use crate::lexicon::lookup::Lookup;
+use crate::options::{Algorithm, Parsing};
 
 pub struct Deduction<'m> {
     grammar: Clauses,
@@ -112,7 +113,7 @@ impl<'m> Parser<'m> for Deduction<'m> {
         outcome
     }
 
-    fn weight(&self) -> usize {
-        self.classes.weight()
+    fn memory_usage(&self) -> usize {
+        self.classes.memory_usage()
     }
 }

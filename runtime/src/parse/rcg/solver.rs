@@ -9,7 +9,7 @@ use grammarc_formats::network::Arc;
 use super::budget::Budget;
 use super::words::Word;
 use super::zone::{Point, Position, Zone};
-use crate::Error;
+use crate::error::Error;
 
 /// A range vector φ: the start and the end of each argument.
 pub type Ranges = Rc<[Position]>;

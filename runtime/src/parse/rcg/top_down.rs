@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::chart::{Chart, Item, ItemId, Operation};
 use super::solver::Instance;
-use crate::Error;
+use crate::error::Error;
 
 /// The premises of one completion.
 struct Pending {

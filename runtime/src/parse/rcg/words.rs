@@ -5,8 +5,8 @@
 
 use grammarc_formats::network::Arc;
 
-use crate::Error;
-use crate::engine::classes::Classes;
+use crate::engine::alphabet::classes::Classes;
+use crate::error::Error;
 use crate::parse::forest::Span;
 use crate::parse::sentence::Sentence;
 
@@ -39,7 +39,7 @@ impl Cuts {
         for at in 0..sentence.end() {
             let start = sentence.skip_space(at);
             let class = sentence.class(start, classes)?;
-            let edges = sentence.words.vocabulary.edges(sentence.units[start as usize]);
+            let edges = sentence.words.vocabulary.edges(sentence.types[start as usize]);
             let moves = || classes.moves(class).iter().filter(|step| step.set != 0);
             let mut lengths = Vec::from_iter(moves().map(|step| step.len));
             lengths.push(edges.iter().map(|edge| edge.len).min().unwrap_or(1));

@@ -10,7 +10,7 @@ use super::automaton::{Name, State, Store, Symbol, Transition, WordId};
 use super::draft::Draft;
 use super::rules::{Action, Rules};
 use super::words::Words;
-use crate::Error;
+use crate::error::Error;
 
 /// What the transducer is in the middle of.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

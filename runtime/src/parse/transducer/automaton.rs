@@ -5,9 +5,9 @@
 
 use grammarc_formats::transduction::Bracket;
 
-use crate::Error;
-use crate::bits::Bits;
-use crate::interner::Interner;
+use crate::error::Error;
+use crate::util::bits::Bits;
+use crate::util::interner::Interner;
 
 /// The most transitions that one round may make, and that the automata of one sentence may have together.
 const MAX_TRANSITIONS: usize = 1 << 22;

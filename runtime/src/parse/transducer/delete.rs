@@ -8,8 +8,8 @@ use super::automaton::{State, Store, Symbol};
 use super::draft::Draft;
 use super::rules::{Action, Rules};
 use super::words::Words;
-use crate::Error;
-use crate::interner::Interner;
+use crate::error::Error;
+use crate::util::interner::Interner;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Task {

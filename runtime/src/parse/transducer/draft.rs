@@ -5,9 +5,9 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::automaton::{FINAL, State, Store, Symbol, check_size};
-use crate::Error;
-use crate::bits::Bits;
-use crate::interner::Interner;
+use crate::error::Error;
+use crate::util::bits::Bits;
+use crate::util::interner::Interner;
 
 type Node = u32;
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::automaton::{FINAL, State, Store, Symbol, check_size};
 use super::rules::Rules;
 use super::words::Words;
-use crate::Error;
+use crate::error::Error;
 use crate::parse::forest::{Builder, Forest, Label, NodeId};
 
 /// `None` if every string still has a pending bracket or a hole.

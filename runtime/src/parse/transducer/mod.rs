@@ -25,10 +25,10 @@ use self::words::Words;
 use super::failure::Failure;
 use super::sentence::Sentence;
 use super::{Log, Outcome, Parser};
-use crate::Error;
 use crate::engine::Dialect;
-use crate::engine::classes::Classes;
-use crate::text::lookup::Lookup;
+use crate::engine::alphabet::classes::Classes;
+use crate::error::Error;
+use crate::lexicon::lookup::Lookup;
 
 /// Unless a limit is given, a sentence may take this many rounds, and [`ROUNDS_A_TOKEN`] more for each token.
 const ROUNDS: u32 = 50;
@@ -93,8 +93,8 @@ impl<'m> Parser<'m> for Transducer<'m> {
         Ok(forest.flatten().ok_or(Failure::NothingLeft { rounds }))
     }
 
-    fn weight(&self) -> usize {
-        self.classes.weight()
+    fn memory_usage(&self) -> usize {
+        self.classes.memory_usage()
     }
 }
 

@@ -6,8 +6,8 @@ use grammarc_formats::transduction::{self, Bracket, OPERATOR, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::{Name, Symbol};
-use crate::Error;
-use crate::engine::sets::Set;
+use crate::engine::alphabet::sets::Set;
+use crate::error::Error;
 
 /// What an arc does, apart from testing a word.
 #[derive(Clone, Copy, PartialEq, Eq)]

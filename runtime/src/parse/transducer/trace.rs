@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use super::automaton::{FINAL, State, Store, Symbol};
 use super::rules::Rules;
 use super::words::Words;
-use crate::print::{brackets, dot_string};
+use crate::parse::forest::brackets;
+use crate::util::escape::dot_string;
 
 /// The most strings that are spelled for one round.
 const MAX_STRINGS: u64 = 20;

@@ -7,8 +7,8 @@ use grammarc_formats::transduction::Bracket;
 use rustc_hash::FxHashMap;
 
 use super::automaton::{FINAL, State, Store, Symbol, WordId};
-use crate::Error;
-use crate::engine::classes::Classes;
+use crate::engine::alphabet::classes::Classes;
+use crate::error::Error;
 use crate::parse::forest::{Span, Word};
 use crate::parse::sentence::Sentence;
 

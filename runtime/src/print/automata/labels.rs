@@ -5,47 +5,47 @@ use std::rc::Rc;
 use grammarc_formats::dela::Entry;
 use rustc_hash::FxHashMap;
 
-use crate::engine::search::Words;
-use crate::print::brackets::lexical_tag;
-use crate::text::vocabulary::{Kind, UnitId};
+use crate::lexicon::words::Words;
+use crate::parse::forest::brackets::lexical_tag;
+use crate::text::vocabulary::{Kind, TokenTypeId};
 
 /// One reading of a transition: the label as Unitex writes it, and the entry if there is one.
 pub type Label = (Rc<str>, Option<Entry<'static>>);
 
-/// The labels of the units that a worker has printed.
+/// The labels of the token types that a worker has printed.
 #[derive(Default)]
 pub struct Labels {
-    of_unit: FxHashMap<UnitId, Box<[Label]>>,
+    of_type: FxHashMap<TokenTypeId, Box<[Label]>>,
     count: usize,
     generation: u32,
 }
 
 impl Labels {
-    /// Sorted. A unit with no reading has one label, its text.
-    pub fn of(&mut self, unit: UnitId, words: &mut Words) -> &[Label] {
+    /// Sorted. A token type with no reading has one label, its text.
+    pub fn of(&mut self, token_type: TokenTypeId, words: &mut Words) -> &[Label] {
         if self.generation != words.lookup.generation {
             *self = Self { generation: words.lookup.generation, ..Self::default() };
         }
-        self.of_unit.entry(unit).or_insert_with(|| {
-            let all = spell(unit, words);
+        self.of_type.entry(token_type).or_insert_with(|| {
+            let all = spell(token_type, words);
             self.count += all.len();
             all.into()
         })
     }
 
     /// Roughly the memory in use, in bytes.
-    pub fn weight(&self) -> usize {
+    pub fn memory_usage(&self) -> usize {
         self.count * 256
     }
 }
 
-fn spell(unit: UnitId, words: &mut Words) -> Vec<Label> {
+fn spell(token_type: TokenTypeId, words: &mut Words) -> Vec<Label> {
     let Words { vocabulary, lookup } = words;
-    let (text, range) = (vocabulary.text(unit), lookup.look_up(unit, vocabulary));
+    let (text, range) = (vocabulary.text(token_type), lookup.look_up(token_type, vocabulary));
     let mut all = Vec::new();
     for reading in lookup.readings(range) {
         let (mut entry, mut label) = (lookup.entry(reading).into_owned(), String::new());
-        if vocabulary.kind(unit) == Kind::Tag {
+        if vocabulary.kind(token_type) == Kind::Tag {
             label.push_str(text);
         } else {
             entry.form = text.to_owned().into();

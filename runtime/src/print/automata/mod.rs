@@ -1,6 +1,7 @@
 //! Text automata as Unitex's `.tfst`, as JSON lines and as Graphviz graphs.
 
-mod labels;
+pub mod labels;
+pub mod operation;
 pub mod tfst;
 
 use std::fmt::Write;
@@ -8,10 +9,11 @@ use std::fmt::Write;
 use grammarc_formats::dela::Entry;
 
 pub use self::labels::Labels;
-use super::{dot_string, json_offsets, json_string, number};
 use crate::lattice::sentence::Sentence;
 use crate::prepare::Preparer;
-use crate::verbs::Place;
+use crate::prepare::context::Context;
+use crate::text::offsets::json_offsets;
+use crate::util::escape::{dot_string, json_string, number};
 
 /// How `lattice` prints its automata.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -36,7 +38,7 @@ fn numbers<const N: usize>(parts: [(&str, usize); N], out: &mut String) {
 /// The tokens of a sentence, spelled.
 fn text(sentence: &Sentence, prepared: &Preparer) -> String {
     let mut text = String::new();
-    prepared.words.vocabulary.write_text(&prepared.text.units[sentence.tokens.clone()], &mut text);
+    prepared.words.vocabulary.write_text(&prepared.text.types[sentence.tokens.clone()], &mut text);
     text
 }
 
@@ -45,17 +47,18 @@ pub fn jsonl(
     sentence: &Sentence,
     labels: &mut Labels,
     prepared: &mut Preparer,
-    place: &mut Place,
+    context: &mut Context,
     out: &mut String,
 ) {
     out.push_str("{\"file\":");
-    json_string(place.document, out);
+    json_string(context.document, out);
     let _ = write!(out, ",\"sentence\":{number},\"text\":");
     json_string(text(sentence, prepared).trim(), out);
     let _ = write!(out, ",\"states\":{},\"transitions\":[", sentence.states);
     for transition in &sentence.transitions {
-        let (start, end) = place.offsets(transition.start, transition.end, &prepared.text, &prepared.words.vocabulary);
-        for (label, entry) in labels.of(transition.unit, &mut prepared.words) {
+        let (start, end) =
+            context.offsets(transition.start, transition.end, &prepared.text, &prepared.words.vocabulary);
+        for (label, entry) in labels.of(transition.token_type, &mut prepared.words) {
             out.push_str(if out.ends_with('[') { "" } else { "," });
             numbers([("{\"from\":", transition.from as usize), (",\"to\":", transition.to as usize)], out);
             json_offsets(start, end, out);
@@ -78,7 +81,7 @@ pub fn dot(number: u64, sentence: &Sentence, labels: &mut Labels, prepared: &mut
     dot_string(text(sentence, prepared).trim(), out);
     let _ = writeln!(out, ";\n  rankdir=LR;\n  node [shape=circle];\n  {} [shape=doublecircle];", sentence.states - 1);
     for transition in &sentence.transitions {
-        for (label, _) in labels.of(transition.unit, &mut prepared.words) {
+        for (label, _) in labels.of(transition.token_type, &mut prepared.words) {
             let _ = write!(out, "  {} -> {} [label=", transition.from, transition.to);
             dot_string(label, out);
             out.push_str("];\n");

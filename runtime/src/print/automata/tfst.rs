@@ -10,12 +10,12 @@ use rustc_hash::FxHashMap;
 use tempfile::SpooledTempFile;
 
 use super::{Labels, numbers, text};
-use crate::engine::Pos;
-use crate::engine::render::{first_char, last_char};
+use crate::engine::search::render::{first_char, last_char};
 use crate::lattice::sentence::Sentence;
 use crate::prepare::Preparer;
-use crate::text::vocabulary::UnitId;
-use crate::verbs::Place;
+use crate::prepare::context::Context;
+use crate::text::position::Pos;
+use crate::text::vocabulary::TokenTypeId;
 
 /// The most bytes of a document that are held back in memory; more go to a temporary file.
 const HELD_IN_MEMORY: usize = 32 << 20;
@@ -37,23 +37,23 @@ struct Parts {
 }
 
 impl Chunk {
-    pub fn new(sentences: &[Sentence], labels: &mut Labels, prepared: &mut Preparer, place: &Place) -> Self {
-        let mut chunk = Self { starts_document: place.first, tokens: Vec::new(), sentences: Vec::new() };
-        let mut indexes: FxHashMap<UnitId, usize> = FxHashMap::default();
-        let (mut at, mut chars) = (0, place.totals.chars);
-        for (number, sentence) in (place.totals.sentences + 1..).zip(sentences) {
-            let (units, vocabulary) = (&prepared.text.units, &prepared.words.vocabulary);
+    pub fn new(sentences: &[Sentence], labels: &mut Labels, prepared: &mut Preparer, context: &Context) -> Self {
+        let mut chunk = Self { starts_document: context.first, tokens: Vec::new(), sentences: Vec::new() };
+        let mut indexes: FxHashMap<TokenTypeId, usize> = FxHashMap::default();
+        let (mut at, mut chars) = (0, context.totals.chars);
+        for (number, sentence) in (context.totals.sentences + 1..).zip(sentences) {
+            let (types, vocabulary) = (&prepared.text.types, &prepared.words.vocabulary);
             let (mut tokens, mut tail) = (Vec::new(), String::new());
-            for (token, &unit) in units.iter().enumerate().take(sentence.tokens.end).skip(at) {
-                let index = *indexes.entry(vocabulary.base(unit)).or_insert_with(|| {
-                    chunk.tokens.push(vocabulary.text(unit).to_owned());
+            for (token, &token_type) in types.iter().enumerate().take(sentence.tokens.end).skip(at) {
+                let index = *indexes.entry(vocabulary.base(token_type)).or_insert_with(|| {
+                    chunk.tokens.push(vocabulary.text(token_type).to_owned());
                     chunk.tokens.len() - 1
                 });
                 if token == sentence.tokens.start {
-                    tail = format!("\n{}_{chars}\n", place.totals.tokens + token as u64);
+                    tail = format!("\n{}_{chars}\n", context.totals.tokens + token as u64);
                 }
-                tokens.extend((token >= sentence.tokens.start).then_some((index, vocabulary.chars(unit))));
-                chars += vocabulary.chars(unit) as u64;
+                tokens.extend((token >= sentence.tokens.start).then_some((index, vocabulary.chars(token_type))));
+                chars += vocabulary.chars(token_type) as u64;
             }
             at = sentence.tokens.end;
             let head = format!("${number}\n{}\n", text(sentence, prepared));
@@ -61,8 +61,8 @@ impl Chunk {
             chunk.sentences.push(Parts { head, tokens, tail });
         }
         // The mark after the last sentence has a number too.
-        let after = prepared.text.units.get(at..prepared.text.own).unwrap_or_default();
-        chunk.tokens.extend(after.iter().map(|&unit| prepared.words.vocabulary.text(unit).to_owned()));
+        let after = prepared.text.types.get(at..prepared.text.own).unwrap_or_default();
+        chunk.tokens.extend(after.iter().map(|&token_type| prepared.words.vocabulary.text(token_type).to_owned()));
         chunk
     }
 }
@@ -87,7 +87,7 @@ fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Preparer, 
             (last_state, last_place) = (last_state.max(transition.to), last_place.max(transition.end));
             let (text, vocabulary, base) = (&prepared.text, &prepared.words.vocabulary, sentence.tokens.start);
             let is_empty = transition.start == transition.end;
-            let next = text.units.get(transition.start.token as usize);
+            let next = text.types.get(transition.start.token as usize);
             let (a, b) = if is_empty && next.is_none_or(|&next| vocabulary.kind(next).is_separator()) {
                 // An empty morpheme that ends a word stands one past its last character.
                 let (token, last) = last_char(transition.end, text, vocabulary);
@@ -96,7 +96,7 @@ fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Preparer, 
                 first_char(transition.start, text, vocabulary)
             };
             let (x, y) = if is_empty { (a, b) } else { last_char(transition.end, text, vocabulary) };
-            for (label, _) in labels.of(transition.unit, &mut prepared.words) {
+            for (label, _) in labels.of(transition.token_type, &mut prepared.words) {
                 let next = count + 1;
                 let tag = *known.entry((label.clone(), transition.start, transition.end)).or_insert(next);
                 if tag == next {

@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
+use crate::ops::parse::Parsed;
+use crate::parse::forest::brackets::word;
 use crate::parse::forest::{Forest, Label};
-use crate::print::brackets::word;
-use crate::print::dot_string;
-use crate::verbs::parse::Parsed;
+use crate::util::escape::dot_string;
 
 /// A sentence with no analysis has a graph too, with no node.
 pub fn sentence(parsed: &Parsed, forest: Option<&Forest>, out: &mut String) {

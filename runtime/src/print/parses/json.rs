@@ -2,12 +2,13 @@
 
 use std::fmt::Write;
 
-use crate::Error;
+use crate::error::Error;
+use crate::ops::parse::Parsed;
 use crate::parse::Outcome;
 use crate::parse::failure::Failure;
 use crate::parse::forest::{Forest, Span, Step};
-use crate::print::{json_offsets, json_string};
-use crate::verbs::parse::Parsed;
+use crate::text::offsets::json_offsets;
+use crate::util::escape::json_string;
 
 /// With its first `limit` analyses, or with why it has none.
 pub fn sentence(parsed: &mut Parsed, outcome: &Outcome, limit: usize, out: &mut String) -> Result<(), Error> {
@@ -54,7 +55,7 @@ fn offsets(span: &Span, parsed: &mut Parsed, out: &mut String) {
 
 fn head(parsed: &mut Parsed, out: &mut String) {
     out.push('{');
-    field("file", parsed.place.document, out);
+    field("file", parsed.context.document, out);
     let _ = write!(out, ",\"sentence\":{}", parsed.number);
     offsets(&(0..parsed.sentence.end()), parsed, out);
     field("text", &parsed.text, out);

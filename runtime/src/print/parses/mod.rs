@@ -1,15 +1,15 @@
 //! The formats of `parse`.
 
-mod dot;
-mod json;
+pub mod dot;
+pub mod json;
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::brackets::{brackets, labelled_brackets, word};
-use crate::Error;
+use crate::error::Error;
+use crate::ops::parse::{Parsed, Report};
+use crate::parse::forest::brackets::{brackets, labelled_brackets, word};
 use crate::parse::forest::{Forest, Label, Word};
-use crate::verbs::parse::{Parsed, Report};
 
 /// How `parse` prints its analyses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -83,7 +83,7 @@ impl Printer {
     fn sentence(&self, parsed: &mut Parsed, out: &mut String) -> Result<(), Error> {
         let outcome = parsed.outcome.clone()?;
         if let Some(failure) = outcome.as_ref().err().filter(|_| self.format != Format::Jsonl) {
-            parsed.place.notes.push(format!("sentence {}: {}", parsed.number, failure.message(&parsed.sentence)));
+            parsed.context.notes.push(format!("sentence {}: {}", parsed.number, failure.message(&parsed.sentence)));
         }
         match self.format {
             Format::Count => drop(writeln!(out, "{}", parsed.count)),

@@ -1,0 +1,6 @@
+//! The interface of the library.
+
+pub mod batch;
+pub mod grammar;
+pub mod matches;
+pub mod parses;

@@ -1,0 +1,80 @@
+//! Numbered sets of packed inputs, and the search for them among the arcs of a state.
+
+use grammarc_formats::network::Arc;
+
+use crate::util::interner::Interner;
+
+/// 0 is the empty set.
+pub type SetId = u32;
+
+/// Packed [`Input`](grammarc_formats::network::Input)s, sorted.
+#[derive(Clone, Copy)]
+pub struct Set<'a> {
+    pub id: SetId,
+    pub inputs: &'a [u32],
+    /// A bit for each input, modulo 128. Most others are told from them with no search.
+    mask: u128,
+}
+
+fn mask_of(inputs: &[u32]) -> u128 {
+    inputs.iter().fold(0, |mask, input| mask | 1 << (input % 128))
+}
+
+impl<'a> Set<'a> {
+    /// A set that has no number.
+    pub fn unnumbered(inputs: &'a [u32]) -> Self {
+        Self { id: SetId::MAX, inputs, mask: mask_of(inputs) }
+    }
+
+    #[inline]
+    pub fn contains(self, input: u32) -> bool {
+        self.mask >> (input % 128) & 1 != 0 && self.inputs.binary_search(&input).is_ok()
+    }
+
+    /// Visits the arcs whose input is in the set.
+    #[inline]
+    pub fn for_each_match<'m>(self, arcs: &'m [Arc], mut visit: impl FnMut(&'m Arc)) {
+        if arcs.len() <= 8 * self.inputs.len() {
+            return arcs.iter().filter(|arc| self.contains(arc.input)).for_each(visit);
+        }
+        let mut rest = arcs;
+        for &input in self.inputs {
+            rest = &rest[rest.partition_point(|arc| arc.input < input)..];
+            rest.iter().take_while(|arc| arc.input == input).for_each(&mut visit);
+        }
+    }
+}
+
+pub struct Sets {
+    inputs: Interner<u32>,
+    masks: Vec<u128>,
+}
+
+impl Default for Sets {
+    fn default() -> Self {
+        Self { inputs: Interner::with_empty(), masks: vec![0] }
+    }
+}
+
+impl Sets {
+    #[inline]
+    pub fn get(&self, id: SetId) -> Set<'_> {
+        Set { id, inputs: self.inputs.get(id), mask: self.masks[id as usize] }
+    }
+
+    /// Numbers the set of `list`, and empties that.
+    pub fn intern(&mut self, list: &mut Vec<u32>) -> SetId {
+        list.sort_unstable();
+        list.dedup();
+        let id = if list.is_empty() { 0 } else { self.inputs.intern(list) };
+        if id as usize == self.masks.len() {
+            self.masks.push(mask_of(list));
+        }
+        list.clear();
+        id
+    }
+
+    pub fn memory_usage(&self) -> usize {
+        self.inputs.memory_usage() + size_of_val(&self.masks[..])
+    }
+}

@@ -1,0 +1,146 @@
+//! The documents of a corpus.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::folder;
+use super::folder::Listed;
+use super::header::{DocumentKind, Header, Topic};
+use crate::error::Error;
+
+/// A file up to this size is not worth sharing among threads.
+const SMALL_FILE: u64 = 1 << 18;
+/// What opening a file costs, in bytes of text.
+const FILE_COST: u64 = 1 << 11;
+/// The same for a text that is in memory.
+const TEXT_COST: u64 = 1 << 6;
+
+/// Where text comes from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Input {
+    /// A file, or a folder: all files below it, by name, except hidden ones and Unitex's work files.
+    Path(PathBuf),
+    Stdin,
+    Text {
+        name: String,
+        text: String,
+    },
+}
+
+/// A document that is open.
+pub struct Opened {
+    pub name: String,
+    pub reader: Box<dyn Read + Send>,
+    /// Whether it is known to be UTF-8 with no mark to remove.
+    pub decoded: bool,
+    /// Set for a plain file, which can be opened again.
+    pub path: Option<PathBuf>,
+}
+
+impl Opened {
+    pub fn text(name: String, text: String) -> Self {
+        Self { name, reader: Box::new(io::Cursor::new(text)), decoded: true, path: None }
+    }
+
+    pub fn file(path: &Path) -> io::Result<Self> {
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        Ok(Self {
+            name: path.display().to_string(),
+            reader: Box::new(file),
+            decoded: false,
+            path: metadata.is_file().then(|| path.into()),
+        })
+    }
+}
+
+/// An input that is not open yet.
+struct Pending {
+    input: Input,
+    /// See [`Listed::work_files`].
+    work_files: Vec<String>,
+}
+
+/// Opens the documents of some inputs one after the other; folders are listed only when they are reached.
+pub struct Documents {
+    /// The next comes last.
+    pending: Vec<Pending>,
+    /// Whether it is known that none is a folder.
+    plain_files: bool,
+}
+
+impl Documents {
+    pub fn new(inputs: Vec<Input>) -> Self {
+        let pending = inputs.into_iter().rev().map(|input| Pending { input, work_files: Vec::new() });
+        Self { pending: pending.collect(), plain_files: false }
+    }
+
+    /// Takes the small texts and files that come next, about `len` bytes of them, without opening any.
+    pub fn small_files(&mut self, len: usize) -> Option<Self> {
+        let (mut files, mut total) = (Vec::new(), 0);
+        while total < len as u64
+            && let Some(Pending { input: Input::Text { text, .. }, .. }) = self.pending.last()
+            && text.len() <= len
+        {
+            total += text.len() as u64 + TEXT_COST;
+            files.extend(self.pending.pop());
+        }
+        while total < len as u64
+            && let Some(Pending { input: Input::Path(path), .. }) = self.pending.last()
+            && let Ok(metadata) = path.metadata()
+        {
+            if metadata.is_file() && metadata.len() <= SMALL_FILE.min(len as u64) {
+                total += metadata.len() + FILE_COST;
+                files.extend(self.pending.pop());
+            } else if let Some(Ok(below)) = metadata.is_dir().then(|| Self::list(path)) {
+                self.pending.pop();
+                self.pending.extend(below);
+            } else {
+                break;
+            }
+        }
+        files.reverse();
+        (!files.is_empty()).then_some(Self { pending: files, plain_files: true })
+    }
+
+    fn open(&mut self, path: &Path) -> io::Result<Option<Opened>> {
+        if self.plain_files || !path.is_dir() {
+            return Opened::file(path).map(Some);
+        }
+        self.pending.extend(Self::list(path)?);
+        Ok(None)
+    }
+
+    /// What a folder holds, the first last.
+    fn list(path: &Path) -> io::Result<impl Iterator<Item = Pending> + use<>> {
+        let pending = |Listed { path, work_files }| Pending { input: Input::Path(path), work_files };
+        Ok(folder::list(path)?.into_iter().rev().map(pending))
+    }
+}
+
+impl Iterator for Documents {
+    type Item = Result<(Opened, Header), Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let Pending { input, work_files } = self.pending.pop()?;
+            let opened = match input {
+                Input::Path(path) => match self.open(&path) {
+                    Ok(Some(opened)) => opened,
+                    Ok(None) => continue,
+                    Err(cause) => return Some(Err(Error::from(cause).in_file(path.display()))),
+                },
+                Input::Stdin => Opened { name: "-".into(), reader: Box::new(io::stdin()), decoded: false, path: None },
+                Input::Text { name, text } => Opened::text(name, text),
+            };
+            let mut header = Header::new(if opened.decoded { DocumentKind::Given } else { DocumentKind::File });
+            if !work_files.is_empty() {
+                let message = format!("Unitex's work files for this text are skipped: {}", work_files.join(", "));
+                header.remarks.push(Topic::WorkFiles.at(&opened.name, message));
+            }
+            return Some(Ok((opened, header)));
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! Rules that are no network have no path to show. They are explained by what their parser finds.
+
+use crate::error::Error;
+use crate::ops::parse::{Parsed, Report};
+use crate::parse::forest::brackets::brackets;
+
+/// Reports one analysis of each sentence, or why there is none.
+pub struct Derivations;
+
+impl Report for Derivations {
+    type Output = String;
+
+    fn wants_offsets(&self) -> bool {
+        false
+    }
+
+    fn add(&mut self, parsed: &mut Parsed, out: &mut String) -> Result<(), Error> {
+        out.extend([&parsed.text, "\n"]);
+        match parsed.outcome.clone().map_err(|error| parsed.blame(error))? {
+            Ok(forest) => {
+                *out += &format!("  analyses: {}\n", parsed.count);
+                for tree in forest.trees().take(1) {
+                    *out += &format!("    {}\n", brackets(&tree.map_err(|error| parsed.blame(error))?.steps));
+                }
+            }
+            Err(failure) => {
+                *out += &format!("  {}\n", failure.message(&parsed.sentence));
+                *out += "    `parse --trace` shows each step of the parser\n";
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,72 @@
+//! A search that is done, seen alike whether it read tokens or text automata.
+//!
+//! A *position* is a place in what the engine read. It is a token, or else a state of an automaton.
+
+use std::ops::Range;
+
+use crate::engine::search::render::Renderer;
+use crate::engine::search::{Hit, Matcher};
+use crate::lattice::layout::Layout;
+use crate::prepare::automata::Automata;
+use crate::text::Text;
+use crate::text::position::{Pos, write_between};
+use crate::text::vocabulary::{Kind, Vocabulary};
+
+#[derive(Clone, Copy)]
+pub struct SearchResult<'a, 'm> {
+    pub matcher: &'a Matcher<'m>,
+    pub hits: &'a [Hit],
+    pub tokens: &'a Text,
+    pub lattice: Option<&'a (Automata<'m>, Layout)>,
+}
+
+impl<'a, 'm> SearchResult<'a, 'm> {
+    /// What the engine read.
+    pub fn text(self) -> &'a Text {
+        self.lattice.map_or(self.tokens, |(_, layout)| &layout.text)
+    }
+
+    pub fn renderer(self, vocabulary: &'a Vocabulary) -> Renderer<'a, 'm> {
+        let mut renderer = self.matcher.renderer(self.tokens, vocabulary);
+        renderer.anchors = self.lattice.map(|(_, layout)| &layout.anchors[..]);
+        renderer
+    }
+
+    /// The tokens of each sentence. Outside text automata, they include the `{S}` that ends it.
+    pub fn sentences(self, vocabulary: &Vocabulary) -> Vec<Range<usize>> {
+        if let Some((automata, _)) = self.lattice {
+            return automata.sentences.clone();
+        }
+        let sentences = self.tokens.types.split_inclusive(|&token_type| vocabulary.kind(token_type) == Kind::Sentence);
+        sentences.scan(0, |end, types| Some(std::mem::replace(end, *end + types.len())..*end)).collect()
+    }
+
+    /// The positions of a sentence.
+    pub fn positions(self, tokens: Range<usize>) -> Range<usize> {
+        let Some((_, Layout { anchors, text, .. })) = self.lattice else { return tokens };
+        let first = |token| anchors[..text.len()].partition_point(|anchor| (anchor.start.token as usize) < token);
+        first(tokens.start)..first(tokens.end)
+    }
+
+    /// The token with which what leaves a position starts.
+    pub fn token(self, position: usize) -> usize {
+        self.lattice.map_or(position, |(_, layout)| layout.anchors[position].start.token as usize)
+    }
+
+    /// The text between two places of the attempt that began at `origin`.
+    pub fn quote(self, origin: usize, span: Range<Pos>, vocabulary: &Vocabulary) -> String {
+        let renderer = self.renderer(vocabulary);
+        let [from, to] = [span.start, span.end].map(|pos| renderer.anchor(origin as u32, pos));
+        let mut text = String::new();
+        if !span.is_empty() {
+            write_between(&self.tokens.types, from.start, to.end, vocabulary, &mut text);
+        }
+        match text.trim() {
+            _ if span.is_empty() => "nothing".into(),
+            // A path that normalization added has its text as a whole.
+            "" if text.is_empty() => "a word of an added path".into(),
+            "" => "\" \"".into(),
+            text => format!("\"{text}\""),
+        }
+    }
+}

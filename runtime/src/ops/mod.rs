@@ -1,0 +1,53 @@
+//! What can be done with a prepared text, one module an operation.
+
+pub mod cascade;
+#[cfg(feature = "cli")]
+pub mod explain;
+pub mod locate;
+pub mod lookup;
+pub mod parse;
+pub mod preprocess;
+pub mod rewrite;
+pub mod searcher;
+pub mod store;
+pub mod words;
+
+use crate::error::{Error, Halt};
+use crate::lexicon::needs::Needs;
+use crate::prepare::Preparer;
+use crate::prepare::boundary::{SearchBoundary, Totals};
+use crate::prepare::context::Context;
+
+/// One thread's part in an operation.
+pub trait Operation<'m> {
+    type Output: Send;
+
+    fn needs(&self) -> Needs;
+
+    /// Roughly the memory that only a new worker would give back, in bytes.
+    fn memory_usage(&self) -> usize {
+        0
+    }
+
+    /// Works on the prepared text, and keeps the outcome. It may be called again, and then starts afresh.
+    fn scan(&mut self, _prepared: &mut Preparer<'m>, _entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+        Ok(SearchBoundary::default())
+    }
+
+    /// The characters and sentences of the last scan, for operations that number them.
+    fn counted(&self) -> Totals {
+        Totals::default()
+    }
+
+    /// Turns the outcome of the last scan into a result.
+    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<Self::Output, Error>;
+
+    /// Whether a result may be made from a guess, and thrown away. If so, [`Self::finish`] must change nothing that
+    /// later results depend on, and must leave [`Context::totals`] to [`Self::number`].
+    fn allows_speculation(&self) -> bool {
+        false
+    }
+
+    /// Completes a result, given how much of its document came before.
+    fn number(_output: &mut Self::Output, _before: Totals) {}
+}

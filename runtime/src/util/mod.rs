@@ -1,0 +1,6 @@
+//! Small tools that know nothing of grammars.
+
+pub mod bits;
+pub mod escape;
+pub mod interner;
+pub mod meter;
