@@ -1,6 +1,5 @@
 //! An open index, and the way from one of its pieces to the next.
 
-use std::io::Read;
 use std::sync::{Arc, OnceLock};
 
 use grammarc_formats::container::Container;

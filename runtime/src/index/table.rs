@@ -19,6 +19,8 @@ pub struct Table {
     /// Any piece of the segment.
     pub piece: Piece,
     pub types: Vec<TokenTypeId>,
+    /// The same as plain numbers, which the reader of the format takes.
+    numbers: Vec<u32>,
     /// In tokens.
     pub longest_edge: usize,
     /// Whether the worker has read no table before.
@@ -31,8 +33,8 @@ pub struct Table {
 
 impl Table {
     pub fn new(piece: Piece, is_first: bool) -> Self {
-        let (types, edges, readings) = Default::default();
-        Self { piece, types, longest_edge: 0, is_first, bytes_read: 0, budget: TEXT_BUDGET, edges, readings }
+        let (types, numbers, edges, readings) = Default::default();
+        Self { piece, types, numbers, longest_edge: 0, is_first, bytes_read: 0, budget: TEXT_BUDGET, edges, readings }
     }
 
     /// Reads on until it has the token types that `piece` uses, in the form that `needs` asks for.
@@ -41,12 +43,13 @@ impl Table {
         let (mut cursor, mut parts) = (Cursor(&table[self.bytes_read..]), Vec::new());
         let with_readings = needs.readings && !words.lookup.language.has_dictionary_graphs();
         while self.types.len() < piece.record().units {
-            let stored = Unit::read(&mut cursor, &self.types, &mut parts)?;
+            let stored = Unit::read(&mut cursor, &self.numbers, &mut parts)?;
             let token_type = self.adopt(&stored, needs, &mut words.vocabulary)?;
             if with_readings && token_type != STOP && has_readings(stored.kind) {
                 self.readings.read(token_type, stored.data, words, &mut self.budget)?;
             }
             self.types.push(token_type);
+            self.numbers.push(token_type.0);
             self.bytes_read = table.len() - cursor.0.len();
         }
         Ok(())
@@ -54,10 +57,11 @@ impl Table {
 
     fn adopt(&mut self, token_type: &Unit, needs: Needs, vocabulary: &mut Vocabulary) -> Result<TokenTypeId, Error> {
         let (&Unit { text, parts, .. }, mut data) = (token_type, Cursor(token_type.data));
+        let parts: Vec<TokenTypeId> = parts.iter().map(|&part| TokenTypeId(part)).collect();
         let is_token = |&part: &TokenTypeId| vocabulary.kind(part) != Kind::Compound;
         let is_plain = |&part: &TokenTypeId| vocabulary.base(part) == part;
         Ok(match token_type.kind {
-            _ if text.len() == 1 => text.as_bytes()[0].into(),
+            _ if text.len() == 1 => TokenTypeId::of_ascii(text.as_bytes()[0]),
             UnitKind::Separator => vocabulary.separator(text),
             UnitKind::Word if self.is_first => vocabulary.list_word(text),
             UnitKind::Word => vocabulary.intern(text, Kind::Word),
@@ -71,7 +75,7 @@ impl Table {
             UnitKind::Compound if parts.iter().all(is_token) => {
                 let len = parts.iter().map(|&part| vocabulary.text(part).len()).sum();
                 self.budget = self.budget.checked_sub(len).ok_or_else(invalid)?;
-                vocabulary.compound(parts)
+                vocabulary.compound(&parts)
             }
             UnitKind::Twin if is_plain(&parts[0]) && !vocabulary.kind(parts[0]).is_separator() => {
                 let excused = data.number::<u8>()? != 0 && needs.unknown_words;

@@ -42,7 +42,7 @@ impl Compounds {
         }
         self.learn(vocabulary, lookup);
         self.found.clear();
-        let known = vocabulary.len() as TokenTypeId;
+        let known = vocabulary.len();
         let (mut places, mut kept, mut undecided) = ([0; BATCH], [0; BATCH], None);
         for first in (0..text.len()).step_by(BATCH) {
             let mut count = marked_places(&text.types, first, &self.openers, &mut places);
@@ -58,7 +58,7 @@ impl Compounds {
                 break;
             }
         }
-        lookup.look_up_all(known..vocabulary.len() as TokenTypeId, vocabulary);
+        lookup.look_up_all(known..vocabulary.len(), vocabulary);
         text.truncate(undecided.unwrap_or(text.len()));
         for found in self.found.chunk_by(|a, b| a.0 == b.0) {
             let Some(token_type) = text.types.get_mut(found[0].0 as usize) else { break };
@@ -78,12 +78,12 @@ impl Compounds {
     /// Most words can start one, and few pairs do; the loop has no branch for the processor to mispredict.
     #[inline(never)]
     fn sift_pairs(&self, types: &[TokenTypeId], lexicon: &Lexicon, places: &[u32], kept: &mut [u32; BATCH]) -> usize {
-        let (mut count, separator, pairs) = (0, self.keys[SPACE as usize], lexicon.pairs);
+        let (mut count, separator, pairs) = (0, self.keys[SPACE], lexicon.pairs);
         for &place in places {
             kept[count % BATCH] = place;
             count += usize::from(types[place as usize..].first_chunk().is_none_or(|&[token_type, after, later]| {
-                let next = self.keys[select_unpredictable(after == SPACE, later, after) as usize];
-                pairs.may_hold(self.keys[token_type as usize], next) | (next == separator)
+                let next = self.keys[select_unpredictable(after == SPACE, later, after)];
+                pairs.may_hold(self.keys[token_type], next) | (next == separator)
             }));
         }
         count
@@ -92,13 +92,13 @@ impl Compounds {
     /// The same by three tokens, in the larger filter. "of the" starts many compound words, and seldom goes on as one.
     #[inline(never)]
     fn sift_triples(&self, types: &[TokenTypeId], lexicon: &Lexicon, places: &[u32], kept: &mut [u32; BATCH]) -> usize {
-        let (mut count, separator) = (0, self.keys[SPACE as usize]);
+        let (mut count, separator) = (0, self.keys[SPACE]);
         for &place in places {
             kept[count % BATCH] = place;
             count += usize::from(types[place as usize..].first_chunk::<5>().is_none_or(|tokens| {
                 let second = 1 + usize::from(tokens[1] == SPACE);
                 let third = second + 1 + usize::from(tokens[second + 1] == SPACE);
-                let keys = [0, second, third].map(|at| self.keys[tokens[at] as usize]);
+                let keys = [0, second, third].map(|at| self.keys[tokens[at]]);
                 let pair = Prefix::default().then(keys[0]).then(keys[1]);
                 let (two, three) = (lexicon.outlook(pair), lexicon.outlook(pair.then(keys[2])));
                 let goes_on = three.complete | three.continues | (keys[2] == separator);
@@ -110,12 +110,12 @@ impl Compounds {
 
     /// Notes the stretches from `start` on that may be compound words. False if the text ends too soon to tell.
     fn follow(&mut self, text: &Text, start: usize, vocabulary: &mut Vocabulary, lookup: &Lookup) -> bool {
-        let mut prefix = Prefix::default().then(self.keys[text.types[start] as usize]);
+        let mut prefix = Prefix::default().then(self.keys[text.types[start]]);
         for (end, &token_type) in (start + 2..).zip(&text.types[start + 1..]) {
-            match self.roles[token_type as usize] {
+            match self.roles[token_type] {
                 Role::Separator => continue,
                 Role::Barrier => return true,
-                _ => prefix = prefix.then(self.keys[token_type as usize]),
+                _ => prefix = prefix.then(self.keys[token_type]),
             }
             let outlook = lookup.outlook(prefix);
             if outlook.complete {
@@ -130,27 +130,29 @@ impl Compounds {
     }
 
     fn learn(&mut self, vocabulary: &Vocabulary, lookup: &mut Lookup) {
-        lookup.look_up_all(self.keys.len() as TokenTypeId..vocabulary.len() as TokenTypeId, vocabulary);
+        lookup.look_up_all(self.keys.len()..vocabulary.len(), vocabulary);
         if std::mem::replace(&mut self.generation, lookup.generation) != lookup.generation {
             self.keys.clear();
             self.roles.clear();
             self.openers.clear();
         }
-        let new = self.keys.len() as TokenTypeId..vocabulary.len() as TokenTypeId;
+        let new = self.keys.len()..vocabulary.len();
 
-        self.keys
-            .extend(new.clone().map(|token_type| Prefix::key(vocabulary.text(token_type), lookup.language.alphabet)));
+        self.keys.extend(
+            TokenTypeId::range(new.clone())
+                .map(|token_type| Prefix::key(vocabulary.text(token_type), lookup.language.alphabet)),
+        );
         // A loop of its own, so that the misses in the filter overlap.
         let opens = |&key: &u32| u8::from(lookup.outlook(Prefix::default().then(key)).continues);
-        self.openers.extend(self.keys[new.start as usize..].iter().map(opens));
-        for token_type in new {
+        self.openers.extend(self.keys[new.start..].iter().map(opens));
+        for token_type in TokenTypeId::range(new) {
             let role = match vocabulary.kind(token_type) {
                 Kind::Space | Kind::Newline => Role::Separator,
                 Kind::Word | Kind::Digit | Kind::Symbol => Role::Inner,
                 _ => Role::Barrier,
             };
             self.roles.push(role);
-            self.openers[token_type as usize] &= u8::from(role == Role::Inner);
+            self.openers[token_type] &= u8::from(role == Role::Inner);
         }
     }
 }

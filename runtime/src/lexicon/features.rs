@@ -147,7 +147,7 @@ impl Lookup<'_> {
     /// The sketch of `token_type`, which is no lattice node, with its readings or without.
     #[inline]
     pub fn features(&mut self, token_type: TokenTypeId, read: bool, vocabulary: &Vocabulary) -> Features {
-        let known = self.feature_cache.of_type.get(token_type as usize).copied().flatten();
+        let known = self.feature_cache.of_type.get(token_type.index()).copied().flatten();
         match known.unwrap_or_else(|| self.features_of_text(token_type, vocabulary)) {
             features if !read => Features { ambiguity_class: features.shape.number(), lemma_count: 0, ..features },
             features if features.ambiguity_class == UNREAD => {
@@ -166,7 +166,7 @@ impl Lookup<'_> {
         let literal = Key::Literal(text).hash(alphabet, &mut key);
         self.feature_cache.key = key;
         self.feature_cache.of_type.resize(vocabulary.len(), None);
-        *self.feature_cache.of_type[token_type as usize].insert(Features {
+        *self.feature_cache.of_type[token_type].insert(Features {
             shape,
             literal,
             ambiguity_class: UNREAD,
@@ -197,6 +197,6 @@ impl Lookup<'_> {
         } else {
             Shape::COUNT + ambiguity_classes.intern(ambiguity_class)
         };
-        *of_type[token_type as usize].insert(Features { ambiguity_class, lemmas, lemma_count, ..bare })
+        *of_type[token_type].insert(Features { ambiguity_class, lemmas, lemma_count, ..bare })
     }
 }

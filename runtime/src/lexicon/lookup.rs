@@ -18,6 +18,10 @@ use crate::text::vocabulary::{Kind, TokenTypeId, Vocabulary};
 /// The number of a string of codes: first the lexicon's, then those met in tags and in dictionary graphs.
 pub type CodesId = u32;
 
+/// Tells apart the states of all the document lexicons of a process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LexiconId(pub u64);
+
 /// One reading of a token type.
 #[derive(Clone, Copy)]
 pub struct Reading {
@@ -60,6 +64,10 @@ pub struct Lookup<'m> {
     horizon: u16,
     /// Changes whenever readings that were given out may no longer hold.
     pub generation: u32,
+    /// How many token types outlast a change of generation.
+    pub kept_types: usize,
+    /// Changes whenever `exported` does.
+    pub exports_id: Option<LexiconId>,
     /// Why a look-up was cut short. Readings are asked for in loops that cannot fail, so the error waits here.
     pub failure: Option<Error>,
 }
@@ -81,6 +89,8 @@ impl<'m> Lookup<'m> {
             exported: Found::default(),
             horizon: u16::MAX,
             generation: 0,
+            kept_types: 0,
+            exports_id: None,
             failure: None,
         }
     }
@@ -112,12 +122,11 @@ impl<'m> Lookup<'m> {
     }
 
     /// Looks up the words and compound words among `types`, so many at a time that their waits for memory overlap.
-    pub fn look_up_all(&mut self, types: Range<TokenTypeId>, vocabulary: &Vocabulary) {
+    pub fn look_up_all(&mut self, types: Range<usize>, vocabulary: &Vocabulary) {
         self.ranges.resize(vocabulary.len(), UNKNOWN);
-        let is_new = |&token_type: &TokenTypeId| {
-            self.ranges[token_type as usize] == UNKNOWN && vocabulary.is_plain_word(token_type)
-        };
-        for batch in types.filter(is_new).collect::<Vec<_>>().chunks(BATCH) {
+        let is_new =
+            |&token_type: &TokenTypeId| self.ranges[token_type] == UNKNOWN && vocabulary.is_plain_word(token_type);
+        for batch in TokenTypeId::range(types).filter(is_new).collect::<Vec<_>>().chunks(BATCH) {
             if let Some(lexicon) = &self.language.lexicon {
                 lexicon.warm(
                     batch.iter().map(|&token_type| vocabulary.text(token_type)),
@@ -157,16 +166,16 @@ impl<'m> Lookup<'m> {
 
     #[inline]
     fn bounds(&mut self, token_type: TokenTypeId, vocabulary: &Vocabulary) -> Bounds {
-        let known = self.ranges.get(token_type as usize).copied().filter(|&bounds| bounds != UNKNOWN);
+        let known = self.ranges.get(token_type.index()).copied().filter(|&bounds| bounds != UNKNOWN);
         known.unwrap_or_else(|| self.compute(token_type, vocabulary))
     }
 
     /// Unless `token_type` has been looked up, gives it no readings, so that an index can add those that it holds.
     pub fn begin_stored(&mut self, token_type: TokenTypeId, vocabulary: &Vocabulary) -> bool {
         self.ranges.resize(vocabulary.len(), UNKNOWN);
-        let is_new = self.ranges[token_type as usize] == UNKNOWN;
+        let is_new = self.ranges[token_type] == UNKNOWN;
         if is_new {
-            self.ranges[token_type as usize] = [self.readings.len() as u32; 3];
+            self.ranges[token_type] = [self.readings.len() as u32; 3];
         }
         is_new
     }
@@ -182,7 +191,7 @@ impl<'m> Lookup<'m> {
     ) {
         let [form, lemma] = texts.map(|text| append(&mut self.strings, |strings| strings.push_str(text)));
         self.readings.push(Reading { form, lemma, codes, priority, found: false });
-        self.ranges[token_type as usize][1 + usize::from(hidden)..].fill(self.readings.len() as u32);
+        self.ranges[token_type][1 + usize::from(hidden)..].fill(self.readings.len() as u32);
     }
 
     pub fn readings(&self, range: Range<usize>) -> &[Reading] {
@@ -269,8 +278,8 @@ impl<'m> Lookup<'m> {
             _ => {}
         }
         self.ranges.resize(vocabulary.len(), UNKNOWN);
-        self.ranges[token_type as usize] = [start, (self.readings.len() - hidden) as u32, self.readings.len() as u32];
-        self.ranges[token_type as usize]
+        self.ranges[token_type] = [start, (self.readings.len() - hidden) as u32, self.readings.len() as u32];
+        self.ranges[token_type]
     }
 
     /// Appends the readings of `text`, the hidden ones last. Returns the priority of the others, and how many are

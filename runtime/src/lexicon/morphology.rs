@@ -48,7 +48,7 @@ impl Lookup<'_> {
 
     /// The entries that match a prefix of `token_type`, and whether a longer one may go on into the next token.
     pub fn openings(&mut self, token_type: TokenTypeId, vocabulary: &Vocabulary) -> (&[Entry<'static>], bool) {
-        let known = self.openings.of_type.get(token_type as usize).cloned().flatten();
+        let known = self.openings.of_type.get(token_type.index()).cloned().flatten();
         let (range, goes_on) = known.unwrap_or_else(|| {
             let kept = Some(std::mem::take(&mut self.openings)).filter(|kept| kept.entries.len() < MAX_ENTRIES);
             let (Openings { mut of_type, mut entries }, token) =
@@ -60,7 +60,7 @@ impl Lookup<'_> {
                 |lexicon: &Lexicon| lexicon.outlook(Prefix::default().then(Prefix::key(token, alphabet))).continues;
             let goes_on = may_be_longer && (!self.exported.is_empty() || morphological.as_ref().is_some_and(continues));
             of_type.resize(vocabulary.len(), None);
-            let found = of_type[token_type as usize].insert((start..entries.len() as u32, goes_on)).clone();
+            let found = of_type[token_type].insert((start..entries.len() as u32, goes_on)).clone();
             self.openings = Openings { of_type, entries };
             found
         });

@@ -99,7 +99,7 @@ impl Surveyor {
     fn begin(&mut self, census: CensusId, applies: bool, rules: Rules, vocabulary: &Vocabulary, lookup: &Lookup) {
         let purpose = Some((census, applies, rules, lookup.generation));
         self.round += u32::from(std::mem::replace(&mut self.purpose, purpose) != purpose);
-        self.visits.resize(vocabulary.len(), (0, 0));
+        self.visits.resize(vocabulary.len(), Default::default());
     }
 
     /// What the chunk's own tokens add to a text dictionary, which must then absorb it. Compound words must be marked.
@@ -114,8 +114,7 @@ impl Surveyor {
         self.begin(census, false, rules, vocabulary, lookup);
         let Self { visits, round, keys, .. } = self;
         keys.clear();
-        let mut is_new =
-            |token_type: TokenTypeId| std::mem::replace(&mut visits[token_type as usize].0, *round) != *round;
+        let mut is_new = |token_type: TokenTypeId| std::mem::replace(&mut visits[token_type].0, *round) != *round;
         for &token_type in &text.types[..text.own] {
             if is_new(token_type) {
                 match vocabulary.edges(token_type) {
@@ -154,7 +153,7 @@ impl Surveyor {
         vocabulary: &mut Vocabulary,
         lookup: &mut Lookup,
     ) -> TokenTypeId {
-        match self.visits[token_type as usize] {
+        match self.visits[token_type] {
             (round, adjusted) if round == self.round => adjusted,
             _ => self.visit(token_type, census, rules, vocabulary, lookup),
         }
@@ -178,7 +177,7 @@ impl Surveyor {
             edges if edges == vocabulary.edges(token_type) => token_type,
             edges => vocabulary.lattice_node(edges),
         };
-        self.visits[token_type as usize] = (self.round, adjusted);
+        self.visits[token_type] = (self.round, adjusted);
         adjusted
     }
 }

@@ -35,7 +35,7 @@ impl Store {
     /// The number of `token_type`, which reads all of `tokens` if it is a compound word, and starts them otherwise.
     #[inline]
     fn number(&mut self, token_type: TokenTypeId, tokens: &[TokenTypeId], words: &mut Words) -> Result<u32, Halt> {
-        match self.numbers[token_type as usize] {
+        match self.numbers[token_type] {
             (round, number) if round == self.round => Ok(number),
             _ => self.define(token_type, tokens, words),
         }
@@ -78,7 +78,7 @@ impl Store {
             readings::write(token_type, words, &mut data);
         }
         Unit { kind, text: words.vocabulary.spelling(token_type), parts: &parts, data: &data }.write(&mut self.table);
-        self.numbers[token_type as usize] = (self.round, self.count);
+        self.numbers[token_type] = (self.round, self.count);
         self.count += 1;
         Ok(self.count - 1)
     }

@@ -108,7 +108,7 @@ impl<'m> Operation<'m> for ListWords {
         }
         self.seen.resize(words.vocabulary.len(), false);
         for &token_type in &text.types[..text.own] {
-            if std::mem::replace(&mut self.seen[token_type as usize], true) {
+            if std::mem::replace(&mut self.seen[token_type], true) {
                 continue;
             }
             let edges = words.vocabulary.edges(token_type).iter().skip(1).map(|edge| edge.token_type);

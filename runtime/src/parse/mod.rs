@@ -38,7 +38,7 @@ pub struct Log {
 pub type Outcome = Result<Forest, Failure>;
 
 /// One thread's parser.
-pub trait Parser<'m> {
+pub trait Parser<'m>: Send {
     /// An error, such as a limit that is passed, fails this sentence only.
     fn parse(&mut self, sentence: &mut Sentence<'_, 'm>, log: &mut Log) -> Result<Outcome, Error>;
 

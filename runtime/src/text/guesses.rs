@@ -46,7 +46,7 @@ impl Guesses {
             starts: [0; _],
             guesses: [Guess::default(); _],
             pending: 0..0,
-            types: [0; _],
+            types: [TokenTypeId(0); _],
             spans: [Span::default(); _],
         }
     }

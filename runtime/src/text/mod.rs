@@ -99,7 +99,7 @@ pub fn marked_places<const N: usize>(
     let (mut count, mut place) = (0, first as u32);
     let mut visit = |&token_type: &TokenTypeId| {
         places[count % N] = place;
-        count += usize::from(marks[token_type as usize]);
+        count += usize::from(marks[token_type]);
         place += 1;
     };
     groups.iter().for_each(|group| group.iter().for_each(&mut visit));

@@ -92,7 +92,7 @@ impl Slots {
         let mut index = key.hash();
         loop {
             let slot = &self.slots[index & mask];
-            if slot.token_type == 0 {
+            if slot.token_type == TokenTypeId(0) {
                 return Err(index & mask);
             }
             if slot.key == key && is_it(slot.token_type) {

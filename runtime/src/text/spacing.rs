@@ -65,7 +65,7 @@ fn spell(text: &str, run: Range<usize>, written: &[Range<usize>]) -> String {
 /// Makes each separator of `text` a token of its own, as a preprocessing graph reads them. `spare` is overwritten.
 pub fn split(text: &mut Text, spare: &mut Text, vocabulary: &Vocabulary) {
     // Each ASCII character is its own token type, so a separator with another number has several characters.
-    let is_run = |token_type: TokenTypeId| (token_type > 0x7f) & vocabulary.kind(token_type).is_separator();
+    let is_run = |token_type: TokenTypeId| (token_type.0 > 0x7f) & vocabulary.kind(token_type).is_separator();
     if !vocabulary.has_separator_runs() || !text.types.iter().any(|&token_type| is_run(token_type)) {
         return;
     }
@@ -74,7 +74,7 @@ pub fn split(text: &mut Text, spare: &mut Text, vocabulary: &Vocabulary) {
     for (index, &token_type) in text.types.iter().enumerate() {
         if is_run(token_type) {
             let spelling = vocabulary.spelling(token_type).replace("\r\n", "\n");
-            spare.types.extend(spelling.bytes().map(TokenTypeId::from));
+            spare.types.extend(spelling.bytes().map(TokenTypeId::of_ascii));
         } else {
             spare.types.push(token_type);
         }

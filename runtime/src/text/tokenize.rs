@@ -35,7 +35,7 @@ impl<'m> Tokenizer<'m> {
     pub fn token(&self, text: &str, at: usize, vocabulary: &mut Vocabulary) -> (TokenTypeId, usize) {
         let (token_type, end) = self.normal_token(text, at, vocabulary);
         match token_type {
-            SPACE | NEWLINE if end - at == 1 => (text.as_bytes()[at].into(), end),
+            SPACE | NEWLINE if end - at == 1 => (TokenTypeId::of_ascii(text.as_bytes()[at]), end),
             SPACE | NEWLINE => (vocabulary.separator(&text[at..end]), end),
             _ => (token_type, end),
         }

@@ -9,15 +9,31 @@ use rustc_hash::FxHashMap;
 
 use super::advice::misread_character;
 use super::slots::{Key, SHORT, Slots};
+use crate::util::id::define_id;
 use crate::util::interner::Interner;
 
-/// A token, a compound word, or a lattice node. Each ASCII character is its own number.
-pub type TokenTypeId = u32;
+define_id! {
+    /// A token type: a distinct token or compound word, a variant of one, or a lattice node. The id of an ASCII character
+    /// is its code.
+    pub struct TokenTypeId;
+}
 
-pub const SPACE: TokenTypeId = b' ' as TokenTypeId;
-pub const NEWLINE: TokenTypeId = b'\n' as TokenTypeId;
-pub const SENTENCE: TokenTypeId = 128;
-pub const STOP: TokenTypeId = 129;
+impl TokenTypeId {
+    #[inline]
+    pub const fn of_ascii(byte: u8) -> Self {
+        Self(byte as u32)
+    }
+
+    /// The ids whose indexes are in `range`.
+    pub fn range(range: Range<usize>) -> impl Iterator<Item = Self> + Clone {
+        range.map(Self::new)
+    }
+}
+
+pub const SPACE: TokenTypeId = TokenTypeId::of_ascii(b' ');
+pub const NEWLINE: TokenTypeId = TokenTypeId::of_ascii(b'\n');
+pub const SENTENCE: TokenTypeId = TokenTypeId(128);
+pub const STOP: TokenTypeId = TokenTypeId(129);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
@@ -184,13 +200,13 @@ impl Vocabulary {
 
     #[inline]
     pub fn kind(&self, token_type: TokenTypeId) -> Kind {
-        self.types[token_type as usize].kind
+        self.types[token_type].kind
     }
 
     /// Whether `token_type` is a word or a compound word, and no lattice node or variant of one.
     #[inline]
     pub fn is_plain_word(&self, token_type: TokenTypeId) -> bool {
-        let token_type = self.types[token_type as usize];
+        let token_type = self.types[token_type];
         matches!(token_type, TokenType { kind: Kind::Word | Kind::Compound, edges: 0, .. })
             && !token_type.is(TokenType::VARIANT)
     }
@@ -198,7 +214,7 @@ impl Vocabulary {
     /// The text that grammars see, in which every separator is one space and every token is [plain](Alphabet::plain).
     #[inline]
     pub fn text(&self, token_type: TokenTypeId) -> &str {
-        let TokenType { start, len, .. } = self.types[token_type as usize];
+        let TokenType { start, len, .. } = self.types[token_type];
         &self.texts[start as usize..(start + len) as usize]
     }
 
@@ -215,7 +231,7 @@ impl Vocabulary {
     /// The text that results show: a token as it is spelled, and one space for a separator.
     #[inline]
     pub fn shown(&self, token_type: TokenTypeId) -> &str {
-        match self.types[token_type as usize] {
+        match self.types[token_type] {
             found if found.is(TokenType::RESPELLED) => &self.respellings[&found.start],
             _ => self.text(token_type),
         }
@@ -225,7 +241,7 @@ impl Vocabulary {
     #[inline]
     pub fn shown_part(&self, token_type: TokenTypeId, bytes: Range<usize>) -> &str {
         let shown = self.shown(token_type);
-        let is_respelled = self.types[token_type as usize].is(TokenType::RESPELLED);
+        let is_respelled = self.types[token_type].is(TokenType::RESPELLED);
         let place = |at: usize| match at {
             _ if !is_respelled => at,
             _ if at >= self.text_len(token_type) => shown.len(),
@@ -237,7 +253,7 @@ impl Vocabulary {
     /// The length of [`Self::shown`] in characters.
     #[inline]
     pub fn shown_chars(&self, token_type: TokenTypeId) -> usize {
-        if self.types[token_type as usize].is(TokenType::RESPELLED) {
+        if self.types[token_type].is(TokenType::RESPELLED) {
             self.shown(token_type).chars().count()
         } else {
             self.chars(token_type)
@@ -250,20 +266,20 @@ impl Vocabulary {
         if !self.has_met_misread {
             return None;
         }
-        let &token_type = types.iter().find(|&&token_type| self.types[token_type as usize].is(TokenType::MISREAD))?;
+        let &token_type = types.iter().find(|&&token_type| self.types[token_type].is(TokenType::MISREAD))?;
         misread_character(self.text(token_type), self.kind(token_type) == Kind::Word)
     }
 
     /// The length of [`Self::text`] in bytes.
     #[inline]
     pub fn text_len(&self, token_type: TokenTypeId) -> usize {
-        self.types[token_type as usize].len as usize
+        self.types[token_type].len as usize
     }
 
     /// The length of [`Self::text`] in characters.
     #[inline]
     pub fn chars(&self, token_type: TokenTypeId) -> usize {
-        match self.types[token_type as usize].chars {
+        match self.types[token_type].chars {
             u16::MAX => self.text(token_type).chars().count(),
             chars => chars.into(),
         }
@@ -278,7 +294,7 @@ impl Vocabulary {
     #[inline]
     pub fn write(&self, types: &[TokenTypeId], out: &mut String) {
         for &token_type in types {
-            let found @ TokenType { start, len, .. } = self.types[token_type as usize];
+            let found @ TokenType { start, len, .. } = self.types[token_type];
             // A fixed 16 bytes are copied without a call.
             match self
                 .texts
@@ -307,7 +323,7 @@ impl Vocabulary {
     /// A lattice node's edges, of which the first is its own token; nothing for another token type.
     #[inline]
     pub fn edges(&self, token_type: TokenTypeId) -> &[Edge] {
-        self.lattice_nodes.get(self.types[token_type as usize].edges)
+        self.lattice_nodes.get(self.types[token_type].edges)
     }
 
     /// The ways to read on from `token_type`: its edges, or else itself.
@@ -325,7 +341,7 @@ impl Vocabulary {
     /// The token of a variant, and how they differ; or the token type itself.
     #[inline]
     pub fn original(&self, token_type: TokenTypeId) -> (TokenTypeId, Adjustment) {
-        if self.types[token_type as usize].is(TokenType::VARIANT) {
+        if self.types[token_type].is(TokenType::VARIANT) {
             self.originals[&token_type]
         } else {
             (token_type, Adjustment::default())
@@ -345,8 +361,8 @@ impl Vocabulary {
             return token_type;
         }
         *self.variants.entry((token_type, adjustment)).or_insert_with(|| {
-            let variant = self.types.len() as TokenTypeId;
-            let token = self.types[token_type as usize];
+            let variant = TokenTypeId::new(self.types.len());
+            let token = self.types[token_type];
             self.types.push(TokenType { flags: token.flags | TokenType::VARIANT, ..token });
             self.originals.insert(variant, (token_type, adjustment));
             variant
@@ -356,8 +372,8 @@ impl Vocabulary {
     pub fn lattice_node(&mut self, edges: &[Edge]) -> TokenTypeId {
         let id = self.lattice_nodes.intern(edges);
         if id as usize == self.node_types.len() {
-            self.node_types.push(self.types.len() as TokenTypeId);
-            let token = self.types[edges[0].token_type as usize];
+            self.node_types.push(TokenTypeId::new(self.types.len()));
+            let token = self.types[edges[0].token_type];
             self.types.push(TokenType { edges: id, flags: token.flags & !TokenType::VARIANT, ..token });
         }
         self.node_types[id as usize]
@@ -401,9 +417,9 @@ impl Vocabulary {
     pub fn ascii(&mut self, byte: u8) -> TokenTypeId {
         if self.types[usize::from(byte)].is(TokenType::MISREAD) {
             self.has_met_misread = true;
-            self.give_slot(byte.into());
+            self.give_slot(TokenTypeId::of_ascii(byte));
         }
-        byte.into()
+        TokenTypeId::of_ascii(byte)
     }
 
     /// The token type of a word, a tag, or a symbol beyond ASCII. `kind` serves if it is new.
@@ -438,7 +454,7 @@ impl Vocabulary {
             return self.foreign(text, Kind::Word);
         }
         let Some(listed) = &mut self.listed else { return self.intern(text, Kind::Word) };
-        listed.push(self.types.len() as TokenTypeId);
+        listed.push(TokenTypeId::new(self.types.len()));
         self.push_token(text, Kind::Word)
     }
 
@@ -478,7 +494,7 @@ impl Vocabulary {
     }
 
     fn push_compound(&mut self, spelling: &str, tokens: &[TokenTypeId]) -> TokenTypeId {
-        if !tokens.iter().any(|&token| self.types[token as usize].is(TokenType::RESPELLED)) {
+        if !tokens.iter().any(|&token| self.types[token].is(TokenType::RESPELLED)) {
             return self.push(spelling, Kind::Compound);
         }
         let mut text = String::new();
@@ -504,7 +520,7 @@ impl Vocabulary {
         }
         let token_type = self.push(spelling, kind);
         if self.is_unitex && misread_character(spelling, kind == Kind::Word).is_some() {
-            self.types[token_type as usize].flags |= TokenType::MISREAD;
+            self.types[token_type].flags |= TokenType::MISREAD;
             self.has_met_misread = true;
         }
         token_type
@@ -513,7 +529,7 @@ impl Vocabulary {
     fn push_respelled(&mut self, text: &str, spelling: &str, kind: Kind) -> TokenTypeId {
         self.respellings.insert(self.texts.len() as u32, spelling.into());
         let token_type = self.push(text, kind);
-        self.types[token_type as usize].flags |= TokenType::RESPELLED;
+        self.types[token_type].flags |= TokenType::RESPELLED;
         token_type
     }
 
@@ -528,6 +544,6 @@ impl Vocabulary {
             flags: 0,
         });
         self.texts.push_str(text);
-        self.types.len() as TokenTypeId - 1
+        TokenTypeId::new(self.types.len() - 1)
     }
 }

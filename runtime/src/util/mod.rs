@@ -2,5 +2,6 @@
 
 pub mod bits;
 pub mod escape;
+pub mod id;
 pub mod interner;
 pub mod meter;

@@ -99,8 +99,8 @@ impl<'m> Classes<'m> {
     pub fn begin(&mut self, vocabulary: &Vocabulary, lookup: &Lookup) -> bool {
         let revised = std::mem::replace(&mut self.generation, lookup.generation) != lookup.generation;
         if revised {
-            self.of_type.clear();
-            self.small.clear();
+            self.of_type.truncate(lookup.kept_types);
+            self.small.truncate(lookup.kept_types);
         }
         self.of_type.resize(vocabulary.len(), UNKNOWN);
         self.small.resize(vocabulary.len(), u8::MAX);
@@ -122,10 +122,10 @@ impl<'m> Classes<'m> {
         vocabulary: &Vocabulary,
         lookup: &mut Lookup,
     ) -> Result<ClassId, Error> {
-        if self.small[token_type as usize] != u8::MAX {
+        if self.small[token_type] != u8::MAX {
             return Ok(self.known(token_type));
         }
-        match self.of_type[token_type as usize] {
+        match self.of_type[token_type] {
             UNKNOWN => self.compute(token_type, vocabulary, lookup),
             class => Ok(class),
         }
@@ -134,7 +134,7 @@ impl<'m> Classes<'m> {
     /// The class of `token_type`, or 255 if it is larger or has not been computed.
     #[inline]
     pub fn known(&self, token_type: TokenTypeId) -> ClassId {
-        self.small[token_type as usize].into()
+        self.small[token_type].into()
     }
 
     /// A class in which `input` alone is read.
@@ -223,8 +223,8 @@ impl<'m> Classes<'m> {
             class
         };
         self.labels.check_filters()?;
-        self.of_type[token_type as usize] = class;
-        self.small[token_type as usize] = class.min(255) as u8;
+        self.of_type[token_type] = class;
+        self.small[token_type] = class.min(255) as u8;
         Ok(class)
     }
 

@@ -3,7 +3,7 @@
 //! Labels that name a word or a lemma are found by the network's index. Most others are tried once for each
 //! [ambiguity class](crate::lexicon::features); only those with a filter or a form are tried on each token type.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grammarc_formats::dela::Codes;
 use grammarc_formats::label::Test;
@@ -57,7 +57,7 @@ pub struct Finder<'m> {
     network: Network<'m>,
     dialect: Dialect,
     /// The labels that no index finds.
-    pub others: Vec<(LabelId, Rc<Label>)>,
+    pub others: Vec<(LabelId, Arc<Label>)>,
     /// Whether any label asks about dictionary entries.
     pub needs_readings: bool,
     has_masks: bool,

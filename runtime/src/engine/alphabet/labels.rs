@@ -1,7 +1,7 @@
 //! The meaning of each label, written once for every kind of matching.
 
 use std::cell::Cell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::dela::Codes;
@@ -27,12 +27,12 @@ pub struct Label {
 
 /// Set when a filter passes its limit on a word. All the labels of a network share it, so that their tests can stay
 /// free of errors, and one [check](Labels::check_filters) can follow many tests.
-type Overrun = Rc<Cell<Option<filter::TooManySteps>>>;
+type Overrun = Arc<Cell<Option<filter::TooManySteps>>>;
 
 /// The labels of a network, each decoded when it is first needed.
 pub struct Labels<'m> {
     network: Network<'m>,
-    decoded: Vec<Option<Rc<Label>>>,
+    decoded: Vec<Option<Arc<Label>>>,
     overrun: Overrun,
 }
 
@@ -47,10 +47,10 @@ impl<'m> Labels<'m> {
     }
 
     #[inline]
-    pub fn get(&mut self, id: LabelId, language: &Language) -> Result<&Rc<Label>, Error> {
+    pub fn get(&mut self, id: LabelId, language: &Language) -> Result<&Arc<Label>, Error> {
         match &mut self.decoded[id as usize] {
             Some(label) => Ok(label),
-            slot => Ok(slot.insert(Rc::new(Label::new(self.network.label(id)?, language, self.overrun.clone())?))),
+            slot => Ok(slot.insert(Arc::new(Label::new(self.network.label(id)?, language, self.overrun.clone())?))),
         }
     }
 }

@@ -3,7 +3,7 @@
 //! Most zones read one token, or fail within it. Then its class and that of the next token say all that matters, and
 //! nobody need read its letters again.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grammarc_formats::dela::Entry;
 use grammarc_formats::label::Test;
@@ -81,7 +81,7 @@ impl Passage {
 pub struct Zones<'m> {
     char_dfa: CharDfa<'m>,
     /// Labels that read dictionary words, each with a zone that it opens.
-    by_words: Vec<(Rc<Label>, GraphId)>,
+    by_words: Vec<(Arc<Label>, GraphId)>,
     passages: Vec<Passage>,
 }
 

@@ -1,6 +1,6 @@
 //! Morphological mode: labels that read characters, and words of the morphological dictionaries, inside tokens.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grammarc_formats::dela::Entry;
 use grammarc_formats::label::Test;
@@ -43,8 +43,8 @@ pub fn read(label: &Label, mut pos: Pos, scope: &mut Scope) -> Result<Option<Pos
 pub struct Word {
     pub end: Pos,
     /// As the text spells it.
-    pub text: Rc<str>,
-    pub entry: Rc<Entry<'static>>,
+    pub text: Arc<str>,
+    pub entry: Arc<Entry<'static>>,
 }
 
 impl Word {
@@ -67,7 +67,7 @@ pub fn words(pos: Pos, scope: &mut Scope) -> Result<Vec<Word>, Halt> {
         let goes_on = scope.lookup.prefixes(&text, |len, entry| {
             if len > known {
                 let end = if len == text.len() { after } else { Pos { byte: at.byte + (len - known) as u32, ..at } };
-                words.push(Word { end, text: text[..len].into(), entry: Rc::new(entry.into_owned()) });
+                words.push(Word { end, text: text[..len].into(), entry: Arc::new(entry.into_owned()) });
             }
         });
         if !goes_on {

@@ -4,7 +4,7 @@
 //! differently have different environments, and so stay apart in the chart.
 
 use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grammarc_formats::dela::{Codes, Entry};
 use grammarc_formats::network::{Network, OutputId};
@@ -74,11 +74,11 @@ pub struct Site {
 pub struct Variables<'m> {
     network: Network<'m>,
     settings: Settings,
-    outputs: Vec<Option<Rc<Output>>>,
+    outputs: Vec<Option<Arc<Output>>>,
     /// Values that are no places are kept in [`Pos::token`].
     envs: Interner<(Slot, Pos)>,
     captures: Interner<Piece>,
-    entries: Vec<Rc<Entry<'static>>>,
+    entries: Vec<Arc<Entry<'static>>>,
     strings: Interner<u8>,
     /// The same as text, so that it need not be checked each time it is written.
     texts: Vec<Box<str>>,
@@ -135,7 +135,7 @@ impl<'m> Variables<'m> {
 
     /// The output, less the steps that the settings turn off.
     #[inline]
-    pub fn output(&mut self, id: OutputId) -> Result<&Rc<Output>, Error> {
+    pub fn output(&mut self, id: OutputId) -> Result<&Arc<Output>, Error> {
         match &mut self.outputs[id as usize] {
             Some(output) => Ok(output),
             slot => {
@@ -148,7 +148,7 @@ impl<'m> Variables<'m> {
                 }
                 self.has_rows |= matches!(ops[..], [Op::Row(_), ..]);
                 let weight = |op: &Op| if let Op::Weight(weight) = op { Some(weight.saturating_add(1)) } else { None };
-                Ok(slot.insert(Rc::new(Output {
+                Ok(slot.insert(Arc::new(Output {
                     plain: ops.iter().all(|op| matches!(op, Op::Text(_) | Op::Weight(_) | Op::Row(_))),
                     sets_entry: ops.iter().any(|op| matches!(op, Op::SetEntry(_))),
                     opens: ops.iter().any(|op| matches!(op, Op::OpenInput(_))),
@@ -159,7 +159,7 @@ impl<'m> Variables<'m> {
         }
     }
 
-    pub fn entry_id(&mut self, entry: &Rc<Entry<'static>>) -> EntryId {
+    pub fn entry_id(&mut self, entry: &Arc<Entry<'static>>) -> EntryId {
         let known =
             self.entries.iter().rev().take(64).position(|known| known == entry).map(|back| self.entries.len() - back);
         known.unwrap_or_else(|| {

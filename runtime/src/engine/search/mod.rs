@@ -25,7 +25,7 @@ use super::earley::chart::Chart;
 use super::earley::templates::{Extractor, Templates};
 use super::{Dialect, Settings};
 use crate::error::{Error, Halt};
-use crate::lexicon::lookup::Lookup;
+use crate::lexicon::lookup::{LexiconId, Lookup};
 use crate::lexicon::needs::Needs;
 use crate::lexicon::words::Words;
 use crate::options::Outputs;
@@ -62,6 +62,8 @@ pub struct Matcher<'m> {
     inserts: bool,
     /// Whether its morphological zones may read what dictionary graphs find.
     reads_exports: bool,
+    /// The exported entries under which `by_types` was filled.
+    exports: Option<LexiconId>,
     /// Whether attempts at different places may give matches that have the same start and different weights.
     pub has_rivals: bool,
     suffixes: Option<Suffixes>,
@@ -89,6 +91,7 @@ impl<'m> Matcher<'m> {
         Ok(Self {
             suffixes: preprocesses.then(|| Suffixes::new(&mut chart, &lookup.language)).transpose()?,
             suffix: None,
+            exports: None,
             has_rivals: settings.outputs != Outputs::Ignore && weighs_left_contexts(&network),
             settings,
             selection,
@@ -146,14 +149,16 @@ impl<'m> Matcher<'m> {
 
     /// Must come before the search of each text. The hits of earlier texts no longer hold.
     pub fn begin(&mut self, words: &Words) {
-        let revised = self.chart.classes.begin(&words.vocabulary, &words.lookup);
-        if revised {
-            self.prefilter.forget();
+        if self.chart.classes.begin(&words.vocabulary, &words.lookup) {
+            self.prefilter.truncate(words.lookup.kept_types);
+            self.by_types = Table::default();
         }
-        if revised
-            || self.templates.memory_usage() + self.by_classes.memory_usage() + self.by_types.memory_usage()
-                > CACHE_LIMIT
-        {
+        // Only matches that read letters can depend on these entries, and all those are kept by token types.
+        if self.reads_exports && self.exports != words.lookup.exports_id {
+            self.exports = words.lookup.exports_id;
+            self.by_types = Table::default();
+        }
+        if self.templates.memory_usage() + self.by_classes.memory_usage() + self.by_types.memory_usage() > CACHE_LIMIT {
             (self.templates, self.by_classes, self.by_types) = Default::default();
         }
         self.trail.clear();
@@ -229,7 +234,7 @@ impl<'m> Matcher<'m> {
     #[cold]
     fn try_types(&mut self, token_type: TokenTypeId, words: &mut Words<'m>) -> Result<Step, Error> {
         self.trim();
-        for next in (token_type + 1..self.prefilter.types()).take(TRIED_AHEAD) {
+        for next in TokenTypeId::range(token_type.index() + 1..self.prefilter.type_count()).take(TRIED_AHEAD) {
             if self.prefilter.first_step(next) == UNTRIED
                 && words.vocabulary.kind(next) == Kind::Word
                 && words.vocabulary.is_plain_word(next)

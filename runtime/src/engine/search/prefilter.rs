@@ -33,16 +33,22 @@ impl Default for Prefilter {
 impl Prefilter {
     #[inline]
     pub fn first_step(&self, token_type: TokenTypeId) -> Step {
-        self.first_steps[token_type as usize]
+        self.first_steps[token_type]
     }
 
-    pub fn types(&self) -> TokenTypeId {
-        self.first_steps.len() as TokenTypeId
+    pub fn type_count(&self) -> usize {
+        self.first_steps.len()
+    }
+
+    /// Forgets all token types but the first `count`.
+    pub fn truncate(&mut self, count: usize) {
+        self.first_steps.truncate(count);
+        self.alive.truncate(count);
     }
 
     pub fn learn(&mut self, token_type: TokenTypeId, step: Step) {
-        self.first_steps[token_type as usize] = step;
-        self.alive[token_type as usize] = (step != DEAD).into();
+        self.first_steps[token_type] = step;
+        self.alive[token_type] = (step != DEAD).into();
     }
 
     /// Forgets all first steps.
@@ -88,7 +94,7 @@ impl Prefilter {
                 kept += 1;
                 continue;
             };
-            let one = self.first_steps[first as usize];
+            let one = self.first_steps[first];
             let two = dfa.known_step(one, classes.known(second));
             let three = dfa.known_step(two, classes.known(third));
             let unsure = (one == UNTRIED) | (two == UNTRIED) | (three & STOPS == 0);

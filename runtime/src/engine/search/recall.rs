@@ -25,10 +25,10 @@ impl<'m> Matcher<'m> {
     ) -> Result<bool, Error> {
         for index in self.key.len()..len as usize {
             self.key.push(match rest.get(index) {
-                Some(&token_type) if by_types => token_type,
+                Some(&token_type) if by_types => token_type.0,
                 Some(&token_type) => self.chart.classes.of(token_type, &words.vocabulary, &mut words.lookup)? << 1,
                 None if !text.ends_document => return Ok(false),
-                None if by_types => TokenTypeId::MAX,
+                None if by_types => u32::MAX,
                 None => END,
             });
         }

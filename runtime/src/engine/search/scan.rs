@@ -59,7 +59,10 @@ impl<'m> Matcher<'m> {
             1.. if self.chart.stops_early => u32::MAX,
             _ => self.scan_far(text, origin + self.key.len(), state, !whole, words)?,
         };
-        self.key.push(END);
+        // The end of a window is not that of the document, and must not find what was remembered there.
+        if text.ends_document || self.key.len() == MAX_KEY {
+            self.key.push(END);
+        }
         self.trim();
         Ok(bound.max(later))
     }

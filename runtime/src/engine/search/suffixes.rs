@@ -3,7 +3,7 @@
 //! The English `Replace.grf` so turns "cubit's" into "cubit is", through `"it"`. That is a fault, but every token
 //! number and result downstream depends on it, and users must get the text that they know.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grammarc_formats::label::Test;
 use grammarc_formats::network::{Input, LabelId};
@@ -17,7 +17,7 @@ use crate::model::language::Language;
 /// The quoted words that a match can start with.
 pub struct Suffixes {
     /// By last byte, longest first, each with a class in which it alone is read.
-    by_last: Vec<Vec<(Rc<Label>, ClassId)>>,
+    by_last: Vec<Vec<(Arc<Label>, ClassId)>>,
     /// For each last byte, a bit for each byte that may come before it, modulo 64. Few words get past this.
     before_last: [u64; 256],
 }

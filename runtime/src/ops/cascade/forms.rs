@@ -114,11 +114,10 @@ impl Forms {
         // For each token type of the text, whether a form starts with it.
         let mut opens: Vec<Option<bool>> = vec![None; words.vocabulary.len()];
         for &token_type in &text.types {
-            opens[token_type as usize].get_or_insert_with(|| trie.next.contains_key(&(0, key(token_type, words))));
+            opens[token_type].get_or_insert_with(|| trie.next.contains_key(&(0, key(token_type, words))));
         }
         let (mut read, mut edges) = (Vec::new(), Vec::new());
-        for (start, &first) in
-            text.types.iter().enumerate().filter(|&(_, &token_type)| opens[token_type as usize] == Some(true))
+        for (start, &first) in text.types.iter().enumerate().filter(|&(_, &token_type)| opens[token_type] == Some(true))
         {
             let mut node = 0;
             read.clear();

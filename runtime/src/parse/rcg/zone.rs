@@ -3,7 +3,7 @@
 //! Each constraint of the paper bounds the difference of two positions, if 0 counts as one. A zone holds the tightest
 //! such bound for every pair. So two sets with the same solutions are equal zones, and hash alike.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grammarc_formats::clauses::{Boundary, Clause};
 
@@ -39,7 +39,7 @@ pub struct Zone {
     /// The number of unknowns, with the origin.
     side: usize,
     /// Row `a`, column `b`: the greatest value of `b - a`.
-    bounds: Rc<[i32]>,
+    bounds: Arc<[i32]>,
 }
 
 impl Zone {
@@ -107,7 +107,7 @@ impl Zone {
         if self.most(b, a) + most < 0 {
             return None;
         }
-        let (side, most, bounds) = (self.side, most + a.offset - b.offset, Rc::make_mut(&mut self.bounds));
+        let (side, most, bounds) = (self.side, most + a.offset - b.offset, Arc::make_mut(&mut self.bounds));
         for from in 0..side {
             let to_b = bounds[from * side + a.unknown] + most;
             for to in 0..side {

@@ -1,6 +1,6 @@
 //! What the transitions of a text automaton are labelled with.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use grammarc_formats::dela::Entry;
 use rustc_hash::FxHashMap;
@@ -10,7 +10,7 @@ use crate::parse::forest::brackets::lexical_tag;
 use crate::text::vocabulary::{Kind, TokenTypeId};
 
 /// One reading of a transition: the label as Unitex writes it, and the entry if there is one.
-pub type Label = (Rc<str>, Option<Entry<'static>>);
+pub type Label = (Arc<str>, Option<Entry<'static>>);
 
 /// The labels of the token types that a worker has printed.
 #[derive(Default)]

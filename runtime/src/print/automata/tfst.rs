@@ -4,7 +4,7 @@
 //! prints what it can of a [`Chunk`], and the one [`Writer`] fills in the rest.
 
 use std::io::{self, Seek, Write};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use tempfile::SpooledTempFile;
@@ -70,7 +70,7 @@ impl Chunk {
 /// Appends the states of a sentence, then its tags.
 fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Preparer, out: &mut String) {
     let (mut tags, mut count) = (String::with_capacity(128 * sentence.transitions.len()), 0);
-    let mut known: FxHashMap<(Rc<str>, Pos, Pos), usize> = FxHashMap::default();
+    let mut known: FxHashMap<(Arc<str>, Pos, Pos), usize> = FxHashMap::default();
     known.reserve(64);
     // The furthest state and place that the transitions so far reach.
     let (mut last_state, mut last_place) = (0, Pos::default());

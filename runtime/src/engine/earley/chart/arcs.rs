@@ -1,7 +1,7 @@
 //! Follows the arcs of an item: what each kind reads or checks, in tokens and in letters.
 
 use std::collections::hash_map::Entry;
-use std::rc::Rc;
+use std::sync;
 
 use grammarc_formats::network::{Arc, GraphId, Input, OutputId};
 
@@ -212,7 +212,7 @@ impl<'m> Chart<'m> {
             for reading in
                 scope.lookup.readings(range).iter().filter(|reading| label.accepts_reading(reading, scope.lookup))
             {
-                entries.push(self.variables.entry_id(&Rc::new(scope.lookup.entry(reading).into_owned())));
+                entries.push(self.variables.entry_id(&sync::Arc::new(scope.lookup.entry(reading).into_owned())));
             }
         }
         Ok(entries)

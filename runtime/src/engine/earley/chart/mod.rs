@@ -8,7 +8,7 @@
 mod arcs;
 
 use std::collections::hash_map::Entry;
-use std::rc::Rc;
+use std::sync;
 
 use grammarc_formats::network::{Arc, Graph, GraphId, Input, Network, StateId};
 use rustc_hash::FxHashMap;
@@ -118,7 +118,7 @@ pub struct Chart<'m> {
     horizon: u32,
     put_off: Vec<ItemId>,
     paths: Paths,
-    words: FxHashMap<Pos, Rc<[Word]>>,
+    words: FxHashMap<Pos, sync::Arc<[Word]>>,
     levels: u32,
     depth: u32,
     matched: Vec<(&'m Arc, u32)>,
