@@ -5,3 +5,4 @@ pub mod escape;
 pub mod id;
 pub mod interner;
 pub mod meter;
+pub mod sync;

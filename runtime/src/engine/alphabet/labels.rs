@@ -1,7 +1,6 @@
 //! The meaning of each label, written once for every kind of matching.
 
-use std::cell::Cell;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::dela::Codes;
@@ -15,6 +14,7 @@ use crate::lexicon::features::Shape;
 use crate::lexicon::lookup::{Lookup, Reading};
 use crate::model::language::Language;
 use crate::text::vocabulary::Kind;
+use crate::util::sync::lock;
 
 /// A label, decoded and ready to test.
 pub struct Label {
@@ -27,7 +27,7 @@ pub struct Label {
 
 /// Set when a filter passes its limit on a word. All the labels of a network share it, so that their tests can stay
 /// free of errors, and one [check](Labels::check_filters) can follow many tests.
-type Overrun = Arc<Cell<Option<filter::TooManySteps>>>;
+type Overrun = Arc<Mutex<Option<filter::TooManySteps>>>;
 
 /// The labels of a network, each decoded when it is first needed.
 pub struct Labels<'m> {
@@ -43,7 +43,7 @@ impl<'m> Labels<'m> {
 
     /// Fails if a filter has passed its limit since the last check. What the labels said meanwhile must not be kept.
     pub fn check_filters(&self) -> Result<(), Error> {
-        self.overrun.take().map_or(Ok(()), |overrun| Err(Error::limit(overrun.to_string())))
+        lock(&self.overrun).take().map_or(Ok(()), |overrun| Err(Error::limit(overrun.to_string())))
     }
 
     #[inline]
@@ -80,7 +80,7 @@ impl Label {
     pub fn passes_filter(&self, text: &str) -> bool {
         let Some(filter) = &self.filter else { return true };
         filter.try_match(text).unwrap_or_else(|overrun| {
-            self.overrun.set(Some(overrun));
+            *lock(&self.overrun) = Some(overrun);
             false
         })
     }

@@ -1,7 +1,7 @@
 //! The side conditions of the deduction rules: how clauses can be instantiated in one string of words.
 
 use std::cell::OnceCell;
-use std::sync::Arc;
+use std::sync;
 
 use grammarc_formats::clauses::{Boundary, Call, Clause, ClauseId, Clauses, PredicateId, Terminal};
 use grammarc_formats::network::Arc;
@@ -12,14 +12,14 @@ use super::zone::{Point, Position, Zone};
 use crate::error::Error;
 
 /// A range vector φ: the start and the end of each argument.
-pub type Ranges = Arc<[Position]>;
+pub type Ranges = sync::Arc<[Position]>;
 
 /// An instantiated clause.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Instance {
     pub clause: ClauseId,
     /// The position of each class of boundaries.
-    positions: Arc<[Position]>,
+    positions: sync::Arc<[Position]>,
 }
 
 impl Instance {
