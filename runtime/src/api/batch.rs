@@ -9,7 +9,7 @@ use crate::lexicon::lookup::Lookup;
 use crate::lexicon::needs::Needs;
 use crate::ops::Operation;
 use crate::options::RunOptions;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::boundary::{SearchBoundary, Totals};
 use crate::prepare::context::Context;
 use crate::run::schedule::Event;
@@ -71,7 +71,7 @@ impl<'m, V: Operation<'m>> Operation<'m> for Numbered<V> {
         self.0.memory_usage()
     }
 
-    fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         self.0.scan(prepared, entry)
     }
 
@@ -79,7 +79,7 @@ impl<'m, V: Operation<'m>> Operation<'m> for Numbered<V> {
         self.0.counted()
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<Self::Output, Error> {
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<Self::Output, Error> {
         Ok((number(context.document), self.0.finish(prepared, context)?))
     }
 }

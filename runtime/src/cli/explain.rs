@@ -22,17 +22,17 @@ pub fn run(args: &ExplainArgs, session: &mut Session) -> Result<(), Error> {
     if let Some(text) = args.common.texts.iter().find(is_sentence) {
         session.out.say("hint", &format_args!("to explain words and not a file, write --sentence {text:?}"));
     }
-    if let Program::Cascade { steps } = grammar.program() {
+    if let Program::Cascade { steps } = grammar.model().program() {
         return cascade(steps, args, session);
     } else if args.step.is_some() {
         return Err(Error::grammar("--step applies only to a cascade"));
     }
-    if grammar.rewrites() || matches!(grammar.program(), Program::Ranges { .. }) {
+    if grammar.model().rewrites() || matches!(grammar.model().program(), Program::Ranges { .. }) {
         let parsing = Parsing { lines: args.lines, ..Parsing::default() };
-        let make = |lookup: &_| ParseSentences::new(grammar, parsing, Derivations, lookup);
+        let make = |lookup: &_| ParseSentences::new(grammar.model(), parsing, Derivations, lookup);
         return session.print(make);
     }
-    let (network, boxes) = (grammar.searchable()?, grammar.boxes()?);
+    let (network, boxes) = (grammar.model().searchable()?, grammar.model().boxes()?);
     let lattice = args.lattice || args.common.has_automata();
     let search = Search { lattice, lines: args.lines, ..args.search.search(Outputs::Ignore) };
     session.print(|lookup| Explain::new(network.clone(), boxes.clone(), search, lookup))
@@ -49,8 +49,8 @@ fn cascade(listed: &[Step], args: &ExplainArgs, session: &mut Session) -> Result
         return Err(Error::grammar(format!("the cascade has no step `{name}`; it has: {}", names.join(", "))));
     }
     let (grammar, search) = (session.grammar, args.search.search(Outputs::Merge));
-    let boxes = listed.iter().map(|step| is_chosen(step).then(|| grammar.step_boxes(step)).transpose());
-    let (steps, boxes) = (grammar.steps(search)?, boxes.collect::<Result<Vec<_>, _>>()?);
+    let boxes = listed.iter().map(|step| is_chosen(step).then(|| grammar.model().step_boxes(step)).transpose());
+    let (steps, boxes) = (grammar.model().steps(search)?, boxes.collect::<Result<Vec<_>, _>>()?);
     let make = |lookup: &_| ExplainCascade::new(&steps, &boxes, args.step.is_some(), lookup);
     session.print(make)
 }

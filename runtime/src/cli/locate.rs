@@ -70,7 +70,7 @@ impl LocateArgs {
 }
 
 pub fn run(args: &LocateArgs, session: &mut Session) -> Result<(), Error> {
-    let (network, search) = (session.grammar.searchable()?, args.search.search(Outputs::Ignore));
+    let (network, search) = (session.grammar.model().searchable()?, args.search.search(Outputs::Ignore));
     let search = Search { lattice: args.lattice || args.common.has_automata(), lines: args.lines, ..search };
     let (style, limit) = (args.style(search.outputs), args.limit.unwrap_or(u64::MAX));
     let (head, foot) = style.frame();

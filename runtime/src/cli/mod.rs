@@ -46,7 +46,7 @@ pub fn run(mut arguments: Vec<OsString>) -> Result<bool, Error> {
     let mut opened = None;
     if let Some(first) = arguments.get(1).filter(|first| names_an_image(first)) {
         let grammar = opened.insert(mistakes::open(Path::new(first), arguments.get(2).map(Path::new))?);
-        let verb = match grammar.program() {
+        let verb = match grammar.model().program() {
             Program::None => "preprocess",
             Program::Graph { .. } => "locate",
             Program::Cascade { .. } => "rewrite",

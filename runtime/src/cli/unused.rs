@@ -25,12 +25,12 @@ impl Given {
 
     /// Warnings of the flags that the other flags or the image make meaningless.
     pub fn unused_by_verb(&self, verb: &Command, grammar: &Grammar) -> Vec<String> {
-        let is_parsed = grammar.rewrites() || matches!(grammar.program(), Program::Ranges { .. });
+        let is_parsed = grammar.model().rewrites() || matches!(grammar.model().program(), Program::Ranges { .. });
         self.warnings(match verb {
             Command::Locate(args) => [in_locate(args), in_search(&args.search, Outputs::Ignore)].concat(),
             Command::Parse(args) => in_parse(args, grammar),
             // Each step of a cascade applies its outputs.
-            _ if grammar.is_cascade() => Vec::new(),
+            _ if grammar.model().is_cascade() => Vec::new(),
             Command::Rewrite(args) => in_search(&args.search, Outputs::Merge),
             Command::Explain(_) if is_parsed => {
                 let flags = ["matches", "outputs", "on_variable_error", "lattice"];
@@ -105,10 +105,10 @@ fn in_parse(args: &ParseArgs, grammar: &Grammar) -> Vec<Unused> {
     if args.format == Format::Count {
         unused.push(("best", "all analyses are counted"));
     }
-    if args.algorithm != Algorithm::Transducer && !grammar.rewrites() {
+    if args.algorithm != Algorithm::Transducer && !grammar.model().rewrites() {
         unused.push(("max_rounds", "only --algorithm transducer has rounds"));
     }
-    if !matches!(grammar.program(), Program::Ranges { .. }) {
+    if !matches!(grammar.model().program(), Program::Ranges { .. }) {
         unused.push(("max_items", "this is no range concatenation grammar"));
     }
     unused

@@ -25,7 +25,7 @@ use crate::print::collation::Collation;
 use crate::print::parses;
 
 pub fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
-    let language = session.grammar.language();
+    let language = session.grammar.model().language();
     let metadata = index::Metadata { language: language.name.clone(), fingerprint: language.fingerprint };
     // The rename would put a file in the place of a device or a pipe.
     if path.metadata().is_ok_and(|found| !found.is_file()) {
@@ -58,20 +58,20 @@ pub fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
 pub fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
     let (grammar, search) = (session.grammar, args.search.search(Outputs::Merge));
     let search = Search { lattice: args.lattice || args.common.has_automata(), lines: args.lines, ..search };
-    if !grammar.is_cascade() && args.format == cascade::Format::Raw {
-        let network = grammar.searchable()?;
+    if !grammar.model().is_cascade() && args.format == cascade::Format::Raw {
+        let network = grammar.model().searchable()?;
         return records::print(session, |lookup| Rewrite::new(network.clone(), search, lookup));
     }
-    if grammar.is_cascade() && args.search.outputs.is_some() {
+    if grammar.model().is_cascade() && args.search.outputs.is_some() {
         return Err(Error::grammar("--outputs does not apply to a cascade, whose list gives each step its mode"));
     }
     if search.lattice || search.lines {
         return Err(Error::grammar("only a graph, with --format raw, can rewrite on text automata"));
     }
-    if !grammar.is_cascade() && search.is_on_automata(grammar.language()) {
+    if !grammar.model().is_cascade() && search.is_on_automata(grammar.model().language()) {
         session.out.say("warning", &"this format searches tokens, and not the text automata that the image shapes");
     }
-    let (steps, (head, foot)) = (grammar.steps(search)?, args.format.frame());
+    let (steps, (head, foot)) = (grammar.model().steps(search)?, args.format.frame());
     session.out.write(head)?;
     let make = |lookup: &_| Cascade::new(&steps, args.format, lookup);
     match args.format {
@@ -88,7 +88,7 @@ pub fn parse(args: &ParseArgs, session: &mut Session) -> Result<(), Error> {
         (Parsing { algorithm, lines, limit, best, max_rounds, max_items }, parses::Printer { format, limit, trace });
     let (grammar, mut failed, mut statistics) = (session.grammar, false, BTreeMap::new());
     session.run(
-        |lookup| ParseSentences::new(grammar, parsing, printer, lookup),
+        |lookup| ParseSentences::new(grammar.model(), parsing, printer, lookup),
         |printed, out| {
             out.remark(&printed.trace);
             printed.errors.iter().for_each(|error| out.say("error", error));
@@ -126,7 +126,7 @@ pub fn words(args: &WordsArgs, session: &mut Session) -> Result<(), Error> {
         },
     )?;
     let mut lines: Vec<&String> = all.lines().collect();
-    if let Some(collation) = Collation::of(session.grammar.language()) {
+    if let Some(collation) = Collation::of(session.grammar.model().language()) {
         lines.sort_by_cached_key(|line| collation.key([line.as_str()]));
     }
     lines.into_iter().try_for_each(|line| session.out.write(&format!("{line}\n")))

@@ -4,10 +4,10 @@ use grammarc_formats::index::bytes::{Cursor, Put, invalid};
 
 use crate::error::Error;
 use crate::lexicon::entries::{Found, FoundEntry};
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::dictionary_graphs::{TagPath, parse_output};
 
-pub fn write(prepared: &Preparer, notes: &[String]) -> Vec<u8> {
+pub fn write(prepared: &Prepared, notes: &[String]) -> Vec<u8> {
     let (lookup, paths, mut out) = (&prepared.words.lookup, &prepared.dictionary_graphs.paths, Vec::new());
     if !lookup.language.has_dictionary_graphs() {
         return out;
@@ -30,8 +30,8 @@ pub fn write(prepared: &Preparer, notes: &[String]) -> Vec<u8> {
 }
 
 /// Leaves `prepared`, which has the tokens of the whole document, as its dictionary graphs would.
-pub fn read(data: &[u8], prepared: &mut Preparer) -> Result<(), Error> {
-    let Preparer { words, dictionary_graphs, text, .. } = prepared;
+pub fn read(data: &[u8], prepared: &mut Prepared) -> Result<(), Error> {
+    let Prepared { words, dictionary_graphs, text, .. } = prepared;
     let (mut data, language) = (Cursor(data), &words.lookup.language);
     let mut entries = [Found::default(), Found::default()];
     for found in &mut entries {

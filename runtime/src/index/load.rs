@@ -11,7 +11,7 @@ use super::table::Table;
 use crate::error::{Error, Halt};
 use crate::lexicon::marker::Survey;
 use crate::lexicon::needs::Needs;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::text::Text;
 use crate::text::vocabulary::{SPACE, TokenTypeId, Vocabulary};
 
@@ -42,11 +42,11 @@ impl Loader {
         &mut self,
         stretch: &Stretch,
         needs: Needs,
-        prepared: &mut Preparer,
+        prepared: &mut Prepared,
         source: &mut String,
     ) -> Result<(), Halt> {
         let (first, range) = &stretch.parts[0];
-        let Preparer { text, words, imported, .. } = prepared;
+        let Prepared { text, words, imported, .. } = prepared;
         let damaged = |error: Error| error.in_file(first.file_name());
         *imported = None;
         source.clear();

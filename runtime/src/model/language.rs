@@ -40,13 +40,13 @@ pub struct Language<'m> {
 }
 
 impl<'m> Language<'m> {
-    pub fn new(image: &'m Image, tables: &'m Tables) -> Result<Self, Error> {
+    pub fn new(image: &'m Image, tables: &'m Tables, tags: bool) -> Result<Self, Error> {
         let language = &image.metadata().language;
         Ok(Self {
             image,
             alphabet: &tables.alphabet,
             rules: &tables.rules,
-            tags: Tags::of(language.optional.conventions),
+            tags: if tags { Tags::of(language.optional.conventions) } else { Tags::None },
             seeks_misread: Arc::new(tables.alphabet.is_unitex().into()),
             dictionaries: &language.dictionaries,
             lexicon: language.lexicon.map(|id| image.lexicon(id)).transpose()?,

@@ -13,7 +13,7 @@ use crate::lattice::layout::Layout;
 use crate::lexicon::lookup::Lookup;
 use crate::lexicon::needs::Needs;
 use crate::options::Search;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::automata::Automata;
 use crate::prepare::boundary::{SearchBoundary, Totals};
 use crate::prepare::context::Context;
@@ -162,7 +162,7 @@ impl<'m, R: Report> Operation<'m> for Locate<'m, R> {
         self.searcher.matcher.memory_usage()
     }
 
-    fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         let mut exit = self.searcher.scan(prepared, entry)?;
         let (text, width) = (&prepared.text, self.report.wants().context);
         if !text.ends_document && prepared.imported.is_none() && self.searcher.furthest() + width > text.len() {
@@ -185,7 +185,7 @@ impl<'m, R: Report> Operation<'m> for Locate<'m, R> {
         R::number(output, before.tokens);
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<R::Output, Error> {
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<R::Output, Error> {
         self.searcher.report(prepared, context);
         let renderer = self.searcher.renderer(prepared);
         let mut out = R::Output::default();

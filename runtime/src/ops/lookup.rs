@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::input::documents::Input;
 use crate::lexicon::lookup::Lookup;
 use crate::lexicon::needs::Needs;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::context::Context;
 
 const MORPHOLOGICAL: &str = "morphological mode";
@@ -47,7 +47,7 @@ impl<'m> Operation<'m> for LookUp {
         Needs { readings: true, whole_documents: true, ..Needs::default() }
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<String, Error> {
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<String, Error> {
         let (word, lookup) = (context.document, &mut prepared.words.lookup);
         let form = &*lookup.language.alphabet.plain(word);
         let best = lookup.priority_of(form);

@@ -14,7 +14,7 @@ pub mod words;
 
 use crate::error::{Error, Halt};
 use crate::lexicon::needs::Needs;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::boundary::{SearchBoundary, Totals};
 use crate::prepare::context::Context;
 
@@ -30,7 +30,7 @@ pub trait Operation<'m> {
     }
 
     /// Works on the prepared text, and keeps the outcome. It may be called again, and then starts afresh.
-    fn scan(&mut self, _prepared: &mut Preparer<'m>, _entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    fn scan(&mut self, _prepared: &mut Prepared<'m>, _entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         Ok(SearchBoundary::default())
     }
 
@@ -40,7 +40,7 @@ pub trait Operation<'m> {
     }
 
     /// Turns the outcome of the last scan into a result.
-    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<Self::Output, Error>;
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<Self::Output, Error>;
 
     /// Whether a result may be made from a guess, and thrown away. If so, [`Self::finish`] must change nothing that
     /// later results depend on, and must leave [`Context::totals`] to [`Self::number`].

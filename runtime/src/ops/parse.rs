@@ -1,17 +1,17 @@
 //! Parses each sentence of a text, and hands the outcome to a report.
 
 use super::Operation;
-use crate::api::grammar::Grammar;
 use crate::engine::search::render::Anchor;
 use crate::error::{Error, Halt};
 use crate::lattice::layout::Layout;
 use crate::lexicon::lookup::Lookup;
 use crate::lexicon::needs::Needs;
+use crate::model::Model;
 use crate::options::Parsing;
 use crate::parse::forest::{Count, Span};
 use crate::parse::sentence::Sentence;
 use crate::parse::{Log, Outcome, Parser, parser};
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::automata::Automata;
 use crate::prepare::boundary::{SearchBoundary, Totals};
 use crate::prepare::context::Context;
@@ -81,8 +81,8 @@ pub struct ParseSentences<'m, R> {
 }
 
 impl<'m, R> ParseSentences<'m, R> {
-    pub fn new(grammar: &'m Grammar, parsing: Parsing, report: R, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        let (automata, parser) = (Automata::new(parsing.lines, lookup)?, parser(parsing, grammar, lookup)?);
+    pub fn new(model: &'m Model, parsing: Parsing, report: R, lookup: &Lookup<'m>) -> Result<Self, Error> {
+        let (automata, parser) = (Automata::new(parsing.lines, lookup)?, parser(parsing, model, lookup)?);
         Ok(Self { automata, parser, best: parsing.best, report, layouts: Vec::new() })
     }
 }
@@ -98,7 +98,7 @@ impl<'m, R: Report> Operation<'m> for ParseSentences<'m, R> {
         self.parser.memory_usage()
     }
 
-    fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         let from = self.automata.begin(prepared, entry.from)?;
         self.layouts.resize_with(self.automata.sentences.len(), Layout::default);
         for (index, layout) in self.layouts.iter_mut().enumerate() {
@@ -112,9 +112,9 @@ impl<'m, R: Report> Operation<'m> for ParseSentences<'m, R> {
     }
 
     /// Parsing waits until here, so that only one forest is held at a time.
-    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<R::Output, Error> {
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<R::Output, Error> {
         self.automata.report(prepared, context);
-        let (Preparer { text: tokens, words, .. }, mut out) = (prepared, R::Output::default());
+        let (Prepared { text: tokens, words, .. }, mut out) = (prepared, R::Output::default());
         for ((number, layout), own) in (context.totals.sentences + 1..).zip(&self.layouts).zip(&self.automata.sentences)
         {
             let types = layout.text.types.strip_suffix(&[STOP]).unwrap_or(&layout.text.types);

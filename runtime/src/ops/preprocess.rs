@@ -3,7 +3,7 @@
 use super::Operation;
 use crate::error::Error;
 use crate::lexicon::needs::Needs;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::context::Context;
 
 pub struct Preprocess;
@@ -19,8 +19,8 @@ impl<'m> Operation<'m> for Preprocess {
         true
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, _: &mut Context) -> Result<String, Error> {
-        let Preparer { text, words, .. } = prepared;
+    fn finish(&mut self, prepared: &mut Prepared<'m>, _: &mut Context) -> Result<String, Error> {
+        let Prepared { text, words, .. } = prepared;
         let (vocabulary, mut out) = (&words.vocabulary, String::with_capacity(3 * text.own));
         vocabulary.spell(&text.types[..text.own], &mut out);
         Ok(out)

@@ -11,7 +11,7 @@ use crate::error::{Error, Halt};
 use crate::lexicon::lookup::Lookup;
 use crate::lexicon::needs::Needs;
 use crate::options::Search;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::boundary::{SearchBoundary, Totals};
 use crate::prepare::context::Context;
 use crate::text::position::{Pos, write_between};
@@ -61,7 +61,7 @@ impl<'m> Operation<'m> for Rewrite<'m> {
         self.searcher.matcher.memory_usage()
     }
 
-    fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         let exit = self.searcher.scan(prepared, entry)?;
         let own = prepared.text.own as u32;
         let resume = self.searcher.keep_leftmost(entry.resume, prepared).max(own);
@@ -80,7 +80,7 @@ impl<'m> Operation<'m> for Rewrite<'m> {
         self.searcher.allows_speculation()
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<String, Error> {
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<String, Error> {
         self.searcher.report(prepared, context);
         let (types, vocabulary) = (&prepared.text.types, &prepared.words.vocabulary);
         let renderer = self.searcher.renderer(prepared);

@@ -12,7 +12,7 @@ use crate::lattice::layout::Layout;
 use crate::lexicon::lookup::Lookup;
 use crate::lexicon::needs::Needs;
 use crate::options::Search;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::automata::Automata;
 use crate::prepare::boundary::{SearchBoundary, Totals};
 use crate::prepare::context::Context;
@@ -49,7 +49,7 @@ impl<'m> Searcher<'m> {
     }
 
     /// Finds the matches of the chunk, and returns the `from` and `covered` of the next.
-    pub fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    pub fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         let Some((automata, layout)) = &mut self.lattice else {
             self.selected.find(&mut self.matcher, &prepared.text, &mut prepared.words, entry.from, entry.covered)?;
             let own = prepared.text.own as u32;
@@ -81,14 +81,14 @@ impl<'m> Searcher<'m> {
 
     /// Keeps the matches that rewriting applies from token `at` on. Returns the token before which the text is then
     /// dealt with: the end of the last match, or of the last sentence.
-    pub fn keep_leftmost(&mut self, at: u32, prepared: &Preparer<'m>) -> u32 {
+    pub fn keep_leftmost(&mut self, at: u32, prepared: &Prepared<'m>) -> u32 {
         let Some((_, layout)) = &self.lattice else { return self.selected.keep_leftmost(at) };
         let renderer = renderer(&self.matcher, Some(layout), prepared);
         self.selected.keep_leftmost_by(Pos::before(at), |&hit| renderer.bounds(hit));
         at.max(self.furthest() as u32)
     }
 
-    pub fn renderer<'a>(&'a self, prepared: &'a Preparer<'m>) -> Renderer<'a, 'm> {
+    pub fn renderer<'a>(&'a self, prepared: &'a Prepared<'m>) -> Renderer<'a, 'm> {
         renderer(&self.matcher, self.lattice.as_ref().map(|(_, layout)| layout), prepared)
     }
 
@@ -103,14 +103,14 @@ impl<'m> Searcher<'m> {
     }
 
     /// Adds the warnings of the last scan to `context`.
-    pub fn report(&self, prepared: &Preparer, context: &mut Context) {
+    pub fn report(&self, prepared: &Prepared, context: &mut Context) {
         if let Some((automata, _)) = &self.lattice {
             automata.report(prepared, context);
         }
     }
 }
 
-fn renderer<'a, 'm>(matcher: &'a Matcher<'m>, layout: Option<&'a Layout>, prepared: &'a Preparer) -> Renderer<'a, 'm> {
+fn renderer<'a, 'm>(matcher: &'a Matcher<'m>, layout: Option<&'a Layout>, prepared: &'a Prepared) -> Renderer<'a, 'm> {
     let mut renderer = matcher.renderer(&prepared.text, &prepared.words.vocabulary);
     renderer.anchors = layout.map(|layout| &layout.anchors[..]);
     renderer

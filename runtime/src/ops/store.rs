@@ -10,7 +10,7 @@ use crate::index::table::has_readings;
 use crate::index::{annex, findings, readings};
 use crate::lexicon::needs::Needs;
 use crate::lexicon::words::Words;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::boundary::SearchBoundary;
 use crate::prepare::context::Context;
 use crate::text::vocabulary::{Kind, SPACE, TokenTypeId};
@@ -100,8 +100,8 @@ impl<'m> Operation<'m> for Store {
         Needs { spans: true, readings: true, census: true, unknown_words: true, ..Needs::default() }
     }
 
-    fn scan(&mut self, prepared: &mut Preparer<'m>, _: &SearchBoundary) -> Result<SearchBoundary, Halt> {
-        let Preparer { text, words, .. } = prepared;
+    fn scan(&mut self, prepared: &mut Prepared<'m>, _: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+        let Prepared { text, words, .. } = prepared;
         (self.round, self.count) = (self.round + 1, 0);
         self.numbers.resize(words.vocabulary.len(), (0, 0));
         self.table.clear();
@@ -116,7 +116,7 @@ impl<'m> Operation<'m> for Store {
         Ok(SearchBoundary::default())
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<Stored, Error> {
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<Stored, Error> {
         let (text, vocabulary, chunk) = (&prepared.text, &prepared.words.vocabulary, context.source);
         let tokens = text.types[..text.own].iter().zip(&text.spans);
         let tokens =

@@ -8,7 +8,7 @@ use super::Operation;
 use crate::error::Error;
 use crate::lexicon::needs::Needs;
 use crate::lexicon::words::Words;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::context::Context;
 use crate::text::vocabulary::{Kind, TokenTypeId};
 
@@ -100,8 +100,8 @@ impl<'m> Operation<'m> for ListWords {
         Needs { readings: true, ..Needs::default() }
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, _: &mut Context) -> Result<Listing, Error> {
-        let Preparer { text, words, .. } = prepared;
+    fn finish(&mut self, prepared: &mut Prepared<'m>, _: &mut Context) -> Result<Listing, Error> {
+        let Prepared { text, words, .. } = prepared;
         let mut listing = Listing::default();
         if std::mem::replace(&mut self.generation, words.lookup.generation) != words.lookup.generation {
             self.seen.clear();

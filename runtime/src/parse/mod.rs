@@ -18,9 +18,9 @@ use self::forest::Forest;
 use self::rcg::Deduction;
 use self::sentence::Sentence;
 use self::transducer::Transducer;
-use crate::api::grammar::Grammar;
 use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
+use crate::model::Model;
 use crate::options::{Algorithm, Parsing};
 
 /// What a parser tells of its work on one sentence.
@@ -47,25 +47,21 @@ pub trait Parser<'m>: Send {
 }
 
 /// Fails if the algorithm cannot take the grammar.
-pub fn parser<'m>(
-    parsing: Parsing,
-    grammar: &'m Grammar,
-    lookup: &Lookup<'m>,
-) -> Result<Box<dyn Parser<'m> + 'm>, Error> {
-    if let Some((clauses, terminals)) = grammar.clauses()? {
+pub fn parser<'m>(parsing: Parsing, model: &'m Model, lookup: &Lookup<'m>) -> Result<Box<dyn Parser<'m> + 'm>, Error> {
+    if let Some((clauses, terminals)) = model.clauses()? {
         return Ok(Box::new(Deduction::new(clauses, terminals, parsing, lookup)?));
     }
     let transducer = || {
-        let (network, transduction) = grammar.transducer()?;
+        let (network, transduction) = model.transducer()?;
         Transducer::new(network, transduction, parsing.max_rounds, lookup)
     };
     Ok(match parsing.algorithm {
-        Algorithm::Auto if grammar.rewrites() => Box::new(transducer()?),
+        Algorithm::Auto if model.rewrites() => Box::new(transducer()?),
         Algorithm::Transducer => Box::new(transducer()?),
-        Algorithm::Auto | Algorithm::Earley => Box::new(Earley::new(grammar.parsable()?, lookup)?),
-        Algorithm::BreadthFirst => Box::new(BreadthFirst::new(grammar.parsable()?, lookup)?),
+        Algorithm::Auto | Algorithm::Earley => Box::new(Earley::new(model.parsable()?, lookup)?),
+        Algorithm::BreadthFirst => Box::new(BreadthFirst::new(model.parsable()?, lookup)?),
         Algorithm::TopDown | Algorithm::DirectionalTopDown | Algorithm::Cyk | Algorithm::DirectionalCyk => {
-            grammar.parsable()?;
+            model.parsable()?;
             return Err(Error::grammar(
                 "this algorithm takes only range concatenation grammars; use --algorithm earley",
             ));

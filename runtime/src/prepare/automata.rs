@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use grammarc_formats::image::Selection;
 
-use super::Preparer;
+use super::Prepared;
 use super::boundary::Totals;
 use super::context::Context;
 use crate::engine::search::{Hit, Matcher};
@@ -82,8 +82,8 @@ impl<'m> Automata<'m> {
     }
 
     /// Finds the sentences of the chunk, from token `from` on. Returns where those of the next chunk start in it.
-    pub fn begin(&mut self, prepared: &mut Preparer<'m>, from: u32) -> Result<u32, Halt> {
-        let Preparer { text, words, imported, dictionary_graphs, .. } = prepared;
+    pub fn begin(&mut self, prepared: &mut Prepared<'m>, from: u32) -> Result<u32, Halt> {
+        let Prepared { text, words, imported, dictionary_graphs, .. } = prepared;
         self.emptied = 0;
         self.paths.clear();
         self.sentences.clear();
@@ -115,7 +115,7 @@ impl<'m> Automata<'m> {
     }
 
     /// Whether the automata may differ from the tokens with their lattice nodes.
-    pub fn is_shaped(&self, prepared: &Preparer) -> bool {
+    pub fn is_shaped(&self, prepared: &Prepared) -> bool {
         let language = &prepared.words.lookup.language;
         language.image.metadata().language.shapes_automata()
             || self.normalization.is_some()
@@ -124,8 +124,8 @@ impl<'m> Automata<'m> {
     }
 
     /// The automaton of sentence number `index` of the chunk.
-    pub fn sentence(&mut self, index: usize, prepared: &mut Preparer<'m>) -> Result<&Sentence, Error> {
-        let Preparer { text, words, imported, .. } = prepared;
+    pub fn sentence(&mut self, index: usize, prepared: &mut Prepared<'m>) -> Result<&Sentence, Error> {
+        let Prepared { text, words, imported, .. } = prepared;
         let (sentence, tokens) = (&mut self.sentence, self.sentences[index].clone());
         match imported {
             Some(imported) => sentence.clone_from(&imported[index]),
@@ -155,7 +155,7 @@ impl<'m> Automata<'m> {
     pub fn lay_out(
         &mut self,
         indexes: Range<usize>,
-        prepared: &mut Preparer<'m>,
+        prepared: &mut Prepared<'m>,
         layout: &mut Layout,
     ) -> Result<(), Error> {
         let shaped = self.is_shaped(prepared);
@@ -183,7 +183,7 @@ impl<'m> Automata<'m> {
     }
 
     /// At the end of a document, tells of the sentences that constraints would have emptied.
-    pub fn report(&self, prepared: &Preparer, context: &mut Context) {
+    pub fn report(&self, prepared: &Prepared, context: &mut Context) {
         let emptied = context.totals.emptied + self.emptied;
         if prepared.text.last && emptied > 0 {
             let sentences = if emptied == 1 { "1 sentence".into() } else { format!("{emptied} sentences") };

@@ -43,7 +43,7 @@ pub struct Window<'w> {
     pub survey: Survey<'w>,
 }
 
-pub struct Preparer<'m> {
+pub struct Prepared<'m> {
     pub words: Words<'m>,
     pub text: Text,
     /// The automata of a `.tfst`.
@@ -59,7 +59,7 @@ pub struct Preparer<'m> {
     replacement: Replacement,
 }
 
-impl<'m> Preparer<'m> {
+impl<'m> Prepared<'m> {
     pub fn new(language: &Language<'m>) -> Result<Self, Error> {
         let lookup = Lookup::new(language.clone());
         let stored = &language.image.metadata().language;

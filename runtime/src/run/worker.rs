@@ -13,7 +13,7 @@ use crate::model::language::Language;
 use crate::ops::Operation;
 use crate::prepare::boundary::{Boundary, Totals};
 use crate::prepare::context::Context;
-use crate::prepare::{Preparer, Window};
+use crate::prepare::{Prepared, Window};
 use crate::util::meter;
 use crate::util::meter::Stage;
 
@@ -21,7 +21,7 @@ use crate::util::meter::Stage;
 const WEIGHT_LIMIT: usize = 48 << 20;
 
 pub struct Worker<'m, V> {
-    preparer: Preparer<'m>,
+    preparer: Prepared<'m>,
     loader: Loader,
     shelf: Shelf,
     operation: V,
@@ -37,7 +37,7 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
         threads: usize,
         operation: impl FnOnce(&Lookup<'m>) -> Result<V, Error>,
     ) -> Result<Self, Error> {
-        let preparer = Preparer::new(language)?;
+        let preparer = Prepared::new(language)?;
         let operation = operation(&preparer.words.lookup)?;
         let mut needs = operation.needs();
 
@@ -66,7 +66,7 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
     /// What the last scan adds to a text dictionary, which must then absorb it.
     pub fn count(&mut self, census: CensusId) -> &[Key] {
         meter::enter(Stage::LookUp);
-        let Preparer { marker, text, words, .. } = &mut self.preparer;
+        let Prepared { marker, text, words, .. } = &mut self.preparer;
         marker.count(text, self.needs, census, words)
     }
 
@@ -86,7 +86,7 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
         let mut exit = match kept {
             Some((text, exit)) => {
                 meter::enter(Stage::LookUp);
-                let Preparer { marker, text: own, words, imported, .. } = &mut self.preparer;
+                let Prepared { marker, text: own, words, imported, .. } = &mut self.preparer;
                 (*own, *imported) = (text, None);
                 marker.apply_census(own, self.needs, window.survey, words);
                 exit
@@ -125,7 +125,7 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
         if !self.language().seeks_misread.load(Ordering::Relaxed) || self.preparer.imported.is_some() {
             return None;
         }
-        let Preparer { text, words, .. } = &self.preparer;
+        let Prepared { text, words, .. } = &self.preparer;
         let in_token = words.vocabulary.first_misread(&text.types[..text.own.min(text.len())]);
         match memchr::memchr(0, source.as_bytes()) {
             Some(nul) => in_token.filter(|&c| source[..nul].contains(c)).or(Some('\0')),

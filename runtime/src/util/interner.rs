@@ -60,6 +60,15 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         size_of_val(&self.items[..]) + self.len() * 12
     }
 
+    /// Forgets all slices but the first `len`.
+    pub fn truncate(&mut self, len: usize) {
+        if len < self.len() {
+            self.items.truncate(self.starts[len] as usize);
+            self.starts.truncate(len + 1);
+            self.table.retain(|id| (*id as usize) < len);
+        }
+    }
+
     /// Forgets all slices but the empty one, which becomes number 0.
     pub fn reset(&mut self) {
         if self.len() != 1 || !self.items.is_empty() {

@@ -13,7 +13,6 @@ pub mod write;
 use std::ops::Range;
 
 use grammarc_formats::image::Repeat;
-use grammarc_formats::network::Network;
 use rustc_hash::FxHashSet;
 
 use self::forms::Forms;
@@ -30,23 +29,14 @@ use crate::lexicon::marker::Survey;
 use crate::lexicon::needs::Needs;
 use crate::lexicon::text_dictionary::TextDictionary;
 use crate::lexicon::words::Words;
-use crate::options::Search;
-use crate::prepare::Preparer;
+use crate::model::Step;
+use crate::prepare::Prepared;
 use crate::prepare::boundary::SearchBoundary;
 use crate::prepare::context::Context;
 use crate::text::splice::{Replacement, Splicer};
 use crate::text::tokenize::Tokenizer;
 use crate::text::vocabulary::{Kind, NEWLINE, SPACE, TokenTypeId};
 use crate::text::{Span, Text};
-
-/// A graph, and how a cascade applies it.
-pub struct Step<'m> {
-    /// What messages call it.
-    pub name: String,
-    pub network: Network<'m>,
-    pub search: Search,
-    pub repeat: Repeat,
-}
 
 /// One search of a step, before its matches are applied.
 pub struct Round<'a, 'm> {
@@ -120,7 +110,7 @@ impl<'m> Cascade<'m> {
     }
 
     /// Applies every step to the prepared text.
-    pub fn run(&mut self, prepared: &mut Preparer<'m>, watch: &mut Watch<'_, 'm>) -> Result<(), Halt> {
+    pub fn run(&mut self, prepared: &mut Prepared<'m>, watch: &mut Watch<'_, 'm>) -> Result<(), Halt> {
         self.tags.clear();
         self.malformed.clear();
         self.origins = Origins::default();
@@ -151,7 +141,7 @@ impl<'m> Cascade<'m> {
         &mut self,
         stage: usize,
         census: &TextDictionary,
-        prepared: &mut Preparer<'m>,
+        prepared: &mut Prepared<'m>,
         watch: &mut Watch<'_, 'm>,
     ) -> Result<(), Halt> {
         let repeat = self.stages[stage].repeat;
@@ -227,8 +217,8 @@ impl<'m> Cascade<'m> {
 
     /// Marks the changed stretches again. Each is widened to the tags or marks around it, which no compound word
     /// crosses, and all are marked as one text.
-    fn mark(&mut self, census: &TextDictionary, prepared: &mut Preparer<'m>) -> Result<(), Halt> {
-        let Preparer { text, words, marker, .. } = prepared;
+    fn mark(&mut self, census: &TextDictionary, prepared: &mut Prepared<'m>) -> Result<(), Halt> {
+        let Prepared { text, words, marker, .. } = prepared;
         let is_barrier = |&token_type: &TokenTypeId| {
             matches!(words.vocabulary.kind(token_type), Kind::Tag | Kind::Sentence | Kind::Stop)
         };
@@ -266,12 +256,12 @@ impl<'m> Operation<'m> for Cascade<'m> {
         self.stages.iter().map(|stage| stage.matcher.memory_usage()).sum()
     }
 
-    fn scan(&mut self, prepared: &mut Preparer<'m>, _: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    fn scan(&mut self, prepared: &mut Prepared<'m>, _: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         self.run(prepared, &mut |_, _| Ok(()))?;
         Ok(SearchBoundary::default())
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, place: &mut Context) -> Result<String, Error> {
+    fn finish(&mut self, prepared: &mut Prepared<'m>, place: &mut Context) -> Result<String, Error> {
         for (stage, text) in &self.malformed {
             let name = &self.stages[*stage].name;
             place.notes.push(format!("{name}: \"{text}\" is no lexical tag, and stays plain text"));

@@ -7,9 +7,10 @@ use super::search_result::SearchResult;
 use crate::error::{Error, Halt};
 use crate::lexicon::lookup::Lookup;
 use crate::lexicon::needs::Needs;
+use crate::model::Step;
 use crate::ops::Operation;
-use crate::ops::cascade::{Cascade, Format, Round, Step};
-use crate::prepare::Preparer;
+use crate::ops::cascade::{Cascade, Format, Round};
+use crate::prepare::Prepared;
 use crate::prepare::boundary::SearchBoundary;
 use crate::prepare::context::Context;
 
@@ -53,7 +54,7 @@ impl<'m> Operation<'m> for ExplainCascade<'m> {
         self.cascade.memory_usage() + self.explainers.iter().flatten().map(Explainer::memory_usage).sum::<usize>()
     }
 
-    fn scan(&mut self, prepared: &mut Preparer<'m>, _: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    fn scan(&mut self, prepared: &mut Prepared<'m>, _: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         let Self { cascade, explainers, failures, report } = self;
         let (mut last, mut number) = (None, 0);
         report.clear();
@@ -76,7 +77,7 @@ impl<'m> Operation<'m> for ExplainCascade<'m> {
         Ok(SearchBoundary::default())
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<String, Error> {
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<String, Error> {
         let mut report = std::mem::take(&mut self.report) + "result\n";
         indent(&self.cascade.finish(prepared, context)?, &mut report);
         Ok(report)

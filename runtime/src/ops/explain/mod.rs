@@ -22,7 +22,7 @@ use crate::error::{Error, Halt};
 use crate::lexicon::lookup::Lookup;
 use crate::lexicon::needs::Needs;
 use crate::options::Search;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::boundary::{SearchBoundary, Totals};
 use crate::prepare::context::Context;
 
@@ -64,7 +64,7 @@ impl<'m> Operation<'m> for Explain<'m> {
         self.locate.memory_usage() + self.explainer.memory_usage()
     }
 
-    fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         let exit = self.locate.scan(prepared, entry)?;
         let (matcher, hits, lattice) = self.locate.outcome();
         let result = SearchResult { matcher, hits, tokens: &prepared.text, lattice };
@@ -76,7 +76,7 @@ impl<'m> Operation<'m> for Explain<'m> {
         self.locate.counted()
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<String, Error> {
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<String, Error> {
         self.locate.finish(prepared, context)?;
         Ok(std::mem::take(&mut self.report))
     }

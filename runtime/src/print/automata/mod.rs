@@ -10,7 +10,7 @@ use grammarc_formats::dela::Entry;
 
 pub use self::labels::Labels;
 use crate::lattice::sentence::Sentence;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::context::Context;
 use crate::text::offsets::json_offsets;
 use crate::util::escape::{dot_string, json_string, number};
@@ -36,7 +36,7 @@ fn numbers<const N: usize>(parts: [(&str, usize); N], out: &mut String) {
 }
 
 /// The tokens of a sentence, spelled.
-fn text(sentence: &Sentence, prepared: &Preparer) -> String {
+fn text(sentence: &Sentence, prepared: &Prepared) -> String {
     let mut text = String::new();
     prepared.words.vocabulary.write_text(&prepared.text.types[sentence.tokens.clone()], &mut text);
     text
@@ -46,7 +46,7 @@ pub fn jsonl(
     number: u64,
     sentence: &Sentence,
     labels: &mut Labels,
-    prepared: &mut Preparer,
+    prepared: &mut Prepared,
     context: &mut Context,
     out: &mut String,
 ) {
@@ -76,7 +76,7 @@ pub fn jsonl(
     out.push_str("]}\n");
 }
 
-pub fn dot(number: u64, sentence: &Sentence, labels: &mut Labels, prepared: &mut Preparer, out: &mut String) {
+pub fn dot(number: u64, sentence: &Sentence, labels: &mut Labels, prepared: &mut Prepared, out: &mut String) {
     let _ = write!(out, "digraph sentence{number} {{\n  label=");
     dot_string(text(sentence, prepared).trim(), out);
     let _ = writeln!(out, ";\n  rankdir=LR;\n  node [shape=circle];\n  {} [shape=doublecircle];", sentence.states - 1);

@@ -6,7 +6,7 @@ use crate::lattice::sentence::Sentence;
 use crate::lexicon::lookup::Lookup;
 use crate::lexicon::needs::Needs;
 use crate::ops::Operation;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::automata::Automata;
 use crate::prepare::boundary::{SearchBoundary, Totals};
 use crate::prepare::context::Context;
@@ -46,13 +46,13 @@ impl<'m> Operation<'m> for PrintAutomata<'m> {
         self.labels.memory_usage()
     }
 
-    fn scan(&mut self, prepared: &mut Preparer<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         let from = self.automata.begin(prepared, entry.from)?;
         self.built.clear();
         for index in 0..self.automata.sentences.len() {
             self.built.push(self.automata.sentence(index, prepared)?.clone());
         }
-        let Preparer { text, words, .. } = prepared;
+        let Prepared { text, words, .. } = prepared;
         self.chars = text.types[..text.own].iter().map(|&token_type| words.vocabulary.chars(token_type) as u64).sum();
         Ok(SearchBoundary { from, ..SearchBoundary::default() })
     }
@@ -61,7 +61,7 @@ impl<'m> Operation<'m> for PrintAutomata<'m> {
         Totals { chars: self.chars, ..self.automata.counted() }
     }
 
-    fn finish(&mut self, prepared: &mut Preparer<'m>, context: &mut Context) -> Result<Printed, Error> {
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<Printed, Error> {
         self.automata.report(prepared, context);
         let (labels, mut out) = (&mut self.labels, String::new());
         let numbered = (context.totals.sentences + 1..).zip(&self.built);

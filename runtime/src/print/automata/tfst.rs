@@ -12,7 +12,7 @@ use tempfile::SpooledTempFile;
 use super::{Labels, numbers, text};
 use crate::engine::search::render::{first_char, last_char};
 use crate::lattice::sentence::Sentence;
-use crate::prepare::Preparer;
+use crate::prepare::Prepared;
 use crate::prepare::context::Context;
 use crate::text::position::Pos;
 use crate::text::vocabulary::TokenTypeId;
@@ -37,7 +37,7 @@ struct Parts {
 }
 
 impl Chunk {
-    pub fn new(sentences: &[Sentence], labels: &mut Labels, prepared: &mut Preparer, context: &Context) -> Self {
+    pub fn new(sentences: &[Sentence], labels: &mut Labels, prepared: &mut Prepared, context: &Context) -> Self {
         let mut chunk = Self { starts_document: context.first, tokens: Vec::new(), sentences: Vec::new() };
         let mut indexes: FxHashMap<TokenTypeId, usize> = FxHashMap::default();
         let (mut at, mut chars) = (0, context.totals.chars);
@@ -68,7 +68,7 @@ impl Chunk {
 }
 
 /// Appends the states of a sentence, then its tags.
-fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Preparer, out: &mut String) {
+fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Prepared, out: &mut String) {
     let (mut tags, mut count) = (String::with_capacity(128 * sentence.transitions.len()), 0);
     let mut known: FxHashMap<(Arc<str>, Pos, Pos), usize> = FxHashMap::default();
     known.reserve(64);
