@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::sentence::{Sentence, Transition};
 use crate::engine::Dialect;
-use crate::engine::alphabet::classes::{Classes, SPACE};
+use crate::engine::alphabet::classes::{ClassId, Classes};
 use crate::engine::dfa::first_sets::FirstSets;
-use crate::engine::dfa::{ACCEPTS, Dfa, START, STOPS, Step, UNBOUNDED};
+use crate::engine::dfa::{Dfa, DfaState};
 use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
 use crate::lexicon::words::Words;
@@ -49,22 +49,25 @@ impl<'m> Constraint<'m> {
 
     fn step(
         &mut self,
-        mut state: Step,
+        mut state: DfaState,
         spaced: bool,
         token_type: TokenTypeId,
         words: &mut Words,
-    ) -> Result<Step, Error> {
+    ) -> Result<DfaState, Error> {
         let class = self.classes.of(token_type, &words.vocabulary, &mut words.lookup)?;
         if spaced {
-            state = self.dfa.step(state, SPACE, &mut self.classes, &mut self.first_sets);
+            state = self.dfa.next_state(state, ClassId::SPACE, &mut self.classes, &mut self.first_sets);
         }
-        if state & (STOPS | ACCEPTS) == 0 {
-            state = self.dfa.step(state, class, &mut self.classes, &mut self.first_sets);
+        if !state.stops() && !state.accepts() {
+            state = self.dfa.next_state(state, class, &mut self.classes, &mut self.first_sets);
         }
-        match state & UNBOUNDED {
-            0 => Ok(state),
-            _ => Err(Error::limit(format!("the constraint {} has too many paths at once", self.network.graph_name(0)))),
+        if state.gave_up() {
+            return Err(Error::limit(format!(
+                "the constraint {} has too many paths at once",
+                self.network.graph_name(0)
+            )));
         }
+        Ok(state)
     }
 }
 
@@ -92,7 +95,7 @@ pub fn apply(
 ) -> Result<Option<Sentence>, Error> {
     let readings = Sentence { transitions: split_readings(sentence, words), ..sentence.clone() };
     constraints.iter_mut().for_each(|constraint| constraint.begin(words));
-    let mut sets: Interner<(u32, Step)> = Interner::with_empty();
+    let mut sets: Interner<(u32, DfaState)> = Interner::with_empty();
     // For each state of the sentence, its copies in the product: (set of matches under way, number).
     let mut copies: Vec<Vec<(u32, u32)>> = vec![Vec::new(); sentence.states as usize];
     copies[0].push((0, 0));
@@ -105,11 +108,11 @@ pub fn apply(
                 let spaced = ends[state as usize].is_some_and(|end| end < transition.start);
                 let old = sets.get(under_way).iter().map(|&(index, step)| (index, step, spaced));
                 set.clear();
-                let new = (0..constraints.len() as u32).map(|index| (index, START, false));
+                let new = (0..constraints.len() as u32).map(|index| (index, DfaState::START, false));
                 for (index, step, spaced) in old.chain(new) {
                     match constraints[index as usize].step(step, spaced, transition.token_type, words)? {
-                        step if step & ACCEPTS != 0 => continue 'transitions,
-                        step if step & STOPS == 0 => set.push((index, step)),
+                        step if step.accepts() => continue 'transitions,
+                        step if !step.stops() => set.push((index, step)),
                         _ => {}
                     }
                 }

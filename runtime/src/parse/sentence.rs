@@ -4,7 +4,7 @@ use grammarc_formats::label::Test;
 use grammarc_formats::network::{Arc, Input};
 
 use super::forest::{Span, Word};
-use crate::engine::alphabet::classes::{ClassId, Classes, END};
+use crate::engine::alphabet::classes::{ClassId, Classes};
 use crate::error::Error;
 use crate::lexicon::words::Words;
 use crate::text::vocabulary::TokenTypeId;
@@ -44,7 +44,7 @@ impl Sentence<'_, '_> {
     /// What can be read at `at`.
     pub fn class(&mut self, at: u32, classes: &mut Classes) -> Result<ClassId, Error> {
         let Words { vocabulary, lookup } = &mut *self.words;
-        self.types.get(at as usize).map_or(Ok(END), |&token_type| classes.of(token_type, vocabulary, lookup))
+        self.types.get(at as usize).map_or(Ok(ClassId::END), |&token_type| classes.of(token_type, vocabulary, lookup))
     }
 
     /// The first position that no path gets past, whatever the order of the grammar's labels.
@@ -55,7 +55,7 @@ impl Sentence<'_, '_> {
             if reached[at as usize] {
                 furthest = self.skip_space(at);
                 let class = self.class(furthest, classes)?;
-                for step in classes.moves(class).iter().filter(|step| step.set != 0) {
+                for step in classes.moves(class).iter().filter(|step| step.is_readable()) {
                     reached[(furthest + step.len) as usize] = true;
                 }
             }
@@ -82,7 +82,7 @@ impl Sentence<'_, '_> {
             .filter(|edge| word.span.start + edge.len == word.span.end)
         {
             let class = classes.of(edge.token_type, vocabulary, lookup)?;
-            if !classes.firsts(class).contains(arc.input) {
+            if !classes.first_inputs(class).contains(arc.input) {
                 continue;
             }
             vocabulary.text(edge.token_type).clone_into(&mut word.form);

@@ -7,7 +7,7 @@ use grammarc_formats::network::{Graph, GraphId, Input, LabelId, Network, StateId
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::labels::{Label, Labels, reads_unknown_words};
-use super::morphological::{Ending, Initials, Passage};
+use super::morphological::{Ending, Initials, SpanOutcome};
 use crate::error::Error;
 use crate::model::language::Language;
 use crate::util::interner::Interner;
@@ -55,7 +55,7 @@ pub struct CharDfa<'m> {
     /// The steps by [`NEAR`] characters, for each state; [`UNKNOWN`] if not built.
     near: Vec<u32>,
     steps: FxHashMap<(u32, char), u32>,
-    passages: Vec<Option<Box<[Passage]>>>,
+    passages: Vec<Option<Box<[SpanOutcome]>>>,
     /// For each zone that went on past a token, the characters that any of its labels may read.
     alphabets: FxHashMap<GraphId, Initials>,
     stacks: Interner<StateId>,
@@ -104,7 +104,7 @@ impl<'m> CharDfa<'m> {
     }
 
     /// What becomes of the zones that get through `token`, by zone.
-    pub fn read(&mut self, token: &str, labels: &mut Labels, language: &Language) -> Result<&[Passage], Error> {
+    pub fn read(&mut self, token: &str, labels: &mut Labels, language: &Language) -> Result<&[SpanOutcome], Error> {
         let mut state = if self.states.len() > 1 { START } else { DEAD };
         for c in token.chars() {
             if state == DEAD {
@@ -212,10 +212,10 @@ impl<'m> CharDfa<'m> {
         }
     }
 
-    fn summarize(&mut self, state: u32, labels: &mut Labels, language: &Language) -> Result<Vec<Passage>, Error> {
+    fn summarize(&mut self, state: u32, labels: &mut Labels, language: &Language) -> Result<Vec<SpanOutcome>, Error> {
         let mut passages = Vec::new();
         for threads in self.states.get(state).chunk_by(|a, b| a.0 == b.0) {
-            let mut passage = Passage { ending: Ending::No, ..Passage::unknown(threads[0].0) };
+            let mut passage = SpanOutcome { ending: Ending::No, ..SpanOutcome::unknown(threads[0].0) };
             // Weights choose among the results of a call, so a plain path may lose to one that ends elsewhere.
             let weighted = self.network.graph(passage.zone).flags & Graph::WEIGHTED != 0;
             for &(_, thread) in threads {
@@ -234,7 +234,7 @@ impl<'m> CharDfa<'m> {
                 passage.ending = passage.ending.max(ending);
             }
             if passage.ending == Ending::Unknown {
-                passage = Passage::unknown(passage.zone);
+                passage = SpanOutcome::unknown(passage.zone);
             } else if passage.followers != Initials::NONE {
                 passage.later = match self.alphabets.entry(passage.zone) {
                     Entry::Occupied(known) => *known.get(),

@@ -6,20 +6,27 @@ use rustc_hash::FxHashMap;
 
 use super::finder::Finder;
 use super::labels::{Labels, reads_unknown_words};
-use super::morphological::{Ending, Initials, Passage, Zones};
+use super::morphological::{Ending, Initials, SpanOutcome, Zones};
 use super::sets::{Set, SetId, Sets};
 use crate::engine::Dialect;
 use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
 use crate::text::vocabulary::{Edge, Kind, TokenTypeId, Vocabulary};
+use crate::util::id::define_id;
 use crate::util::interner::Interner;
 
-pub type ClassId = u32;
+define_id! {
+    /// The token types that a network cannot tell apart.
+    pub struct ClassId;
+}
 
-/// The class of the end of the document, where nothing can be read.
-pub const END: ClassId = 0;
-pub const SPACE: ClassId = 1;
-pub const UNKNOWN: ClassId = u32::MAX;
+impl ClassId {
+    /// The class of the end of the document, where nothing can be read.
+    pub const END: Self = Self(0);
+    pub const SPACE: Self = Self(1);
+}
+
+const UNKNOWN: ClassId = ClassId(u32::MAX);
 
 /// The length of "...".
 pub const ELLIPSIS: u32 = 3;
@@ -36,11 +43,19 @@ pub struct Move {
     initial: Initials,
 }
 
+impl Move {
+    /// Whether any label or morphological span can take this move.
+    #[inline]
+    pub fn is_readable(&self) -> bool {
+        self.set != SetId::EMPTY
+    }
+}
+
 pub struct Classes<'m> {
     dialect: Dialect,
     pub labels: Labels<'m>,
     zones: Option<Zones<'m>>,
-    passages: Interner<Passage>,
+    passages: Interner<SpanOutcome>,
     finder: Finder<'m>,
     /// That of the readings from which `of_type` was made.
     generation: u32,
@@ -75,7 +90,7 @@ impl<'m> Classes<'m> {
             of_type: Vec::new(),
             small: Vec::new(),
             moves,
-            firsts: vec![0, 0],
+            firsts: vec![SetId::EMPTY; 2],
             sets: Sets::default(),
             by_ambiguity_class: FxHashMap::default(),
             views: Interner::default(),
@@ -134,7 +149,7 @@ impl<'m> Classes<'m> {
     /// The class of `token_type`, or 255 if it is larger or has not been computed.
     #[inline]
     pub fn known(&self, token_type: TokenTypeId) -> ClassId {
-        self.small[token_type].into()
+        ClassId(self.small[token_type].into())
     }
 
     /// A class in which `input` alone is read.
@@ -156,12 +171,12 @@ impl<'m> Classes<'m> {
     /// What can be read at a position of this class. The first move reads the token itself.
     #[inline]
     pub fn moves(&self, class: ClassId) -> &[Move] {
-        self.moves.get(class)
+        self.moves.get(class.0)
     }
 
     #[inline]
-    pub fn firsts(&self, class: ClassId) -> Set<'_> {
-        self.sets.get(self.firsts[class as usize])
+    pub fn first_inputs(&self, class: ClassId) -> Set<'_> {
+        self.sets.get(self.firsts[class])
     }
 
     #[inline]
@@ -170,7 +185,7 @@ impl<'m> Classes<'m> {
     }
 
     /// What becomes of a zone that starts at a token of this class; `None` if only reading its letters can tell.
-    pub fn passage(&self, class: ClassId, zone: GraphId) -> Option<Passage> {
+    pub fn span_outcome(&self, class: ClassId, zone: GraphId) -> Option<SpanOutcome> {
         let passages = self.passages.get(self.moves(class).first()?.passages);
         let index = passages.binary_search_by_key(&zone, |passage| passage.zone).ok()?;
         Some(passages[index]).filter(|passage| passage.ending != Ending::Unknown)
@@ -202,7 +217,7 @@ impl<'m> Classes<'m> {
             Dialect::Tokens | Dialect::Lattice => kind.is_separator(),
         };
         let class = if is_space {
-            SPACE
+            ClassId::SPACE
         } else if vocabulary.edges(token_type).is_empty() {
             self.of_plain(token_type, vocabulary, lookup)?
         } else {
@@ -214,7 +229,7 @@ impl<'m> Classes<'m> {
                 let set = self.without_longer_compounds(own.set, *edge, token_type, vocabulary, lookup)?;
                 if moves.is_empty() {
                     moves.push(Move { len: edge.len, set, ..own });
-                } else if set != 0 {
+                } else if set != SetId::EMPTY {
                     moves.push(Move { len: edge.len, set, ..Move::default() });
                 }
             }
@@ -224,7 +239,7 @@ impl<'m> Classes<'m> {
         };
         self.labels.check_filters()?;
         self.of_type[token_type] = class;
-        self.small[token_type] = class.min(255) as u8;
+        self.small[token_type] = class.0.min(255) as u8;
         Ok(class)
     }
 
@@ -244,7 +259,7 @@ impl<'m> Classes<'m> {
         let is_compound = |edge: &Edge| vocabulary.kind(edge.token_type) == Kind::Compound;
         // To `<CDIC>`, a digit or a symbol that has an entry is a compound word too.
         let is_sign = matches!(vocabulary.kind(edge.token_type), Kind::Digit | Kind::Symbol);
-        if set == 0 || self.dialect == Dialect::Lattice || !(is_compound(&edge) || is_sign) {
+        if set == SetId::EMPTY || self.dialect == Dialect::Lattice || !(is_compound(&edge) || is_sign) {
             return Ok(set);
         }
         let mut kept = set;
@@ -281,7 +296,7 @@ impl<'m> Classes<'m> {
 
     /// For the class of a full stop, the `<PNC>` labels that read it.
     #[inline]
-    pub fn signs(&self, class: ClassId) -> &[u32] {
+    pub fn ellipsis_labels(&self, class: ClassId) -> &[u32] {
         match self.moves(class) {
             [_, ellipsis] if self.dialect == Dialect::Preprocessing => self.set(ellipsis.set).inputs,
             _ => &[],
@@ -289,8 +304,8 @@ impl<'m> Classes<'m> {
     }
 
     fn class(&mut self, moves: &[Move]) -> ClassId {
-        let class = self.moves.intern(moves);
-        if class as usize == self.firsts.len() {
+        let class = ClassId(self.moves.intern(moves));
+        if class.index() == self.firsts.len() {
             self.set.clear();
             self.set.extend(moves.iter().flat_map(|step| self.sets.get(step.set).inputs));
             let firsts = self.sets.intern(&mut self.set);

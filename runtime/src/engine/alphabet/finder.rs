@@ -116,7 +116,7 @@ impl<'m> Finder<'m> {
             (self.needs_readings && self.dialect != Dialect::Preprocessing) || vocabulary.kind(token_type) == Kind::Tag;
         let features = lookup.features(token_type, read, vocabulary);
         match self.by_ambiguity_class.get(features.ambiguity_class as usize) {
-            Some(&Some(Settled { common, open: 0 }))
+            Some(&Some(Settled { common, open: SetId::EMPTY }))
                 if !(self.named.may_hold(features.literal) | self.may_name_lemma(features)) =>
             {
                 Ok(common)
@@ -197,7 +197,7 @@ impl<'m> Finder<'m> {
                 }
             }
         }
-        if open != 0 {
+        if open != SetId::EMPTY {
             self.try_labels(sets.get(open).inputs, subject, labels, found)?;
         }
         Ok(common)

@@ -63,7 +63,7 @@ pub enum Ending {
 
 /// What becomes of a zone in the token at which it starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Passage {
+pub struct SpanOutcome {
     pub zone: GraphId,
     pub ending: Ending,
     /// The next tokens into which the zone may go on.
@@ -72,7 +72,7 @@ pub struct Passage {
     pub later: Initials,
 }
 
-impl Passage {
+impl SpanOutcome {
     pub fn unknown(zone: GraphId) -> Self {
         Self { zone, ending: Ending::Unknown, followers: Initials::NONE, later: Initials::NONE }
     }
@@ -82,7 +82,7 @@ pub struct Zones<'m> {
     char_dfa: CharDfa<'m>,
     /// Labels that read dictionary words, each with a zone that it opens.
     by_words: Vec<(Arc<Label>, GraphId)>,
-    passages: Vec<Passage>,
+    passages: Vec<SpanOutcome>,
 }
 
 impl<'m> Zones<'m> {
@@ -104,7 +104,7 @@ impl<'m> Zones<'m> {
         vocabulary: &Vocabulary,
         labels: &mut Labels,
         lookup: &mut Lookup,
-    ) -> Result<&[Passage], Error> {
+    ) -> Result<&[SpanOutcome], Error> {
         let (Self { char_dfa, by_words, passages }, token) = (self, vocabulary.text(token_type));
         passages.clear();
         if !by_words.is_empty() {
@@ -112,7 +112,7 @@ impl<'m> Zones<'m> {
             for (label, zone) in by_words.iter() {
                 let negated = matches!(label.test, Test::Mask { negated: true, .. });
                 let opens = |entry: &Entry| label.accepts_entry(&entry.form, &entry.lemma, &entry.codes) != negated;
-                passages.extend((goes_on || entries.iter().any(opens)).then(|| Passage::unknown(*zone)));
+                passages.extend((goes_on || entries.iter().any(opens)).then(|| SpanOutcome::unknown(*zone)));
             }
         }
         passages.extend(char_dfa.read(token, labels, &lookup.language)?);

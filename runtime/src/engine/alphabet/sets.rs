@@ -2,10 +2,17 @@
 
 use grammarc_formats::network::Arc;
 
+use crate::util::id::define_id;
 use crate::util::interner::Interner;
 
-/// 0 is the empty set.
-pub type SetId = u32;
+define_id! {
+/// A set of inputs, in [`Sets`].
+pub struct SetId;
+}
+
+impl SetId {
+    pub const EMPTY: Self = Self(0);
+}
 
 /// Packed [`Input`](grammarc_formats::network::Input)s, sorted.
 #[derive(Clone, Copy)]
@@ -23,7 +30,7 @@ fn mask_of(inputs: &[u32]) -> u128 {
 impl<'a> Set<'a> {
     /// A set that has no number.
     pub fn unnumbered(inputs: &'a [u32]) -> Self {
-        Self { id: SetId::MAX, inputs, mask: mask_of(inputs) }
+        Self { id: SetId(u32::MAX), inputs, mask: mask_of(inputs) }
     }
 
     #[inline]
@@ -59,7 +66,7 @@ impl Default for Sets {
 impl Sets {
     #[inline]
     pub fn get(&self, id: SetId) -> Set<'_> {
-        Set { id, inputs: self.inputs.get(id), mask: self.masks[id as usize] }
+        Set { id, inputs: self.inputs.get(id.0), mask: self.masks[id] }
     }
 
     /// Numbers the set of `list`, and empties that.
@@ -71,7 +78,7 @@ impl Sets {
             self.masks.push(mask_of(list));
         }
         list.clear();
-        id
+        SetId(id)
     }
 
     pub fn memory_usage(&self) -> usize {

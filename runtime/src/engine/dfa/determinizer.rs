@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::first_sets::FirstSets;
-use crate::engine::alphabet::classes::{ClassId, Classes, SPACE};
-use crate::engine::alphabet::morphological::{Ending, Initials, Passage};
+use crate::engine::alphabet::classes::{ClassId, Classes};
+use crate::engine::alphabet::morphological::{Ending, Initials, SpanOutcome};
 use crate::util::interner::Interner;
 
 /// How deep, and how wide, the calls of a context are searched for a path of one token.
@@ -48,7 +48,7 @@ impl Thread {
 struct Crossing {
     /// The state after the zone.
     exit: StateId,
-    /// As in [`Passage`].
+    /// As in [`SpanOutcome`].
     followers: Initials,
     later: Initials,
 }
@@ -137,10 +137,10 @@ impl<'m> Determinizer<'m> {
                 IN_ZONE => self.cross(thread, classes.initial(class))?,
                 IN_NUMBER if classes.is_digit(class) => self.next.push(thread),
                 // Only a preprocessing graph meets two spaces, and only the exact engine counts them.
-                0 if thread.spaced && class == SPACE => return None,
+                0 if thread.spaced && class == ClassId::SPACE => return None,
                 0 | IN_NUMBER => {
-                    let thread = Thread { wait: 0, spaced: thread.spaced || class == SPACE, ..thread };
-                    self.next.extend((class == SPACE).then_some(thread));
+                    let thread = Thread { wait: 0, spaced: thread.spaced || class == ClassId::SPACE, ..thread };
+                    self.next.extend((class == ClassId::SPACE).then_some(thread));
                     self.pending.push(thread);
                 }
                 wait => self.next.push(Thread { wait: wait - 1, ..thread }),
@@ -175,7 +175,7 @@ impl<'m> Determinizer<'m> {
         (!self.whole).then(|| {
             self.noticed.sort_unstable();
             self.noticed.dedup();
-            self.noticed.push([(class == SPACE).into(), classes.is_digit(class).into()]);
+            self.noticed.push([(class == ClassId::SPACE).into(), classes.is_digit(class).into()]);
             classes.view(self.noticed.as_flattened())
         })
     }
@@ -210,12 +210,12 @@ impl<'m> Determinizer<'m> {
         if self.network.is_final(thread.state) {
             let Frame { resume, below, .. } = self.frames[thread.stack as usize];
             match thread.stack {
-                0 => self.accepts |= class == SPACE && !thread.spaced,
+                0 => self.accepts |= class == ClassId::SPACE && !thread.spaced,
                 FORGOTTEN => return None,
                 _ => self.pending.push(Thread { state: resume, stack: below, ..thread }),
             }
         }
-        for index in first_sets.unlabelled(thread.state, classes.firsts(class)) {
+        for index in first_sets.unlabelled(thread.state, classes.first_inputs(class)) {
             self.pass(thread, first_sets.arc(index), class, classes, first_sets)?;
         }
         self.read(thread, class, classes);
@@ -240,7 +240,7 @@ impl<'m> Determinizer<'m> {
             Input::Space | Input::LeftContext => self.pending.push(Thread { spaced: false, ..onward }),
             Input::Letters(zone) => {
                 self.whole = true;
-                let Passage { ending, followers, later, .. } = classes.passage(class, zone)?;
+                let SpanOutcome { ending, followers, later, .. } = classes.span_outcome(class, zone)?;
                 if ending != Ending::No {
                     self.next.push(Thread { spaced: false, ..onward });
                 }
@@ -254,8 +254,8 @@ impl<'m> Determinizer<'m> {
                 self.pending.push(Thread { state: self.network.graph(graph).start, stack, ..thread });
             }
             Input::Ahead(graph) | Input::NotAhead(graph) => {
-                let fails =
-                    class != SPACE && self.refuses(arc, self.network.graph(graph).start, class, classes, first_sets);
+                let fails = class != ClassId::SPACE
+                    && self.refuses(arc, self.network.graph(graph).start, class, classes, first_sets);
                 self.whole = true;
                 self.pending.extend((!fails).then_some(onward));
             }
@@ -277,7 +277,9 @@ impl<'m> Determinizer<'m> {
             return known;
         }
         let refused = match arc.input() {
-            Input::Ahead(_) => !self.network.is_nullable(start) && !first_sets.can_read(start, classes.firsts(class)),
+            Input::Ahead(_) => {
+                !self.network.is_nullable(start) && !first_sets.can_read(start, classes.first_inputs(class))
+            }
             _ => self.ends_with(start, class, classes, MAX_CALLS),
         };
         self.refusals.insert((arc.input, class), refused);
@@ -287,10 +289,10 @@ impl<'m> Determinizer<'m> {
     /// Takes the arcs whose labels read the token.
     #[inline]
     fn read(&mut self, thread: Thread, class: ClassId, classes: &Classes) {
-        for step in classes.moves(class).iter().filter(|step| step.set != 0) {
+        for step in classes.moves(class).iter().filter(|step| step.is_readable()) {
             classes.set(step.set).for_each_match(self.network.arcs(thread.state), |arc| {
                 self.noticed.push([arc.input, step.len]);
-                self.whole |= classes.signs(class).contains(&arc.input);
+                self.whole |= classes.ellipsis_labels(class).contains(&arc.input);
                 let wait = if let Input::Number(_) = arc.input() { IN_NUMBER } else { step.len - 1 };
                 self.next.extend(arc.reads().then_some(Thread { state: arc.target, wait, spaced: false, ..thread }));
             });
@@ -306,7 +308,7 @@ impl<'m> Determinizer<'m> {
             classes.set(step.set).for_each_match(arcs, |arc| {
                 ends |= is_last(arc)
                     && matches!(arc.input(), Input::Label(_))
-                    && !classes.signs(class).contains(&arc.input);
+                    && !classes.ellipsis_labels(class).contains(&arc.input);
             });
         }
         let mut unlabelled = arcs.iter().take_while(|arc| !arc.reads()).take(MAX_BRANCHES);

@@ -6,6 +6,7 @@
 
 pub mod determinizer;
 pub mod first_sets;
+mod state;
 
 use grammarc_formats::network::Network;
 use rustc_hash::FxHashMap;
@@ -15,24 +16,12 @@ use self::first_sets::FirstSets;
 use super::alphabet::classes::{ClassId, Classes};
 use crate::util::interner::Interner;
 
-/// A state's number, shifted left over the flags below. 0 is a transition not yet built.
-pub type Step = u32;
-
-/// A match may end after the token just read.
-pub const ACCEPTS: Step = 1;
-/// No more tokens need be read. With [`UNBOUNDED`], because the automaton gave up.
-pub const STOPS: Step = 2;
-/// A match may end anywhere from here on.
-pub const UNBOUNDED: Step = 4;
-const FLAG_BITS: u32 = 3;
-pub const START: Step = 1 << FLAG_BITS;
-pub const DEAD: Step = STOPS;
-pub const GIVE_UP: Step = ACCEPTS | STOPS | UNBOUNDED;
+pub use self::state::DfaState;
 
 /// A step, and what the exact engine would make of the same token.
 #[derive(Clone, Copy, Default)]
 pub struct Transition {
-    pub step: Step,
+    pub step: DfaState,
     /// Equal for classes in which the paths of the state find the same labels, so that the exact engine cannot tell
     /// them apart there; or [`WHOLE`].
     pub view: u32,
@@ -66,19 +55,19 @@ impl<'m> Dfa<'m> {
         Self {
             determinizer,
             states,
-            dense: [DEAD, 0].map(|step| [Transition { step, view: WHOLE }; DENSE]).concat(),
+            dense: [DfaState::DEAD, DfaState::UNKNOWN].map(|step| [Transition { step, view: WHOLE }; DENSE]).concat(),
             sparse: FxHashMap::default(),
             built: 0,
         }
     }
 
     /// Empties the cache but for the state of `step`, and returns that state's new step.
-    pub fn restart_from(&mut self, step: Step) -> Step {
-        let threads = self.states.get(step >> FLAG_BITS).to_vec();
+    pub fn restart_from(&mut self, step: DfaState) -> DfaState {
+        let threads = self.states.get(step.row()).to_vec();
         *self = Self::with(self.determinizer.take_stacks());
         let state = self.states.intern(&threads);
         self.dense.resize(self.states.len() * DENSE, Transition::default());
-        state << FLAG_BITS | step & ACCEPTS
+        DfaState::live(state, step.accepts())
     }
 
     /// The memory that [`Self::restart_from`] keeps, in bytes.
@@ -87,8 +76,8 @@ impl<'m> Dfa<'m> {
     }
 
     /// The paths of the state of `step`, as a hash that outlasts [`Self::restart_from`]. It is never 0.
-    pub fn signature(&self, step: Step) -> u64 {
-        self.states.get(step >> FLAG_BITS).iter().fold(0, |hash, thread| thread.mix(hash)) | 1
+    pub fn signature(&self, step: DfaState) -> u64 {
+        self.states.get(step.row()).iter().fold(0, |hash, thread| thread.mix(hash)) | 1
     }
 
     pub fn memory_usage(&self) -> usize {
@@ -99,31 +88,37 @@ impl<'m> Dfa<'m> {
     }
 
     #[inline]
-    pub fn step(&mut self, from: Step, class: ClassId, classes: &mut Classes, first_sets: &mut FirstSets<'m>) -> Step {
+    pub fn next_state(
+        &mut self,
+        from: DfaState,
+        class: ClassId,
+        classes: &mut Classes,
+        first_sets: &mut FirstSets<'m>,
+    ) -> DfaState {
         self.transition(from, class, classes, first_sets).step
     }
 
     #[inline]
     pub fn transition(
         &mut self,
-        from: Step,
+        from: DfaState,
         class: ClassId,
         classes: &mut Classes,
         first_sets: &mut FirstSets<'m>,
     ) -> Transition {
-        let state = from >> FLAG_BITS;
-        let known = if (class as usize) < DENSE - 1 {
-            self.dense[state as usize * DENSE + class as usize]
+        let state = from.row();
+        let known = if class.index() < DENSE - 1 {
+            self.dense[state as usize * DENSE + class.index()]
         } else {
             self.sparse.get(&(state, class)).copied().unwrap_or_default()
         };
-        if known.step != 0 { known } else { self.build(state, class, classes, first_sets) }
+        if known.step != DfaState::UNKNOWN { known } else { self.build(state, class, classes, first_sets) }
     }
 
     /// The step if it is in the table, else 0.
     #[inline]
-    pub fn known_step(&self, from: Step, class: ClassId) -> Step {
-        self.dense[(from >> FLAG_BITS) as usize * DENSE + (class as usize).min(DENSE - 1)].step
+    pub fn known_step(&self, from: DfaState, class: ClassId) -> DfaState {
+        self.dense[(from.row()) as usize * DENSE + class.index().min(DENSE - 1)].step
     }
 
     #[cold]
@@ -139,10 +134,10 @@ impl<'m> Dfa<'m> {
             Some(step) => {
                 Transition { step, view: self.determinizer.view(class, classes).map_or(WHOLE, |view| 1 + view) }
             }
-            None => Transition { step: GIVE_UP, view: WHOLE },
+            None => Transition { step: DfaState::GAVE_UP, view: WHOLE },
         };
-        if (class as usize) < DENSE - 1 {
-            self.dense[state as usize * DENSE + class as usize] = built;
+        if class.index() < DENSE - 1 {
+            self.dense[state as usize * DENSE + class.index()] = built;
         } else {
             self.sparse.insert((state, class), built);
         }
@@ -156,14 +151,14 @@ impl<'m> Dfa<'m> {
         class: ClassId,
         classes: &Classes,
         first_sets: &mut FirstSets<'m>,
-    ) -> Option<Step> {
-        let accepts = Step::from(self.determinizer.advance(self.states.get(state), class, classes, first_sets)?);
+    ) -> Option<DfaState> {
+        let accepts = self.determinizer.advance(self.states.get(state), class, classes, first_sets)?;
         match self.determinizer.next.len() {
-            0 => Some(STOPS | accepts),
+            0 => Some(DfaState::last(accepts)),
             1..=MAX_THREADS => {
                 let state = self.states.intern(&self.determinizer.next);
                 self.dense.resize(self.states.len() * DENSE, Transition::default());
-                Some(state << FLAG_BITS | accepts)
+                Some(DfaState::live(state, accepts))
             }
             _ => None,
         }

@@ -19,8 +19,8 @@ use self::prefilter::{Prefilter, UNTRIED};
 use self::render::Renderer;
 use self::select::{may_stop_early, weighs_left_contexts};
 use self::suffixes::Suffixes;
-use super::alphabet::classes::{ClassId, END, SPACE};
-use super::dfa::{DEAD, Dfa, GIVE_UP, START, Step};
+use super::alphabet::classes::ClassId;
+use super::dfa::{Dfa, DfaState};
 use super::earley::chart::Chart;
 use super::earley::templates::{Extractor, Templates};
 use super::{Dialect, Settings};
@@ -190,7 +190,7 @@ impl<'m> Matcher<'m> {
         let at = text.len();
         if self.inserts && text.ends_document && range.contains(&at) {
             self.key.clear();
-            self.key.push(END);
+            self.key.push(ClassId::END.0);
             self.suffix = None;
             return Ok(self.exact(text, at, words, hits).map_err(|halt| (at, halt))?.then_some(at));
         }
@@ -211,7 +211,7 @@ impl<'m> Matcher<'m> {
             UNTRIED => self.try_types(token_type, words)?,
             first => first,
         };
-        if first == DEAD {
+        if first == DfaState::DEAD {
             return Ok(false);
         }
         if self.inserts {
@@ -232,7 +232,7 @@ impl<'m> Matcher<'m> {
 
     /// The first step of `token_type`. The words numbered after it come next in the text, and cost less in one loop.
     #[cold]
-    fn try_types(&mut self, token_type: TokenTypeId, words: &mut Words<'m>) -> Result<Step, Error> {
+    fn try_types(&mut self, token_type: TokenTypeId, words: &mut Words<'m>) -> Result<DfaState, Error> {
         self.trim();
         for next in TokenTypeId::range(token_type.index() + 1..self.prefilter.type_count()).take(TRIED_AHEAD) {
             if self.prefilter.first_step(next) == UNTRIED
@@ -246,20 +246,21 @@ impl<'m> Matcher<'m> {
     }
 
     #[inline]
-    fn try_type(&mut self, token_type: TokenTypeId, words: &mut Words<'m>) -> Result<Step, Error> {
+    fn try_type(&mut self, token_type: TokenTypeId, words: &mut Words<'m>) -> Result<DfaState, Error> {
         let class = self.chart.classes.of(token_type, &words.vocabulary, &mut words.lookup)?;
         let longest = self.suffix_of(token_type, 0, &words.vocabulary);
         let suffixes = [longest, longest.and_then(|_| self.suffix_of(token_type, 1, &words.vocabulary))];
-        let mut step = |class| self.dfa.step(START, class, &mut self.chart.classes, &mut self.chart.first_sets);
+        let mut step =
+            |class| self.dfa.next_state(DfaState::START, class, &mut self.chart.classes, &mut self.chart.first_sets);
         // In preprocessing a match may go on over `{S}`, but none starts at a brace.
         let is_skipped = self.settings.dialect == Dialect::Preprocessing
             && matches!(words.vocabulary.kind(token_type), Kind::Sentence | Kind::Stop | Kind::Tag);
         let first = match suffixes {
-            _ if class == SPACE || is_skipped => DEAD,
-            _ if self.inserts => GIVE_UP,
+            _ if class == ClassId::SPACE || is_skipped => DfaState::DEAD,
+            _ if self.inserts => DfaState::GAVE_UP,
             [None, _] => step(class),
-            [Some((_, suffix)), None] if step(class) == DEAD => step(suffix),
-            _ => GIVE_UP,
+            [Some((_, suffix)), None] if step(class) == DfaState::DEAD => step(suffix),
+            _ => DfaState::GAVE_UP,
         };
         self.prefilter.learn(token_type, first);
         Ok(first)

@@ -1,7 +1,7 @@
 //! Lists the positions at which a match may start, by three steps of the automaton with no branch to mispredict.
 
 use crate::engine::alphabet::classes::Classes;
-use crate::engine::dfa::{ACCEPTS, DEAD, Dfa, STOPS, Step};
+use crate::engine::dfa::{Dfa, DfaState};
 use crate::text::marked_places;
 use crate::text::vocabulary::TokenTypeId;
 
@@ -9,12 +9,12 @@ use crate::text::vocabulary::TokenTypeId;
 const BATCH: usize = 512;
 
 /// The step of a token type that has not been tried yet.
-pub const UNTRIED: Step = 0;
+pub const UNTRIED: DfaState = DfaState::UNKNOWN;
 
 pub struct Prefilter {
     /// For each token type, the automaton's step from its start; or a step that accepts, to have it tried every time.
-    first_steps: Vec<Step>,
-    /// For each token type, 0 if its first step is [`DEAD`], else 1. Every token asks, so the answers must lie close
+    first_steps: Vec<DfaState>,
+    /// For each token type, 0 if its first step is [`DfaState::DEAD`], else 1. Every token asks, so the answers must lie close
     /// together.
     alive: Vec<u8>,
     places: Box<[u32; BATCH]>,
@@ -32,7 +32,7 @@ impl Default for Prefilter {
 
 impl Prefilter {
     #[inline]
-    pub fn first_step(&self, token_type: TokenTypeId) -> Step {
+    pub fn first_step(&self, token_type: TokenTypeId) -> DfaState {
         self.first_steps[token_type]
     }
 
@@ -46,9 +46,9 @@ impl Prefilter {
         self.alive.truncate(count);
     }
 
-    pub fn learn(&mut self, token_type: TokenTypeId, step: Step) {
+    pub fn learn(&mut self, token_type: TokenTypeId, step: DfaState) {
         self.first_steps[token_type] = step;
-        self.alive[token_type] = (step != DEAD).into();
+        self.alive[token_type] = (step != DfaState::DEAD).into();
     }
 
     /// Forgets all first steps.
@@ -97,8 +97,8 @@ impl Prefilter {
             let one = self.first_steps[first];
             let two = dfa.known_step(one, classes.known(second));
             let three = dfa.known_step(two, classes.known(third));
-            let unsure = (one == UNTRIED) | (two == UNTRIED) | (three & STOPS == 0);
-            kept += usize::from(unsure | ((one | two | three) & ACCEPTS != 0));
+            let unsure = (one == UNTRIED) | (two == UNTRIED) | !three.stops();
+            kept += usize::from(unsure | DfaState::any_accepts([one, two, three]));
         }
         self.pending = 0..kept;
     }

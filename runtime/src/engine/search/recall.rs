@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::memo::{Known, MAX_KEY};
 use super::{CACHE_LIMIT, Hit, Matcher};
 use crate::engine::Dialect;
-use crate::engine::alphabet::classes::END;
+use crate::engine::alphabet::classes::ClassId;
 use crate::engine::earley::scope::Scope;
 use crate::engine::earley::templates::Template;
 use crate::error::{Error, Halt};
@@ -26,10 +26,10 @@ impl<'m> Matcher<'m> {
         for index in self.key.len()..len as usize {
             self.key.push(match rest.get(index) {
                 Some(&token_type) if by_types => token_type.0,
-                Some(&token_type) => self.chart.classes.of(token_type, &words.vocabulary, &mut words.lookup)? << 1,
+                Some(&token_type) => self.chart.classes.of(token_type, &words.vocabulary, &mut words.lookup)?.0 << 1,
                 None if !text.ends_document => return Ok(false),
                 None if by_types => u32::MAX,
-                None => END,
+                None => ClassId::END.0,
             });
         }
         Ok(true)

@@ -2,8 +2,8 @@
 
 use super::memo::MAX_KEY;
 use super::{CACHE_LIMIT, Matcher};
-use crate::engine::alphabet::classes::END;
-use crate::engine::dfa::{ACCEPTS, Dfa, START, STOPS, Step, Transition, UNBOUNDED, WHOLE};
+use crate::engine::alphabet::classes::ClassId;
+use crate::engine::dfa::{Dfa, DfaState, Transition, WHOLE};
 use crate::engine::earley::chart::Chart;
 use crate::error::Halt;
 use crate::lexicon::words::Words;
@@ -21,7 +21,7 @@ impl<'m> Matcher<'m> {
             self.prefilter.forget();
             self.trail.clear();
         } else if self.dfa.memory_usage() > CACHE_LIMIT {
-            self.dfa.restart_from(START);
+            self.dfa.restart_from(DfaState::START);
             self.prefilter.forget();
         }
     }
@@ -33,7 +33,7 @@ impl<'m> Matcher<'m> {
     #[inline]
     pub fn scan(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<u32, Halt> {
         let Chart { classes, first_sets, .. } = &mut self.chart;
-        let (mut state, mut bound, mut whole) = (START, 0, false);
+        let (mut state, mut bound, mut whole) = (DfaState::START, 0, false);
         let built = self.dfa.built;
         self.key.clear();
         for (at, &token_type) in (origin as u32 + 1..).zip(text.types[origin..].iter().take(MAX_KEY)) {
@@ -44,15 +44,15 @@ impl<'m> Matcher<'m> {
             let view;
             Transition { step: state, view } = self.dfa.transition(state, class, classes, first_sets);
             whole |= view == WHOLE;
-            self.key.push(if whole { class << 1 } else { view << 1 | 1 });
-            if state & ACCEPTS != 0 {
+            self.key.push(if whole { class.0 << 1 } else { view << 1 | 1 });
+            if state.accepts() {
                 bound = at;
             }
-            if state & STOPS != 0 {
+            if state.stops() {
                 if self.dfa.built != built {
                     self.trim();
                 }
-                return Ok(if state & UNBOUNDED != 0 { u32::MAX } else { bound });
+                return Ok(if state.gave_up() { u32::MAX } else { bound });
             }
         }
         let later = match bound {
@@ -61,7 +61,7 @@ impl<'m> Matcher<'m> {
         };
         // The end of a window is not that of the document, and must not find what was remembered there.
         if text.ends_document || self.key.len() == MAX_KEY {
-            self.key.push(END);
+            self.key.push(ClassId::END.0);
         }
         self.trim();
         Ok(bound.max(later))
@@ -77,7 +77,7 @@ impl<'m> Matcher<'m> {
         &mut self,
         text: &Text,
         from: usize,
-        mut state: Step,
+        mut state: DfaState,
         mut exact: bool,
         words: &mut Words<'m>,
     ) -> Result<u32, Halt> {
@@ -89,7 +89,7 @@ impl<'m> Matcher<'m> {
         let outcome = loop {
             let Some(&token_type) = text.types.get(at) else {
                 // A zone that reads nothing, or a recursion, may still end here.
-                let unsure = self.dfa.step(state, END, classes, first_sets) & UNBOUNDED != 0;
+                let unsure = self.dfa.next_state(state, ClassId::END, classes, first_sets).gave_up();
                 break match text.ends_document {
                     true => Ok(if unsure { u32::MAX } else { bound }),
                     false if exact => Err(Halt::NeedMore),
@@ -105,13 +105,13 @@ impl<'m> Matcher<'m> {
             let class = classes.of(token_type, &words.vocabulary, &mut words.lookup)?;
             let transition = self.dfa.transition(state, class, classes, first_sets);
             (state, exact, at) = (transition.step, exact && transition.view != WHOLE, at + 1);
-            if state & ACCEPTS != 0 {
+            if state.accepts() {
                 bound = at as u32;
             }
-            if state & UNBOUNDED != 0 || (bound != 0 && *stops_early) || self.dfa.stack_memory_usage() > CACHE_LIMIT {
+            if state.gave_up() || (bound != 0 && *stops_early) || self.dfa.stack_memory_usage() > CACHE_LIMIT {
                 break Ok(u32::MAX);
             }
-            if state & STOPS != 0 {
+            if state.stops() {
                 break Ok(bound);
             }
             if self.dfa.memory_usage() > 2 * CACHE_LIMIT {

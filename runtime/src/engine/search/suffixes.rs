@@ -36,7 +36,7 @@ impl Suffixes {
             let label = chart.classes.labels.get(id, language)?.clone();
             let Some(last) = quoted(&label).bytes().last() else { continue };
             let class = chart.classes.of_input(Input::Label(id));
-            if chart.first_sets.can_read(chart.network.graph(0).start, chart.classes.firsts(class)) {
+            if chart.first_sets.can_read(chart.network.graph(0).start, chart.classes.first_inputs(class)) {
                 before_last[usize::from(last)] |=
                     quoted(&label).bytes().nth_back(1).map_or(u64::MAX, |byte| 1 << (byte % 64));
                 by_last[usize::from(last)].push((label, class));

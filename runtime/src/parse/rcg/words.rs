@@ -40,7 +40,7 @@ impl Cuts {
             let start = sentence.skip_space(at);
             let class = sentence.class(start, classes)?;
             let edges = sentence.words.vocabulary.edges(sentence.types[start as usize]);
-            let moves = || classes.moves(class).iter().filter(|step| step.set != 0);
+            let moves = || classes.moves(class).iter().filter(|step| step.is_readable());
             let mut lengths = Vec::from_iter(moves().map(|step| step.len));
             lengths.push(edges.iter().map(|edge| edge.len).min().unwrap_or(1));
             lengths.sort_unstable();

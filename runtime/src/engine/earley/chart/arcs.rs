@@ -6,9 +6,9 @@ use std::sync;
 use grammarc_formats::network::{Arc, GraphId, Input, OutputId};
 
 use super::{Chart, Item, ItemId, Via};
-use crate::engine::alphabet::classes::{ClassId, ELLIPSIS, END, SPACE};
+use crate::engine::alphabet::classes::{ClassId, ELLIPSIS};
 use crate::engine::alphabet::labels::reads_unknown_words;
-use crate::engine::alphabet::morphological::{Ending, Initials, Passage};
+use crate::engine::alphabet::morphological::{Ending, Initials, SpanOutcome};
 use crate::engine::earley::letters;
 use crate::engine::earley::scope::Scope;
 use crate::engine::earley::variables::{EntryId, Site};
@@ -20,9 +20,9 @@ impl<'m> Chart<'m> {
     #[inline]
     fn class_at(&mut self, token: u32, scope: &mut Scope) -> Result<ClassId, Halt> {
         match scope.token_type(token)? {
-            Some(_) if token == 0 && scope.first.is_some() => Ok(scope.first.unwrap_or(END)),
+            Some(_) if token == 0 && scope.first.is_some() => Ok(scope.first.unwrap_or(ClassId::END)),
             Some(token_type) => Ok(self.classes.of(token_type, scope.vocabulary, scope.lookup)?),
-            None => Ok(END),
+            None => Ok(ClassId::END),
         }
     }
 
@@ -37,7 +37,7 @@ impl<'m> Chart<'m> {
     ) -> Result<Site, Halt> {
         let skips = self.variables.output(output)?.opens
             && !self.frames[item.frame as usize].letters
-            && self.class_at(at.token, scope)? == SPACE;
+            && self.class_at(at.token, scope)? == ClassId::SPACE;
         Ok(Site { at, after_space: if skips { Pos::before(at.token + 1) } else { at }, entry })
     }
 
@@ -108,9 +108,9 @@ impl<'m> Chart<'m> {
         let mut passage = None;
         if !self.frames[item.frame as usize].letters {
             let class = self.class_at(at.token, scope)?;
-            passage = self.classes.passage(class, zone);
+            passage = self.classes.span_outcome(class, zone);
         }
-        if let Some(Passage { followers, .. }) = passage
+        if let Some(SpanOutcome { followers, .. }) = passage
             && followers != Initials::NONE
         {
             let class = self.class_at(at.token + 1, scope)?;
@@ -129,17 +129,17 @@ impl<'m> Chart<'m> {
 
     pub fn read_tokens(&mut self, id: ItemId, item: Item, scope: &mut Scope) -> Result<(), Halt> {
         let (mut next, mut class) = (item.pos, self.class_at(item.pos.token, scope)?);
-        if class == SPACE {
+        if class == ClassId::SPACE {
             next = Pos::before(next.token + 1);
             class = self.class_at(next.token, scope)?;
         }
         // A second space, which only preprocessing meets, hides the token that would tell which arcs are of use.
-        if self.tries_all || class == SPACE {
+        if self.tries_all || class == ClassId::SPACE {
             for arc in self.network.arcs(item.state).iter().take_while(|arc| !arc.reads()) {
                 self.pass(id, arc, next, scope)?;
             }
         } else {
-            for index in self.first_sets.unlabelled(item.state, self.classes.firsts(class)) {
+            for index in self.first_sets.unlabelled(item.state, self.classes.first_inputs(class)) {
                 self.pass(id, self.first_sets.arc(index), next, scope)?;
             }
         }
@@ -152,7 +152,7 @@ impl<'m> Chart<'m> {
             return Ok(());
         }
         let floor = self.matched.len();
-        for step in self.classes.moves(class).iter().filter(|step| step.set != 0) {
+        for step in self.classes.moves(class).iter().filter(|step| step.is_readable()) {
             self.classes
                 .set(step.set)
                 .for_each_match(self.network.arcs(item.state), |arc| self.matched.push((arc, step.len)));
@@ -178,7 +178,7 @@ impl<'m> Chart<'m> {
                         }
                     }
                 }
-                Input::Label(_) if self.classes.signs(class).contains(&arc.input) => {
+                Input::Label(_) if self.classes.ellipsis_labels(class).contains(&arc.input) => {
                     let stops = self.class_at(next.token + 1, scope)? == class
                         && self.class_at(next.token + 2, scope)? == class;
                     if stops != (len == ELLIPSIS) {
