@@ -20,6 +20,15 @@ fn a_comma_or_a_dot_that_is_read_belongs_to_the_form() {
 }
 
 #[test]
+fn a_comma_or_a_dot_that_is_recased_belongs_to_the_lemma() {
+    let input = with_graph("n-r.grf", "$x( | a | . | b | $x) | <E>/$x$,$x.TO_UPPER$.N", "<N>");
+    assert_eq!(input.output("words --kind compound", "a.b"), "a\\.b,A\\.B.N\n");
+    // In an output variable, the comma that the graph wrote still separates.
+    let paths = "$x( | a | . | b | $x) | $|y( | <E>/$x$,$x$ | $|y) | <E>/$y.TO_FIRSTUPPER$.N";
+    assert_eq!(with_graph("n-r.grf", paths, "<N>").output("words --kind compound", "A.b"), "A\\.b,a\\.b.N\n");
+}
+
+#[test]
 fn a_bad_entry_is_dropped_with_a_warning() {
     for (output, cause) in [
         ("owl,.N:ss", "`s` is repeated in the inflectional code `ss`"),

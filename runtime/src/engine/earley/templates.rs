@@ -206,7 +206,7 @@ impl Extractor {
             hasher.write_u32(goal.end);
             for piece in &self.pieces {
                 match *piece {
-                    Piece::Text(id) => hasher.write(variables.string(id).as_bytes()),
+                    Piece::Text(id) | Piece::Quoted(id) => hasher.write(variables.string(id).as_bytes()),
                     Piece::At(at) if place.replace(at) == Some(at) => {}
                     Piece::Restart | Piece::Row(_) => {}
                     Piece::At(_) | Piece::Copy(..) => std::hash::Hash::hash(piece, &mut hasher),

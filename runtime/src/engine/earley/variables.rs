@@ -22,11 +22,17 @@ pub type Env = u32;
 /// A dictionary entry that a label matched, from 1; 0 is none.
 pub type EntryId = u32;
 
+/// What separates the form, the lemma and the codes of a dictionary entry.
+const ENTRY_SEPARATORS: [char; 2] = [',', '.'];
+
 /// A part of what is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Piece {
     /// A [`Variables::string`].
     Text(u32),
+    /// A [`Variables::string`] that was made from words of the text or of a dictionary, and has a comma or a dot. Where
+    /// the output is a dictionary entry, these must be escaped.
+    Quoted(u32),
     /// The text between two places: the value of a variable.
     Copy(Pos, Pos),
     /// What follows is inserted here.
@@ -133,6 +139,41 @@ impl<'m> Variables<'m> {
         id
     }
 
+    /// Forgets all strings, which voids every [`Piece`] made so far.
+    pub fn forget_strings(&mut self) {
+        self.strings = Interner::with_empty();
+        self.texts = vec!["".into()];
+    }
+
+    /// The piece for `text`, which comes from the text or from a dictionary, not from the graph.
+    fn quote(&mut self, text: &str) -> Piece {
+        let id = self.text_id(text);
+        if text.contains(ENTRY_SEPARATORS) { Piece::Quoted(id) } else { Piece::Text(id) }
+    }
+
+    /// The pieces of `value` in another case. They are joined, but for those that must stay [`Piece::Quoted`].
+    fn recase(&mut self, value: &[Piece], mut case: Case, scope: &mut Scope) -> Vec<Piece> {
+        let mut pieces = Vec::new();
+        let mut joined = String::new();
+        for &piece in value {
+            let mut text = String::new();
+            self.append_text(piece, scope, &mut text);
+            let text = recased(&text, case);
+            if matches!(case, Case::FirstUpper) && !text.is_empty() {
+                case = Case::Lower;
+            }
+            if matches!(piece, Piece::Text(_)) || !text.contains(ENTRY_SEPARATORS) {
+                joined.push_str(&text);
+            } else {
+                pieces.push(Piece::Text(self.text_id(&joined)));
+                pieces.push(self.quote(&text));
+                joined.clear();
+            }
+        }
+        pieces.push(Piece::Text(self.text_id(&joined)));
+        pieces
+    }
+
     /// The output, less the steps that the settings turn off.
     #[inline]
     pub fn output(&mut self, id: OutputId) -> Result<&Arc<Output>, Error> {
@@ -230,15 +271,18 @@ impl<'m> Variables<'m> {
                 },
                 Op::Field(variable, ref field) => match self.entry(variable).and_then(|entry| field_of(entry, field)) {
                     Some(text) => {
-                        let piece = Piece::Text(self.text_id(&text));
+                        let piece = match field {
+                            Field::Inflected | Field::Lemma => self.quote(&text),
+                            _ => Piece::Text(self.text_id(&text)),
+                        };
                         self.write(&[piece], written)
                     }
                     None => self.undefined(variable)?,
                 },
-                Op::Recased(variable, case) => match self.text_of(variable, scope) {
-                    Some(text) => {
-                        let piece = Piece::Text(self.text_id(&recased(&text, case)));
-                        self.write(&[piece], written)
+                Op::Recased(variable, case) => match self.pieces_of(variable) {
+                    Some(value) => {
+                        let pieces = self.recase(&value, case, scope);
+                        self.write(&pieces, written)
                     }
                     None => self.undefined(variable)?,
                 },
@@ -342,14 +386,23 @@ impl<'m> Variables<'m> {
     /// The value of an input or output variable.
     fn text_of(&self, variable: Variable, scope: &mut Scope) -> Option<String> {
         let mut text = String::new();
-        for piece in self.value(&self.slots, variable).or_else(|| self.is_declared(variable).then(Vec::new))? {
-            match piece {
-                Piece::Text(id) => text.push_str(self.string(id)),
-                Piece::Copy(from, to) => scope.text(from, to, &mut text),
-                Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
-            }
+        for piece in self.pieces_of(variable)? {
+            self.append_text(piece, scope, &mut text);
         }
         Some(text)
+    }
+
+    /// The same as pieces.
+    fn pieces_of(&self, variable: Variable) -> Option<Vec<Piece>> {
+        self.value(&self.slots, variable).or_else(|| self.is_declared(variable).then(Vec::new))
+    }
+
+    fn append_text(&self, piece: Piece, scope: &mut Scope, out: &mut String) {
+        match piece {
+            Piece::Text(id) | Piece::Quoted(id) => out.push_str(self.string(id)),
+            Piece::Copy(from, to) => scope.text(from, to, out),
+            Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
+        }
     }
 
     /// Whether some box opens `variable` as an output variable. It is then empty, not undefined, on any other path.

@@ -161,6 +161,10 @@ impl<'m> Matcher<'m> {
         if self.templates.memory_usage() + self.by_classes.memory_usage() + self.by_types.memory_usage() > CACHE_LIMIT {
             (self.templates, self.by_classes, self.by_types) = Default::default();
         }
+        if self.chart.variables.text_memory_usage() > CACHE_LIMIT {
+            self.chart.variables.forget_strings();
+            (self.templates, self.by_classes, self.by_types) = Default::default();
+        }
         self.trail.clear();
         self.prefilter.begin_text(words.vocabulary.len());
     }

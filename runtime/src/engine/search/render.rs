@@ -60,29 +60,37 @@ enum Part<'a> {
     Rest(Pos, Pos),
     /// The value of a variable.
     Copy(Pos, Pos),
+    /// What the graph writes.
     Text(&'a str),
+    /// A [`Piece::Quoted`].
+    Quoted(&'a str),
 }
 
 impl<'a, 'm> Renderer<'a, 'm> {
     /// Appends the output of a match: its text with the insertions, or those alone, as the settings say.
     #[inline]
     pub fn write(&self, hit: Hit, out: &mut String) {
-        self.write_with(hit, out, |from, to, out| write_between(&self.text.types, from, to, self.vocabulary, out));
+        self.write_with::<false>(hit, out);
     }
 
     /// The same for a dictionary graph, in whose entry a comma or a dot that comes from the text separates nothing.
     pub fn write_entry(&self, hit: Hit, out: &mut String) {
-        let mut read = String::new();
-        self.write_with(hit, out, |from, to, out| {
-            read.clear();
-            write_between(&self.text.types, from, to, self.vocabulary, &mut read);
-            dela::escape(&read, ",.", out);
-        });
+        self.write_with::<true>(hit, out);
     }
 
-    /// `copy` appends the text between two places of the tokens.
     #[inline]
-    fn write_with(&self, hit: Hit, out: &mut String, mut copy: impl FnMut(Pos, Pos, &mut String)) {
+    fn write_with<const ESCAPES: bool>(&self, hit: Hit, out: &mut String) {
+        const SEPARATORS: &str = ",.";
+        let mut unescaped = String::new();
+        let mut copy = |from: Pos, to: Pos, out: &mut String| {
+            if ESCAPES {
+                unescaped.clear();
+                write_between(&self.text.types, from, to, self.vocabulary, &mut unescaped);
+                dela::escape(&unescaped, SEPARATORS, out);
+            } else {
+                write_between(&self.text.types, from, to, self.vocabulary, out);
+            }
+        };
         let mut at = self.bounds(hit).0;
         self.walk(hit, |part| match part {
             Part::Read(_, to) | Part::Rest(_, to) => {
@@ -91,7 +99,8 @@ impl<'a, 'm> Renderer<'a, 'm> {
                 at = end;
             }
             Part::Copy(from, to) => copy(self.anchor(hit.origin, from).start, self.anchor(hit.origin, to).end, out),
-            Part::Text(text) => out.push_str(text),
+            Part::Quoted(text) if ESCAPES => dela::escape(text, SEPARATORS, out),
+            Part::Text(text) | Part::Quoted(text) => out.push_str(text),
         });
     }
 
@@ -139,7 +148,7 @@ impl<'a, 'm> Renderer<'a, 'm> {
         for &hit in hits {
             out.range = hit.start as usize..hit.end as usize;
             self.walk(hit, |part| match part {
-                Part::Text(text) => out.text.push_str(text),
+                Part::Text(text) | Part::Quoted(text) => out.text.push_str(text),
                 Part::Read(_, to) if spelled && to.byte == 0 && out.text.is_empty() => {
                     out.range.start = (hit.origin + to.token) as usize;
                 }
@@ -188,6 +197,7 @@ impl<'a, 'm> Renderer<'a, 'm> {
         for &piece in self.templates.pieces_of(template) {
             match piece {
                 Piece::Text(id) => visit(Part::Text(self.chart.variables.string(id))),
+                Piece::Quoted(id) => visit(Part::Quoted(self.chart.variables.string(id))),
                 Piece::Copy(from, to) => visit(Part::Copy(inside(from), inside(to))),
                 Piece::At(place) if merges && place > at => visit(Part::Read(std::mem::replace(&mut at, place), place)),
                 Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
@@ -205,7 +215,7 @@ impl<'a, 'm> Renderer<'a, 'm> {
             let mut value = String::new();
             for &piece in pieces {
                 match piece {
-                    Piece::Text(id) => value.push_str(self.chart.variables.string(id)),
+                    Piece::Text(id) | Piece::Quoted(id) => value.push_str(self.chart.variables.string(id)),
                     Piece::Copy(from, to) => self.copy(hit, from, to, &mut value),
                     Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
                 }

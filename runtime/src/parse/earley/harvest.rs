@@ -108,7 +108,7 @@ impl Harvest<'_, '_, '_> {
         }
         for piece in pieces {
             match piece {
-                Piece::Text(id) => text.push_str(self.chart.variables.string(id)),
+                Piece::Text(id) | Piece::Quoted(id) => text.push_str(self.chart.variables.string(id)),
                 Piece::Copy(from, to) => {
                     write_between(self.sentence.types, from, to, &self.sentence.words.vocabulary, &mut text)
                 }
