@@ -5,8 +5,6 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use crate::provenance::Tally;
-
 /// The longest excerpt shown, in characters: a box can hold thousands of words.
 const EXCERPT_LIMIT: usize = 160;
 
@@ -114,6 +112,15 @@ impl fmt::Display for Diagnostic {
 }
 
 impl std::error::Error for Diagnostic {}
+
+/// What a build notes on its way.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tally {
+    /// One for each file read: see [`grammarc_formats::image::SourceFile::fingerprint`].
+    pub fingerprints: Vec<u64>,
+    /// The states of the graphs compiled so far, before and after optimization.
+    pub states: Option<(u64, u64)>,
+}
 
 /// What a build has to say, in order and without repeats, and the files that it read.
 #[derive(Clone, Debug, Default)]

@@ -34,6 +34,7 @@ mod dictionary;
 mod entries;
 mod files;
 mod graph;
+mod inventory;
 mod language;
 mod numbering;
 mod optimize;
@@ -42,6 +43,7 @@ mod read;
 mod rules;
 mod sections;
 mod settings;
+mod sources;
 mod spelling;
 
 pub use builder::{Builder, Built};

@@ -7,15 +7,6 @@ use grammarc_formats::image::{Image, Provenance, SourceFile};
 
 use crate::diagnostic::Diagnostics;
 
-/// What a build notes on its way.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Tally {
-    /// One for each file read: see [`SourceFile::fingerprint`].
-    pub fingerprints: Vec<u64>,
-    /// The states of the graphs compiled so far, before and after optimization.
-    pub states: Option<(u64, u64)>,
-}
-
 /// `language` tells which of the files that were read are the language's; `base` adds those of its own.
 pub(crate) fn record(base: Option<&Image>, language: Range<usize>, diagnostics: &Diagnostics) -> Provenance {
     let files: Vec<_> = diagnostics

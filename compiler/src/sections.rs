@@ -10,7 +10,7 @@ use grammarc_formats::image::Metadata;
 use grammarc_formats::lexicon::Lexicon;
 use grammarc_formats::network::{Network, NetworkData};
 
-use crate::graph::Inventory;
+use crate::inventory::Inventory;
 
 /// In order. Those that come from another image are borrowed.
 #[derive(Default)]

@@ -4,20 +4,6 @@ use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::label::{Label, Mask, Test};
 use grammarc_formats::unicode;
 
-use crate::read::boxes::Symbol;
-
-/// `symbol` with a plain label. Any separator is a space, and an invisible character by itself is nothing.
-pub(crate) fn plain_symbol(symbol: Symbol, alphabet: &Alphabet) -> Symbol {
-    let Symbol::Read(label) = symbol else { return symbol };
-    match &label.test {
-        Test::Literal { text, exact_case } if is_no_token(text, alphabet) => {
-            let is_quoted_space = *exact_case && text.contains(unicode::is_separator);
-            if is_quoted_space { Symbol::Space } else { Symbol::Empty }
-        }
-        _ => Symbol::Read(plain_label(label, alphabet)),
-    }
-}
-
 /// Whether normalization leaves nothing of `text` but a separator.
 pub(crate) fn is_no_token(text: &str, alphabet: &Alphabet) -> bool {
     alphabet.is_unicode() && text.chars().all(|c| unicode::is_separator(c) || unicode::is_invisible(c))

@@ -22,6 +22,7 @@ pub mod lexicon;
 pub mod network;
 pub mod notation;
 pub mod output;
+mod rewrite;
 mod section;
 mod shortcut;
 pub mod transduction;

@@ -4,7 +4,7 @@ use crate::Error;
 use crate::label::{Label, Mask, Meta, Test};
 use crate::network::{GraphId, Input, Network};
 
-/// A context or a morphological zone is shown without its content.
+/// A context or a morphological region is shown without its content.
 pub fn input(input: Input, network: &Network) -> Result<String, Error> {
     Ok(match input {
         Input::Epsilon => "<E>".into(),
@@ -21,7 +21,7 @@ pub fn input(input: Input, network: &Network) -> Result<String, Error> {
     })
 }
 
-/// The graph of a context or of a morphological zone, and the boxes that open and close it.
+/// The graph of a context or of a morphological region, and the boxes that open and close it.
 pub fn region(input: Input) -> Option<(GraphId, &'static str, &'static str)> {
     match input {
         Input::Letters(graph) => Some((graph, "$<", "$>")),

@@ -2,7 +2,7 @@
 
 use bincode::{Decode, Encode};
 
-use crate::transduction::Step;
+use crate::rewrite::Step;
 
 /// An index into the network's variable names. One name may serve an input, an output and an entry variable.
 pub type Variable = u32;
@@ -48,9 +48,9 @@ pub enum Op {
     Row(u32),
     /// A step of a rule that rewrites brackets. Graphs have none.
     Rewrite(Step),
-    /// Ends a morphological zone that has several exits, by the one with this number.
+    /// Ends a morphological region that has several exits, by the one with this number.
     LeaveZone(u32),
-    /// Follows such a zone. The path goes on only if it left the zone by this exit.
+    /// Follows such a region. The path goes on only if it left the region by this exit.
     AfterZone(u32),
 }
 

@@ -12,9 +12,9 @@ use grammarc_formats::image::Image;
 
 pub use self::built::Built;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
-use crate::language::Sources;
 use crate::read::table::TableOptions;
 use crate::settings::Settings;
+use crate::sources::Sources;
 
 #[derive(Clone, Debug)]
 enum Grammar {

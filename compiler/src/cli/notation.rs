@@ -5,7 +5,7 @@ use grammarc_formats::network::{Arc, Network};
 use grammarc_formats::notation::{input, region};
 use grammarc_formats::output::{Case, Field, Op, Operand, Relation};
 
-/// `input/output`. A call, a context or a morphological zone shows the name of its graph.
+/// `input/output`. A call, a context or a morphological region shows the name of its graph.
 pub fn arc(network: &Network, arc: &Arc) -> Result<String, Error> {
     let input = match region(arc.input()) {
         Some((graph, open, close)) => format!("{open} :{} {close}", network.graph_name(graph)),

@@ -5,7 +5,7 @@ use std::path::Path;
 use grammarc_formats::output::{Op, Operand, Variable};
 use rustc_hash::FxHashSet;
 
-use super::draft::{Draft, Tables};
+use super::source_graph::{SourceGraph, Tables};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::read::boxes::is_comment;
 use crate::read::grf::{FINAL, Grf, INITIAL};
@@ -28,17 +28,21 @@ pub(super) fn unreachable_boxes(grf: &Grf, file: &Path, diagnostics: &mut Diagno
 }
 
 /// Warns of variables that are read, and that no graph of the grammar sets.
-pub(super) fn unset_variables(drafts: &[Draft], tables: &Tables, diagnostics: &mut Diagnostics) {
+pub(super) fn unset_variables(source_graphs: &[SourceGraph], tables: &Tables, diagnostics: &mut Diagnostics) {
     let ops = || {
-        let edges = drafts.iter().flat_map(|draft| draft.states.iter().flat_map(|s| &s.edges).map(move |e| (draft, e)));
-        edges.flat_map(|(draft, edge)| tables.outputs.get(edge.output).iter().map(move |op| (draft, edge.site, op)))
+        let edges = source_graphs
+            .iter()
+            .flat_map(|source_graph| source_graph.states.iter().flat_map(|s| &s.edges).map(move |e| (source_graph, e)));
+        edges.flat_map(|(source_graph, edge)| {
+            tables.outputs.get(edge.output).iter().map(move |op| (source_graph, edge.site, op))
+        })
     };
     let all: FxHashSet<&Op> = ops().map(|(.., op)| op).collect();
     let is_set = |variable: Variable| {
         let has = |op: fn(Variable) -> Op| all.contains(&op(variable));
         has(Op::SetEntry) || (has(Op::OpenInput) && has(Op::CloseInput)) || has(Op::OpenOutput)
     };
-    for (draft, site, op) in ops() {
+    for (source_graph, site, op) in ops() {
         for variable in read_by(op).into_iter().filter(|&variable| !is_set(variable)) {
             let name = tables.variables.get(variable);
             // A malformed reference has a name that no box can set, and a warning of its own.
@@ -47,7 +51,7 @@ pub(super) fn unset_variables(drafts: &[Draft], tables: &Tables, diagnostics: &m
             }
             let warning = Diagnostic::warning(format!("the variable `{name}` is never set"))
                 .with_hint(format!("put the boxes `${name}(` and `${name})` around its text"));
-            diagnostics.push(draft.blame(site, warning));
+            diagnostics.push(source_graph.blame(site, warning));
         }
     }
 }

@@ -6,8 +6,8 @@
 use grammarc_formats::network::{Arc, GraphData, Input, NetworkData};
 use grammarc_formats::output::Op;
 
-use super::draft::Draft;
 use super::regions::Origin;
+use super::source_graph::SourceGraph;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::optimize::reach::{self, components, sourced_arcs};
 
@@ -18,24 +18,29 @@ const LISTED: usize = 12;
 type ArcId = (usize, usize);
 
 /// `origins` describes the arcs of `network`, which is therefore not optimized yet.
-pub(super) fn check(network: &NetworkData, origins: &[Origin], drafts: &[Draft], diagnostics: &mut Diagnostics) {
+pub(super) fn check(
+    network: &NetworkData,
+    origins: &[Origin],
+    source_graphs: &[SourceGraph],
+    diagnostics: &mut Diagnostics,
+) {
     let analysis = Analysis::new(network);
     for arcs in analysis.loops() {
-        let site = |&(graph, arc): &ArcId| (origins[graph].draft as usize, origins[graph].sites[arc]);
+        let site = |&(graph, arc): &ArcId| (origins[graph].source_graph as usize, origins[graph].sites[arc]);
         let mut sites: Vec<_> = arcs.iter().map(site).collect();
         let (blamed, blamed_site) = sites[0];
         sites.sort_unstable();
         sites.dedup();
-        let name = |&(draft, site): &(usize, u32)| match drafts[draft].sites[site as usize].place {
-            Place::Box(number) => format!("box {number} of {}", drafts[draft].name),
-            Place::Line { line, .. } => format!("line {line} of {}", drafts[draft].name),
+        let name = |&(source_graph, site): &(usize, u32)| match source_graphs[source_graph].sites[site as usize].place {
+            Place::Box(number) => format!("box {number} of {}", source_graphs[source_graph].name),
+            Place::Line { line, .. } => format!("line {line} of {}", source_graphs[source_graph].name),
         };
         let names: Vec<String> = sites.iter().take(LISTED).map(name).collect();
         let more = if sites.len() > LISTED { ", ..." } else { "" };
         let error =
             Diagnostic::error(format!("a loop writes output without reading input: {}{more}", names.join(", ")))
                 .with_hint("make the loop read a token, or move the output out of it");
-        diagnostics.push(drafts[blamed].blame(blamed_site, error));
+        diagnostics.push(source_graphs[blamed].blame(blamed_site, error));
     }
 }
 

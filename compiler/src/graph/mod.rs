@@ -1,13 +1,13 @@
 //! From a graph source to an optimized network.
 
 pub(crate) mod constraint;
-mod draft;
 mod drawn;
 mod generalize;
 mod lints;
 mod loops;
 mod lower;
 mod masks;
+mod morphological;
 mod order;
 mod picture;
 mod preprocessing;
@@ -15,10 +15,10 @@ mod regions;
 pub(crate) mod resolve;
 mod role;
 mod rows;
+mod source_graph;
 mod template;
 #[cfg(test)]
 mod tests;
-mod zones;
 
 use std::path::Path;
 
@@ -29,13 +29,13 @@ use grammarc_formats::network::NetworkData;
 
 use self::lower::Lowering;
 pub(crate) use self::lower::PATTERN_FILE;
-pub(crate) use self::masks::Inventory;
 pub(crate) use self::picture::draw;
 use self::regions::Exits;
 pub(crate) use self::role::Role;
 use self::template::Template;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::has_extension;
+use crate::inventory::Inventory;
 use crate::optimize::{Inlining, TooLarge, optimize};
 use crate::read::boxes::Dialect;
 use crate::read::table::Table;
@@ -141,31 +141,34 @@ pub(crate) fn compile_forms(
         Source::Pattern(text) => lowering.add_pattern(text),
     };
     let rows = template.map(|template| template.lower(&mut lowering));
-    let (mut drafts, mut tables) = lowering.finish();
+    let (mut source_graphs, mut tables) = lowering.finish();
     if let Some(rows) = rows {
-        rows::merge(rows, &mut drafts, &mut tables);
+        rows::merge(rows, &mut source_graphs, &mut tables);
     }
     if let Some(inventory) = &options.inventory {
-        masks::check(inventory.clone(), &drafts, &tables, diagnostics);
+        masks::check(inventory.clone(), &source_graphs, &tables, diagnostics);
     }
     if options.settings.lints {
-        lints::unset_variables(&drafts, &tables, diagnostics);
+        lints::unset_variables(&source_graphs, &tables, diagnostics);
     }
     if options.purpose == Purpose::Preprocess {
-        preprocessing::complete(&mut drafts, &mut tables, options.alphabet, diagnostics);
+        preprocessing::complete(&mut source_graphs, &mut tables, options.alphabet, diagnostics);
     }
-    let (mut network, mut origins) = regions::separate(&drafts, &mut tables, Exits::Apart, diagnostics);
-    loops::check(&network, &origins, &drafts, diagnostics);
+    let (mut network, mut origins) = regions::separate(&source_graphs, &mut tables, Exits::Apart, diagnostics);
+    loops::check(&network, &origins, &source_graphs, diagnostics);
     if diagnostics.error_count() > errors {
         return None;
     }
     network.ranks = order::ranks(&network, &origins, options);
     // The boxes of a table would repeat for each row.
-    let drawn =
-        (forms >= Forms::Drawn && options.table.is_none()).then(|| drawn::boxes(&network, &origins, &drafts)).flatten();
-    // Only the order of paths and weights tell merged zones from others. Messages have named the boxes as drawn.
-    if !network.ranks.is_empty() && zones::merge(&mut drafts) {
-        (network, origins) = regions::separate(&drafts, &mut tables, Exits::Together, &mut Diagnostics::default());
+    let drawn = (forms >= Forms::Drawn && options.table.is_none())
+        .then(|| drawn::boxes(&network, &origins, &source_graphs))
+        .flatten();
+    // Only the order of paths and weights tell merged morphological regions from others.
+    // Messages have named the boxes as drawn.
+    if !network.ranks.is_empty() && morphological::merge(&mut source_graphs) {
+        (network, origins) =
+            regions::separate(&source_graphs, &mut tables, Exits::Together, &mut Diagnostics::default());
         network.ranks = order::ranks(&network, &origins, options);
     }
     let is_compiled = matches!(source, Source::File(path) if has_extension(path, &["fst2"]));
@@ -176,24 +179,24 @@ pub(crate) fn compile_forms(
         _ => Inlining::None,
     };
     let states = |network: &NetworkData| network.graphs.iter().map(|graph| graph.finals.len() as u64).sum::<u64>();
-    let drafted = states(&network);
+    let unoptimized = states(&network);
     let may_lose_calls = inlining != Inlining::None && network.graphs.len() > 1;
     let parsed =
         (forms == Forms::Parsed && may_lose_calls).then(|| optimize(network.clone(), Inlining::None)).transpose();
     match parsed.and_then(|parsed| Ok((optimize(network, inlining)?, parsed))) {
         Ok((network, parsed)) => {
             let (before, after) = diagnostics.tally.states.unwrap_or_default();
-            diagnostics.tally.states = Some((before + drafted, after + states(&network)));
+            diagnostics.tally.states = Some((before + unoptimized, after + states(&network)));
             let main = &network.graphs[0];
             if !main.finals.contains(&true) {
                 let warning = Diagnostic::warning("the grammar matches nothing: no path reaches its final box");
-                diagnostics.push(warning.in_file(&drafts[0].file));
+                diagnostics.push(warning.in_file(&source_graphs[0].file));
             }
             Some(Compiled { searched: network, drawn, parsed })
         }
         Err(TooLarge(graph)) => {
             let error = Diagnostic::error("the graph grows too large when its empty boxes are removed")
-                .in_file(&drafts[origins[graph].draft as usize].file)
+                .in_file(&source_graphs[origins[graph].source_graph as usize].file)
                 .with_hint("narrow its intervals, or move its runs of optional boxes to subgraphs");
             diagnostics.push(error);
             None

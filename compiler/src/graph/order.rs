@@ -54,8 +54,8 @@ pub(super) fn ranks(network: &NetworkData, origins: &[Origin], options: &Options
         }
         for (arc, &tag) in graph.arcs.iter().zip(&origin.tags).filter(|(arc, _)| !arc.is_plain_epsilon()) {
             keys.entry((reading, arc.input, arc.output)).or_insert_with(|| {
-                // All `$<` are one tag, so the arcs inside decide among zones that are not merged.
-                let inside = if let Input::Letters(zone) = arc.input() { ranker.first_key(zone) } else { None };
+                // All `$<` are one tag, so the arcs inside decide among morphological regions that are not merged.
+                let inside = if let Input::Letters(region) = arc.input() { ranker.first_key(region) } else { None };
                 (ranker.key(arc, tag, graph.letters), inside)
             });
             if !graph.letters && ranker.label(arc).is_some_and(has_lemma) {
@@ -66,8 +66,8 @@ pub(super) fn ranks(network: &NetworkData, origins: &[Origin], options: &Options
     let mut keyed: Vec<_> = keys.into_iter().map(|(arc, key)| (key, arc)).collect();
     keyed.sort_unstable();
     let rank = |((((kind, _), _), (reading, input, output)), rank): ((_, (_, _, OutputId)), _)| {
-        let leaves_zone = matches!(network.outputs[output as usize][..], [Op::LeaveZone(_)]);
-        let rank = Rank::new(reading, input, output, rank, matches!(kind, Kind::Meta | Kind::Mask) && !leaves_zone);
+        let leaves_region = matches!(network.outputs[output as usize][..], [Op::LeaveZone(_)]);
+        let rank = Rank::new(reading, input, output, rank, matches!(kind, Kind::Meta | Kind::Mask) && !leaves_region);
         if kind == Kind::Word { rank.in_trie() } else { rank }
     };
     let mut ranks: Vec<Rank> = keyed.into_iter().zip(0..).map(rank).collect();
@@ -119,9 +119,9 @@ impl Ranker<'_> {
         }
     }
 
-    /// The key of the first arc that is tried in a morphological zone.
-    fn first_key(&self, zone: u32) -> Option<Key> {
-        let (graph, tags) = (&self.network.graphs[zone as usize], &self.origins[zone as usize].tags);
+    /// The key of the first arc that is tried in a morphological region.
+    fn first_key(&self, region: u32) -> Option<Key> {
+        let (graph, tags) = (&self.network.graphs[region as usize], &self.origins[region as usize].tags);
         let (mut keys, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![0]);
         while let Some(state) = pending.pop() {
             let arcs = graph.arcs_of(state);

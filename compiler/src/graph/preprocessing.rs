@@ -1,4 +1,4 @@
-//! Adds to the drafts of a preprocessing graph what some of its symbols read in Unitex beyond their token.
+//! Adds to the source graphs of a preprocessing grammar what some of its symbols read in Unitex beyond their token.
 //!
 //! Each such edge stays as it is, and leads to new edges that the text chooses among. So the order of paths holds.
 
@@ -8,22 +8,27 @@ use grammarc_formats::network::{GraphId, Input, StateId};
 use grammarc_formats::output::Op;
 use rustc_hash::FxHashMap;
 
-use super::draft::{Draft, Edge, State, Step, Tables};
+use super::source_graph::{Edge, SourceGraph, State, Step, Tables};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::read::boxes::Region;
 
 const NO_SPACE: Step = Step::Plain(Input::NoSpace);
 
-pub(super) fn complete(drafts: &mut Vec<Draft>, tables: &mut Tables, alphabet: &Alphabet, said: &mut Diagnostics) {
+pub(super) fn complete(
+    source_graphs: &mut Vec<SourceGraph>,
+    tables: &mut Tables,
+    alphabet: &Alphabet,
+    said: &mut Diagnostics,
+) {
     // The graph that reads the rest of a word, for each kind of letter. Its calls must be alike for states to merge.
     let mut word_ends: FxHashMap<Meta, GraphId> = FxHashMap::default();
-    for id in 0..drafts.len() {
-        for state in 0..drafts[id].states.len() {
-            for index in 0..drafts[id].states[state].edges.len() {
-                let mut edge = drafts[id].states[state].edges[index];
+    for id in 0..source_graphs.len() {
+        for state in 0..source_graphs[id].states.len() {
+            for index in 0..source_graphs[id].states[state].edges.len() {
+                let mut edge = source_graphs[id].states[state].edges[index];
                 if let [Op::OpenInput(_)] = tables.outputs.get(edge.output)[..] {
                     // `$x(` reads a space if there is one.
-                    edge.target = choice(&mut drafts[id], &[Step::Plain(Input::Space), NO_SPACE], edge);
+                    edge.target = choice(&mut source_graphs[id], &[Step::Plain(Input::Space), NO_SPACE], edge);
                 } else if let Step::Plain(Input::Label(label)) = edge.step
                     && alphabet.char_by_char()
                 {
@@ -31,19 +36,19 @@ pub(super) fn complete(drafts: &mut Vec<Draft>, tables: &mut Tables, alphabet: &
                     if let Some(letters) = letters_of(&label) {
                         if label.filter.is_some() {
                             let message = "the filter is ignored: this symbol reads several tokens, char by char";
-                            said.push(drafts[id].blame(edge.site, Diagnostic::warning(message)));
+                            said.push(source_graphs[id].blame(edge.site, Diagnostic::warning(message)));
                             edge.step = read(Label { filter: None, ..label }, tables);
                         }
                         let called = *word_ends.entry(letters).or_insert_with(|| {
-                            drafts.push(word_end(letters, &drafts[id], edge, tables));
-                            drafts.len() as GraphId - 1
+                            source_graphs.push(word_end(letters, &source_graphs[id], edge, tables));
+                            source_graphs.len() as GraphId - 1
                         });
-                        edge.target = choice(&mut drafts[id], &[Step::Plain(Input::Call(called))], edge);
+                        edge.target = choice(&mut source_graphs[id], &[Step::Plain(Input::Call(called))], edge);
                     } else {
-                        spell_out(&label, &mut edge, &mut drafts[id], tables);
+                        spell_out(&label, &mut edge, &mut source_graphs[id], tables);
                     }
                 }
-                drafts[id].states[state].edges[index] = edge;
+                source_graphs[id].states[state].edges[index] = edge;
             }
         }
     }
@@ -63,16 +68,16 @@ fn read(label: Label, tables: &mut Tables) -> Step {
 }
 
 /// A new state, from which each of `steps` leads to the target of `edge`.
-fn choice(draft: &mut Draft, steps: &[Step], edge: Edge) -> StateId {
-    let state = draft.add_state();
+fn choice(source_graph: &mut SourceGraph, steps: &[Step], edge: Edge) -> StateId {
+    let state = source_graph.add_state();
     for &step in steps {
-        draft.add_edge(state, Edge { step, output: 0, ..edge });
+        source_graph.add_edge(state, Edge { step, output: 0, ..edge });
     }
     state
 }
 
 /// A `.fst2` that was compiled word by word has quoted words of several letters. They are read a letter at a time.
-fn spell_out(label: &Label, edge: &mut Edge, draft: &mut Draft, tables: &mut Tables) {
+fn spell_out(label: &Label, edge: &mut Edge, source_graph: &mut SourceGraph, tables: &mut Tables) {
     let Test::Literal { text, exact_case: true } = &label.test else { return };
     if text.starts_with('{') || text.chars().nth(1).is_none() {
         return;
@@ -82,14 +87,14 @@ fn spell_out(label: &Label, edge: &mut Edge, draft: &mut Draft, tables: &mut Tab
         if at == 0 {
             edge.step = step;
         } else {
-            edge.target = choice(draft, &[step], *edge);
-            edge.target = choice(draft, &[NO_SPACE], *edge);
+            edge.target = choice(source_graph, &[step], *edge);
+            edge.target = choice(source_graph, &[NO_SPACE], *edge);
         }
     }
 }
 
 /// The graph `(# letters)* $![ # <WORD> $]`, in which a token is one letter. Messages about it name the box of `edge`.
-fn word_end(letters: Meta, caller: &Draft, edge: Edge, tables: &mut Tables) -> Draft {
+fn word_end(letters: Meta, caller: &SourceGraph, edge: Edge, tables: &mut Tables) -> SourceGraph {
     let mut meta = |meta| read(Test::Meta { meta, negated: false }.into(), tables);
     let edges = [
         (0, NO_SPACE, 1),
@@ -99,15 +104,15 @@ fn word_end(letters: Meta, caller: &Draft, edge: Edge, tables: &mut Tables) -> D
         (3, meta(Meta::Word), 4),
         (4, Step::CloseContext, 5),
     ];
-    let mut draft = Draft {
+    let mut source_graph = SourceGraph {
         name: caller.name.clone(),
         file: caller.file.clone(),
         states: vec![State::default(); 6],
         sites: vec![caller.sites[edge.site as usize].clone()],
     };
-    draft.states[5].is_final = true;
+    source_graph.states[5].is_final = true;
     for (from, step, target) in edges {
-        draft.add_edge(from, Edge { step, output: 0, target, site: 0 });
+        source_graph.add_edge(from, Edge { step, output: 0, target, site: 0 });
     }
-    draft
+    source_graph
 }

@@ -7,16 +7,16 @@
 use grammarc_formats::network::{GraphId, Input, OutputId, StateId};
 use grammarc_formats::output::Op;
 
-use super::draft::{Draft, Edge, State, Step, Tables};
+use super::source_graph::{Edge, SourceGraph, State, Step, Tables};
 use crate::read::grf::FINAL;
 
-/// Makes `drafts[0]` the union of `rows`.
-pub(super) fn merge(rows: Vec<Draft>, drafts: &mut Vec<Draft>, tables: &mut Tables) {
+/// Makes `source_graphs[0]` the union of `rows`.
+pub(super) fn merge(rows: Vec<SourceGraph>, source_graphs: &mut Vec<SourceGraph>, tables: &mut Tables) {
     let has_outputs = tables.outputs.values.len() > 1;
     // A left context drops what was written before it, and an output variable that stays open takes what follows.
     let may_postpone = !tables.tags.values.iter().any(|&(step, _)| step == Step::Plain(Input::LeftContext))
         && !tables.outputs.values.iter().flatten().any(|op| matches!(op, Op::OpenOutput(_)));
-    let mut main = Draft { states: vec![State::default()], ..Draft::default() };
+    let mut main = SourceGraph { states: vec![State::default()], ..SourceGraph::default() };
     let end = main.add_state();
     main.states[end as usize].is_final = true;
     for (number, mut row) in (1..).zip(rows) {
@@ -33,21 +33,21 @@ pub(super) fn merge(rows: Vec<Draft>, drafts: &mut Vec<Draft>, tables: &mut Tabl
         let weighs = |edge: &Edge| tables.outputs.get(edge.output).iter().any(|op| matches!(op, Op::Weight(_)));
         let exit = if row.states.iter().flat_map(|state| &state.edges).any(weighs) {
             // A weight ranks the paths of its own graph only.
-            let (exit, step) = (main.add_state(), Step::Plain(Input::Call(drafts.len() as GraphId)));
+            let (exit, step) = (main.add_state(), Step::Plain(Input::Call(source_graphs.len() as GraphId)));
             main.add_edge(0, Edge { step, output: 0, target: exit, site });
             main.sites.push(row.sites[0].clone());
-            drafts.push(row);
+            source_graphs.push(row);
             exit
         } else {
             append(&mut main, row)
         };
         main.add_edge(exit, Edge { step: Step::EPSILON, output: mark, target: end, site });
     }
-    drafts[0] = main;
+    source_graphs[0] = main;
 }
 
 /// Makes `row` a branch from the start of `main`, and returns the state in which it ends.
-fn append(main: &mut Draft, mut row: Draft) -> StateId {
+fn append(main: &mut SourceGraph, mut row: SourceGraph) -> StateId {
     let (start, site) = (main.states.len() as StateId, main.sites.len() as u32);
     row.states[FINAL].is_final = false;
     for edge in row.states.iter_mut().flat_map(|state| &mut state.edges) {
@@ -61,7 +61,7 @@ fn append(main: &mut Draft, mut row: Draft) -> StateId {
 }
 
 /// Removes and returns the plain text that every path of `row` writes, once, before its first token.
-fn take_lead(row: &mut Draft, tables: &Tables) -> Vec<Op> {
+fn take_lead(row: &mut SourceGraph, tables: &Tables) -> Vec<Op> {
     let mut entries = vec![0; row.states.len()];
     entries[0] = 1;
     row.states.iter().flat_map(|state| &state.edges).for_each(|edge| entries[edge.target as usize] += 1);

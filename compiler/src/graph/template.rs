@@ -5,8 +5,8 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::Options;
-use super::draft::{Draft, Site};
 use super::lower::Lowering;
+use super::source_graph::{Site, SourceGraph};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::read::grf::{self, Grf, GrfBox};
 use crate::read::table::parameters::{Part, parse};
@@ -53,7 +53,7 @@ impl<'a> Template<'a> {
     }
 
     /// The graph of each row.
-    pub fn lower(&self, lowering: &mut Lowering) -> Vec<Draft> {
+    pub fn lower(&self, lowering: &mut Lowering) -> Vec<SourceGraph> {
         let mut grf = self.grf.clone();
         let sources: Vec<String> = self.parts.iter().map(|parts| self.source(parts)).collect();
         let lower_row = |(index, row): (usize, &Row)| {

@@ -273,7 +273,7 @@ fn contexts_become_graphs() {
 }
 
 #[test]
-fn zones_become_graphs_of_letters() {
+fn morphological_regions_become_graphs_of_letters() {
     let sub = chain(&[r##"<MOT>\" \"#<N>"##]);
     let built = build(&[("main.grf", chain(&[":sub", "$<", ":sub", "<V>/$v$", "$>"])), ("sub.grf", sub)]);
     assert_eq!(built.paths(), ":sub (:sub <V>/SetEntry(0))");

@@ -7,7 +7,7 @@ use grammarc_formats::encoding::{self, Encoding};
 use super::text;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::files::{existing, has_extension};
-use crate::language::Sources;
+use crate::sources::Sources;
 
 /// What a folder says.
 #[derive(Debug, Default)]

@@ -205,7 +205,7 @@ fn mask(text: &str, negation: char) -> Result<Mask, String> {
     };
     let signs = ['+', negation];
     let signed = many0((one_of(&signs[..]), |input| code(input, negation)));
-    let inflections = many0(preceded(char(':'), recognize(many0_count(unit(&[':'])))));
+    let inflections = many0(preceded(char(':'), recognize(many0_count(character(&[':'])))));
     let (first, others, inflections) =
         finish((|input| code(input, negation), signed, inflections).parse(codes)).map_err(Fault::message)?;
     for (sign, code) in (!first.is_empty()).then_some(('+', first)).into_iter().chain(others) {
@@ -219,10 +219,10 @@ fn mask(text: &str, negation: char) -> Result<Mask, String> {
 }
 
 fn code(input: &str, negation: char) -> Parsed<'_, &str> {
-    recognize(many0_count(unit(&['+', ':', negation]))).parse(input)
+    recognize(many0_count(character(&['+', ':', negation]))).parse(input)
 }
 
 /// One character that is escaped, or is not among `special`.
-fn unit<'a>(special: &[char]) -> impl Parser<&'a str, Output = char, Error = Fault<'a>> {
+fn character<'a>(special: &[char]) -> impl Parser<&'a str, Output = char, Error = Fault<'a>> {
     alt((preceded(char('\\'), anychar), none_of(special)))
 }

@@ -92,8 +92,8 @@ pub(crate) fn expect<'a, T>(
 /// The text, backslashes included, before the first `end` that no backslash protects. That `end` is consumed.
 pub(crate) fn until<'a>(end: &'static str) -> impl FnMut(&'a str) -> Parsed<'a, &'a str> {
     move |input| {
-        let unit = preceded(not(tag(end)), alt((preceded(char('\\'), anychar), anychar)));
-        (recognize(many0_count(unit)), tag(end)).map(|(text, _)| text).parse(input)
+        let character = preceded(not(tag(end)), alt((preceded(char('\\'), anychar), anychar)));
+        (recognize(many0_count(character)), tag(end)).map(|(text, _)| text).parse(input)
     }
 }
 

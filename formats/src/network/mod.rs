@@ -38,7 +38,7 @@ pub enum Input {
     /// `$*`
     LeftContext,
     Call(GraphId),
-    /// `$< … $>`: a call of a graph made of the zone. That graph and all that it calls have [`Graph::LETTERS`].
+    /// `$< … $>`: a call of a graph made of the region. That graph and all that it calls have [`Graph::LETTERS`].
     Letters(GraphId),
     /// `$[ … $]`: the graph made of the context must match here.
     Ahead(GraphId),

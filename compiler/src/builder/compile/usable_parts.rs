@@ -9,10 +9,11 @@ use grammarc_formats::Error;
 use grammarc_formats::image::Language;
 
 use crate::diagnostic::Diagnostics;
-use crate::language::{self, Sources};
+use crate::language;
 use crate::read::folder::report_left_out;
 use crate::sections::Sections;
 use crate::settings::Settings;
+use crate::sources::Sources;
 
 type Compiled = Option<(Language, Sections<'static>)>;
 

@@ -1,4 +1,4 @@
-//! From the boxes of a graph to the edges of its draft.
+//! From the boxes of a graph to the edges of its source graph.
 
 use std::path::Path;
 
@@ -8,8 +8,8 @@ use grammarc_formats::network::{Input, OutputId, StateId};
 use super::Lowering;
 use crate::diagnostic::Diagnostic;
 use crate::files::stem;
-use crate::graph::draft::{Draft, Edge, Site, State, Step};
 use crate::graph::generalize;
+use crate::graph::source_graph::{Edge, Site, SourceGraph, State, Step};
 use crate::read::boxes::{self, Interval, Symbol};
 use crate::read::grf::{FINAL, Grf, GrfBox};
 use crate::read::output;
@@ -22,28 +22,28 @@ type Line = Vec<(Step, OutputId)>;
 
 impl Lowering<'_> {
     /// State `n` stands before box `n`. Boxes that lie on no path are comments, and are not read.
-    pub fn lower_grf(&mut self, grf: &Grf, file: &Path, site: impl Fn(usize, &GrfBox) -> Site) -> Draft {
+    pub fn lower_grf(&mut self, grf: &Grf, file: &Path, site: impl Fn(usize, &GrfBox) -> Site) -> SourceGraph {
         let states = vec![State::default(); grf.boxes.len()];
-        let mut draft = Draft { name: stem(file), file: file.to_owned(), states, sites: Vec::new() };
-        draft.states[FINAL].is_final = true;
+        let mut source_graph = SourceGraph { name: stem(file), file: file.to_owned(), states, sites: Vec::new() };
+        source_graph.states[FINAL].is_final = true;
         let mut useful = grf.useful_boxes().peekable();
         for (number, found) in grf.boxes.iter().enumerate() {
             if useful.next_if_eq(&number).is_none() {
                 self.number_tags(found);
                 continue;
             }
-            draft.sites.push(site(number, found));
-            let site = draft.sites.len() as u32 - 1;
-            match self.read_box(&found.text, &draft, site) {
+            source_graph.sites.push(site(number, found));
+            let site = source_graph.sites.len() as u32 - 1;
+            match self.read_box(&found.text, &source_graph, site) {
                 Ok((lines, interval)) => {
-                    let mut builder = BoxBuilder { draft: &mut draft, lines: &lines, site };
+                    let mut builder = BoxBuilder { source_graph: &mut source_graph, lines: &lines, site };
                     let exit = builder.exit(&found.next);
                     builder.repeat(number as StateId, exit, interval);
                 }
-                Err(message) => self.diagnostics.push(draft.blame(site, Diagnostic::error(message))),
+                Err(message) => self.diagnostics.push(source_graph.blame(site, Diagnostic::error(message))),
             }
         }
-        draft
+        source_graph
     }
 
     /// Unitex numbers the labels of any box that has a link, even one on no path, which bears on the order of paths.
@@ -71,9 +71,9 @@ impl Lowering<'_> {
 
     pub(super) fn lower_generalization(&mut self, mut grf: Grf, file: &Path) -> Result<(), Box<Diagnostic>> {
         let parts = generalize::expand(&mut grf)?;
-        self.drafts[0] = self.lower_grf(&grf, file, Site::of_box);
+        self.source_graphs[0] = self.lower_grf(&grf, file, Site::of_box);
         for (number, tagged) in parts {
-            for edge in &mut self.drafts[0].states[number].edges {
+            for edge in &mut self.source_graphs[0].states[number].edges {
                 edge.step = Step::Plain(Input::Label(self.tables.labels.add(Test::Tagged(tagged.clone()).into())));
                 self.tables.tags.add((edge.step, edge.output));
             }
@@ -81,17 +81,27 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn read_box(&mut self, text: &str, draft: &Draft, site: u32) -> Result<(Vec<Line>, Option<Interval>), String> {
+    fn read_box(
+        &mut self,
+        text: &str,
+        source_graph: &SourceGraph,
+        site: u32,
+    ) -> Result<(Vec<Line>, Option<Interval>), String> {
         if text.is_empty() {
-            self.warn(draft, site, "the box is empty, so no path goes through it; write `<E>` for the empty word");
+            self.warn(
+                source_graph,
+                site,
+                "the box is empty, so no path goes through it; write `<E>` for the empty word",
+            );
         }
         let content = boxes::parse(text, &self.dialect)?;
-        content.warnings.into_iter().for_each(|message| self.warn(draft, site, message));
-        let output = self.output(&content.output, draft, site)?;
+        content.warnings.into_iter().for_each(|message| self.warn(source_graph, site, message));
+        let output = self.output(&content.output, source_graph, site)?;
         let mut lines = Vec::new();
         for symbols in content.lines {
             let mut output = output;
-            let steps = symbols.into_iter().map(|symbol| self.step(symbol, std::mem::take(&mut output), draft, site));
+            let steps =
+                symbols.into_iter().map(|symbol| self.step(symbol, std::mem::take(&mut output), source_graph, site));
             lines.push(steps.collect::<Result<Line, String>>()?);
         }
         for &tag in lines.iter().flatten() {
@@ -105,9 +115,9 @@ impl Lowering<'_> {
     }
 }
 
-/// Adds the edges of one box to a draft.
+/// Adds the edges of one box to a source graph.
 struct BoxBuilder<'a> {
-    draft: &'a mut Draft,
+    source_graph: &'a mut SourceGraph,
     lines: &'a [Line],
     site: u32,
 }
@@ -118,7 +128,7 @@ impl BoxBuilder<'_> {
         if let &[only] = next {
             return only as StateId;
         }
-        let exit = self.draft.add_state();
+        let exit = self.source_graph.add_state();
         next.iter().for_each(|&next| self.skip(exit, next as StateId));
         exit
     }
@@ -129,7 +139,7 @@ impl BoxBuilder<'_> {
             if done >= min {
                 self.skip(from, exit);
             }
-            let next = self.draft.add_state();
+            let next = self.source_graph.add_state();
             self.pass(from, next);
             from = next;
         }
@@ -143,14 +153,14 @@ impl BoxBuilder<'_> {
         for line in self.lines {
             let mut from = start;
             for (index, &(step, output)) in line.iter().enumerate() {
-                let target = if index + 1 == line.len() { end } else { self.draft.add_state() };
-                self.draft.add_edge(from, Edge { step, output, target, site: self.site });
+                let target = if index + 1 == line.len() { end } else { self.source_graph.add_state() };
+                self.source_graph.add_edge(from, Edge { step, output, target, site: self.site });
                 from = target;
             }
         }
     }
 
     fn skip(&mut self, from: StateId, target: StateId) {
-        self.draft.add_edge(from, Edge { step: Step::EPSILON, output: 0, target, site: self.site });
+        self.source_graph.add_edge(from, Edge { step: Step::EPSILON, output: 0, target, site: self.site });
     }
 }

@@ -15,15 +15,15 @@ enum Lemma {
     Same,
     /// `_10\0\0\7`: one edit of the whole form.
     Whole(Edit),
-    /// `3er 1`: one step for each unit of the form, a unit being a space, a hyphen, or a run of anything else.
-    Units(Vec<Step>),
+    /// `3er 1`: one step for each token of the form, a token being a space, a hyphen, or a run of anything else.
+    Tokens(Vec<Step>),
 }
 
 #[derive(Debug)]
 enum Step {
     Separator(char),
     Edit(Edit),
-    /// `__0a2a4`, from `Compress --semitic`: a digit stands for the character of the unit that has this rank.
+    /// `__0a2a4`, from `Compress --semitic`: a digit stands for the character of the token that has this rank.
     Template(String),
 }
 
@@ -74,11 +74,11 @@ impl Reading {
         let lemma = if recipe.is_empty() {
             Lemma::Same
         } else if let Some(recipe) = recipe.strip_prefix("__") {
-            Lemma::Units(steps(recipe, |unit| Step::Template(unit.into())))
+            Lemma::Tokens(steps(recipe, |token| Step::Template(token.into())))
         } else if let Some(recipe) = recipe.strip_prefix('_') {
             Lemma::Whole(Edit::parse(recipe))
         } else {
-            Lemma::Units(steps(recipe, |unit| Step::Edit(Edit::parse(unit))))
+            Lemma::Tokens(steps(recipe, |token| Step::Edit(Edit::parse(token))))
         };
         Some(Self { lemma, codes: codes.into() })
     }
@@ -88,7 +88,7 @@ impl Reading {
         let edit = match &self.lemma {
             Lemma::Same => return Some((0, "")),
             Lemma::Whole(edit) => edit,
-            Lemma::Units(steps) => match &steps[..] {
+            Lemma::Tokens(steps) => match &steps[..] {
                 [Step::Edit(edit)] => edit,
                 _ => return None,
             },
@@ -101,15 +101,15 @@ impl Reading {
         let steps = match &self.lemma {
             Lemma::Same => return Edit { strip: 0, ending: String::new() }.apply(form, out),
             Lemma::Whole(edit) => return edit.apply(form, out),
-            Lemma::Units(steps) => steps,
+            Lemma::Tokens(steps) => steps,
         };
         for step in steps {
-            let unit;
-            (unit, form) = form.split_at(form.find([' ', '-']).map_or(form.len(), |at| at.max(1)));
+            let token;
+            (token, form) = form.split_at(form.find([' ', '-']).map_or(form.len(), |at| at.max(1)));
             match step {
                 Step::Separator(c) => out.push(*c),
-                Step::Edit(edit) => edit.apply(unit, out)?,
-                Step::Template(template) => fill(template, unit, out)?,
+                Step::Edit(edit) => edit.apply(token, out)?,
+                Step::Template(template) => fill(template, token, out)?,
             }
         }
         Some(())
@@ -130,11 +130,11 @@ fn steps(recipe: &str, step: impl Fn(&str) -> Step) -> Vec<Step> {
     steps
 }
 
-fn fill(template: &str, unit: &str, out: &mut String) -> Option<()> {
+fn fill(template: &str, token: &str, out: &mut String) -> Option<()> {
     let mut chars = template.chars();
     while let Some(c) = chars.next() {
         out.push(match c.to_digit(10) {
-            Some(rank) => unit.chars().nth(rank as usize)?,
+            Some(rank) => token.chars().nth(rank as usize)?,
             None if c == '\\' => chars.next()?,
             None => c,
         });

@@ -14,7 +14,7 @@ use grammarc_formats::output::Op;
 use grammarc_formats::transduction::{Bracket, Step, Symbol};
 use rustc_hash::FxHashSet;
 
-use super::{Draft, step_of};
+use super::{EditableGraph, step_of};
 
 /// Recursive rules could be unfolded without end, and each level helps fewer sentences than the last.
 const LEVELS: usize = 3;
@@ -22,7 +22,7 @@ const LEVELS: usize = 3;
 /// Takes from `budget` the arcs that it adds.
 pub(super) fn compose(network: &mut NetworkData, budget: &mut usize) {
     let roles = Roles::of(network);
-    let mut drafts: BTreeMap<usize, Draft> = BTreeMap::new();
+    let mut edited_graphs: BTreeMap<usize, EditableGraph> = BTreeMap::new();
     let mut brackets: BTreeMap<GraphId, [OutputId; 2]> = BTreeMap::new();
     let graphs = &network.graphs;
     let callers = graphs.iter().enumerate().filter(|&(id, _)| roles.caller[id]);
@@ -48,16 +48,16 @@ pub(super) fn compose(network: &mut NetworkData, budget: &mut usize) {
                     network.outputs.len() as OutputId - 1
                 })
             });
-            let draft = drafts.entry(caller).or_insert_with(|| Draft::of(&graphs[caller]));
-            let start = draft.append(callee, Arc::new(Input::Epsilon, close, target));
+            let edited = edited_graphs.entry(caller).or_insert_with(|| EditableGraph::of(&graphs[caller]));
+            let start = edited.append(callee, Arc::new(Input::Epsilon, close, target));
             for call in group {
-                draft.states[call.source as usize][call.index] = Arc::new(Input::Epsilon, open, start);
+                edited.states[call.source as usize][call.index] = Arc::new(Input::Epsilon, open, start);
             }
             calls.extend(roles.calls(caller, callee, start));
         }
     }
-    for (id, draft) in drafts {
-        draft.store(&mut network.graphs[id]);
+    for (id, edited) in edited_graphs {
+        edited.store(&mut network.graphs[id]);
     }
 }
 

@@ -22,11 +22,11 @@ fn step_of(output: &[Op]) -> Option<&Step> {
 }
 
 /// The arcs of each state of a graph that grows. No new state is final.
-struct Draft {
+struct EditableGraph {
     states: Vec<Vec<Arc>>,
 }
 
-impl Draft {
+impl EditableGraph {
     fn of(graph: &GraphData) -> Self {
         Self { states: (0..graph.finals.len() as StateId).map(|state| graph.arcs_of(state).to_vec()).collect() }
     }

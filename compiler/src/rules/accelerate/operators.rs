@@ -9,7 +9,7 @@ use grammarc_formats::network::{Arc, GraphData, GraphId, Input, NetworkData, Out
 use grammarc_formats::output::Op;
 use grammarc_formats::transduction::{Bracket, OPERATOR, Step, Symbol};
 
-use super::{Draft, step_of};
+use super::{EditableGraph, step_of};
 use crate::optimize::reach;
 
 /// Takes from `budget` the arcs that it adds.
@@ -22,19 +22,19 @@ pub(super) fn compose(network: &mut NetworkData, budget: &mut usize) {
     let nullable = nullable(&network.graphs);
     for id in 0..network.graphs.len() {
         let composer = Composer { network, graph: &network.graphs[id], nullable: &nullable, peek };
-        let mut draft = None;
+        let mut edited = None;
         for rule in composer.operator_rules() {
-            let draft = draft.get_or_insert_with(|| Draft::of(composer.graph));
-            let Some(product) = composer.product(&rule, draft.states.len() as StateId) else { continue };
+            let edited = edited.get_or_insert_with(|| EditableGraph::of(composer.graph));
+            let Some(product) = composer.product(&rule, edited.states.len() as StateId) else { continue };
             let copied: usize = rule.arcs.iter().map(|arc| composer.graph.arcs_of(arc.target).len()).sum();
             let Some(left) = budget.checked_sub(copied + product.iter().map(Vec::len).sum::<usize>()) else { break };
             *budget = left;
-            draft.states[0].extend(&product[0]);
-            draft.states.extend([Vec::new()].into_iter().chain(product.into_iter().skip(1)));
-            remove_path(draft, &rule.arcs, composer.graph.finals.len() as StateId);
+            edited.states[0].extend(&product[0]);
+            edited.states.extend([Vec::new()].into_iter().chain(product.into_iter().skip(1)));
+            remove_path(edited, &rule.arcs, composer.graph.finals.len() as StateId);
         }
-        if let Some(draft) = draft {
-            draft.store(&mut network.graphs[id]);
+        if let Some(edited) = edited {
+            edited.store(&mut network.graphs[id]);
         }
     }
 }
@@ -44,24 +44,24 @@ fn nullable(graphs: &[GraphData]) -> Vec<bool> {
     reach::can_end(graphs, |arc| !arc.reads(), reach::referenced).iter().map(|states| states[0]).collect()
 }
 
-/// Takes one path out of the deterministic part of `draft`. States below `shared` may serve others, and are copied.
-fn remove_path(draft: &mut Draft, path: &[Arc], shared: StateId) {
+/// Takes one path out of the deterministic part of `edited`. States below `shared` may serve others, and are copied.
+fn remove_path(edited: &mut EditableGraph, path: &[Arc], shared: StateId) {
     let (mut state, mut trail) = (0, Vec::new());
     for step in path {
         // The arcs of products come after those that the start had.
         let is_step = |arc: &Arc| (arc.input, arc.output) == (step.input, step.output);
-        let Some(index) = draft.states[state].iter().position(is_step) else { return };
-        let target = draft.states[state][index].target;
+        let Some(index) = edited.states[state].iter().position(is_step) else { return };
+        let target = edited.states[state][index].target;
         if target < shared {
-            draft.states[state][index].target = draft.states.len() as StateId;
-            draft.states.push(draft.states[target as usize].clone());
+            edited.states[state][index].target = edited.states.len() as StateId;
+            edited.states.push(edited.states[target as usize].clone());
         }
         trail.push((state, index));
-        state = draft.states[state][index].target as usize;
+        state = edited.states[state][index].target as usize;
     }
     for (source, index) in trail.into_iter().rev() {
-        draft.states[source].remove(index);
-        if !draft.states[source].is_empty() {
+        edited.states[source].remove(index);
+        if !edited.states[source].is_empty() {
             break;
         }
     }

@@ -1,6 +1,6 @@
 //! From a range concatenation grammar to solved clauses, and to a network that holds their terminals.
 
-mod draft;
+mod clause_builder;
 mod predicates;
 mod solve;
 
@@ -13,7 +13,7 @@ use grammarc_formats::label::Test;
 use grammarc_formats::network::{Input, LabelId, NetworkData};
 use rustc_hash::FxHashSet;
 
-use self::draft::Draft;
+use self::clause_builder::ClauseBuilder;
 use self::predicates::Predicates;
 use self::solve::Unsolved;
 use super::automaton;
@@ -47,9 +47,9 @@ pub(crate) fn compile(path: &Path, options: &Options, exact: bool, diagnostics: 
     let mut terminals = Terminals::new(options, exact);
     let (mut clauses, mut shapes) = (Vec::new(), FxHashSet::default());
     for clause in &source.clauses {
-        let draft = draft(clause, &predicates, &mut terminals, &mut report);
-        if shapes.insert(draft.shape()) {
-            match draft.solve(clause.line as u32, exact) {
+        let builder = build_clause(clause, &predicates, &mut terminals, &mut report);
+        if shapes.insert(builder.shape()) {
+            match builder.solve(clause.line as u32, exact) {
                 Ok(solved) => clauses.push(solved),
                 Err(cause) => report(explain(cause).at(clause.calls[0].name.place)),
             }
@@ -68,33 +68,33 @@ pub(crate) fn compile(path: &Path, options: &Options, exact: bool, diagnostics: 
     Some(Compiled { clauses, terminals: network.to_bytes(options.alphabet) })
 }
 
-fn draft<'a>(
+fn build_clause<'a>(
     clause: &'a rcg::Clause,
     predicates: &Predicates,
     terminals: &mut Terminals,
     mut report: impl FnMut(Diagnostic),
-) -> Draft<'a> {
-    let mut draft = Draft::default();
+) -> ClauseBuilder<'a> {
+    let mut builder = ClauseBuilder::default();
     for call in &clause.calls {
         let mut arguments = Vec::new();
         for argument in &call.arguments {
             let mut symbols = Vec::new();
             for symbol in argument {
                 match symbol {
-                    rcg::Symbol::Variable(name) => symbols.push(draft.variable(name)),
+                    rcg::Symbol::Variable(name) => symbols.push(builder.variable(name)),
                     rcg::Symbol::Terminal(rcg::Name { text, place }) => {
                         for (text, label) in tokens(text, terminals, |said| report(said.at(*place))) {
-                            symbols.push(draft.terminal(text, label));
+                            symbols.push(builder.terminal(text, label));
                         }
                     }
                 }
             }
-            arguments.push(draft.sequence(symbols));
+            arguments.push(builder.sequence(symbols));
         }
         // An undefined predicate has been reported; the rest of its clause is still checked.
-        draft.call(predicates.number(&call.name.text).unwrap_or(START), arguments);
+        builder.call(predicates.number(&call.name.text).unwrap_or(START), arguments);
     }
-    draft
+    builder
 }
 
 /// The text and the label of each token of a terminal.

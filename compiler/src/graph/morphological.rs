@@ -1,30 +1,32 @@
-//! Makes one morphological zone of those that open at the same place.
+//! Makes one morphological region of those that open at the same place.
 //!
 //! Unitex determinizes each graph over its labels, among which are `$<` and `$>`. So the `$<` that follow one box, or
-//! boxes that read and write the same, are one zone: its paths have one order, and its weights compete.
+//! boxes that read and write the same, are one region: its paths have one order, and its weights compete.
 
 use std::collections::BTreeSet;
 
 use grammarc_formats::network::{OutputId, StateId};
 
-use super::draft::{Draft, Edge, State, Step};
+use super::source_graph::{Edge, SourceGraph, State, Step};
 use crate::numbering::Numbering;
 use crate::read::boxes::Region;
 
-/// The states and edges that determinization may visit: so many for each edge of the draft, beyond a fixed allowance.
+/// The states and edges that determinization may visit: so many for each edge of the source graph, beyond
+/// a fixed allowance.
 const WORK_PER_EDGE: usize = 32;
 const FIXED_WORK: usize = 2_000_000;
 
-/// Determinizes the drafts that have several zones, or several ends of one. Tells whether there is any.
-pub(super) fn merge(drafts: &mut [Draft]) -> bool {
+/// Determinizes the source graphs that have several morphological regions, or several ends of one.
+/// Tells whether there is any.
+pub(super) fn merge(source_graphs: &mut [SourceGraph]) -> bool {
     let mut merged = false;
-    for draft in drafts {
-        let edges = || draft.states.iter().flat_map(|state| &state.edges);
+    for source_graph in source_graphs {
+        let edges = || source_graph.states.iter().flat_map(|state| &state.edges);
         let several = |step: Step| edges().filter(|edge| edge.step == step).count() > 1;
         if (several(Step::Open(Region::Letters)) || several(Step::CloseLetters))
-            && let Some(states) = determinize(&draft.states, FIXED_WORK + WORK_PER_EDGE * edges().count())
+            && let Some(states) = determinize(&source_graph.states, FIXED_WORK + WORK_PER_EDGE * edges().count())
         {
-            draft.states = states;
+            source_graph.states = states;
             merged = true;
         }
     }

@@ -11,9 +11,9 @@ use crate::numbering::Numbering;
 use crate::read::boxes::Region;
 use crate::read::grf::GrfBox;
 
-/// State 0 is the start. Calls name other drafts.
+/// State 0 is the start. Calls name other source graphs.
 #[derive(Debug, Default)]
-pub(super) struct Draft {
+pub(super) struct SourceGraph {
     pub name: String,
     pub file: PathBuf,
     pub states: Vec<State>,
@@ -31,7 +31,7 @@ pub(super) struct Edge {
     pub step: Step,
     pub output: OutputId,
     pub target: StateId,
-    /// An index into [`Draft::sites`].
+    /// An index into [`SourceGraph::sites`].
     pub site: u32,
 }
 
@@ -62,7 +62,7 @@ impl Site {
     }
 }
 
-impl Draft {
+impl SourceGraph {
     pub fn add_state(&mut self) -> StateId {
         self.states.push(State::default());
         self.states.len() as StateId - 1

@@ -14,12 +14,12 @@ use super::{Builder, Grammar};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::files::has_extension;
 use crate::graph::{self, Forms, Options, PATTERN_FILE, Purpose, Role, Source};
-use crate::language::{self, Sources};
 use crate::read::table::{self, Table};
 use crate::read::{csc, folder};
 use crate::rules::{self, Notation, ranges};
 use crate::sections::Sections;
-use crate::{cascade, provenance};
+use crate::sources::Sources;
+use crate::{cascade, language, provenance};
 
 /// What a grammar is, as its extension tells; or else its content.
 #[derive(Clone, Copy)]

@@ -10,7 +10,7 @@ use super::solve::{Constraints, Point, Solution, Unsolved};
 type Points = (Point, Point);
 
 #[derive(Default)]
-pub(super) struct Draft<'a> {
+pub(super) struct ClauseBuilder<'a> {
     constraints: Constraints,
     numbers: FxHashMap<&'a str, u32>,
     variables: Vec<(&'a str, Points)>,
@@ -31,7 +31,7 @@ pub(super) struct Shape {
     labels: Vec<LabelId>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> ClauseBuilder<'a> {
     pub fn variable(&mut self, name: &'a str) -> Symbol {
         Symbol::Variable(*self.numbers.entry(name).or_insert_with(|| {
             let (start, end) = (self.constraints.point(), self.constraints.point());
