@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::dela::Entry;
-use grammarc_formats::image::Language;
+use grammarc_formats::image::FullLanguage;
 use grammarc_formats::unicode;
 
 use crate::spelling::with_single_spaces;
@@ -29,7 +29,7 @@ pub(crate) struct Fitter<'a> {
 }
 
 impl<'a> Fitter<'a> {
-    pub fn new(language: &Language, alphabet: &'a Alphabet, usage: Usage) -> Self {
+    pub fn new(language: &FullLanguage, alphabet: &'a Alphabet, usage: Usage) -> Self {
         let mut rules = language.norm_rules();
         rules.extend(alphabet.conventions().separators().into_iter().map(|(c, output)| (c.into(), output.into())));
         let is_written = |text: &str| rules.iter().any(|(_, output)| alphabet.plain(output).contains(text));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use grammarc_formats::Error;
 use grammarc_formats::alphabet::{Alphabet, Conventions};
 use grammarc_formats::container::{SectionId, SectionKind};
-use grammarc_formats::image::{Dictionary, DictionaryGraph, Image, Language};
+use grammarc_formats::image::{Dictionary, DictionaryGraph, FullLanguage, Image, Language};
 use grammarc_formats::lexicon::{Lexicon, LexiconBuilder};
 use grammarc_formats::network::NetworkData;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
@@ -29,9 +29,11 @@ pub(crate) fn compile<'a>(
     base: Option<&'a Image>,
     settings: &Settings,
     diagnostics: &mut Diagnostics,
-) -> Result<Option<(Language, Sections<'a>)>, Error> {
-    let fresh = || Language { norm: norm::defaults(), ..of_unicode() };
-    let mut language = base.map_or_else(fresh, |image| image.metadata().language.clone());
+) -> Result<Option<(FullLanguage, Sections<'a>)>, Error> {
+    let mut language = match base {
+        Some(image) => image.language().clone(),
+        None => of_unicode(Language { norm: norm::defaults(), ..Language::default() }),
+    };
     if set_alphabet(&mut language, sources, settings, diagnostics).is_none() {
         return Ok(None);
     }
@@ -66,21 +68,23 @@ pub(crate) fn compile<'a>(
     Ok(Some((language, sections)))
 }
 
-/// A language that has nothing yet, not even an alphabet.
-fn of_unicode() -> Language {
-    let mut language = Language::default();
+/// `record` under Unicode's conventions, which hold until an alphabet is given.
+fn of_unicode(record: Language) -> FullLanguage {
+    let mut language = FullLanguage { record, ..FullLanguage::default() };
     language.optional.conventions = Conventions::Unicode;
     language
 }
 
 /// The language of rules that are built with none.
-pub(crate) fn of_spaces() -> (Language, Sections<'static>) {
-    let (language, sections) = (Language { split_at_spaces: true, ..of_unicode() }, Sections::default());
-    (Language { fingerprint: fingerprint(&language, &sections), ..language }, sections)
+pub(crate) fn of_spaces() -> (FullLanguage, Sections<'static>) {
+    let mut language = of_unicode(Language { split_at_spaces: true, ..Language::default() });
+    let sections = Sections::default();
+    language.fingerprint = fingerprint(&language, &sections);
+    (language, sections)
 }
 
 fn set_alphabet(
-    language: &mut Language,
+    language: &mut FullLanguage,
     sources: &Sources,
     settings: &Settings,
     diagnostics: &mut Diagnostics,
@@ -113,8 +117,10 @@ fn set_alphabet(
 }
 
 /// Names have no effect on a text, so they are left out.
-fn fingerprint(language: &Language, sections: &Sections) -> u64 {
-    let mut nameless = Language { name: String::new(), fingerprint: 0, ..language.clone() };
+fn fingerprint(language: &FullLanguage, sections: &Sections) -> u64 {
+    let mut nameless = language.clone();
+    nameless.name.clear();
+    nameless.fingerprint = 0;
     nameless.dictionaries.iter_mut().for_each(|dictionary| dictionary.name.clear());
     let mut hasher = Xxh3::new();
     hasher.update(&nameless.to_bytes());
@@ -177,7 +183,7 @@ impl<'a> Compiler<'a, '_> {
         }
     }
 
-    fn dictionaries(&mut self, language: &mut Language, paths: &[PathBuf], fitter: &Fitter) -> Result<(), Error> {
+    fn dictionaries(&mut self, language: &mut FullLanguage, paths: &[PathBuf], fitter: &Fitter) -> Result<(), Error> {
         let mut ranks = vec![0; language.dictionaries.len()];
         let mut all: Vec<_> = language.dictionaries.drain(..).zip((0..).map(Origin::Base)).collect();
         all.extend(paths.iter().map(|path| {

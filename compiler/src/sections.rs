@@ -6,7 +6,7 @@ use std::io::Cursor;
 use grammarc_formats::Error;
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::container::{FileKind, SectionId, SectionKind, Writer};
-use grammarc_formats::image::Metadata;
+use grammarc_formats::image::{Metadata, OptionalFields};
 use grammarc_formats::lexicon::Lexicon;
 use grammarc_formats::network::{Network, NetworkData};
 
@@ -49,13 +49,13 @@ impl<'a> Sections<'a> {
     }
 
     /// The whole image.
-    pub fn assemble(&self, metadata: &Metadata) -> Vec<u8> {
+    pub fn assemble(&self, metadata: &Metadata, optional: &OptionalFields) -> Vec<u8> {
         let write = || {
             let mut writer = Writer::new(Cursor::new(Vec::new()), FileKind::Image)?;
             for (kind, content) in &self.0 {
                 writer.add(*kind, content)?;
             }
-            writer.finish(metadata)
+            writer.finish(&(metadata, optional))
         };
         write().expect("writing to memory cannot fail").into_inner()
     }

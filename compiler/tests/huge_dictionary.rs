@@ -21,7 +21,7 @@ fn countless_simple_words_are_looked_up_also_after_an_extension() {
     let built = Builder::new().language(path("l.gram")).dictionary(path("first-.dic")).build().unwrap();
 
     let image = Image::from_bytes(built.bytes()).unwrap();
-    let language = &image.metadata().language;
+    let language = image.language();
     let (lexicon, mut found) = (image.lexicon(language.lexicon.unwrap()).unwrap(), Vec::new());
     lexicon.prefixes(&"AÉ".repeat(21), &language.alphabet(), &mut String::new(), |hit| {
         let mut lemma = String::new();

@@ -129,7 +129,7 @@ fn undefined_and_unreachable_categories_get_warnings() {
 #[test]
 fn with_no_language_only_white_space_separates() {
     let (image, _) = build(Builder::new(), "g.cfg", "S -> 'a'").unwrap();
-    let language = &image.metadata().language;
+    let language = image.language();
     assert!(language.split_at_spaces && language.norm.is_empty());
     let alphabet = language.alphabet();
     assert!(('\0'..=char::MAX).all(|c| alphabet.is_letter(c) != c.is_whitespace()));

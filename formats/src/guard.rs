@@ -16,6 +16,12 @@ thread_local! {
     static PLACE: Cell<Option<String>> = const { Cell::new(None) };
 }
 
+/// Makes the nearest [`contain`] return `error`. It serves the functions whose signatures have no room for one.
+#[cold]
+pub(crate) fn unwind_with(error: Error) -> ! {
+    panic::resume_unwind(Box::new(error))
+}
+
 /// Runs `work`, and returns [`Error::Internal`] if it panics. The caller must then drop what `work` was changing.
 ///
 /// The panic hook of the process sees the panic first, as it sees any other.
@@ -23,7 +29,10 @@ pub fn contain<T>(work: impl FnOnce() -> T) -> Result<T, Error> {
     let outer = GUARDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     GUARDED.set(outer);
-    outcome.map_err(|payload| describe(&*payload))
+    outcome.map_err(|payload| match payload.downcast::<Error>() {
+        Ok(error) => *error,
+        Err(other) => describe(&*other),
+    })
 }
 
 #[cold]

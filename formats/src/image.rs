@@ -1,5 +1,6 @@
 //! An image: a language, and what to do with texts in it.
 
+use std::ops::{Deref, DerefMut};
 use std::path::Path;
 
 use bincode::de::Decoder;
@@ -18,76 +19,13 @@ use crate::section::encode;
 use crate::transduction::Transduction;
 use crate::{Error, unicode};
 
-/// The image's last section, which says what the others are for.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// The image's last section, which says what the others are for. The language's [`OptionalFields`] follow it there.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
 pub struct Metadata {
     pub language: Language,
     pub program: Program,
     pub provenance: Provenance,
 }
-
-impl Encode for Metadata {
-    fn encode<E: Encoder>(&self, encoder: &mut E) -> Result<(), EncodeError> {
-        (&self.language, &self.program, &self.provenance, self.language.optional.fields()).encode(encoder)
-    }
-}
-
-impl<Context> Decode<Context> for Metadata {
-    fn decode<D: Decoder<Context = Context>>(decoder: &mut D) -> Result<Self, DecodeError> {
-        let (language, program, provenance) = Decode::decode(decoder)?;
-        let language = Language { optional: OptionalFields::read(decoder)?, ..language };
-        Ok(Self { language, program, provenance })
-    }
-}
-
-bincode::impl_borrow_decode!(Metadata);
-
-/// The fields of a language that an image may lack. They come after all the rest of the metadata, in this order.
-///
-/// A new field goes last, here and in both methods. Its default must say what images without it mean, and must be
-/// encoded as one zero byte, as are `None`, `false`, an empty list and the first variant of an enum.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct OptionalFields {
-    pub conventions: Conventions,
-    /// The normalization graph of a language folder. Unlike [`Language::normalization`], it makes no search use automata.
-    pub folder_normalization: Option<SectionId>,
-    /// The lines of `Alphabet_sort.txt`.
-    pub sort_groups: Vec<String>,
-}
-
-impl OptionalFields {
-    fn fields(&self) -> impl Encode {
-        (&self.conventions, &self.folder_normalization, &self.sort_groups)
-    }
-
-    fn read(decoder: &mut impl Decoder) -> Result<Self, DecodeError> {
-        Ok(Self {
-            conventions: default_at_end(decoder)?,
-            folder_normalization: default_at_end(decoder)?,
-            sort_groups: default_at_end(decoder)?,
-        })
-    }
-}
-
-fn default_at_end<D: Decoder, T: Decode<D::Context> + Default>(decoder: &mut D) -> Result<T, DecodeError> {
-    if decoder.reader().peek_read(1).is_some() { T::decode(decoder) } else { Ok(T::default()) }
-}
-
-/// They take no room in the record of the language: [`Metadata`] writes them.
-impl Encode for OptionalFields {
-    fn encode<E: Encoder>(&self, _: &mut E) -> Result<(), EncodeError> {
-        Ok(())
-    }
-}
-
-impl<Context> Decode<Context> for OptionalFields {
-    fn decode<D: Decoder<Context = Context>>(_: &mut D) -> Result<Self, DecodeError> {
-        Ok(Self::default())
-    }
-}
-
-bincode::impl_borrow_decode!(OptionalFields);
 
 /// What an image was made from. It has no effect on a run.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
@@ -108,6 +46,8 @@ pub struct SourceFile {
 }
 
 /// How text becomes tokens with readings. Its sections come first in an image, so `--lang` copies them as they are.
+///
+/// Programs build this record field by field, so it cannot gain any. [`FullLanguage`] has it with the later ones.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Encode, Decode)]
 pub struct Language {
     /// What messages call it: the name of its folder or of its first dictionary.
@@ -136,17 +76,98 @@ pub struct Language {
     pub keep_best_paths: bool,
     /// The graphs that remove paths from text automata.
     pub constraints: Vec<SectionId>,
-    pub optional: OptionalFields,
 }
 
 impl Language {
+    /// The record, as the metadata holds it.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        encode(self)
+    }
+
+    /// Whether every search is on text automata.
+    pub fn shapes_automata(&self) -> bool {
+        self.normalization.is_some() || self.keep_best_paths || !self.constraints.is_empty()
+    }
+
+    /// The alphabet under the conventions of version 0.1.0, which are those of the images that it wrote.
+    #[deprecated(note = "use `Image::language().alphabet()`, which follows the conventions of the image")]
+    pub fn alphabet(&self) -> Alphabet {
+        self.alphabet_under(Conventions::default())
+    }
+
+    fn alphabet_under(&self, conventions: Conventions) -> Alphabet {
+        if self.split_at_spaces {
+            return Alphabet::with_conventions(Some(&Letters::all_but_spaces()), false, conventions);
+        }
+        Alphabet::with_conventions(self.letters.as_ref(), self.char_by_char, conventions)
+    }
+}
+
+/// The fields of a language that an image may lack. They come after the [`Metadata`], in this order.
+///
+/// A new field goes last, here and in `encode` and `decode`. Its default must say what images without it mean, and must
+/// be encoded as one zero byte, as are `None`, `false`, an empty list and the first variant of an enum.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OptionalFields {
+    pub conventions: Conventions,
+    /// The normalization graph of a language folder. Unlike [`Language::normalization`], it makes no search use automata.
+    pub folder_normalization: Option<SectionId>,
+    /// The lines of `Alphabet_sort.txt`.
+    pub sort_groups: Vec<String>,
+}
+
+impl Encode for OptionalFields {
+    fn encode<E: Encoder>(&self, encoder: &mut E) -> Result<(), EncodeError> {
+        (&self.conventions, &self.folder_normalization, &self.sort_groups).encode(encoder)
+    }
+}
+
+impl<Context> Decode<Context> for OptionalFields {
+    fn decode<D: Decoder<Context = Context>>(decoder: &mut D) -> Result<Self, DecodeError> {
+        Ok(Self {
+            conventions: default_at_end(decoder)?,
+            folder_normalization: default_at_end(decoder)?,
+            sort_groups: default_at_end(decoder)?,
+        })
+    }
+}
+
+fn default_at_end<D: Decoder, T: Decode<D::Context> + Default>(decoder: &mut D) -> Result<T, DecodeError> {
+    if decoder.reader().peek_read(1).is_some() { T::decode(decoder) } else { Ok(T::default()) }
+}
+
+/// All that an image says of its language. The fields of the record can be used as its own.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FullLanguage {
+    pub record: Language,
+    pub optional: OptionalFields,
+}
+
+impl Deref for FullLanguage {
+    type Target = Language;
+
+    fn deref(&self) -> &Language {
+        &self.record
+    }
+}
+
+impl DerefMut for FullLanguage {
+    fn deref_mut(&mut self) -> &mut Language {
+        &mut self.record
+    }
+}
+
+impl FullLanguage {
     /// The record, and the optional fields that bear on how a text is prepared. The last of those are left out while
     /// they have their defaults, so that a new field changes the fingerprint of no language that does without it.
     pub fn to_bytes(&self) -> Vec<u8> {
         let preparing = OptionalFields { folder_normalization: None, sort_groups: Vec::new(), ..self.optional.clone() };
-        let mut optional = encode(&preparing.fields());
-        while optional.pop_if(|byte| *byte == 0).is_some() {}
-        [encode(self), optional].concat()
+        let mut optional = encode(&preparing);
+        while optional.last() == Some(&0) {
+            optional.pop();
+        }
+        [self.record.to_bytes(), optional].concat()
     }
 
     /// The rules of `norm`, in the form that texts have when they are applied.
@@ -163,17 +184,8 @@ impl Language {
         self.normalization.or(self.optional.folder_normalization)
     }
 
-    /// Whether every search is on text automata.
-    pub fn shapes_automata(&self) -> bool {
-        self.normalization.is_some() || self.keep_best_paths || !self.constraints.is_empty()
-    }
-
     pub fn alphabet(&self) -> Alphabet {
-        let conventions = self.optional.conventions;
-        if self.split_at_spaces {
-            return Alphabet::with_conventions(Some(&Letters::all_but_spaces()), false, conventions);
-        }
-        Alphabet::with_conventions(self.letters.as_ref(), self.char_by_char, conventions)
+        self.record.alphabet_under(self.optional.conventions)
     }
 }
 
@@ -281,6 +293,7 @@ pub enum Repeat {
 pub struct Image {
     container: Container,
     metadata: Metadata,
+    language: FullLanguage,
 }
 
 impl Image {
@@ -293,7 +306,9 @@ impl Image {
     }
 
     fn new(container: Container) -> Result<Self, Error> {
-        let image = Self { metadata: container.metadata()?, container };
+        let (metadata, optional): (Metadata, OptionalFields) = container.metadata()?;
+        let language = FullLanguage { record: metadata.language.clone(), optional };
+        let image = Self { container, metadata, language };
         for (id, entry) in (0..).zip(image.container.table()) {
             if entry.kind == SectionKind::Network as u64 {
                 image.network(SectionId(id))?.validate()?;
@@ -311,6 +326,11 @@ impl Image {
 
     pub fn metadata(&self) -> &Metadata {
         &self.metadata
+    }
+
+    /// The language of [`Self::metadata`], with its optional fields.
+    pub fn language(&self) -> &FullLanguage {
+        &self.language
     }
 
     pub fn network(&self, id: SectionId) -> Result<Network<'_>, Error> {

@@ -3,7 +3,7 @@
 use std::fs;
 
 use grammarc_formats::container::{SectionId, SectionKind};
-use grammarc_formats::image::{Export, Image, Language, Priority, Program, Selection};
+use grammarc_formats::image::{Export, FullLanguage, Image, Language, Priority, Program, Selection};
 
 use crate::support::{Folder, assert_has, one_box, repository};
 
@@ -25,8 +25,8 @@ impl Folder {
     }
 }
 
-fn language(image: &Image) -> &Language {
-    &image.metadata().language
+fn language(image: &Image) -> &FullLanguage {
+    image.language()
 }
 
 fn names(image: &Image) -> Vec<&str> {
@@ -133,7 +133,7 @@ fn a_folder_gives_the_whole_language() {
         ("extra.dic", "cat,.X"),
     ]);
     let image = folder.build("--lang Thai/ --dict extra.dic", "l.gram");
-    let Language { name, char_by_char, sentence, replace, morphological, .. } = language(&image);
+    let Language { name, char_by_char, sentence, replace, morphological, .. } = &language(&image).record;
     assert_eq!((&**name, *char_by_char, sentence.is_some(), replace.is_some()), ("Thai", true, true, false));
     assert_eq!(names(&image), ["two words-", "one", "extra"]);
     assert_eq!(readings(&image, *morphological, "cat"), ["0 cat.M"]);

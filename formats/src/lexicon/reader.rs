@@ -11,7 +11,7 @@ use super::word_automata::WordAutomata;
 use super::{Hit, Outlook, Pairs, Prefix, Reading};
 use crate::alphabet::Alphabet;
 use crate::section::{ArrayReader, Rows};
-use crate::{Error, shortcut};
+use crate::{Error, guard, shortcut};
 
 /// A lexicon, read where it is mapped.
 #[derive(Clone)]
@@ -185,14 +185,14 @@ impl<'a> Lexicon<'a> {
         Ok(())
     }
 
-    /// [`Self::try_matches`], which panics where that fails.
+    /// [`Self::try_matches`], which unwinds where that fails: [`guard::contain`] then returns the error.
     pub fn matches(&self, text: &str, alphabet: &Alphabet, form: &mut String, visit: impl FnMut(Hit<'_, 'a>)) {
-        self.try_matches(text, alphabet, form, visit).expect("the look-up stays within its limit")
+        self.try_matches(text, alphabet, form, visit).unwrap_or_else(|error| guard::unwind_with(error))
     }
 
-    /// [`Self::try_prefixes`], which panics where that fails.
+    /// [`Self::try_prefixes`], which unwinds where that fails: [`guard::contain`] then returns the error.
     pub fn prefixes(&self, text: &str, alphabet: &Alphabet, form: &mut String, visit: impl FnMut(Hit<'_, 'a>)) -> bool {
-        self.try_prefixes(text, alphabet, form, visit).expect("the look-up stays within its limit")
+        self.try_prefixes(text, alphabet, form, visit).unwrap_or_else(|error| guard::unwind_with(error))
     }
 
     /// Visits every form that matches a prefix of `text` under the case rule. `form` saves an allocation.

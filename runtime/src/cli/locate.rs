@@ -79,14 +79,7 @@ pub fn run(args: &LocateArgs, session: &mut Session) -> Result<(), Error> {
     let (mut count, mut stopped) = (0, false);
     let (mut held, mut tally) = (Vec::new(), FxHashMap::default());
     let done = session.run(
-        |lookup| {
-            Locate::new(
-                network.clone(),
-                search,
-                Printer::new(style, &lookup.language.image.metadata().language),
-                lookup,
-            )
-        },
+        |lookup| Locate::new(network.clone(), search, Printer::new(style, lookup.language.image.language()), lookup),
         |mut lines: Lines, out| {
             lines.truncate(limit - count);
             count += lines.count;

@@ -19,7 +19,7 @@ pub struct Tables {
 
 impl Tables {
     pub fn new(image: &Image) -> Self {
-        let language = &image.metadata().language;
+        let language = image.language();
         Self { alphabet: language.alphabet(), rules: Rules::new(language) }
     }
 }
@@ -41,7 +41,7 @@ pub struct Language<'m> {
 
 impl<'m> Language<'m> {
     pub fn new(image: &'m Image, tables: &'m Tables, tags: bool) -> Result<Self, Error> {
-        let language = &image.metadata().language;
+        let language = image.language();
         Ok(Self {
             image,
             alphabet: &tables.alphabet,

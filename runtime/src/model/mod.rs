@@ -117,8 +117,8 @@ impl Model {
         steps.collect()
     }
 
-    pub fn language(&self) -> &grammarc_formats::image::Language {
-        &self.image.metadata().language
+    pub fn language(&self) -> &grammarc_formats::image::FullLanguage {
+        self.image.language()
     }
 
     pub fn program(&self) -> &Program {

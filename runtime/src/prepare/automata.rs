@@ -48,7 +48,7 @@ pub struct Automata<'m> {
 impl<'m> Automata<'m> {
     pub fn new(lines: bool, lookup: &Lookup<'m>) -> Result<Self, Error> {
         let image = lookup.language.image;
-        let language = &image.metadata().language;
+        let language = image.language();
         let settings = Settings {
             dialect: Dialect::Tokens,
             outputs: Outputs::Replace,

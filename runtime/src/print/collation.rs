@@ -3,7 +3,7 @@
 //! Each line of that file is a group of letters. Texts are compared by the groups of their letters, and only if those
 //! are all the same by the places of the letters in their groups. Any other character comes before all letters.
 
-use grammarc_formats::image::Language;
+use grammarc_formats::image::FullLanguage;
 use rustc_hash::FxHashMap;
 
 /// In a key, this ends a part. It is lower than the marks that come before characters, so a prefix is first.
@@ -18,7 +18,7 @@ pub struct Collation {
 
 impl Collation {
     /// `None` if the language has no such file.
-    pub fn of(language: &Language) -> Option<Self> {
+    pub fn of(language: &FullLanguage) -> Option<Self> {
         let groups = &language.optional.sort_groups;
         (!groups.is_empty()).then(|| Self::new(groups))
     }

@@ -1,6 +1,6 @@
 //! Matches, a line each.
 
-use grammarc_formats::image::Language;
+use grammarc_formats::image::FullLanguage;
 use unicode_width::UnicodeWidthStr;
 
 use super::cells;
@@ -147,7 +147,7 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn new(style: Style, language: &Language) -> Self {
+    pub fn new(style: Style, language: &FullLanguage) -> Self {
         let collation = style.sort.and_then(|_| Collation::of(language));
         Self { style, collation, parts: Default::default(), scratch: String::new(), last_len: 0 }
     }

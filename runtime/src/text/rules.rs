@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use grammarc_formats::alphabet::Conventions;
-use grammarc_formats::image::Language;
+use grammarc_formats::image::FullLanguage;
 use wide::u8x16;
 
 use super::spacing::is_separator;
@@ -39,7 +39,7 @@ pub struct Rules {
 }
 
 impl Rules {
-    pub fn new(language: &Language) -> Self {
+    pub fn new(language: &FullLanguage) -> Self {
         // The default rule for a no-break space is in the list. It is there a second time if `Norm.txt` has it too.
         let mut norm = language.norm_rules();
         let default = norm.iter().position(|(input, output)| input.chars().eq([NO_BREAK_SPACE]) && output == " ");

@@ -188,7 +188,7 @@ impl<'m> Tokenizer<'m> {
 #[cfg(test)]
 mod tests {
     use grammarc_formats::alphabet::{Conventions, Letters};
-    use grammarc_formats::image::Language;
+    use grammarc_formats::image::FullLanguage;
 
     use super::super::rules::Rules;
     use super::*;
@@ -253,7 +253,7 @@ mod tests {
             alphabets.iter().flat_map(|letters| settings.clone().map(move |setting| (letters, setting)))
         {
             let alphabet = Alphabet::with_conventions(letters.as_ref(), char_by_char, conventions);
-            let rules = Rules::new(&Language::default());
+            let rules = Rules::new(&FullLanguage::default());
             let (tokenizer, mut guesses) = (Tokenizer::new(&alphabet), Guesses::new(&alphabet));
             let mut vocabulary = Vocabulary::new(&alphabet);
             for _ in 0..100 {

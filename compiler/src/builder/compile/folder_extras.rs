@@ -3,7 +3,7 @@
 
 use grammarc_formats::Error;
 use grammarc_formats::container::{SectionId, SectionKind};
-use grammarc_formats::image::{Image, Language};
+use grammarc_formats::image::{FullLanguage, Image};
 
 use crate::diagnostic::Diagnostics;
 use crate::graph::{self, Options, Purpose, Source};
@@ -14,7 +14,7 @@ use crate::settings::Settings;
 
 pub(super) fn add(
     folder: &Folder,
-    language: &mut Language,
+    language: &mut FullLanguage,
     sections: &mut Sections,
     settings: &Settings,
     diagnostics: &mut Diagnostics,
@@ -36,7 +36,11 @@ pub(super) fn add(
 }
 
 /// Copies the graph of the image that `language` was made from. The sorted alphabet came with its record.
-pub(super) fn inherit<'a>(base: &'a Image, language: &mut Language, sections: &mut Sections<'a>) -> Result<(), Error> {
+pub(super) fn inherit<'a>(
+    base: &'a Image,
+    language: &mut FullLanguage,
+    sections: &mut Sections<'a>,
+) -> Result<(), Error> {
     let old = language.optional.folder_normalization.filter(|_| language.normalization.is_none());
     let content = old.map(|id| base.container().section(id, SectionKind::Network)).transpose()?;
     let id = content.map(|content| sections.add(SectionKind::Network, content));
@@ -44,7 +48,7 @@ pub(super) fn inherit<'a>(base: &'a Image, language: &mut Language, sections: &m
     Ok(())
 }
 
-fn set_normalization(language: &mut Language, id: Option<SectionId>, sections: &Sections) {
+fn set_normalization(language: &mut FullLanguage, id: Option<SectionId>, sections: &Sections) {
     language.optional.folder_normalization = id;
     language.section_count = sections.contents().len() as u32;
 }

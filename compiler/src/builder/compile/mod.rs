@@ -7,7 +7,7 @@ use std::path::Path;
 
 use grammarc_formats::Error;
 use grammarc_formats::encoding::Encoding;
-use grammarc_formats::image::{Image, Language, Metadata, Program};
+use grammarc_formats::image::{FullLanguage, Image, Metadata, Program};
 use grammarc_formats::label::Test;
 
 use super::{Builder, Grammar};
@@ -94,7 +94,8 @@ impl Builder {
             None => Some(Program::None),
         };
         let provenance = provenance::record(base.as_ref(), language_files, diagnostics);
-        Ok(program.map(|program| sections.assemble(&Metadata { language, program, provenance })))
+        let FullLanguage { record: language, optional } = language;
+        Ok(program.map(|program| sections.assemble(&Metadata { language, program, provenance }, &optional)))
     }
 
     /// `None` comes with an error, unless there is no table.
@@ -128,7 +129,7 @@ impl Builder {
         &self,
         kind: Kind,
         mut options: Options,
-        language: &Language,
+        language: &FullLanguage,
         sections: &mut Sections,
         diagnostics: &mut Diagnostics,
     ) -> Result<Option<Program>, Error> {

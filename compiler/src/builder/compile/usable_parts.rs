@@ -6,7 +6,7 @@
 use std::path::PathBuf;
 
 use grammarc_formats::Error;
-use grammarc_formats::image::Language;
+use grammarc_formats::image::FullLanguage;
 
 use crate::diagnostic::Diagnostics;
 use crate::language;
@@ -15,7 +15,7 @@ use crate::sections::Sections;
 use crate::settings::Settings;
 use crate::sources::Sources;
 
-type Compiled = Option<(Language, Sections<'static>)>;
+type Compiled = Option<(FullLanguage, Sections<'static>)>;
 
 /// The fields of [`Sources`] that a folder may fill with one file, the alphabet aside; and with several.
 const FILES: [fn(&mut Sources) -> &mut Option<PathBuf>; 3] =
