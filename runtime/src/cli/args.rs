@@ -1,7 +1,9 @@
 //! The command line of `grammar-run`.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
+use clap::error::ErrorKind::ArgumentConflict;
 use clap::{Args, ColorChoice, Parser, Subcommand};
 use encoding_rs::Encoding;
 
@@ -37,6 +39,7 @@ pub enum Task {
     },
 }
 
+// The verbs that apply an image. A doc comment here would replace the description in `--help`.
 #[derive(Subcommand)]
 pub enum Command {
     /// Find the matches of a grammar
@@ -111,7 +114,7 @@ pub struct Common {
     /// Report the time of each stage, the size of the text and the speed, on standard error
     #[arg(long)]
     pub stats: bool,
-    /// The size of the pieces that threads take; it never changes a result
+    /// The size of the chunks that threads take; it never changes a result
     #[arg(long, value_name = "BYTES", hide = true)]
     pub chunk_size: Option<usize>,
 }
@@ -142,6 +145,7 @@ pub struct SearchArgs {
 }
 
 impl SearchArgs {
+    /// `outputs` is the default of the verb.
     pub fn search(&self, outputs: Outputs) -> Search {
         Search {
             matches: self.matches,
@@ -182,6 +186,37 @@ pub struct LocateArgs {
     /// Take each line as a sentence; implies --lattice
     #[arg(long)]
     pub lines: bool,
+}
+
+impl LocateArgs {
+    /// Whether the results go straight to a terminal.
+    pub fn on_terminal(&self) -> bool {
+        self.common.output.is_none() && io::stdout().is_terminal()
+    }
+
+    /// The format that the user chose, or else the one that suits where the results go.
+    pub fn format(&self) -> Format {
+        let extension = self.common.output.as_ref().and_then(|path| path.extension()?.to_str());
+        self.format.unwrap_or(match extension {
+            Some("csv") => Format::Csv,
+            Some("html") => Format::Html,
+            Some("jsonl") => Format::Jsonl,
+            _ if self.on_terminal() || self.color == ColorChoice::Always => Format::Kwic,
+            _ => Format::Tsv,
+        })
+    }
+
+    /// Refuses flags that the format cannot honour.
+    pub fn check(&self) -> Result<(), clap::Error> {
+        let message = match self.format() {
+            Format::Ind | Format::Count if self.sort.is_some() => "--sort does not apply to ind and count\n",
+            Format::Ind | Format::Count | Format::Html if self.frequencies => {
+                "--frequencies needs the format kwic, tsv, csv or jsonl\n"
+            }
+            _ => return Ok(()),
+        };
+        Err(clap::Error::raw(ArgumentConflict, message))
+    }
 }
 
 #[derive(Args)]

@@ -27,14 +27,16 @@ impl Destination {
                 return Ok(Self::Replaced { staged: StagedFile::beside(&path)?, path });
             }
         };
+        // A rename would also replace a file that the user may not write.
         OpenOptions::new().write(true).open(path)?;
         let target = follow_links(path);
         match StagedFile::beside(&target) {
             Ok(staged) if !names_descriptor(path) && is_replaceable(&old, &staged.file().metadata()?) => {
                 Ok(Self::Replaced { staged, path: target })
             }
+            Ok(staged) => Ok(Self::Overwritten { staged, path: path.into() }),
             // A file may be writable in a folder that is not.
-            staged => Ok(Self::Overwritten { staged: staged.or_else(|_| StagedFile::elsewhere())?, path: path.into() }),
+            Err(_) => Ok(Self::Overwritten { staged: StagedFile::elsewhere()?, path: path.into() }),
         }
     }
 

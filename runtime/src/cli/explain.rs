@@ -24,7 +24,8 @@ pub fn run(args: &ExplainArgs, session: &mut Session) -> Result<(), Error> {
     }
     if let Program::Cascade { steps } = grammar.model().program() {
         return cascade(steps, args, session);
-    } else if args.step.is_some() {
+    }
+    if args.step.is_some() {
         return Err(Error::grammar("--step applies only to a cascade"));
     }
     if grammar.model().rewrites() || matches!(grammar.model().program(), Program::Ranges { .. }) {
@@ -42,15 +43,22 @@ fn cascade(listed: &[Step], args: &ExplainArgs, session: &mut Session) -> Result
     if args.search.outputs.is_some() || args.lattice || args.lines {
         return Err(Error::grammar("--outputs, --lattice and --lines do not apply to a cascade"));
     }
+    // `--step` has the name of a graph, or a line of the cascade.
     let is_chosen =
         |step: &Step| args.step.as_ref().is_none_or(|name| *name == step.name || name.parse() == Ok(step.line));
-    if let Some(name) = args.step.as_ref().filter(|_| !listed.iter().any(is_chosen)) {
+    if let Some(name) = &args.step
+        && !listed.iter().any(is_chosen)
+    {
         let names: Vec<&str> = listed.iter().map(|step| &*step.name).collect();
         return Err(Error::grammar(format!("the cascade has no step `{name}`; it has: {}", names.join(", "))));
     }
-    let (grammar, search) = (session.grammar, args.search.search(Outputs::Merge));
-    let boxes = listed.iter().map(|step| is_chosen(step).then(|| grammar.model().step_boxes(step)).transpose());
-    let (steps, boxes) = (grammar.model().steps(search)?, boxes.collect::<Result<Vec<_>, _>>()?);
+    let grammar = session.grammar;
+    let steps = grammar.model().steps(args.search.search(Outputs::Merge))?;
+    // All steps run, but only those that have their boxes are explained.
+    let mut boxes = Vec::new();
+    for step in listed {
+        boxes.push(if is_chosen(step) { Some(grammar.model().step_boxes(step)?) } else { None });
+    }
     let make = |lookup: &_| ExplainCascade::new(&steps, &boxes, args.step.is_some(), lookup);
     session.print(make)
 }

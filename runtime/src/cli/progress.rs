@@ -18,7 +18,15 @@ const TICK: Duration = Duration::from_millis(100);
 /// A bar that follows a meter, and leaves the screen when it is dropped.
 pub struct Progress {
     bar: ProgressBar,
-    ticker: Option<(Sender<()>, JoinHandle<()>)>,
+    /// `None` only while this is dropped.
+    ticker: Option<Ticker>,
+}
+
+/// The thread that updates the bar.
+struct Ticker {
+    /// Nothing is sent: dropping it ends the thread.
+    stop: Sender<()>,
+    thread: JoinHandle<()>,
 }
 
 impl Progress {
@@ -32,6 +40,7 @@ impl Progress {
             Input::Path(path) => path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()),
             _ => None,
         };
+        // The total is known only if each input is a plain file.
         let total: Option<u64> = inputs.iter().map(size).sum();
         let template = match total {
             Some(_) => "{wide_bar} {decimal_bytes}/{decimal_total_bytes}, {decimal_bytes_per_sec}, {eta} left",
@@ -46,12 +55,14 @@ impl Progress {
                 shown.set_length(total.unwrap_or(0) + meter.total(Count::Reread));
                 shown.set_message(format!("documents: {}", meter.total(Count::Documents)));
                 shown.set_position(meter.total(Count::Read));
-                if std::mem::replace(&mut pause, TICK) == DELAY {
+                if pause == DELAY {
                     shown.set_draw_target(ProgressDrawTarget::stderr());
+                    pause = TICK;
                 }
             }
         };
-        Some(Self { bar, ticker: Some((stop, thread::Builder::new().spawn(tick).ok()?)) })
+        let thread = thread::Builder::new().spawn(tick).ok()?;
+        Some(Self { bar, ticker: Some(Ticker { stop, thread }) })
     }
 
     /// Takes the bar off the screen while `print` runs.
@@ -62,9 +73,9 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if let Some((stop, ticker)) = self.ticker.take() {
+        if let Some(Ticker { stop, thread }) = self.ticker.take() {
             drop(stop);
-            let _ = ticker.join();
+            let _ = thread.join();
         }
         self.bar.finish_and_clear();
     }

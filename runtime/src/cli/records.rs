@@ -15,7 +15,8 @@ pub fn print<'m, V: Operation<'m, Output = String>>(
     make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
 ) -> Result<(), Error> {
     // A line is held until it is whole, so that one which fails leaves no broken JSON.
-    let (mut frame, mut text): (Option<Arc<Frame>>, _) = (None, String::new());
+    let mut frame: Option<Arc<Frame>> = None;
+    let mut text = String::new();
     session.run_documents(make, |delivery, out| {
         match (delivery, &frame) {
             (Delivery::Start(next), _) => {

@@ -15,12 +15,13 @@ const STAGES: [(Stage, &str); 8] = [
     (Stage::Wait, "wait"),
 ];
 
-/// A line of the report that has a number and no token type.
+/// A line of the report that has a number and no unit.
 pub fn count_line(name: &str, count: u64) -> String {
     format!("{name:<10} {count:>12}\n")
 }
 
 pub fn report(meter: &Meter, elapsed: Duration) -> String {
+    // Never zero, since it divides.
     let all = STAGES.iter().map(|&(stage, _)| meter.seconds(stage)).sum::<f64>().max(f64::MIN_POSITIVE);
     let mut report = String::new();
     for (stage, name) in STAGES {

@@ -30,8 +30,10 @@ impl Tally {
 
     /// Ends the current document, and tells whether it had no failure.
     pub fn end(&mut self) -> bool {
-        self.completed |= self.in_document;
-        std::mem::take(&mut self.in_document)
+        let succeeded = self.in_document;
+        self.in_document = false;
+        self.completed |= succeeded;
+        succeeded
     }
 
     /// Ends the run before the last document, so that the kinds of the corpus stay unknown.

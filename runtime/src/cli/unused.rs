@@ -10,7 +10,7 @@ use crate::input::header::DocumentKind;
 use crate::options::{Algorithm, Outputs};
 use crate::print::{matches, parses};
 
-/// The flags that the user wrote.
+/// The flags that the user wrote, by the names of their fields in [`super::args`].
 pub struct Given(Vec<String>);
 
 /// A flag by the name of its field, and why it has no effect.
@@ -66,9 +66,22 @@ impl Given {
     }
 
     fn warnings(&self, unused: Vec<Unused>) -> Vec<String> {
-        let given = unused.into_iter().filter(|(id, _)| self.0.iter().any(|given| given == id));
-        let flag = |id: &str| if id == "matches" { "match".into() } else { id.replace('_', "-") };
-        given.map(|(id, reason)| format!("--{} has no effect: {reason}", flag(id))).collect()
+        let mut warnings = Vec::new();
+        for (field, reason) in unused {
+            if self.0.iter().any(|given| given == field) {
+                warnings.push(format!("{} has no effect: {reason}", flag(field)));
+            }
+        }
+        warnings
+    }
+}
+
+/// The flag that sets a field.
+fn flag(field: &str) -> String {
+    match field {
+        // `match` is a keyword of Rust.
+        "matches" => "--match".into(),
+        _ => format!("--{}", field.replace('_', "-")),
     }
 }
 
@@ -81,7 +94,8 @@ fn in_search(args: &SearchArgs, default: Outputs) -> Vec<Unused> {
 
 fn in_locate(args: &LocateArgs) -> Vec<Unused> {
     use matches::{Format, Sort};
-    let (format, mut unused) = (args.format(), Vec::new());
+    let format = args.format();
+    let mut unused = Vec::new();
     if args.frequencies {
         unused.push(("context", "a list of frequencies has no contexts"));
     } else if matches!(format, Format::Jsonl | Format::Ind | Format::Count) && args.sort.is_none() {

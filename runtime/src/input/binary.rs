@@ -16,37 +16,48 @@ const DECOMPRESS: &str = "decompress it first";
 const CONVERT: &str = "convert it to UTF-8 first";
 const LEAVE_OUT: &str = "leave it out";
 
-/// The place and the bytes of a signature, what it stands for, and what to do. No text may start with one by chance.
-const SIGNATURES: &[(usize, &[u8], &str, &str)] = &[
-    (0, b"PK\x03\x04", "a zip archive", UNPACK),
-    (0, b"PK\x05\x06", "a zip archive", UNPACK),
-    (0, b"PK\x07\x08", "a zip archive", UNPACK),
-    (257, b"ustar\x0000", "a tar archive", UNPACK),
-    (257, b"ustar  \0", "a tar archive", UNPACK),
-    (0, b"7z\xbc\xaf\x27\x1c", "a 7z archive", UNPACK),
-    (0, b"Rar!\x1a\x07", "a RAR archive", UNPACK),
-    (0, b"\x04\x22\x4d\x18", "LZ4 data", DECOMPRESS),
-    (0, b"\xff\x06\0\0sNaPpY", "Snappy data", DECOMPRESS),
-    (0, b"\x1f\x9d", "the output of `compress`", DECOMPRESS),
-    (0, b"%PDF-", "a PDF file", EXTRACT),
-    (0, b"{\\rtf1", "an RTF document", EXTRACT),
-    (0, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "a Word, Excel or other Microsoft Office document", EXTRACT),
-    (0, b"PAR1\x15", "a Parquet file", EXPORT),
-    (0, b"PAR1\0", "a Parquet file", EXPORT),
-    (0, b"ARROW1\0\0", "an Arrow file", EXPORT),
-    (0, b"Obj\x01", "an Avro file", EXPORT),
-    (0, b"SQLite format 3\0", "an SQLite database", EXPORT),
-    (0, b"\x89HDF\r\n\x1a\n", "an HDF5 file", EXPORT),
-    (0, b"\x93NUMPY", "a NumPy array", EXPORT),
-    (0, b"\x80\x04\x95", "a Python pickle", EXPORT),
-    (0, b"\x80\x05\x95", "a Python pickle", EXPORT),
-    (0, b"\x89PNG\r\n\x1a\n", "a PNG picture", LEAVE_OUT),
-    (0, b"\xff\xd8\xff", "a JPEG picture", LEAVE_OUT),
-    (0, b"II*\0\x08\0\0\0", "a TIFF picture", LEAVE_OUT),
-    (0, b"MM\0*\0", "a TIFF picture", LEAVE_OUT),
-    (0, b"\x7fELF", "a program", LEAVE_OUT),
-    (0, b"\xff\xfe\0\0", "UTF-32, which is not supported", CONVERT),
-    (0, b"\0\0\xfe\xff", "UTF-32, which is not supported", CONVERT),
+/// The bytes by which a kind of file is known. No text may have them by chance.
+struct Signature {
+    offset: usize,
+    bytes: &'static [u8],
+    kind: &'static str,
+    advice: &'static str,
+}
+
+const fn signature(offset: usize, bytes: &'static [u8], kind: &'static str, advice: &'static str) -> Signature {
+    Signature { offset, bytes, kind, advice }
+}
+
+const SIGNATURES: &[Signature] = &[
+    signature(0, b"PK\x03\x04", "a zip archive", UNPACK),
+    signature(0, b"PK\x05\x06", "a zip archive", UNPACK),
+    signature(0, b"PK\x07\x08", "a zip archive", UNPACK),
+    signature(257, b"ustar\x0000", "a tar archive", UNPACK),
+    signature(257, b"ustar  \0", "a tar archive", UNPACK),
+    signature(0, b"7z\xbc\xaf\x27\x1c", "a 7z archive", UNPACK),
+    signature(0, b"Rar!\x1a\x07", "a RAR archive", UNPACK),
+    signature(0, b"\x04\x22\x4d\x18", "LZ4 data", DECOMPRESS),
+    signature(0, b"\xff\x06\0\0sNaPpY", "Snappy data", DECOMPRESS),
+    signature(0, b"\x1f\x9d", "the output of `compress`", DECOMPRESS),
+    signature(0, b"%PDF-", "a PDF file", EXTRACT),
+    signature(0, b"{\\rtf1", "an RTF document", EXTRACT),
+    signature(0, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "a Word, Excel or other Microsoft Office document", EXTRACT),
+    signature(0, b"PAR1\x15", "a Parquet file", EXPORT),
+    signature(0, b"PAR1\0", "a Parquet file", EXPORT),
+    signature(0, b"ARROW1\0\0", "an Arrow file", EXPORT),
+    signature(0, b"Obj\x01", "an Avro file", EXPORT),
+    signature(0, b"SQLite format 3\0", "an SQLite database", EXPORT),
+    signature(0, b"\x89HDF\r\n\x1a\n", "an HDF5 file", EXPORT),
+    signature(0, b"\x93NUMPY", "a NumPy array", EXPORT),
+    signature(0, b"\x80\x04\x95", "a Python pickle", EXPORT),
+    signature(0, b"\x80\x05\x95", "a Python pickle", EXPORT),
+    signature(0, b"\x89PNG\r\n\x1a\n", "a PNG picture", LEAVE_OUT),
+    signature(0, b"\xff\xd8\xff", "a JPEG picture", LEAVE_OUT),
+    signature(0, b"II*\0\x08\0\0\0", "a TIFF picture", LEAVE_OUT),
+    signature(0, b"MM\0*\0", "a TIFF picture", LEAVE_OUT),
+    signature(0, b"\x7fELF", "a program", LEAVE_OUT),
+    signature(0, b"\xff\xfe\0\0", "UTF-32, which is not supported", CONVERT),
+    signature(0, b"\0\0\xfe\xff", "UTF-32, which is not supported", CONVERT),
 ];
 
 /// Documents that are zip archives, by the name or the content of one of their first members.
@@ -77,17 +88,18 @@ fn identify(head: &[u8]) -> Option<(&'static str, &'static str)> {
     if head.starts_with(&FileKind::Image.magic()) {
         return Some(("a grammarc image", LEAVE_OUT));
     }
-    let holds = |at: usize, signature: &[u8]| head.get(at..).is_some_and(|rest| rest.starts_with(signature));
-    let &(_, signature, kind, advice) = SIGNATURES.iter().find(|(at, signature, ..)| holds(*at, signature))?;
-    if signature.starts_with(b"PK")
+    let is_in_head =
+        |signature: &&Signature| head.get(signature.offset..).is_some_and(|rest| rest.starts_with(signature.bytes));
+    let signature = SIGNATURES.iter().find(is_in_head)?;
+    if signature.bytes.starts_with(b"PK")
         && let Some((_, document)) = ZIPPED.iter().find(|(member, _)| memchr::memmem::find(head, member).is_some())
     {
         return Some((document, EXTRACT));
     }
-    Some((kind, advice))
+    Some((signature.kind, signature.advice))
 }
 
-/// Neither white space nor the escape of a terminal's colours.
+/// A control character that is neither white space nor the escape of a terminal's colours.
 fn is_control(byte: u8) -> bool {
     byte < b' ' && !matches!(byte, b'\t'..=b'\r' | 0x1b)
 }
@@ -104,18 +116,20 @@ fn is_binary(head: &[u8]) -> bool {
         return false;
     }
     let is_utf16 = [UTF_16LE, UTF_16BE].contains(&detected.encoding);
+    // One byte for each character. In UTF-16, the zero bytes of ASCII are no control characters.
     let mut characters: Vec<u8> = if is_utf16 {
         let (text, _) = detected.encoding.decode_without_bom_handling(sample);
         text.chars().map(|c| u8::try_from(c).unwrap_or(u8::MAX)).collect()
     } else {
         sample.to_vec()
     };
+    // A run of NULs counts as one.
     characters.dedup_by(|a, b| *a == 0 && *b == 0);
 
     let controls: Vec<u8> = characters.iter().copied().filter(|&byte| is_control(byte)).collect();
-    let kinds = controls.iter().fold(0_u32, |set, byte| set | 1 << byte).count_ones();
-    // One random byte in ten is a control character.
-    let looks_random = kinds >= 6 && controls.len() * 25 > characters.len();
-    let mostly_controls = controls.len() * 5 > characters.len() * 2;
-    controls.len() >= FEW && (looks_random || mostly_controls)
+    let kinds = (0..b' ').filter(|kind| controls.contains(kind)).count();
+    // One random byte in ten is a control character, so 4% is a safe threshold.
+    let looks_random = kinds >= 6 && controls.len() * 100 > characters.len() * 4;
+    let is_mostly_controls = controls.len() * 100 > characters.len() * 40;
+    controls.len() >= FEW && (looks_random || is_mostly_controls)
 }

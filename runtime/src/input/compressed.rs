@@ -13,6 +13,7 @@ pub enum Format {
 }
 
 impl Format {
+    /// The format of a file that has this `start`, if it is compressed.
     pub fn of(start: &[u8]) -> Option<Self> {
         match start {
             [0x1f, 0x8b, ..] => Some(Self::Gzip),
@@ -69,21 +70,25 @@ mod decoders {
             Format::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(source, true, XZ_MEMORY_KB)),
             Format::Zstd => Box::new(ZstdFrames { source, frame: FrameDecoder::new() }),
         };
-        Box::new(Explained { format, decoder, given: 0 })
+        Box::new(WithErrorContext { format, decoder, given: 0 })
     }
 
-    /// Says what failed, and where.
-    struct Explained {
+    /// Adds the format and the offset to the errors of a decoder.
+    struct WithErrorContext {
         format: Format,
         decoder: Reader,
+        /// How many bytes of text were read.
         given: u64,
     }
 
-    impl Read for Explained {
+    impl Read for WithErrorContext {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
             let read = self.decoder.read(buffer).map_err(|cause| {
+                // The fault is then not in the data.
+                if cause.raw_os_error().is_some() {
+                    return cause;
+                }
                 let fault = match cause.kind() {
-                    _ if cause.raw_os_error().is_some() => return cause,
                     io::ErrorKind::OutOfMemory => "needs a window of more than 128 MB",
                     _ => "is truncated or damaged",
                 };
@@ -116,9 +121,10 @@ mod decoders {
                 if read != 0 || buffer.is_empty() {
                     return Ok(read);
                 }
-                if let Some(mut source) = self.decoder.take().map(self.close)
-                    && skip_zeros(&mut source)?
-                {
+                // This member has ended.
+                let Some(ended) = self.decoder.take() else { break };
+                let mut source = (self.close)(ended);
+                if skip_zeros(&mut source)? {
                     self.decoder = Some((self.open)(source));
                 }
             }
@@ -126,7 +132,7 @@ mod decoders {
         }
     }
 
-    /// Tells whether anything follows them.
+    /// Skips zero bytes, and tells whether anything follows them.
     fn skip_zeros(source: &mut impl BufRead) -> io::Result<bool> {
         loop {
             let available = source.fill_buf()?;
@@ -145,6 +151,7 @@ mod decoders {
     }
 
     impl ZstdFrames {
+        /// Reads the header of the next frame. A skippable frame holds no text, and is passed over.
         fn next_frame(&mut self) -> io::Result<()> {
             match self.frame.reset(&mut self.source) {
                 Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame { length, .. })) => {

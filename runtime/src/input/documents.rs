@@ -1,4 +1,4 @@
-//! The documents of a corpus.
+//! Turns the inputs of a run, which are files, folders, streams and strings, into a series of open documents.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -65,9 +65,9 @@ struct Pending {
 
 /// Opens the documents of some inputs one after the other; folders are listed only when they are reached.
 pub struct Documents {
-    /// The next comes last.
+    /// A stack: the next input is the last.
     pending: Vec<Pending>,
-    /// Whether it is known that none is a folder.
+    /// Whether it is known that none is a folder, which spares a system call for each.
     plain_files: bool,
 }
 
@@ -79,7 +79,8 @@ impl Documents {
 
     /// Takes the small texts and files that come next, about `len` bytes of them, without opening any.
     pub fn small_files(&mut self, len: usize) -> Option<Self> {
-        let (mut files, mut total) = (Vec::new(), 0);
+        let mut files = Vec::new();
+        let mut total = 0;
         while total < len as u64
             && let Some(Pending { input: Input::Text { text, .. }, .. }) = self.pending.last()
             && text.len() <= len
@@ -94,17 +95,24 @@ impl Documents {
             if metadata.is_file() && metadata.len() <= SMALL_FILE.min(len as u64) {
                 total += metadata.len() + FILE_COST;
                 files.extend(self.pending.pop());
-            } else if let Some(Ok(below)) = metadata.is_dir().then(|| Self::list(path)) {
+            } else if metadata.is_dir()
+                && let Ok(below) = Self::list(path)
+            {
                 self.pending.pop();
                 self.pending.extend(below);
             } else {
+                // A large file, or one whose error `next` will report.
                 break;
             }
         }
+        if files.is_empty() {
+            return None;
+        }
         files.reverse();
-        (!files.is_empty()).then_some(Self { pending: files, plain_files: true })
+        Some(Self { pending: files, plain_files: true })
     }
 
+    /// Opens a file. For a folder, this puts its content on the stack and gives `None`.
     fn open(&mut self, path: &Path) -> io::Result<Option<Opened>> {
         if self.plain_files || !path.is_dir() {
             return Opened::file(path).map(Some);
@@ -113,7 +121,7 @@ impl Documents {
         Ok(None)
     }
 
-    /// What a folder holds, the first last.
+    /// What a folder holds, in reverse order, as the stack needs it.
     fn list(path: &Path) -> io::Result<impl Iterator<Item = Pending> + use<>> {
         let pending = |Listed { path, work_files }| Pending { input: Input::Path(path), work_files };
         Ok(folder::list(path)?.into_iter().rev().map(pending))

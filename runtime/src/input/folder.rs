@@ -33,18 +33,20 @@ pub fn list(folder: &Path) -> io::Result<Vec<Listed>> {
     names.sort_unstable();
 
     let all: FxHashSet<&[u8]> = names.iter().map(|name| name.as_encoded_bytes()).collect();
-    let (mut kept, mut work_files) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+    let mut kept = Vec::new();
+    let mut work_files_by_text: BTreeMap<&[u8], Vec<String>> = BTreeMap::new();
     for name in &names {
         match text_of(name.as_encoded_bytes(), &all) {
-            Some(text) => work_files.entry(text).or_default().push(name.to_string_lossy().into_owned()),
+            Some(text) => work_files_by_text.entry(text).or_default().push(name.to_string_lossy().into_owned()),
             None => kept.push(name),
         }
     }
-    let listed = kept.into_iter().map(|name| Listed {
-        path: folder.join(name),
-        work_files: work_files.remove(name.as_encoded_bytes()).unwrap_or_default(),
-    });
-    Ok(listed.collect())
+    let mut listed = Vec::new();
+    for name in kept {
+        let work_files = work_files_by_text.remove(name.as_encoded_bytes()).unwrap_or_default();
+        listed.push(Listed { path: folder.join(name), work_files });
+    }
+    Ok(listed)
 }
 
 /// The text among `all` of which `name` is a work file. A `.snt` with no `.txt` beside it is itself the text.

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::json::Frame;
 
+/// Comes before the first chunk of a document.
 #[derive(Clone)]
 pub struct Header {
     pub kind: DocumentKind,
-    /// For a line of JSON Lines, if [`super::records::RecordLayout::keeps_frames`] asks for it.
+    /// For a line of JSON Lines, if [`crate::options::RecordLayout::keeps_frames`] asks for it.
     pub frame: Option<Arc<Frame>>,
     pub remarks: Vec<Remark>,
 }
@@ -39,6 +40,7 @@ pub struct Remark {
     pub message: String,
 }
 
+/// The kinds of [`Remark`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
     WorkFiles,
@@ -52,6 +54,7 @@ pub enum Topic {
 }
 
 impl Topic {
+    /// A remark of this kind on `place`, which is a file or a line of one.
     pub fn at(self, place: impl std::fmt::Display, message: impl std::fmt::Display) -> Remark {
         Remark { topic: self, message: format!("{place}: {message}") }
     }
@@ -73,10 +76,12 @@ impl Topic {
 
 /// The remark on a text that has the colour codes of a terminal, such as `ESC[32m`. Their `m` joins the next word.
 pub fn colour_codes(text: &[u8], place: impl FnOnce() -> String) -> Option<Remark> {
+    const ESCAPE: u8 = 0x1b;
     let is_code = |escape: usize| {
         let parameters = text[escape + 1..].strip_prefix(b"[").unwrap_or_default();
         parameters.iter().find(|byte| !matches!(byte, b'0'..=b'9' | b';')) == Some(&b'm')
     };
     let message = "the text has the colour codes of a terminal, which are read as digits and letters; remove them";
-    memchr::memchr_iter(0x1b, text).any(is_code).then(|| Topic::ColourCodes.at(place(), message))
+    let has_codes = memchr::memchr_iter(ESCAPE, text).any(is_code);
+    has_codes.then(|| Topic::ColourCodes.at(place(), message))
 }

@@ -22,23 +22,26 @@ pub struct Object<'l> {
 }
 
 /// The content of a JSON string.
-pub struct Text {
+pub struct JsonString {
     pub text: String,
     /// Whether it had a lone surrogate, for which it now has U+FFFD.
     pub repaired: bool,
 }
 
 impl<'l> Object<'l> {
+    /// The error says why `line` is no object.
     pub fn parse(line: &'l str) -> Result<Self, String> {
-        let fields = field_ranges(line).or_else(|_| field_ranges(&standardize(line))).map_err(|cause| {
-            if cause.is_data() {
-                return "not a JSON object".to_owned();
+        // Most lines are standard JSON, and are read once.
+        match field_ranges(line).or_else(|_| field_ranges(&standardize(line))) {
+            Ok(fields) => Ok(Self { line, fields }),
+            Err(cause) if cause.is_data() => Err("not a JSON object".to_owned()),
+            Err(cause) => {
+                // The parser sees one line, so the line number in its message would mislead.
+                let message = cause.to_string();
+                let reason = message.split(" at line ").next().unwrap_or_default();
+                Err(format!("not JSON: {reason} at column {}", cause.column()))
             }
-            let message = cause.to_string();
-            let reason = message.split(" at line ").next().unwrap_or_default();
-            format!("not JSON: {reason} at column {}", cause.column())
-        })?;
-        Ok(Self { line, fields })
+        }
     }
 
     pub fn has(&self, field: &str) -> bool {
@@ -51,7 +54,8 @@ impl<'l> Object<'l> {
         (!matches!(value, "null" | "NaN")).then_some(value)
     }
 
-    pub fn text(&self, field: &str) -> Result<Option<Text>, String> {
+    /// The string in `field`, or `None` if the value is missing.
+    pub fn text(&self, field: &str) -> Result<Option<JsonString>, String> {
         let Some(value) = self.value(field) else { return Ok(None) };
         string(value).map(Some).ok_or_else(|| format!("the field \"{field}\" is not a string"))
     }
@@ -60,8 +64,11 @@ impl<'l> Object<'l> {
     pub fn id(&self, field: &str) -> Result<Option<String>, String> {
         let Some(value) = self.value(field) else { return Ok(None) };
         if value.starts_with(|c: char| c == '-' || c.is_ascii_digit()) {
-            let whole = value.split_once('.').filter(|(_, fraction)| fraction.bytes().all(|digit| digit == b'0'));
-            return Ok(Some(whole.map_or(value, |(whole, _)| whole).to_owned()));
+            let number = match value.split_once('.') {
+                Some((whole, fraction)) if fraction.bytes().all(|digit| digit == b'0') => whole,
+                _ => value,
+            };
+            return Ok(Some(number.to_owned()));
         }
         let id = string(value).ok_or_else(|| format!("the field \"{field}\" is neither a string nor a number"))?;
         Ok(Some(id.text))
@@ -69,12 +76,11 @@ impl<'l> Object<'l> {
 
     /// The line around the value of `field`.
     pub fn frame(&self, field: &str) -> Frame {
-        match self.value(field).and(self.fields.get(field)) {
-            Some(range) => {
-                Frame { before: self.line[..range.start].into(), after: Some(self.line[range.end..].into()) }
-            }
-            None => Frame { before: self.line.into(), after: None },
+        if self.value(field).is_none() {
+            return Frame { before: self.line.into(), after: None };
         }
+        let value = &self.fields[field];
+        Frame { before: self.line[..value.start].into(), after: Some(self.line[value.end..].into()) }
     }
 }
 
@@ -88,22 +94,26 @@ fn field_ranges(line: &str) -> serde_json::Result<BTreeMap<String, Range<usize>>
     Ok(fields.into_iter().map(|(name, value)| (name, range(value.get()))).collect())
 }
 
-fn string(value: &str) -> Option<Text> {
+/// `None` if `value` is no string.
+fn string(value: &str) -> Option<JsonString> {
     // The value was checked with its line. With no escape, it needs no second parse.
     let content = value.strip_prefix('"')?.strip_suffix('"')?;
     if memchr::memchr(b'\\', content.as_bytes()).is_none() {
-        return Some(Text { text: content.into(), repaired: false });
+        return Some(JsonString { text: content.into(), repaired: false });
     }
     match serde_json::from_str(value) {
-        Ok(text) => Some(Text { text, repaired: false }),
-        Err(_) => serde_json::from_str(&standardize(value)).ok().map(|text| Text { text, repaired: true }),
+        Ok(text) => Some(JsonString { text, repaired: false }),
+        Err(_) => serde_json::from_str(&standardize(value)).ok().map(|text| JsonString { text, repaired: true }),
     }
 }
 
 /// Puts standard JSON in the place of Python's extensions. Each takes the same length, so that nothing moves.
 fn standardize(json: &str) -> Cow<'_, str> {
+    const ESCAPE_LEN: usize = r"\uXXXX".len();
     let bytes = json.as_bytes();
-    let (mut out, mut in_string, mut at) = (Cow::Borrowed(json), false, 0);
+    let mut out = Cow::Borrowed(json);
+    let mut in_string = false;
+    let mut at = 0;
     while at < bytes.len() {
         let rest = &bytes[at..];
         let mut replace = |with: &str| {
@@ -115,8 +125,9 @@ fn standardize(json: &str) -> Cow<'_, str> {
                 in_string = !in_string;
                 1
             }
-            b'\\' if in_string => match (escaped_unit(rest), rest.get(6..).and_then(escaped_unit)) {
-                (Some(0xd800..=0xdbff), Some(0xdc00..=0xdfff)) => 12,
+            b'\\' if in_string => match (escaped_code_unit(rest), rest.get(ESCAPE_LEN..).and_then(escaped_code_unit)) {
+                // A high surrogate and then a low one are a character. Any other surrogate is alone.
+                (Some(0xd800..=0xdbff), Some(0xdc00..=0xdfff)) => 2 * ESCAPE_LEN,
                 (Some(0xd800..=0xdfff), _) => replace("\\ufffd"),
                 _ => 2,
             },
@@ -129,8 +140,8 @@ fn standardize(json: &str) -> Cow<'_, str> {
     out
 }
 
-/// The code token type of the `\uXXXX` with which `json` starts.
-fn escaped_unit(json: &[u8]) -> Option<u32> {
+/// The UTF-16 code unit of the `\uXXXX` with which `json` starts.
+fn escaped_code_unit(json: &[u8]) -> Option<u32> {
     let digits = json.strip_prefix(b"\\u")?.get(..4)?;
-    digits.iter().try_fold(0, |token_type, &digit| Some(token_type * 16 + char::from(digit).to_digit(16)?))
+    digits.iter().try_fold(0, |value, &digit| Some(value * 16 + char::from(digit).to_digit(16)?))
 }

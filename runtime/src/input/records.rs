@@ -14,7 +14,7 @@ use super::json::Object;
 use crate::error::{Error, ErrorKind};
 use crate::options::{OnInvalid, RecordLayout, RunOptions};
 
-/// Places in a text are 32-bit numbers.
+/// Offsets in a text are 32-bit numbers.
 const MAX_LINE: usize = 2 << 30;
 /// What a document costs beyond its text, in bytes of text.
 const DOCUMENT_COST: usize = 256;
@@ -22,18 +22,23 @@ const DOCUMENT_COST: usize = 256;
 const MARK: &[u8] = "\u{feff}".as_bytes();
 
 impl RecordLayout {
+    /// Whether `opened` is read as JSON Lines.
     pub fn applies_to(&self, opened: &Opened) -> bool {
-        let has = |path: &Path, extensions: &[&str]| {
-            path.extension().is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)))
-        };
-        let path = Path::new(&opened.name);
-        let plain = path.file_stem().filter(|_| has(path, &["gz", "bz2", "xz", "zst", "zstd"])).map_or(path, Path::new);
-        !opened.decoded && (self.always || has(plain, &["jsonl", "ndjson"]))
+        if opened.decoded {
+            return false;
+        }
+        let mut path = Path::new(&opened.name);
+        if has_extension(path, &["gz", "bz2", "xz", "zst", "zstd"])
+            && let Some(stem) = path.file_stem()
+        {
+            path = Path::new(stem);
+        }
+        self.always || has_extension(path, &["jsonl", "ndjson"])
     }
 
     /// Whether a file that starts with `head` would make sense as JSON Lines.
     pub fn suits(&self, head: &[u8]) -> bool {
-        let head = head.strip_prefix(MARK).unwrap_or(head);
+        let head = without_mark(head);
         if !head.starts_with(b"{\"") {
             return false;
         }
@@ -42,9 +47,17 @@ impl RecordLayout {
     }
 }
 
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)))
+}
+
+fn without_mark(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix(MARK).unwrap_or(bytes)
+}
+
 /// Fails if a file that starts with `head` is one JSON array, each line of which would be an error.
 pub fn refuse_array(head: &[u8]) -> Result<(), Error> {
-    let items = head.strip_prefix(MARK).unwrap_or(head).trim_ascii_start().strip_prefix(b"[");
+    let items = without_mark(head).trim_ascii_start().strip_prefix(b"[");
     if items.is_some_and(|items| items.trim_ascii_start().starts_with(b"{")) {
         let message = "this is a JSON array, but JSON Lines has one object a line; `jq -c '.[]'` converts it";
         return Err(Error::new(ErrorKind::Text, message));
@@ -54,7 +67,8 @@ pub fn refuse_array(head: &[u8]) -> Result<(), Error> {
 
 /// The document in `line`, which `place` names.
 fn read(line: &[u8], place: impl Fn() -> String, options: &RunOptions) -> Result<(Opened, Header), String> {
-    let (layout, mut remarks) = (&options.layout, Vec::new());
+    let layout = &options.layout;
+    let mut remarks = Vec::new();
     let (line, invalid_byte) = decode(line, options.encoding);
     if let Some(byte) = invalid_byte {
         let fault = format!("byte {byte} of the line is not UTF-8");
@@ -78,7 +92,9 @@ fn read(line: &[u8], place: impl Fn() -> String, options: &RunOptions) -> Result
     }
     let frame = layout.keeps_frames.then(|| Arc::new(object.frame(&layout.text)));
     let header = Header { kind: DocumentKind::Record { has_id: id.is_some() }, frame, remarks };
-    Ok((Opened::text(id.unwrap_or_else(place), text.map(|text| text.text).unwrap_or_default()), header))
+    let name = id.unwrap_or_else(place);
+    let text = text.map(|string| string.text).unwrap_or_default();
+    Ok((Opened::text(name, text), header))
 }
 
 /// The line, and the number of its first invalid byte if it has one. `fallback` serves if it is not UTF-8.
@@ -98,14 +114,15 @@ fn decode<'l>(line: &'l [u8], fallback: Option<&'static Encoding>) -> (Cow<'l, s
 #[derive(Default)]
 pub struct Records {
     file: String,
+    /// `None` once all that can be read is in `buffer`.
     source: Option<Box<Chunks>>,
     /// Why the source ended early. It is reported after the lines that are whole.
     failure: Option<Error>,
     buffer: Vec<u8>,
     /// How much of `buffer` was given out.
     given: usize,
-    /// How many lines come before that.
-    line: u64,
+    /// How many lines of the file were given out, which is the number of the last.
+    lines_given: u64,
     /// About the whole file. They go with its first document.
     remarks: Vec<Remark>,
 }
@@ -121,61 +138,84 @@ impl Records {
 
     /// Takes the short lines that come next, about `len` bytes of them, without parsing any.
     pub fn small_documents(&mut self, len: usize) -> Option<Self> {
-        let (mut buffer, line, mut total) = (Vec::new(), self.line, 0);
-        while total < len
-            && let Some(next) = self.peek().filter(|next| next.len() <= len)
+        let lines_given = self.lines_given;
+        let mut buffer = Vec::new();
+        let mut cost = 0;
+        while cost < len
+            && let Some(next) = self.peek()
+            && next.len() <= len
         {
-            (self.given, self.line, total) = (next.end, self.line + 1, total + next.len() + DOCUMENT_COST);
+            self.consume(&next);
+            cost += next.len() + DOCUMENT_COST;
             buffer.extend_from_slice(&self.buffer[next]);
         }
-        (total != 0).then(|| {
-            let remarks = std::mem::take(&mut self.remarks);
-            Self { file: self.file.clone(), buffer, line, remarks, ..Self::default() }
-        })
+        if buffer.is_empty() {
+            return None;
+        }
+        let remarks = std::mem::take(&mut self.remarks);
+        Some(Self { file: self.file.clone(), buffer, lines_given, remarks, ..Self::default() })
     }
 
     /// The next document. Blank lines hold none.
     pub fn open(&mut self, options: &RunOptions) -> Result<Option<(Opened, Header)>, Error> {
         while let Some(next) = self.peek() {
-            (self.given, self.line) = (next.end, self.line + 1);
-            let line = self.buffer[next].trim_ascii_end();
-            let line = line.strip_prefix(MARK).unwrap_or(line);
+            self.consume(&next);
+            let line = without_mark(self.buffer[next].trim_ascii_end());
             if line.is_empty() {
                 continue;
             }
-            let place = || format!("{}:{}", self.file, self.line);
+            let place = || format!("{}:{}", self.file, self.lines_given);
             let (opened, mut header) =
                 read(line, place, options).map_err(|why| Error::new(ErrorKind::Text, why).in_file(place()))?;
             header.remarks.splice(..0, self.remarks.drain(..));
             return Ok(Some((opened, header)));
         }
-        self.failure.take().map_or(Ok(None), |error| Err(error.in_file(format!("{}:{}", self.file, self.line + 1))))
+        match self.failure.take() {
+            Some(error) => Err(error.in_file(format!("{}:{}", self.file, self.lines_given + 1))),
+            None => Ok(None),
+        }
     }
 
-    /// Where the next line lies in the buffer, with its end.
+    /// Moves past the `line` that [`Self::peek`] gave.
+    fn consume(&mut self, line: &Range<usize>) {
+        debug_assert_eq!(line.start, self.given);
+        self.given = line.end;
+        self.lines_given += 1;
+    }
+
+    /// Where the next line lies in the buffer, with its line end. This reads from the source as much as it must.
     fn peek(&mut self) -> Option<Range<usize>> {
+        // The buffer has no line end between `given` and `searched`.
         let mut searched = self.given;
         loop {
-            let found = memchr::memchr2(b'\n', b'\r', &self.buffer[searched..]);
-            searched = found.map_or(self.buffer.len(), |at| searched + at);
+            let line_end = memchr::memchr2(b'\n', b'\r', &self.buffer[searched..]);
+            searched = line_end.map_or(self.buffer.len(), |at| searched + at);
             if let Some(len) = line_end_len(&self.buffer[searched..], self.source.is_some()) {
                 return Some(self.given..searched + len);
             }
             let Some(source) = &mut self.source else {
+                // The last line needs no line end, unless a failure has cut it short.
                 if self.failure.is_some() {
                     self.given = self.buffer.len();
                 }
-                return Some(self.given..self.buffer.len()).filter(|rest| !rest.is_empty());
+                let rest = self.given..self.buffer.len();
+                return if rest.is_empty() { None } else { Some(rest) };
             };
+            self.buffer.drain(..self.given);
             searched -= self.given;
-            self.buffer.drain(..std::mem::take(&mut self.given));
-            let more = if searched > MAX_LINE {
+            self.given = 0;
+            let may_have_more = if searched > MAX_LINE {
                 Err(Error::limit("a line may have 2 GB at most; the rest of the file is not read"))
             } else {
                 source.bytes(&mut self.buffer)
             };
-            if !matches!(more, Ok(true)) {
-                (self.source, self.failure) = (None, more.err());
+            match may_have_more {
+                Ok(true) => {}
+                Ok(false) => self.source = None,
+                Err(error) => {
+                    self.source = None;
+                    self.failure = Some(error);
+                }
             }
         }
     }

@@ -6,8 +6,14 @@ use grammarc_formats::unicode;
 pub fn misread_character(token: &str, is_word: bool) -> Option<char> {
     let is_composed = unicode::compose(token) == token;
     token.chars().find(|&c| {
-        let is_spelled_otherwise = unicode::is_apostrophe(c) || unicode::is_invisible(c) || unicode::is_separator(c);
-        let is_no_symbol = || c.is_alphabetic() || unicode::may_extend(c) || (!c.is_ascii() && unicode::is_digit(c));
-        is_spelled_otherwise || (!is_word && is_no_symbol()) || (!is_composed && !unicode::is_stable(c))
+        // Unicode's conventions replace or drop these.
+        if unicode::is_apostrophe(c) || unicode::is_invisible(c) || unicode::is_separator(c) {
+            return true;
+        }
+        // The alphabet lacks it, so that it stands alone where Unicode has it in a word or a number.
+        if !is_word && (c.is_alphabetic() || unicode::may_extend(c) || (!c.is_ascii() && unicode::is_digit(c))) {
+            return true;
+        }
+        !is_composed && !unicode::is_stable(c)
     })
 }

@@ -3,9 +3,57 @@
 //! Any braces with a comma and then a dot between them have the form of a tag, and so has much JSON and prose.
 
 use grammarc_formats::alphabet::Conventions;
-use grammarc_formats::dela::{self, Entry};
+use grammarc_formats::dela::{self, Codes, Entry};
 
-use super::normalize::{Brace, read_brace};
+/// A brace followed by this many bytes with no closing one is plain text.
+const MAX_TAG_LEN: usize = 1 << 20;
+/// Only this many codes of a tag are checked for repeats, since the check is quadratic.
+const MAX_CHECKED_CODES: usize = 256;
+
+/// What an opening brace turns out to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Brace {
+    /// The start of `{S}`, `{STOP}` or a lexical tag, which has this many bytes.
+    Tag(usize),
+    /// An ordinary character.
+    Plain,
+    /// The text ends before it is decided.
+    Undecided,
+}
+
+/// Reads the brace with which `text` starts, and takes all that is well formed for a tag.
+pub fn read_brace(text: &str) -> Brace {
+    let bytes = text.as_bytes();
+    let mut at = 1;
+    while at < MAX_TAG_LEN {
+        match bytes.get(at) {
+            None => return Brace::Undecided,
+            Some(b'{' | b'\n' | b'\r') => break,
+            // A backslash protects the next character.
+            Some(b'\\') => at += 2,
+            Some(b'}') if is_well_formed(&text[1..at]) => return Brace::Tag(at + 1),
+            Some(b'}') => break,
+            Some(_) => at += 1,
+        }
+    }
+    Brace::Plain
+}
+
+/// As in Unitex, a tag may have neither a comment nor the same code twice.
+fn is_well_formed(content: &str) -> bool {
+    if matches!(content, "S" | "STOP") {
+        return true;
+    }
+    let Ok(entry) = Entry::parse(content) else { return false };
+    let has_comment = dela::split_once(&entry.codes, b'/').is_some();
+    let codes = Codes::new(&entry.codes);
+    !has_comment && !has_repeat(codes.semantic()) && !has_repeat(codes.inflections())
+}
+
+fn has_repeat<T: PartialEq>(codes: impl Iterator<Item = T>) -> bool {
+    let codes: Vec<T> = codes.take(MAX_CHECKED_CODES).collect();
+    (1..codes.len()).any(|index| codes[..index].contains(&codes[index]))
+}
 
 /// The tags that a text may have. Those that graphs write are always tags.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,6 +63,7 @@ pub enum Tags {
     WellFormed,
     /// The same, less what reads as JSON or as prose.
     Plausible,
+    /// All braces are plain text.
     None,
 }
 
@@ -23,7 +72,7 @@ impl Tags {
         if conventions == Conventions::Original { Self::WellFormed } else { Self::Plausible }
     }
 
-    /// What a text that starts with `{` starts with.
+    /// Reads the brace with which `text` starts.
     pub fn read(self, text: &str) -> Brace {
         if self == Self::None {
             return Brace::Plain;
@@ -35,9 +84,10 @@ impl Tags {
     }
 }
 
-/// `content` is that of a well-formed tag, or of a mark such as `{S}`.
+/// Whether somebody meant a tag. `content` is that of a well-formed tag, or of a mark such as `{S}`.
 fn is_plausible(content: &str) -> bool {
-    if Entry::parse(content).is_err() {
+    let is_mark = Entry::parse(content).is_err();
+    if is_mark {
         return true;
     }
     let (_, after_form) = dela::split_once(content, b',').unwrap_or_default();
@@ -49,7 +99,8 @@ fn is_plausible(content: &str) -> bool {
     if lemma.trim().is_empty() {
         return true;
     }
-    !lemma.starts_with(char::is_whitespace) && is_name(codes.split(['+', ':']).next().unwrap_or_default())
+    let part_of_speech = codes.split(['+', ':']).next().unwrap_or_default();
+    !lemma.starts_with(char::is_whitespace) && is_name(part_of_speech)
 }
 
 /// Whether `content` starts as an object of JSON or Python does: with a quoted key and a colon.

@@ -1,6 +1,9 @@
-//! Cuts a few hundred bytes into probable tokens at once, and then has the vocabulary confirm them.
+//! The fast path of the tokenizer. It cuts a few hundred bytes into candidate tokens, and then looks each up in the
+//! vocabulary. A candidate that is there is confirmed; the tokenizer reads any other character by character.
 //!
-//! No step of either loop waits for the one before, and the slots of rare words are fetched side by side.
+//! No step of either loop waits for the one before, so the cache misses of rare words overlap. For the same reason
+//! the loops avoid branches: they write more than they keep, and `% BATCH` spares a bounds check on an index that is
+//! known to be smaller.
 
 use std::ops::Range;
 
@@ -13,27 +16,36 @@ use super::{Span, Text};
 
 /// How many bytes are cut before the first of their tokens is looked up.
 const BATCH: usize = 8 * BLOCK;
-/// A batch, with the bytes that its first start and its last key depend on.
-type Window = [u8; BEFORE + BATCH + 16];
+/// How many bytes [`Key::short`] reads from the start of a token.
+const KEY_BYTES: usize = 16;
+/// How many starts are written at a time, whether or not there are that many.
+const STARTS_AT_ONCE: usize = 16;
+/// The bytes of a batch, with those that its first start and its last key depend on.
+type BatchBytes = [u8; BEFORE + BATCH + KEY_BYTES];
 
+/// The bytes from one probable start of a token to the next.
 #[derive(Clone, Copy, Default)]
-struct Guess {
+struct Candidate {
+    /// Meaningless if `len` is more than [`SHORT`].
     key: Key,
+    /// Without the space.
     len: u16,
     /// Whether a single space follows.
-    spaced: bool,
+    has_space: bool,
 }
 
+/// The candidate tokens of one batch of bytes.
 pub struct Guesses {
-    /// `None` if the tokens of the alphabet cannot be guessed.
+    /// `None` if the alphabet allows no fast path. There is then never a candidate.
     script: Option<Script>,
     /// Where the batch starts in the text.
     first: usize,
-    /// From `first`: the start of each guess, and the end of the last. They are written sixteen at a time.
-    starts: [u16; BATCH + 16],
-    guesses: [Guess; BATCH],
-    /// The guesses that are still to be used.
+    /// From `first`: the start of each candidate, and the end of the last.
+    starts: [u16; BATCH + STARTS_AT_ONCE],
+    candidates: [Candidate; BATCH],
+    /// The candidates that are neither confirmed nor skipped yet.
     pending: Range<usize>,
+    /// Scratch space for the confirmed tokens and their spans. The last may be followed by a space that is not kept.
     types: [TokenTypeId; BATCH + 1],
     spans: [Span; BATCH + 1],
 }
@@ -44,7 +56,7 @@ impl Guesses {
             script: Script::of(alphabet),
             first: 0,
             starts: [0; _],
-            guesses: [Guess::default(); _],
+            candidates: [Candidate::default(); _],
             pending: 0..0,
             types: [TokenTypeId(0); _],
             spans: [Span::default(); _],
@@ -55,57 +67,68 @@ impl Guesses {
         self.pending.is_empty()
     }
 
+    /// Where a candidate starts in the text.
     fn start(&self, index: usize) -> usize {
         self.first + usize::from(self.starts[index])
     }
 
-    /// Guesses the first tokens that lie within `range`, at whose start one begins.
-    pub fn make(&mut self, bytes: &[u8], range: Range<usize>, vocabulary: &Vocabulary) {
+    /// Finds the first batch of candidates that lie within `range`. A token must begin at its start.
+    pub fn find(&mut self, bytes: &[u8], range: Range<usize>, vocabulary: &Vocabulary) {
         let Some(script) = self.script else { return };
         self.first = range.start;
         let blocks = (range.len() / BLOCK + 1).min(BATCH / BLOCK);
-        match self.first.checked_sub(BEFORE).and_then(|from| bytes[from..].first_chunk()) {
-            Some(window) => self.cut(script, window, blocks, vocabulary),
-            None => {
-                let (mut padded, rest) = ([0; _], &bytes[self.first..]);
-                let len = rest.len().min(size_of::<Window>() - BEFORE);
-                padded[BEFORE..][..len].copy_from_slice(&rest[..len]);
-                self.cut(script, &padded, blocks, vocabulary);
-            }
+        if let Some(from) = self.first.checked_sub(BEFORE)
+            && let Some(batch) = bytes[from..].first_chunk()
+        {
+            self.cut(script, batch, blocks, vocabulary);
+        } else {
+            // Near either end of the text, zeros stand for the bytes that are missing.
+            let mut padded: BatchBytes = [0; _];
+            let rest = &bytes[self.first..];
+            let len = rest.len().min(padded.len() - BEFORE);
+            padded[BEFORE..][..len].copy_from_slice(&rest[..len]);
+            self.cut(script, &padded, blocks, vocabulary);
         }
         while !self.is_done() && self.start(self.pending.end) > range.end {
             self.pending.end -= 1;
         }
     }
 
+    /// Cuts the first `blocks` of `batch` into candidates, and starts to fetch their slots in the vocabulary.
     #[inline(never)]
-    fn cut(&mut self, script: Script, window: &Window, blocks: usize, vocabulary: &Vocabulary) {
+    fn cut(&mut self, script: Script, batch: &BatchBytes, blocks: usize, vocabulary: &Vocabulary) {
         let mut count = 0;
         for block in (0..BATCH).step_by(BLOCK).take(blocks) {
-            let around = window[block..].first_chunk();
-            let mut bits = around.map_or(0, |around| script.starts(around)) | u64::from(block == 0);
+            let mut bits = batch[block..].first_chunk().map_or(0, |bytes| script.starts(bytes));
+            // The batch itself starts with a token.
+            bits |= u64::from(block == 0);
             let mut written = count;
             count += bits.count_ones() as usize;
+            // A loop over each bit would end at a branch that cannot be predicted. What is written past `count` is
+            // overwritten by the next block, or never read.
             while written < count {
-                for start in &mut self.starts[written..written + 16] {
+                for start in &mut self.starts[written..written + STARTS_AT_ONCE] {
                     *start = block as u16 + bits.trailing_zeros() as u16;
+                    // Clears the lowest bit that is set.
                     bits &= bits.wrapping_sub(1);
                 }
-                written += 16;
+                written += STARTS_AT_ONCE;
             }
         }
-        for (pair, guess) in self.starts[..count].windows(2).zip(&mut self.guesses) {
-            let (start, end) = (usize::from(pair[0]) % BATCH, usize::from(pair[1]) % BATCH);
-            let spaced = window[BEFORE + end - 1] == b' ';
-            let len = end.wrapping_sub(start + usize::from(spaced));
-            let key = Key::short(window[BEFORE + start..].first_chunk().unwrap_or(&[0; 16]), len);
-            *guess = Guess { key, len: len as u16, spaced };
+        for (pair, candidate) in self.starts[..count].windows(2).zip(&mut self.candidates) {
+            let start = usize::from(pair[0]) % BATCH;
+            let end = usize::from(pair[1]) % BATCH;
+            let has_space = batch[BEFORE + end - 1] == b' ';
+            let len = end.wrapping_sub(start + usize::from(has_space));
+            let key = Key::short(batch[BEFORE + start..].first_chunk().unwrap_or(&[0; KEY_BYTES]), len);
+            *candidate = Candidate { key, len: len as u16, has_space };
             vocabulary.prefetch(key);
         }
+        // The last start has no known end, and is left to the next batch.
         self.pending = 0..count - 1;
     }
 
-    /// Drops the guesses that start before `at`, and tells whether the next starts there.
+    /// Drops the candidates that start before `at`, and tells whether the next starts there.
     #[inline]
     pub fn skip_to(&mut self, at: usize) -> bool {
         while !self.is_done() && self.start(self.pending.start) < at {
@@ -114,36 +137,42 @@ impl Guesses {
         self.start(self.pending.start) == at
     }
 
-    /// Appends guesses to `out` while the vocabulary has them, and returns where the last one ends.
+    /// Appends candidates to `out` while the vocabulary has them, and returns where the last one ends.
     #[inline]
     pub fn confirm(&mut self, bytes: &[u8], vocabulary: &Vocabulary, out: &mut Text) -> usize {
-        let (first, mut written) = (self.pending.start, 0);
+        let first = self.pending.start;
         let mut index = first;
-        for &Guess { key, len, spaced } in &self.guesses[self.pending.clone()] {
-            let found = match usize::from(len) {
+        let mut written = 0;
+        for &Candidate { key, len, has_space } in &self.candidates[self.pending.clone()] {
+            let known = match usize::from(len) {
                 ..=SHORT => vocabulary.find_short(key),
                 len => vocabulary.find_long(&bytes[self.start(index)..][..len]),
             };
-            let Some(token_type) = found else { break };
-            (self.types[written % BATCH], self.types[written % BATCH + 1]) = (token_type, SPACE);
-            (index, written) = (index + 1, written + 1 + usize::from(spaced));
+            let Some(token_type) = known else { break };
+            debug_assert!(written < BATCH, "each token has at least one byte of the batch");
+            // The space is always written, and is kept only if there is one.
+            self.types[written % BATCH] = token_type;
+            self.types[written % BATCH + 1] = SPACE;
+            written += 1 + usize::from(has_space);
+            index += 1;
         }
         out.types.extend_from_slice(&self.types[..written]);
         if out.tracked {
-            self.place(first..index, &mut out.spans);
+            self.append_spans(first..index, &mut out.spans);
         }
         self.pending.start = index;
         self.start(index)
     }
 
-    fn place(&mut self, confirmed: Range<usize>, spans: &mut Vec<Span>) {
+    /// Appends the span of each of the `confirmed` candidates, and of its space.
+    fn append_spans(&mut self, confirmed: Range<usize>, spans: &mut Vec<Span>) {
         let mut written = 0;
-        for (guess, &start) in self.guesses[confirmed.clone()].iter().zip(&self.starts[confirmed]) {
+        for (candidate, &start) in self.candidates[confirmed.clone()].iter().zip(&self.starts[confirmed]) {
             let start = self.first as u32 + u32::from(start);
-            let end = start + u32::from(guess.len);
+            let end = start + u32::from(candidate.len);
             self.spans[written % BATCH] = Span { start, end };
             self.spans[written % BATCH + 1] = Span { start: end, end: end + 1 };
-            written += 1 + usize::from(guess.spaced);
+            written += 1 + usize::from(candidate.has_space);
         }
         spans.extend_from_slice(&self.spans[..written]);
     }

@@ -1,68 +1,25 @@
-//! Composes characters, applies the rules of `Norm.txt` outside lexical tags, and remembers where they changed the
-//! text.
+//! Normalization: composes characters, then applies the rules of `Norm.txt` outside lexical tags. It records what
+//! both steps change, so that offsets can be mapped back to the source.
 //!
-//! Runs of separators are left to the tokenizer, which passes over them anyway, but see [`spacing`].
+//! Runs of separators are not reduced here, since the tokenizer passes over them anyway. [`spacing`] has the exception.
 
 use std::ops::Range;
 
 use grammarc_formats::alphabet::Conventions;
-use grammarc_formats::dela::{self, Codes, Entry};
 use grammarc_formats::{accents, unicode};
 
 use super::braces::Tags;
-use super::edits::{Edit, Edits};
+pub use super::braces::{Brace, read_brace};
+use super::edits::Edits;
 use super::rules::Rules;
 use super::spacing;
 use super::spacing::{Spacing, is_separator};
-
-/// A brace followed by this many bytes with no closing one is plain text.
-pub const MAX_TAG_LEN: usize = 1 << 20;
-
-/// What a text that starts with `{` starts with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Brace {
-    /// `{S}`, `{STOP}` or a lexical tag of this many bytes.
-    Tag(usize),
-    Plain,
-    /// The text ends before it is decided.
-    Undecided,
-}
-
-pub fn read_brace(text: &str) -> Brace {
-    let bytes = text.as_bytes();
-    let mut at = 1;
-    while at < MAX_TAG_LEN {
-        match bytes.get(at) {
-            None => return Brace::Undecided,
-            Some(b'{' | b'\n' | b'\r') => break,
-            Some(b'\\') => at += 2,
-            Some(b'}') if is_tag(&text[1..at]) => return Brace::Tag(at + 1),
-            Some(b'}') => break,
-            Some(_) => at += 1,
-        }
-    }
-    Brace::Plain
-}
-
-/// As in Unitex, a tag may have neither a comment nor the same code twice.
-fn is_tag(content: &str) -> bool {
-    fn repeats<T: PartialEq>(items: impl Iterator<Item = T>) -> bool {
-        let items: Vec<T> = items.collect();
-        (1..items.len().min(256)).any(|index| items[..index].contains(&items[index]))
-    }
-    matches!(content, "S" | "STOP")
-        || Entry::parse(content).is_ok_and(|entry| {
-            let codes = Codes::new(&entry.codes);
-            dela::split_once(&entry.codes, b'/').is_none()
-                && !repeats(codes.semantic())
-                && !repeats(codes.inflections())
-        })
-}
 
 /// A normalized text, and the way back to its source.
 #[derive(Default)]
 pub struct Normalized {
     pub text: String,
+    /// The runs of separators that must keep their spelling, in order.
     pub spacings: Vec<Spacing>,
     /// The bytes of `text` that rules wrote.
     written: Vec<Range<usize>>,
@@ -71,16 +28,18 @@ pub struct Normalized {
     conventions: Conventions,
     /// The source with its characters composed, if that changed it.
     composed: String,
+    /// From the source to `composed`.
     compositions: Edits,
-    rules: Edits,
+    /// From `composed` to `text`.
+    rule_edits: Edits,
 }
 
 impl Normalized {
     /// Normalizes `source`. Unless it is `complete`, the end that more text could change is left out.
     pub fn fill(&mut self, source: &str, complete: bool, rules: &Rules, tags: Tags) {
         self.conventions = rules.conventions;
-        // If the braces that open no tag are replaced, then those that are left open a tag, maybe one that a rule
-        // wrote.
+        // If rules replace the braces that open no tag, then each brace that is left opens one. A rule may have written
+        // it, so it need not be plausible.
         self.tags = if rules.replaces_braces() { Tags::WellFormed } else { tags };
         let is_ascii = source.is_ascii();
         match rules.conventions {
@@ -88,25 +47,31 @@ impl Normalized {
             Conventions::Unicode => self.compose(source, unicode::changes(source)),
             Conventions::Original | Conventions::Unitex => self.compose(source, accents::compositions(source)),
         }
-        let source = if self.compositions.0.is_empty() { source } else { &self.composed };
+        let source = if self.compositions.is_empty() { source } else { &self.composed };
         self.text.clear();
-        self.rules.0.clear();
+        self.rule_edits.clear();
         self.written.clear();
         self.spacings.clear();
-        let mut end = if complete {
-            source.len()
-        } else {
-            source.floor_char_boundary(source.len().saturating_sub(rules.longest))
-        };
-        let (mut copied, mut at) = (0, 0);
+
+        // No rule or tag that starts at `end` or later is read: with more text, a longer rule might apply there.
+        let mut end = source.len();
+        if !complete {
+            end = source.floor_char_boundary(end.saturating_sub(rules.longest));
+        }
+        // `self.text` has the result of `source[..copied]`, and the search goes on from `at`.
+        let mut copied = 0;
+        let mut at = 0;
         let mut copied_ends_in_separator = false;
-        while let Some(found) = rules.next_trigger(source.as_bytes(), at, is_ascii).filter(|&found| found < end) {
+        while let Some(found) = rules.next_possible_start(source.as_bytes(), at, is_ascii)
+            && found < end
+        {
             at = found + 1;
             let rest = &source[found..];
             if rest.starts_with('{') {
                 match tags.read(rest) {
                     Brace::Tag(len) => {
                         at = found + len;
+                        // A tag is never cut.
                         end = end.max(at);
                         continue;
                     }
@@ -114,34 +79,36 @@ impl Normalized {
                         end = found;
                         break;
                     }
-                    _ => {}
+                    Brace::Undecided | Brace::Plain => {}
                 }
             }
             let follows_separator =
                 if found > copied { is_separator(source.as_bytes()[found - 1]) } else { copied_ends_in_separator };
-            if let Some(rule) = rules.find(rest, follows_separator) {
-                self.text.push_str(&source[copied..found]);
-                at = found + rule.input.len();
-                let start = self.text.len();
-                self.text.push_str(&rule.output);
-                self.rules.0.push(Edit { source: (found, at), result: (start, self.text.len()) });
-                self.written.extend((!rule.is_separator).then_some(start..self.text.len()));
-                copied_ends_in_separator = rule.is_separator;
-                copied = at;
+            let Some(rule) = rules.find(rest, follows_separator) else { continue };
+            self.text.push_str(&source[copied..found]);
+            let output = self.text.len()..self.text.len() + rule.output.len();
+            self.text.push_str(&rule.output);
+            at = found + rule.input.len();
+            self.rule_edits.push(found..at, output.clone());
+            if !rule.is_separator {
+                self.written.push(output);
             }
+            copied_ends_in_separator = rule.is_separator;
+            copied = at;
         }
         self.text.push_str(&source[copied..end.max(copied)]);
         spacing::find(&self.text, &self.written, &mut self.spacings);
     }
 
+    /// Applies `changes` to `source`. If there is none, nothing is copied and `self.composed` stays empty.
     fn compose(&mut self, source: &str, changes: impl Iterator<Item = (Range<usize>, String)>) {
         self.composed.clear();
-        self.compositions.0.clear();
+        self.compositions.clear();
         let mut copied = 0;
         for (range, composed) in changes {
             self.composed.push_str(&source[copied..range.start]);
-            let result = (self.composed.len(), self.composed.len() + composed.len());
-            self.compositions.0.push(Edit { source: (range.start, range.end), result });
+            let result = self.composed.len()..self.composed.len() + composed.len();
+            self.compositions.push(range.clone(), result);
             self.composed.push_str(&composed);
             copied = range.end;
         }
@@ -150,19 +117,19 @@ impl Normalized {
         }
     }
 
-    /// The place in the result of a place in the source, or the first one after it.
+    /// The offset in `text` of an offset in the source, or the first one after it.
     pub fn to_result(&self, source: usize) -> usize {
-        self.rules.to_result(self.compositions.to_result(source))
+        self.rule_edits.to_result(self.compositions.to_result(source))
     }
 
-    /// Where what starts at `result` starts in the source.
+    /// The offset in the source of something that starts at `result` in `text`.
     pub fn start_in_source(&self, result: usize) -> usize {
-        self.compositions.start_in_source(self.rules.start_in_source(result))
+        self.compositions.start_in_source(self.rule_edits.start_in_source(result))
     }
 
-    /// Where what ends at `result` ends in the source.
+    /// The offset in the source of something that ends at `result` in `text`.
     pub fn end_in_source(&self, result: usize) -> usize {
-        self.compositions.end_in_source(self.rules.end_in_source(result))
+        self.compositions.end_in_source(self.rule_edits.end_in_source(result))
     }
 
     /// Whether normalizing could start again at `result`, which must then be inside no replacement.
@@ -172,7 +139,8 @@ impl Normalized {
         self.end_in_source(result) <= self.start_in_source(result) && !would_be_dropped
     }
 
+    /// Whether offsets in `text` are those of the source.
     pub fn is_unchanged(&self) -> bool {
-        self.compositions.0.is_empty() && self.rules.0.is_empty()
+        self.compositions.is_empty() && self.rule_edits.is_empty()
     }
 }

@@ -1,11 +1,11 @@
-//! From places in decoded text back to places in the user's file.
+//! Converts offsets in decoded text, which is UTF-8, to offsets in the user's file, whatever its encoding.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::Span;
 use crate::util::escape::number;
 
-/// A place in a file. Bytes count a byte-order mark; characters, which are code points, do not.
+/// An offset in a file. Bytes count a byte-order mark; characters, which are code points, do not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Offset {
     pub byte: u64,
@@ -20,6 +20,14 @@ impl std::ops::Add for Offset {
     }
 }
 
+impl std::ops::Sub for Offset {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self { byte: self.byte - other.byte, char: self.char - other.char }
+    }
+}
+
 /// How much of a file in `encoding` was decoded to `text`.
 #[inline]
 pub fn source_len(text: &str, encoding: &'static Encoding) -> Offset {
@@ -27,7 +35,9 @@ pub fn source_len(text: &str, encoding: &'static Encoding) -> Offset {
     let bytes = if encoding == UTF_8 {
         text.len()
     } else if encoding == UTF_16LE || encoding == UTF_16BE {
-        2 * (chars + text.bytes().filter(|&byte| byte >= 0xf0).count())
+        // A character that has four bytes in UTF-8 is a surrogate pair in UTF-16.
+        let pairs = text.bytes().filter(|&byte| byte >= 0xf0).count();
+        2 * (chars + pairs)
     } else if encoding.is_single_byte() {
         chars
     } else {
@@ -39,7 +49,7 @@ pub fn source_len(text: &str, encoding: &'static Encoding) -> Offset {
 /// A U+FFFD that stands for invalid bytes.
 #[derive(Clone, Copy, Debug)]
 pub struct Replacement {
-    /// Its place in the decoded text.
+    /// Its offset in the decoded text.
     pub at: usize,
     /// How many bytes of the file it stands for.
     pub len: u8,
@@ -66,24 +76,34 @@ pub struct Source<'w> {
     pub replacements: &'w [Replacement],
 }
 
-/// Converts places in a window. Each costs its distance from the one before.
+/// Converts offsets in a window to offsets in the file. Each costs its distance from the one before.
 pub struct Locator<'w> {
     text: &'w str,
     encoding: &'static Encoding,
+    /// The offset in `text` that was last converted.
     at: usize,
-    /// Before corrections.
-    offset: Offset,
-    /// The place of each replacement, and the sum of the corrections up to and including its own.
-    corrections: Vec<(usize, i64)>,
+    /// The same in the file, if the file had no invalid bytes.
+    uncorrected: Offset,
+    /// One for each U+FFFD that stands for invalid bytes, in order.
+    corrections: Vec<Correction>,
+}
+
+/// What must be added to the byte offsets in the file of all that lies after `at` in the text.
+struct Correction {
+    at: usize,
+    /// It includes the corrections before.
+    bytes: i64,
 }
 
 impl<'w> Locator<'w> {
     pub fn new(text: &'w str, start: Offset, encoding: &'static Encoding, replacements: &[Replacement]) -> Self {
-        let corrections = replacements.iter().scan(0, |sum, replacement| {
-            *sum += replacement.correction(encoding);
-            Some((replacement.at, *sum))
-        });
-        Self { text, encoding, at: 0, offset: start, corrections: corrections.collect() }
+        let mut corrections = Vec::with_capacity(replacements.len());
+        let mut bytes = 0;
+        for replacement in replacements {
+            bytes += replacement.correction(encoding);
+            corrections.push(Correction { at: replacement.at, bytes });
+        }
+        Self { text, encoding, at: 0, uncorrected: start, corrections }
     }
 
     /// Whether the source has `token` itself at `span`.
@@ -91,25 +111,24 @@ impl<'w> Locator<'w> {
         self.text.get(span.start as usize..span.end as usize) == Some(token)
     }
 
+    /// The offset in the file of byte `at` of the window.
     #[inline]
-    pub fn offset(&mut self, place: u32) -> Offset {
-        let place = place as usize;
-        let between = source_len(&self.text[place.min(self.at)..place.max(self.at)], self.encoding);
-        self.offset = if place >= self.at {
-            self.offset + between
-        } else {
-            Offset { byte: self.offset.byte - between.byte, char: self.offset.char - between.char }
-        };
-        self.at = place;
-        let before = self.corrections.partition_point(|&(at, _)| at < place);
-        let correction = before.checked_sub(1).map_or(0, |last| self.corrections[last].1);
-        Offset { byte: self.offset.byte.saturating_add_signed(correction), char: self.offset.char }
+    pub fn offset(&mut self, at: u32) -> Offset {
+        let at = at as usize;
+        let between = source_len(&self.text[at.min(self.at)..at.max(self.at)], self.encoding);
+        self.uncorrected = if at >= self.at { self.uncorrected + between } else { self.uncorrected - between };
+        self.at = at;
+        let before = &self.corrections[..self.corrections.partition_point(|correction| correction.at < at)];
+        let correction = before.last().map_or(0, |last| last.bytes);
+        Offset { byte: self.uncorrected.byte.saturating_add_signed(correction), char: self.uncorrected.char }
     }
 }
 
 /// Appends the four offsets of a JSON object, with the commas before them.
 pub fn json_offsets(start: Offset, end: Offset, out: &mut String) {
-    out.push_str(if out.ends_with('{') { "" } else { "," });
+    if !out.ends_with('{') {
+        out.push(',');
+    }
     let keys = ["\"start\":", ",\"end\":", ",\"byte_start\":", ",\"byte_end\":"];
     for (key, value) in keys.into_iter().zip([start.char, end.char, start.byte, end.byte]) {
         out.push_str(key);

@@ -1,11 +1,12 @@
-//! Places in a series of tokens.
+//! Positions in a series of tokens, and the text between two of them.
 
 use super::vocabulary::{TokenTypeId, Vocabulary};
 
-/// A place in the text, counted from where the attempt began. Only morphological mode goes inside a token.
+/// A position, counted from the token at which matching began. Only morphological mode goes inside a token.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Pos {
     pub token: u32,
+    /// How many bytes of that token lie before the position.
     pub byte: u32,
 }
 
@@ -16,13 +17,15 @@ impl Pos {
     }
 }
 
-/// Appends what results show of the text between two places of `types`.
+/// Appends what results show of the text between two positions of `types`.
 #[inline]
 pub fn write_between(types: &[TokenTypeId], from: Pos, to: Pos, vocabulary: &Vocabulary, out: &mut String) {
-    if from.byte | to.byte == 0 {
+    let has_only_whole_tokens = from.byte | to.byte == 0;
+    if has_only_whole_tokens {
         return vocabulary.write(types.get(from.token as usize..to.token as usize).unwrap_or(&[]), out);
     }
-    for token in from.token..to.token + u32::from(to.byte != 0) {
+    let end_token = if to.byte == 0 { to.token } else { to.token + 1 };
+    for token in from.token..end_token {
         let Some(&token_type) = types.get(token as usize) else { break };
         let start = if token == from.token { from.byte as usize } else { 0 };
         let end = if token == to.token { to.byte as usize } else { vocabulary.text_len(token_type) };

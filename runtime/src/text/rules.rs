@@ -10,37 +10,62 @@ use super::spacing::is_separator;
 
 const NO_BREAK_SPACE: char = '\u{a0}';
 
+/// Replaces one string by another.
 pub struct Rule {
     pub input: String,
     pub output: String,
     /// Whether the input is a separator like any other, and so merges with those around it.
     pub is_separator: bool,
+    /// The first character of `input`.
     first: char,
 }
 
 impl Rule {
+    /// `None` if the input is empty.
     fn new(input: String, output: String, is_separator: bool) -> Option<Self> {
         Some(Self { first: input.chars().next()?, input, output, is_separator })
     }
 }
 
+/// A set of bytes, with one bit for each.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct ByteSet([u64; 4]);
+
+impl ByteSet {
+    const EMPTY: Self = Self([0; 4]);
+    const ALL: Self = Self([u64::MAX; 4]);
+
+    fn insert(&mut self, byte: u8) {
+        self.0[usize::from(byte / 64)] |= 1 << (byte % 64);
+    }
+
+    #[inline]
+    fn contains(&self, byte: u8) -> bool {
+        self.0[usize::from(byte / 64)] & (1 << (byte % 64)) != 0
+    }
+}
+
+/// The normalization rules of a language.
 pub struct Rules {
     pub conventions: Conventions,
     /// The length of the longest input.
     pub longest: usize,
     /// By first character, then longest first. Of two with one input, that of `Norm.txt` comes first.
     rules: Vec<Rule>,
-    /// For each first byte, the second bytes that may follow it in a rule or a tag: a set of 256 bits.
-    triggers: Box<[[u64; 4]; 256]>,
-    starts: [bool; 256],
+    /// Whether a rule or a tag starts with each byte.
+    is_first_byte: [bool; 256],
+    /// For each first byte, the second bytes that may follow it.
+    second_bytes: Box<[ByteSet; 256]>,
     /// `None` if there are too many first bytes.
-    prefilter: Option<Prefilter>,
-    ascii_prefilter: Option<Prefilter>,
+    scanner: Option<Scanner>,
+    /// The same for a text that is all ASCII, to which fewer rules can apply.
+    ascii_scanner: Option<Scanner>,
 }
 
 impl Rules {
     pub fn new(language: &FullLanguage) -> Self {
-        // The default rule for a no-break space is in the list. It is there a second time if `Norm.txt` has it too.
+        // The list has a default rule for the no-break space, which is added below as a separator. If `Norm.txt` has
+        // the same rule, it is listed twice, and one stays.
         let mut norm = language.norm_rules();
         let default = norm.iter().position(|(input, output)| input.chars().eq([NO_BREAK_SPACE]) && output == " ");
         if let Some(default) = default {
@@ -58,22 +83,23 @@ impl Rules {
         let mut rules: Vec<Rule> = own.chain(separators).collect();
         rules.sort_by_key(|rule| (rule.first, Reverse(rule.input.len())));
 
+        // The search also stops at each brace, since no rule applies inside a tag.
         let inputs = || rules.iter().map(|rule| rule.input.as_bytes()).chain([&b"{"[..]]);
-        let mut triggers = Box::new([[0; 4]; 256]);
+        let mut second_bytes = Box::new([ByteSet::EMPTY; 256]);
         for input in inputs() {
-            let seconds = &mut triggers[usize::from(input[0])];
+            let seconds = &mut second_bytes[usize::from(input[0])];
             match input.get(1) {
-                Some(&second) => seconds[usize::from(second >> 6)] |= 1 << (second & 63),
-                None => *seconds = [u64::MAX; 4],
+                Some(&second) => seconds.insert(second),
+                None => *seconds = ByteSet::ALL,
             }
         }
         Self {
             conventions,
             longest: inputs().map(<[u8]>::len).max().unwrap_or(0),
-            starts: std::array::from_fn(|byte| triggers[byte] != [0; 4]),
-            triggers,
-            prefilter: Prefilter::new(inputs()),
-            ascii_prefilter: Prefilter::new(inputs().filter(|input| input.is_ascii())),
+            is_first_byte: std::array::from_fn(|byte| second_bytes[byte] != ByteSet::EMPTY),
+            second_bytes,
+            scanner: Scanner::new(inputs()),
+            ascii_scanner: Scanner::new(inputs().filter(|input| input.is_ascii())),
             rules,
         }
     }
@@ -99,21 +125,22 @@ impl Rules {
         self.find("{", false).is_some_and(|rule| !rule.output.contains('{'))
     }
 
-    /// The first place at or after `at` where a rule or a tag may start. `is_ascii` tells whether all `bytes` are.
-    pub fn next_trigger(&self, bytes: &[u8], mut at: usize, is_ascii: bool) -> Option<usize> {
-        let prefilter = if is_ascii { &self.ascii_prefilter } else { &self.prefilter };
+    /// The first offset at or after `at` where a rule or a tag may start. `is_ascii` tells whether all `bytes` are.
+    pub fn next_possible_start(&self, bytes: &[u8], mut at: usize, is_ascii: bool) -> Option<usize> {
+        let scanner = if is_ascii { &self.ascii_scanner } else { &self.scanner };
         loop {
-            if let Some(prefilter) = prefilter {
-                at = prefilter.skip(bytes, at);
+            // Three loops skip text in which nothing starts: 16 bytes at a time, then 8, then 1.
+            if let Some(scanner) = scanner {
+                at = scanner.skip(bytes, at);
             }
             while let Some(block) = bytes[at..].first_chunk::<8>()
-                && !block.iter().fold(false, |any, &byte| any | self.starts[usize::from(byte)])
+                && !block.iter().fold(false, |any, &byte| any | self.is_first_byte[usize::from(byte)])
             {
                 at += 8;
             }
-            at += bytes[at..].iter().position(|&byte| self.starts[usize::from(byte)])?;
+            at += bytes[at..].iter().position(|&byte| self.is_first_byte[usize::from(byte)])?;
             let second = bytes.get(at + 1).copied().unwrap_or(0);
-            if self.triggers[usize::from(bytes[at])][usize::from(second >> 6)] >> (second & 63) & 1 != 0 {
+            if self.second_bytes[usize::from(bytes[at])].contains(second) {
                 return Some(at);
             }
             at += 1;
@@ -121,8 +148,9 @@ impl Rules {
     }
 }
 
-const FEW: usize = 5;
-const MOST: usize = 8;
+/// The scanner is compiled for two numbers of first bytes, so that its loop over them is unrolled.
+const FEW_FIRSTS: usize = 5;
+const MAX_FIRSTS: usize = 8;
 
 /// The first byte of Unicode's spaces is also that of the dashes, quotation marks and apostrophes of ordinary text,
 /// U+2010 to U+2026. Their third bytes tell them apart.
@@ -130,15 +158,15 @@ const PUNCTUATION_FIRST: u8 = 0xe2;
 const PUNCTUATION_THIRDS: std::ops::RangeInclusive<u8> = 0x90..=0xa6;
 
 /// Compares the first bytes of the rules with 16 bytes of text at once.
-struct Prefilter {
+struct Scanner {
     /// Repeated to fill the array.
-    firsts: [u8x16; MOST],
+    firsts: [u8x16; MAX_FIRSTS],
     count: usize,
     /// Whether some rule starts with [`PUNCTUATION_FIRST`], and has none of [`PUNCTUATION_THIRDS`].
     has_spaces: bool,
 }
 
-impl Prefilter {
+impl Scanner {
     /// There is at least one input.
     fn new<'r>(inputs: impl Iterator<Item = &'r [u8]>) -> Option<Self> {
         let is_like_space = |input: &&[u8]| input[0] == PUNCTUATION_FIRST && !PUNCTUATION_THIRDS.contains(&input[2]);
@@ -146,7 +174,10 @@ impl Prefilter {
         let mut firsts: Vec<u8> = others.iter().map(|input| input[0]).collect();
         firsts.sort_unstable();
         firsts.dedup();
-        (firsts.len() <= MOST).then(|| Self {
+        if firsts.len() > MAX_FIRSTS {
+            return None;
+        }
+        Some(Self {
             firsts: std::array::from_fn(|index| u8x16::splat(firsts[index % firsts.len()])),
             count: firsts.len(),
             has_spaces: !spaces.is_empty(),
@@ -155,23 +186,26 @@ impl Prefilter {
 
     /// Passes over the blocks from `at` on in which no rule starts.
     fn skip(&self, bytes: &[u8], at: usize) -> usize {
-        match (self.count <= FEW, self.has_spaces) {
-            (true, false) => self.skip_with::<FEW, false>(bytes, at),
-            (true, true) => self.skip_with::<FEW, true>(bytes, at),
-            (false, false) => self.skip_with::<MOST, false>(bytes, at),
-            (false, true) => self.skip_with::<MOST, true>(bytes, at),
+        match (self.count <= FEW_FIRSTS, self.has_spaces) {
+            (true, false) => self.skip_with::<FEW_FIRSTS, false>(bytes, at),
+            (true, true) => self.skip_with::<FEW_FIRSTS, true>(bytes, at),
+            (false, false) => self.skip_with::<MAX_FIRSTS, false>(bytes, at),
+            (false, true) => self.skip_with::<MAX_FIRSTS, true>(bytes, at),
         }
     }
 
     fn skip_with<const FIRSTS: usize, const SPACES: bool>(&self, bytes: &[u8], mut at: usize) -> usize {
-        while let Some(window) = bytes[at..].first_chunk::<18>() {
-            let block = |shift: usize| -> u8x16 { wide::bytemuck::pod_read_unaligned(&window[shift..shift + 16]) };
+        // A block of 16 bytes, and two more for the third byte of a character that starts at its end.
+        while let Some(ahead) = bytes[at..].first_chunk::<18>() {
+            let block = |shift: usize| -> u8x16 { wide::bytemuck::pod_read_unaligned(&ahead[shift..shift + 16]) };
             let mut hits = self.firsts[..FIRSTS].iter().fold(u8x16::ZERO, |any, first| any | first.simd_eq(block(0)));
             if SPACES {
                 let thirds = block(2);
                 let clamped =
                     thirds.max(u8x16::splat(*PUNCTUATION_THIRDS.start())).min(u8x16::splat(*PUNCTUATION_THIRDS.end()));
-                hits |= block(0).simd_eq(u8x16::splat(PUNCTUATION_FIRST)) & !clamped.simd_eq(thirds);
+                // Clamping to a range leaves the bytes in it as they are.
+                let is_punctuation = clamped.simd_eq(thirds);
+                hits |= block(0).simd_eq(u8x16::splat(PUNCTUATION_FIRST)) & !is_punctuation;
             }
             if !hits.none() {
                 break;

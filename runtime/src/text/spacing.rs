@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::Text;
 use super::vocabulary::{TokenTypeId, Vocabulary};
 
+/// Whether `byte` is a space, a tab or a line end. Normalization turns all other separators into these.
 #[inline]
 pub fn is_separator(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
@@ -23,6 +24,7 @@ pub struct Spacing {
 /// Appends the spacings of `text` to `out`, in order. `written` lists the bytes that rules wrote, in order too.
 pub fn find(text: &str, written: &[Range<usize>], out: &mut Vec<Spacing>) {
     let bytes = text.as_bytes();
+    // The end of the last run that was seen. One run may touch the outputs of several rules.
     let mut done = 0;
     for (index, rule) in written.iter().enumerate() {
         // A run that only touches the rule's output counts too: an empty output keeps two separators apart.
@@ -38,22 +40,24 @@ pub fn find(text: &str, written: &[Range<usize>], out: &mut Vec<Spacing>) {
             if spelling != " " && spelling != "\n" {
                 out.push(Spacing { bytes: start..end, spelling });
             }
-            (at, done) = (end, end);
+            at = end;
+            done = end;
         }
     }
 }
 
-/// A run of separators, with each stretch that no rule wrote reduced to one character.
+/// A run of separators, with each part that no rule wrote reduced to one character.
 fn spell(text: &str, run: Range<usize>, written: &[Range<usize>]) -> String {
-    let reduced = |stretch: &str| match stretch {
+    let reduced = |part: &str| match part {
         "" => "",
-        _ if stretch.contains(['\n', '\r']) => "\n",
+        _ if part.contains(['\n', '\r']) => "\n",
         _ => " ",
     };
     let mut spelling = String::new();
     let mut at = run.start;
     for rule in written.iter().take_while(|rule| rule.start < run.end) {
-        let (start, end) = (rule.start.clamp(at, run.end), rule.end.clamp(at, run.end));
+        let start = rule.start.clamp(at, run.end);
+        let end = rule.end.clamp(at, run.end);
         spelling.push_str(reduced(&text[at..start]));
         spelling.push_str(&text[start..end]);
         at = end;
@@ -64,7 +68,7 @@ fn spell(text: &str, run: Range<usize>, written: &[Range<usize>]) -> String {
 
 /// Makes each separator of `text` a token of its own, as a preprocessing graph reads them. `spare` is overwritten.
 pub fn split(text: &mut Text, spare: &mut Text, vocabulary: &Vocabulary) {
-    // Each ASCII character is its own token type, so a separator with another number has several characters.
+    // Each ASCII character is its own token type, so a separator with a higher id has several characters.
     let is_run = |token_type: TokenTypeId| (token_type.0 > 0x7f) & vocabulary.kind(token_type).is_separator();
     if !vocabulary.has_separator_runs() || !text.types.iter().any(|&token_type| is_run(token_type)) {
         return;
@@ -87,5 +91,6 @@ pub fn split(text: &mut Text, spare: &mut Text, vocabulary: &Vocabulary) {
     }
     std::mem::swap(&mut text.types, &mut spare.types);
     std::mem::swap(&mut text.spans, &mut spare.spans);
-    (text.own, text.has_split_separators) = (own, true);
+    text.own = own;
+    text.has_split_separators = true;
 }

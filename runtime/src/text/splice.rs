@@ -12,8 +12,15 @@ pub struct Replacement {
     /// The old tokens that it replaces.
     pub range: Range<usize>,
     pub text: String,
-    /// For each token kept in place: its bytes in `text`, and its index in the old text.
-    pub kept: Vec<(Range<usize>, usize)>,
+    /// The old tokens that `text` has in their own place, in order. They keep their spans.
+    kept: Vec<KeptToken>,
+}
+
+struct KeptToken {
+    /// Where it lies in the new text.
+    bytes: Range<usize>,
+    /// Its index in the old text.
+    index: usize,
 }
 
 impl Replacement {
@@ -22,40 +29,64 @@ impl Replacement {
         self.kept.clear();
     }
 
-    /// With no token kept, takes those that both texts start or end with as kept: "she" in "she'd" -> "she would".
-    fn align(&mut self, old: &Text, mut range: Range<usize>, vocabulary: &Vocabulary) {
-        let (mut start, mut end) = (0, self.text.len());
-        while !range.is_empty() && self.text[start..].starts_with(vocabulary.spelling(old.types[range.start])) {
-            let len = vocabulary.spelling(old.types[range.start]).len();
-            self.kept.push((start..start + len, range.start));
-            (start, range.start) = (start + len, range.start + 1);
-        }
-        let prefix = self.kept.len();
-        while !range.is_empty() && self.text[start..end].ends_with(vocabulary.spelling(old.types[range.end - 1])) {
-            let len = vocabulary.spelling(old.types[range.end - 1]).len();
-            self.kept.push((end - len..end, range.end - 1));
-            (end, range.end) = (end - len, range.end - 1);
-        }
-        self.kept[prefix..].reverse();
+    /// Records that `bytes` of the new text are token `index` of the old one.
+    #[inline]
+    pub fn keep(&mut self, bytes: Range<usize>, index: usize) {
+        self.kept.push(KeptToken { bytes, index });
     }
 
-    /// The source of `bytes`: kept tokens have their own, and new text has that of what it stands for.
-    pub fn source(&self, bytes: Range<usize>, old: &Text, range: &Range<usize>) -> Span {
-        let around = |at: usize| {
-            let next = self.kept.partition_point(|(bytes, _)| bytes.end <= at);
-            match self.kept.get(next) {
-                Some((bytes, index)) if bytes.start <= at => old.spans[*index],
-                after => {
-                    let start = next.checked_sub(1).map_or(range.start, |before| self.kept[before].1 + 1);
-                    let end = after.map_or(range.end, |(_, index)| *index);
-                    match old.spans.get(start) {
-                        Some(first) if start >= end && next == 0 => Span { start: first.start, end: first.start },
-                        _ => old.span(start, end),
-                    }
-                }
+    /// Takes the tokens that both texts start or end with as kept: "she" in "she'd" -> "she would".
+    fn keep_common_ends(&mut self, old: &Text, vocabulary: &Vocabulary) {
+        debug_assert!(self.kept.is_empty());
+        // What is not matched yet, of the old text and of the new.
+        let mut tokens = self.range.clone();
+        let mut bytes = 0..self.text.len();
+        while !tokens.is_empty() {
+            let spelling = vocabulary.spelling(old.types[tokens.start]);
+            if !self.text[bytes.clone()].starts_with(spelling) {
+                break;
             }
-        };
-        Span { start: around(bytes.start).start, end: around(bytes.end - 1).end }
+            self.keep(bytes.start..bytes.start + spelling.len(), tokens.start);
+            bytes.start += spelling.len();
+            tokens.start += 1;
+        }
+        let prefix_len = self.kept.len();
+        for index in tokens.rev() {
+            let spelling = vocabulary.spelling(old.types[index]);
+            if !self.text[bytes.clone()].ends_with(spelling) {
+                break;
+            }
+            self.keep(bytes.end - spelling.len()..bytes.end, index);
+            bytes.end -= spelling.len();
+        }
+        self.kept[prefix_len..].reverse();
+    }
+
+    /// The source of some `bytes` of the new text, which replaces the tokens in `range` of `old`.
+    pub fn source(&self, bytes: Range<usize>, old: &Text, range: &Range<usize>) -> Span {
+        let first = self.source_of_byte(bytes.start, old, range);
+        let last = self.source_of_byte(bytes.end - 1, old, range);
+        Span { start: first.start, end: last.end }
+    }
+
+    /// A kept token has its own source. New text has that of the old tokens between the kept ones around it.
+    fn source_of_byte(&self, at: usize, old: &Text, range: &Range<usize>) -> Span {
+        let (before, after) = self.kept.split_at(self.kept.partition_point(|kept| kept.bytes.end <= at));
+        if let Some(kept) = after.first()
+            && kept.bytes.contains(&at)
+        {
+            return old.spans[kept.index];
+        }
+        let start = before.last().map_or(range.start, |kept| kept.index + 1);
+        let end = after.first().map_or(range.end, |kept| kept.index);
+        // Text that is inserted before the match lies at its start, and not at the end of the token before it.
+        if start >= end
+            && before.is_empty()
+            && let Some(first) = old.spans.get(start)
+        {
+            return Span { start: first.start, end: first.start };
+        }
+        old.span(start, end)
     }
 }
 
@@ -69,10 +100,8 @@ impl Splicer<'_, '_> {
     /// Whether `token_type` would become part of the last token.
     #[inline]
     pub fn joins(&self, token_type: TokenTypeId, vocabulary: &Vocabulary) -> bool {
-        self.out
-            .types
-            .last()
-            .is_some_and(|&last| self.tokenizer.joins(vocabulary.kind(last), vocabulary.kind(token_type)))
+        let Some(&last) = self.out.types.last() else { return false };
+        self.tokenizer.joins(vocabulary.kind(last), vocabulary.kind(token_type))
     }
 
     /// Appends old tokens. Lattice nodes among them are kept, and may no longer fit what follows.
@@ -80,6 +109,7 @@ impl Splicer<'_, '_> {
         if old.has_split_separators {
             return self.copy_joining_separators(old, range, vocabulary);
         }
+        // The old tokens did not join each other, so only the first can join anything.
         if !range.is_empty() && self.joins(old.types[range.start], vocabulary) {
             self.push(old.types[range.start], old.span(range.start, range.start + 1), vocabulary);
             range.start += 1;
@@ -113,7 +143,8 @@ impl Splicer<'_, '_> {
         self.replace_with_tags(old, with, vocabulary, |_, _, _| None);
     }
 
-    /// The same, where `tag` has the first say on the token at a byte: its token type, its source and its end.
+    /// The same, but `tag` is asked first for the token at each byte. If a tag starts there, it gives the token type,
+    /// the source and the end of that tag.
     pub fn replace_with_tags(
         &mut self,
         old: &Text,
@@ -121,21 +152,24 @@ impl Splicer<'_, '_> {
         vocabulary: &mut Vocabulary,
         mut tag: impl FnMut(&Replacement, usize, &mut Vocabulary) -> Option<(TokenTypeId, Span, usize)>,
     ) {
-        let range = with.range.clone();
         if self.out.tracked && with.kept.is_empty() {
-            with.align(old, range.clone(), vocabulary);
+            with.keep_common_ends(old, vocabulary);
         }
         let mut at = 0;
         while at < with.text.len() {
-            let (token_type, span, end) = tag(with, at, vocabulary).unwrap_or_else(|| {
-                let (token_type, end) = self.tokenizer.token(&with.text, at, vocabulary);
-                (token_type, if self.out.tracked { with.source(at..end, old, &range) } else { Span::default() }, end)
-            });
+            if let Some((token_type, span, end)) = tag(with, at, vocabulary) {
+                self.push(token_type, span, vocabulary);
+                at = end;
+                continue;
+            }
+            let (token_type, end) = self.tokenizer.token(&with.text, at, vocabulary);
+            let span = if self.out.tracked { with.source(at..end, old, &with.range) } else { Span::default() };
             self.push(token_type, span, vocabulary);
             at = end;
         }
     }
 
+    /// Appends one token, or makes it part of the last.
     #[inline]
     pub fn push(&mut self, mut token_type: TokenTypeId, mut span: Span, vocabulary: &mut Vocabulary) {
         if self.joins(token_type, vocabulary)
@@ -146,7 +180,9 @@ impl Splicer<'_, '_> {
                 Kind::Word => vocabulary.intern(&joined, Kind::Word),
                 _ => vocabulary.separator(&joined),
             };
-            span.start = self.out.spans.pop().unwrap_or(span).start;
+            if let Some(last_span) = self.out.spans.pop() {
+                span.start = last_span.start;
+            }
         }
         self.out.types.push(token_type);
         if self.out.tracked {

@@ -180,7 +180,7 @@ impl<'a, 'm> Renderer<'a, 'm> {
                 write_between(types, from, to, self.vocabulary, &mut out.text);
             }
             if self.text.tracked && in_place {
-                out.kept.push((start..out.text.len(), (hit.origin + token) as usize));
+                out.keep(start..out.text.len(), (hit.origin + token) as usize);
             }
         }
     }
