@@ -30,6 +30,7 @@ mod random_rules;
 mod range_examples;
 mod readings;
 mod records;
+mod released;
 mod results;
 mod scale;
 mod shipping;
