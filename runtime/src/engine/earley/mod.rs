@@ -1,11 +1,25 @@
 //! The exact engine: Earley's algorithm on a network of transducers, and the outputs of its paths.
+//!
+//! An *attempt* applies the main graph at one position of a text, its [`scope`]. It has two phases.
+//!
+//! 1. The [`recognizer`] fills a [`chart`] with all the paths from that position. The [`interpreter`] runs the
+//!    [`outputs`] of arcs for their effect on [`variables`], and [`letters`] reads in morphological mode.
+//! 2. [`paths`] walks the [`subforest`] that leads to the matches, in Unitex's [`order`], and collects what each path
+//!    writes in an [`output_trie`]. The results are [`templates`].
+//!
+//! A *morphological span* is the part of a graph between `$<` and `$>`. The compiler makes a graph of it, and of each
+//! context.
 
 pub mod chart;
-pub mod forest;
-pub mod letters;
-pub mod order;
-pub mod output_trie;
-pub mod paths;
+pub mod interpreter;
+mod letters;
+mod order;
+mod output_trie;
+pub mod outputs;
+mod paths;
+pub mod recognizer;
 pub mod scope;
+mod scratch;
+mod subforest;
 pub mod templates;
 pub mod variables;

@@ -1,49 +1,78 @@
 //! What paths have written, in a trie, so that equal outputs are one number.
 
+use std::collections::hash_map;
+
 use grammarc_formats::network::Input;
 use rustc_hash::FxHashMap;
 
-use super::chart::{Chart, Via};
-use super::paths::Writer;
+use super::chart::{ItemId, TakenArc};
+use super::interpreter::Interpreter;
+use super::outputs::{NO_OUTPUT, Piece};
 use super::scope::Scope;
-use super::variables::Piece;
+use super::scratch::allocated;
 use crate::error::{Error, Halt};
-
-/// A sequence of pieces, as a node of the trie.
-pub type Sequence = u32;
-pub const EMPTY: Sequence = 0;
+use crate::util::id::define_id;
 
 /// The most nodes that the outputs of one attempt may take.
 const MAX_NODES: usize = 1 << 23;
 
-#[derive(Default)]
-pub struct Sequences {
-    /// Sequence `n` is at `n - 1`: a shorter one, and its last piece.
-    nodes: Vec<(Sequence, Piece)>,
-    ids: FxHashMap<(Sequence, Piece), Sequence>,
-    written: Vec<Piece>,
+define_id! {
+    /// A sequence of pieces, as a node of an [`OutputTrie`].
+    pub struct SequenceId;
 }
 
-impl Sequences {
+impl SequenceId {
+    /// The root.
+    pub const EMPTY: Self = Self(0);
+}
+
+/// A sequence that is not empty.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct TrieNode {
+    parent: SequenceId,
+    last: Piece,
+}
+
+#[derive(Default)]
+pub struct OutputTrie {
+    /// The root has none, so sequence `n` is at `n - 1`.
+    nodes: Vec<TrieNode>,
+    ids: FxHashMap<TrieNode, SequenceId>,
+}
+
+impl OutputTrie {
     pub fn clear(&mut self) {
         self.nodes.clear();
         self.ids.clear();
         self.ids.shrink_to(256);
     }
 
+    /// Roughly the bytes that it has allocated.
+    pub fn memory_usage(&self) -> usize {
+        2 * allocated(&self.nodes)
+    }
+
+    /// The pieces of a sequence, the last first.
+    fn backwards(&self, mut sequence: SequenceId) -> impl Iterator<Item = Piece> {
+        std::iter::from_fn(move || {
+            if sequence == SequenceId::EMPTY {
+                return None;
+            }
+            let TrieNode { parent, last } = self.nodes[sequence.index() - 1];
+            sequence = parent;
+            Some(last)
+        })
+    }
+
     /// Appends the pieces of a sequence. Only the first can be a `Restart`.
-    pub fn spell(&self, mut sequence: Sequence, out: &mut Vec<Piece>) {
+    fn spell(&self, sequence: SequenceId, out: &mut Vec<Piece>) {
         let start = out.len();
-        while sequence != EMPTY {
-            let (before, piece) = self.nodes[sequence as usize - 1];
-            out.push(piece);
-            sequence = before;
-        }
+        out.extend(self.backwards(sequence));
         out[start..].reverse();
     }
 
-    /// As [`Self::spell`], for a whole match: what its row wrote last goes first, and no `Restart` or `Row` is left.
-    pub fn spell_match(&self, sequence: Sequence, out: &mut Vec<Piece>) {
+    /// Appends the pieces of a whole match: what its row wrote last goes first, and no `Restart` or `Row` is left.
+    pub fn spell_match(&self, sequence: SequenceId, out: &mut Vec<Piece>) {
         let start = out.len();
         self.spell(sequence, out);
         if out.get(start) == Some(&Piece::Restart) {
@@ -56,26 +85,28 @@ impl Sequences {
     }
 
     /// The row of a table whose path wrote `sequence`.
-    pub fn row(&self, mut sequence: Sequence) -> Option<u32> {
-        loop {
-            match self.nodes[(sequence as usize).checked_sub(1)?] {
-                (_, Piece::Row(row)) => return Some(row),
-                (before, _) => sequence = before,
-            }
-        }
+    pub fn row(&self, sequence: SequenceId) -> Option<u32> {
+        self.backwards(sequence).find_map(|piece| match piece {
+            Piece::Row(row) => Some(row),
+            _ => None,
+        })
     }
 
-    /// `sequence`, followed by `written`.
-    fn append(&mut self, mut sequence: Sequence) -> Result<Sequence, Halt> {
-        for piece in self.written.drain(..) {
-            let before = if piece == Piece::Restart { EMPTY } else { sequence };
-            sequence = *self.ids.entry((before, piece)).or_insert_with(|| {
-                self.nodes.push((before, piece));
-                self.nodes.len() as Sequence
-            });
+    /// `sequence`, followed by `pieces`.
+    fn append(&mut self, mut sequence: SequenceId, pieces: &[Piece]) -> Result<SequenceId, Error> {
+        for &last in pieces {
+            // A `Restart` stays in the sequence, so that it also drops what the callers of its graph wrote.
+            let parent = if last == Piece::Restart { SequenceId::EMPTY } else { sequence };
+            sequence = match self.ids.entry(TrieNode { parent, last }) {
+                hash_map::Entry::Occupied(known) => *known.get(),
+                hash_map::Entry::Vacant(vacant) => {
+                    self.nodes.push(*vacant.key());
+                    *vacant.insert(SequenceId::new(self.nodes.len()))
+                }
+            };
         }
         if self.nodes.len() > MAX_NODES {
-            return Err(too_many_outputs().into());
+            return Err(too_many_outputs());
         }
         Ok(sequence)
     }
@@ -89,42 +120,58 @@ pub fn too_many_outputs() -> Error {
     )
 }
 
+/// Tells a walk what its paths write.
+pub trait Writer {
+    /// `before`, and then what an arc that leaves `from` writes.
+    fn arc(&mut self, before: SequenceId, from: ItemId, taken: TakenArc) -> Result<SequenceId, Halt>;
+    /// `before`, and then what a call wrote.
+    fn call(&mut self, before: SequenceId, inner: SequenceId) -> Result<SequenceId, Halt>;
+}
+
+/// For walks that only find which results there are.
+pub struct NullWriter;
+
+impl Writer for NullWriter {
+    fn arc(&mut self, _: SequenceId, _: ItemId, _: TakenArc) -> Result<SequenceId, Halt> {
+        Ok(SequenceId::EMPTY)
+    }
+
+    fn call(&mut self, _: SequenceId, _: SequenceId) -> Result<SequenceId, Halt> {
+        Ok(SequenceId::EMPTY)
+    }
+}
+
 /// Runs the outputs of arcs on the text of an attempt.
-pub struct TrieWriter<'a, 's, 'm> {
-    pub sequences: &'a mut Sequences,
-    pub scope: &'a mut Scope<'s, 'm>,
+pub struct TrieWriter<'a, 's, 'l, 'm> {
+    pub trie: &'a mut OutputTrie,
+    pub interpreter: Interpreter<'a, 'm>,
+    pub scope: &'a mut Scope<'s, 'l>,
+    pub buffer: &'a mut Vec<Piece>,
     /// Whether it matters where in the text an output goes.
     pub merges: bool,
 }
 
-impl Writer for TrieWriter<'_, '_, '_> {
-    fn arc(&mut self, before: Sequence, link: u32, chart: &mut Chart) -> Result<Sequence, Halt> {
-        let link = chart.link(link);
-        let Via::Arc { arc, at, entry } = link.via else { return Ok(before) };
-        let written = &mut self.sequences.written;
-        written.clear();
-        if arc.output != 0 {
-            let from = chart.items[link.from as usize];
-            let site = chart.site(from, arc.output, at, entry, self.scope)?;
-            let output = chart.variables.output(arc.output)?.clone();
-            chart.variables.run(&output, from.env, site, self.scope, written)?;
-            if self.merges && !written.is_empty() {
-                written.insert(0, Piece::At(at));
+impl Writer for TrieWriter<'_, '_, '_, '_> {
+    fn arc(&mut self, before: SequenceId, from: ItemId, taken: TakenArc) -> Result<SequenceId, Halt> {
+        self.buffer.clear();
+        if taken.arc.output != NO_OUTPUT {
+            self.interpreter.run(from, taken, self.scope, self.buffer)?;
+            if self.merges && !self.buffer.is_empty() {
+                self.buffer.insert(0, Piece::At(taken.at));
             }
         }
-        if arc.input() == Input::LeftContext {
-            written.push(Piece::Restart);
+        if taken.arc.input() == Input::LeftContext {
+            self.buffer.push(Piece::Restart);
         }
-        self.sequences.append(before)
+        Ok(self.trie.append(before, self.buffer)?)
     }
 
-    fn call(&mut self, before: Sequence, inner: Sequence) -> Result<Sequence, Halt> {
-        if before == EMPTY {
+    fn call(&mut self, before: SequenceId, inner: SequenceId) -> Result<SequenceId, Halt> {
+        if before == SequenceId::EMPTY {
             return Ok(inner);
         }
-        let mut written = std::mem::take(&mut self.sequences.written);
-        self.sequences.spell(inner, &mut written);
-        self.sequences.written = written;
-        self.sequences.append(before)
+        self.buffer.clear();
+        self.trie.spell(inner, self.buffer);
+        Ok(self.trie.append(before, self.buffer)?)
     }
 }

@@ -1,136 +1,200 @@
-//! Walks the paths of a [`Forest`] in the order in which a backtracking matcher would, without its repetitions.
+//! Walks the paths of a [`Subforest`] in the order in which a backtracking matcher would, without its repetitions.
 //!
-//! Each frame is walked once, depth first and after those that it calls. A path stops where an earlier one has stood
+//! Each call is walked once, depth first and after those that it calls. A path stops where an earlier one has stood
 //! having written the same, so the work is bounded by the number of distinct outputs, and with one path an item by the
-//! size of the forest.
+//! size of the subforest.
 //!
-//! A *new* result of a call removes the earlier ones that are lighter; one that repeats a result's end and output
-//! removes none. [`Follow::Replay`] does just that, and needs every output. The other walks take each path as new, and
-//! so stay polynomial. The later paths are those that branch off after the one at hand, so each node has a *ceiling*,
-//! the greatest weight with which its frame can end from there, and a path carries a *floor*, the greatest ceiling of
-//! the later branches that it has passed.
+//! # Weights
+//!
+//! In Unitex, a *new* result of a call removes the earlier ones that are lighter; one that repeats a result's end and
+//! output removes none. [`Strategy::Replay`] does just that, and needs every output.
+//!
+//! The other strategies take each path as new, and so stay polynomial. A path then survives unless a later one is
+//! heavier, and the later ones are those that branch off after it. So each node has a *ceiling*, the greatest weight
+//! with which its call can end from there. A path carries a *floor*, the greatest ceiling of the later branches that it
+//! has passed, and is dropped as soon as its ceiling is below its floor.
 
 use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::chart::{Chart, Item, ItemId, NONE, Via};
-use super::forest::{Call, Forest, NodeId};
-use super::order::Turn;
-use super::output_trie::{EMPTY, Sequence};
-use super::variables::Env;
+use super::chart::{CallId, Chart, Item, ItemId, Via};
+use super::order::{ArcOrder, Precedence};
+use super::output_trie::{NullWriter, SequenceId, Writer};
+use super::outputs::Weight;
+use super::scratch::allocated;
+use super::subforest::{ForwardLink, ForwardLinkId, NodeId, Subforest};
+use super::variables::EnvironmentId;
 use crate::error::Halt;
 use crate::text::position::Pos;
+use crate::util::id::define_niche_id;
 
 /// Which of the paths to an item a walk follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Follow {
+pub enum Strategy {
     First,
     /// The walk runs backwards, and so finds the last result first.
     Last,
-    /// The first with each output. The walk gives up after so many steps.
-    Distinct(usize),
+    /// The first with each output. The walk gives up after `budget` steps, beyond a few for each link.
+    Distinct {
+        budget: usize,
+    },
     /// The same, and paths are followed again once a weight has removed a result that they may bring back.
-    Replay(usize),
+    Replay {
+        budget: usize,
+    },
 }
 
-/// What paths write.
-pub trait Writer {
-    /// `before`, and then what the arc of a link writes.
-    fn arc(&mut self, before: Sequence, link: u32, chart: &mut Chart) -> Result<Sequence, Halt>;
-    /// `before`, and then what a call wrote.
-    fn call(&mut self, before: Sequence, inner: Sequence) -> Result<Sequence, Halt>;
-}
-
-/// For walks that only find which results there are.
-struct Silent;
-
-impl Writer for Silent {
-    fn arc(&mut self, _: Sequence, _: u32, _: &mut Chart) -> Result<Sequence, Halt> {
-        Ok(EMPTY)
-    }
-
-    fn call(&mut self, _: Sequence, _: Sequence) -> Result<Sequence, Halt> {
-        Ok(EMPTY)
+impl Strategy {
+    fn tells_outputs_apart(self) -> bool {
+        matches!(self, Self::Distinct { .. } | Self::Replay { .. })
     }
 }
 
-/// A path that is about to take an edge.
+/// A ceiling or a floor: a [`Weight`], or less than any. It is an `Option<Weight>` in half the space.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct WeightBound(u32);
+
+impl WeightBound {
+    /// The ceiling of a node from which no path ends, and every bound outside weighted calls.
+    const LOWEST: Self = Self(0);
+
+    fn of(weight: Weight) -> Self {
+        Self(weight.ordinal().saturating_add(1))
+    }
+}
+
+define_niche_id! {
+    /// An [`EndedPath`]. They are numbered in the order in which they are found.
+    struct EndedPathId;
+}
+
+define_niche_id! {
+    struct WaitingPathId;
+}
+
+/// A path, with the way in which it is about to go on.
 #[derive(Clone, Copy)]
-struct Step {
-    /// [`NONE`] to end its frame at `to`.
-    edge: u32,
+struct Branch {
+    /// `None` to end its call at `to`.
+    link: Option<ForwardLinkId>,
+    /// If the link is a call, the path through the callee.
+    inner: Option<EndedPathId>,
     to: NodeId,
-    before: Sequence,
-    /// For a call, an index into [`Paths::found`].
-    inner: u32,
-    floor: u32,
+    written: SequenceId,
+    floor: WeightBound,
 }
 
-/// A path that has ended its frame.
+/// A path that has ended its call.
 #[derive(Clone, Copy)]
-struct Found {
+struct EndedPath {
     node: NodeId,
-    sequence: Sequence,
+    written: SequenceId,
     /// The one before it with the same node.
-    previous: u32,
+    previous: Option<EndedPathId>,
 }
 
+/// A path that goes on with each path that is yet to be found to a result of a left-recursive call.
 #[derive(Clone, Copy)]
-struct Node {
-    /// The ceiling plus one, or 0 if no path ends from here.
-    ceiling: u32,
-    /// The ends of linked lists, in [`Paths::found`] and [`Paths::waiting`].
-    found: u32,
-    waiting: u32,
+struct WaitingPath {
+    branch: Branch,
+    /// The one before it that waits for the same result.
+    previous: Option<WaitingPathId>,
+}
+
+/// What a walk knows of a node.
+#[derive(Clone, Copy)]
+struct NodeState {
+    ceiling: WeightBound,
+    last_ended: Option<EndedPathId>,
+    last_waiting: Option<WaitingPathId>,
+}
+
+/// What a path has done. A later path that does the same has the same future, and is dropped.
+#[derive(PartialEq, Eq, Hash)]
+enum Visit {
+    /// It reached a node, in a walk to which outputs make no difference.
+    Reached { node: NodeId, floor: WeightBound },
+    /// It reached a node with some output, when a replay had removed so many results.
+    ReachedWith { node: NodeId, floor: WeightBound, written: SequenceId, removals: u32 },
+    /// It ended its call, in a walk to which outputs make no difference.
+    Ended { node: NodeId },
+    /// It ended its call with some output.
+    EndedWith { node: NodeId, written: SequenceId },
+}
+
+/// What makes a result new to Unitex.
+#[derive(PartialEq, Eq, Hash)]
+struct ResultKey {
+    end: Pos,
+    environment: EnvironmentId,
+    written: SequenceId,
+}
+
+impl ResultKey {
+    fn new(result: Item, written: SequenceId) -> Self {
+        Self { end: result.pos, environment: result.environment, written }
+    }
 }
 
 #[derive(Default)]
-pub struct Paths {
-    forest: Forest,
-    nodes: Vec<Node>,
-    /// Whether what is written up to a node is of use. Others are there for their weights.
-    wanted: Vec<bool>,
-    found: Vec<Found>,
-    /// Paths that go on with each result of a left-recursive call that is yet to be found, and the next such path.
-    waiting: Vec<(Step, u32)>,
-    /// Where paths have stood, with their floor, what they had written, and `removed` at the time.
-    visited: FxHashSet<(NodeId, u32, Sequence, u32)>,
-    /// In a replay, the results of the frame at hand with their weights, and how many were removed so far.
-    listed: FxHashMap<(Pos, Env, Sequence), u32>,
-    removed: u32,
-    stack: Vec<Step>,
-    pending: Vec<ItemId>,
-    results: Vec<ItemId>,
+pub struct PathWalker {
+    forest: Subforest,
+    nodes: Vec<NodeState>,
+    /// By node, whether what is written up to it is of use. The others are there for their weights.
+    needs_output: Vec<bool>,
+    ended: Vec<EndedPath>,
+    waiting: Vec<WaitingPath>,
+    visited: FxHashSet<Visit>,
+    /// In a replay, the results that the call at hand has kept so far.
+    kept_results: FxHashMap<ResultKey, Weight>,
+    /// In a replay, how many results were removed so far.
+    removals: u32,
+    stack: Vec<Branch>,
+    pending_items: Vec<ItemId>,
+    results_by_weight: Vec<ItemId>,
 }
 
-impl Paths {
-    /// Gets ready to walk the paths to `goals`, which are results of one frame.
-    pub fn aim(&mut self, chart: &Chart, goals: impl Iterator<Item = ItemId>) {
-        self.forest.build(chart, goals);
-        self.wanted.clear();
-        self.wanted.resize(self.forest.items.len(), true);
+impl PathWalker {
+    /// Roughly the bytes that it has allocated.
+    pub fn memory_usage(&self) -> usize {
+        self.forest.memory_usage()
+            + allocated(&self.nodes)
+            + allocated(&self.ended)
+            + allocated(&self.waiting)
+            + allocated(&self.stack)
+            + self.visited.capacity() * size_of::<Visit>()
     }
 
-    /// Finds the results of `frame` that the weights of its calls leave, for [`Self::reaches`] and [`Self::results`].
-    pub fn survey(&mut self, chart: &mut Chart, frame: u32) -> Result<(), Halt> {
-        self.aim(chart, chart.results(frame));
-        self.walk(chart, Follow::Last, &mut Silent).map(drop)
+    /// Gets ready to walk the paths to `goals`, which are results of one call.
+    pub fn set_goals(&mut self, chart: &Chart, order: &mut ArcOrder, goals: impl Iterator<Item = ItemId>) {
+        self.forest.build(chart, order, goals);
+        self.needs_output.clear();
+        self.needs_output.resize(self.forest.node_count(), true);
     }
 
-    /// After a survey, keeps later walks from writing anything but what leads to `goals`.
-    pub fn narrow(&mut self, chart: &Chart, goals: impl Iterator<Item = ItemId>) {
-        self.wanted.fill(false);
-        self.pending.extend(goals);
-        while let Some(item) = self.pending.pop() {
-            if std::mem::replace(&mut self.wanted[self.forest.node(item) as usize], true) {
+    /// Finds the results of `call` that the weights in its callees leave, for [`Self::reaches`] and [`Self::results`].
+    pub fn find_results(&mut self, chart: &Chart, order: &mut ArcOrder, call: CallId) -> Result<(), Halt> {
+        self.set_goals(chart, order, chart.results(call));
+        self.walk(chart, Strategy::Last, &mut NullWriter)?;
+        Ok(())
+    }
+
+    /// After [`Self::find_results`], keeps later walks from writing anything but what leads to `goals`.
+    pub fn restrict_outputs(&mut self, chart: &Chart, goals: impl Iterator<Item = ItemId>) {
+        self.needs_output.fill(false);
+        self.pending_items.extend(goals);
+        while let Some(item) = self.pending_items.pop() {
+            let node = self.forest.node(item);
+            if self.needs_output[node] {
                 continue;
             }
+            self.needs_output[node] = true;
             for link in chart.links(item) {
                 match link.via {
-                    Via::Arc { .. } => self.pending.push(link.from),
-                    Via::Return(result) if self.reaches(result) => self.pending.extend([link.from, result]),
-                    Via::Return(_) | Via::Start => {}
+                    Via::Arc(_) => self.pending_items.push(link.from),
+                    Via::Return(result) if self.reaches(result) => self.pending_items.extend([link.from, result]),
+                    Via::Return(_) => {}
                 }
             }
         }
@@ -138,181 +202,255 @@ impl Paths {
 
     /// Whether the last walk found a path to a result.
     pub fn reaches(&self, result: ItemId) -> bool {
-        self.nodes[self.forest.node(result) as usize].found != NONE
+        self.nodes[self.forest.node(result)].last_ended.is_some()
     }
 
-    /// The results of all frames and their outputs, as the last walk found them.
-    pub fn results(&self) -> impl Iterator<Item = (ItemId, Sequence)> {
-        self.found.iter().map(|found| (self.forest.items[found.node as usize], found.sequence))
+    /// The results of all calls and their outputs, as the last walk found them.
+    pub fn results(&self) -> impl Iterator<Item = (ItemId, SequenceId)> {
+        self.ended.iter().map(|path| (self.forest.item(path.node), path.written))
     }
 
     /// Returns false if it gave up.
-    pub fn walk(&mut self, chart: &mut Chart, follow: Follow, writer: &mut impl Writer) -> Result<bool, Halt> {
-        self.nodes.clear();
-        self.nodes.resize(self.forest.items.len(), Node { ceiling: 0, found: NONE, waiting: NONE });
-        self.found.clear();
-        self.listed.clear();
-        self.listed.shrink_to(64);
-        self.waiting.clear();
-        self.stack.clear();
-        self.visited.clear();
-        self.visited.shrink_to((4 * self.nodes.len()).max(256));
-        self.removed = 0;
-        let mut steps = match follow {
-            Follow::Distinct(steps) | Follow::Replay(steps) => steps + 4 * self.forest.edges.len(),
-            Follow::First | Follow::Last => usize::MAX,
+    pub fn walk(&mut self, chart: &Chart, strategy: Strategy, writer: &mut impl Writer) -> Result<bool, Halt> {
+        self.reset();
+        let mut steps_left = match strategy {
+            Strategy::Distinct { budget } | Strategy::Replay { budget } => budget + 4 * self.forest.link_count(),
+            Strategy::First | Strategy::Last => usize::MAX,
         };
-        for index in 0..self.forest.callees_first.len() {
-            let call = self.forest.calls[self.forest.callees_first[index] as usize];
-            // The results of the goals' frame are all kept, and those of a left recursion come in no order of Unitex's.
-            let replays =
-                matches!(follow, Follow::Replay(_)) && !call.recursive && call.frame != self.forest.calls[0].frame;
-            if call.weighted && !replays {
-                self.find_ceilings(chart, call);
+        for position in 0..self.forest.call_count() {
+            let call = self.forest.nth_call(position);
+            // The results of the goals' call are all kept, and those of a left recursion come in no order of Unitex's.
+            let replays = matches!(strategy, Strategy::Replay { .. }) && !call.is_root && !call.is_recursive;
+            if call.is_weighted && !replays {
+                self.find_ceilings(chart, call.id);
             }
-            let first = self.found.len();
-            self.branch(chart, call.start, EMPTY, 0, follow);
-            while let Some(step) = self.stack.pop() {
-                if replays && step.edge == NONE {
-                    self.weigh_in(step, first, chart);
-                } else {
-                    self.take(step, chart, follow, writer)?;
+            let first_ended = self.ended.len();
+            let start = self.forest.node(chart.call(call.id).first_item);
+            self.push_branches(chart, start, SequenceId::EMPTY, WeightBound::LOWEST, strategy);
+            while let Some(branch) = self.stack.pop() {
+                match branch.link {
+                    Some(link) => self.follow(link, branch, chart, strategy, writer)?,
+                    None if replays => self.end_in_replay(branch, first_ended, chart),
+                    None => self.end_if_new(branch, strategy),
                 }
-                steps -= 1;
-                if steps <= self.stack.len() {
+                steps_left -= 1;
+                // Each branch on the stack will take a step too.
+                if steps_left <= self.stack.len() {
                     return Ok(false);
                 }
             }
-            self.listed.clear();
+            self.kept_results.clear();
         }
         Ok(true)
     }
 
-    /// Spreads the weights of a frame's results backwards, heaviest first.
-    fn find_ceilings(&mut self, chart: &Chart, call: Call) {
-        self.results.clear();
-        self.results.extend(chart.results(call.frame));
-        self.results.sort_unstable_by_key(|&result| Reverse(chart.items[result as usize].weight));
-        for &end in &self.results {
-            self.pending.push(end);
-            while let Some(item) = self.pending.pop() {
-                let node = &mut self.nodes[self.forest.node(item) as usize];
-                if node.ceiling != 0 {
+    fn reset(&mut self) {
+        let unvisited = NodeState { ceiling: WeightBound::LOWEST, last_ended: None, last_waiting: None };
+        self.nodes.clear();
+        self.nodes.resize(self.forest.node_count(), unvisited);
+        self.ended.clear();
+        self.waiting.clear();
+        self.stack.clear();
+        // Clearing a table takes time in proportion to its capacity.
+        self.visited.clear();
+        self.visited.shrink_to((4 * self.nodes.len()).max(256));
+        self.kept_results.clear();
+        self.kept_results.shrink_to(64);
+        self.removals = 0;
+    }
+
+    /// Spreads the weights of a call's results backwards. The heaviest goes first, so each node is set once.
+    fn find_ceilings(&mut self, chart: &Chart, call: CallId) {
+        self.results_by_weight.clear();
+        self.results_by_weight.extend(chart.results(call));
+        self.results_by_weight.sort_unstable_by_key(|&result| Reverse(chart.item(result).weight));
+        for &end in &self.results_by_weight {
+            self.pending_items.push(end);
+            while let Some(item) = self.pending_items.pop() {
+                let node = &mut self.nodes[self.forest.node(item)];
+                if node.ceiling != WeightBound::LOWEST {
                     continue;
                 }
-                node.ceiling = chart.items[end as usize].weight.saturating_add(1);
+                node.ceiling = WeightBound::of(chart.item(end).weight);
                 for link in chart.links(item) {
-                    let holds = match link.via {
-                        Via::Start => false,
-                        Via::Arc { .. } => true,
-                        Via::Return(result) => self.reaches(result) || self.forest.call_of(chart, result).recursive,
+                    let can_be_taken = match link.via {
+                        Via::Arc(_) => true,
+                        // A recursive callee may not have been walked yet.
+                        Via::Return(result) => self.reaches(result) || self.forest.call_of(chart, result).is_recursive,
                     };
-                    self.pending.extend(holds.then_some(link.from));
+                    if can_be_taken {
+                        self.pending_items.push(link.from);
+                    }
                 }
             }
         }
     }
 
-    fn take(&mut self, step: Step, chart: &mut Chart, follow: Follow, writer: &mut impl Writer) -> Result<(), Halt> {
-        let distinct = matches!(follow, Follow::Distinct(_) | Follow::Replay(_));
-        if step.edge == NONE {
-            if self.visited.insert((step.to, NONE, if distinct { step.before } else { EMPTY }, 0)) {
-                self.end(step.to, step.before);
-            }
+    /// Takes a path over `link`, and stacks its branches unless an earlier path has stood there alike.
+    fn follow(
+        &mut self,
+        link: ForwardLinkId,
+        branch: Branch,
+        chart: &Chart,
+        strategy: Strategy,
+        writer: &mut impl Writer,
+    ) -> Result<(), Halt> {
+        let Branch { to: node, floor, .. } = branch;
+        let tells_outputs_apart = strategy.tells_outputs_apart();
+        if !tells_outputs_apart && !self.visited.insert(Visit::Reached { node, floor }) {
             return Ok(());
         }
-        if !distinct && !self.visited.insert((step.to, step.floor, EMPTY, 0)) {
+        let written = self.written_after(link, branch, chart, writer)?;
+        let removals = self.removals;
+        if tells_outputs_apart && !self.visited.insert(Visit::ReachedWith { node, floor, written, removals }) {
             return Ok(());
         }
-        let sequence = match self.found.get(step.inner as usize) {
-            _ if !self.wanted[step.to as usize] => EMPTY,
-            Some(inner) => writer.call(step.before, inner.sequence)?,
-            None => writer.arc(step.before, self.forest.edges[step.edge as usize].link, chart)?,
-        };
-        if !distinct || self.visited.insert((step.to, step.floor, sequence, self.removed)) {
-            self.branch(chart, step.to, sequence, step.floor, follow);
-        }
+        self.push_branches(chart, node, written, floor, strategy);
         Ok(())
     }
 
-    /// Ends a path in a replay. The results of its frame are those from `first` on, whose weights never rise.
-    fn weigh_in(&mut self, step: Step, first: usize, chart: &Chart) {
-        let item = |node: NodeId| chart.items[self.forest.items[node as usize] as usize];
-        let Item { pos, env, weight, .. } = item(step.to);
-        if self.listed.get(&(pos, env, step.before)).is_some_and(|&known| known >= weight) {
-            return;
+    #[inline]
+    fn written_after(
+        &self,
+        link: ForwardLinkId,
+        branch: Branch,
+        chart: &Chart,
+        writer: &mut impl Writer,
+    ) -> Result<SequenceId, Halt> {
+        if !self.needs_output[branch.to] {
+            return Ok(SequenceId::EMPTY);
         }
-        while let Some(&Found { node, sequence, previous }) = self.found[first..].last()
-            && item(node).weight < weight
-        {
-            self.listed.remove(&(item(node).pos, item(node).env, sequence));
-            self.nodes[node as usize].found = previous;
-            self.found.pop();
-            self.removed += 1;
+        if let Some(inner) = branch.inner {
+            return writer.call(branch.written, self.ended[inner].written);
         }
-        self.listed.insert((pos, env, step.before), weight);
-        self.end(step.to, step.before);
+        let link = chart.link(self.forest.link(link).link);
+        let Via::Arc(taken) = link.via else { unreachable!("a branch over a call has an inner path") };
+        writer.arc(branch.written, link.from, taken)
     }
 
-    fn end(&mut self, node: NodeId, sequence: Sequence) {
-        let inner = self.found.len() as u32;
-        let previous = std::mem::replace(&mut self.nodes[node as usize].found, inner);
-        self.found.push(Found { node, sequence, previous });
-        let mut waiting = self.nodes[node as usize].waiting;
-        while let Some(&(step, next)) = self.waiting.get(waiting as usize) {
-            self.stack.push(Step { inner, ..step });
-            waiting = next;
+    fn end_if_new(&mut self, Branch { to: node, written, .. }: Branch, strategy: Strategy) {
+        let visit =
+            if strategy.tells_outputs_apart() { Visit::EndedWith { node, written } } else { Visit::Ended { node } };
+        if self.visited.insert(visit) {
+            self.end(node, written);
+        }
+    }
+
+    /// Applies Unitex's rule. The paths that the call has kept are those from `first` on, whose weights never rise.
+    fn end_in_replay(&mut self, branch: Branch, first: usize, chart: &Chart) {
+        let result = chart.item(self.forest.item(branch.to));
+        let key = ResultKey::new(result, branch.written);
+        if self.kept_results.get(&key).is_some_and(|&known| known >= result.weight) {
+            return;
+        }
+        while let Some(&earlier) = self.ended[first..].last() {
+            let rival = chart.item(self.forest.item(earlier.node));
+            if rival.weight >= result.weight {
+                break;
+            }
+            self.kept_results.remove(&ResultKey::new(rival, earlier.written));
+            self.nodes[earlier.node].last_ended = earlier.previous;
+            self.ended.pop();
+            self.removals += 1;
+        }
+        self.kept_results.insert(key, result.weight);
+        self.end(branch.to, branch.written);
+    }
+
+    /// Records a path that ends its call, and resumes those that wait for it.
+    fn end(&mut self, node: NodeId, written: SequenceId) {
+        let id = EndedPathId::new(self.ended.len());
+        let previous = self.nodes[node].last_ended.replace(id);
+        self.ended.push(EndedPath { node, written, previous });
+
+        let mut next = self.nodes[node].last_waiting;
+        while let Some(waiting) = next {
+            let WaitingPath { branch, previous } = self.waiting[waiting];
+            self.stack.push(Branch { inner: Some(id), ..branch });
+            next = previous;
         }
     }
 
     /// Stacks the ways in which a path goes on from a node, of which one may be to end there.
-    fn branch(&mut self, chart: &Chart, node: NodeId, before: Sequence, mut floor: u32, follow: Follow) {
-        let Self { forest, nodes, found, stack, waiting, .. } = self;
-        let base = stack.len();
-        for edge in forest.edges_of(node).rev() {
-            let (to, result) = (forest.edges[edge as usize].to, forest.edges[edge as usize].result);
-            let step = Step { edge, to, before, inner: NONE, floor };
-            let Some(result_node) = nodes.get_mut(result as usize) else {
-                stack.push(step);
-                continue;
-            };
-            if forest.call_of(chart, forest.items[result as usize]).recursive {
-                waiting.push((step, std::mem::replace(&mut result_node.waiting, waiting.len() as u32)));
-            }
-            let mut inner = result_node.found;
-            while let Some(end) = found.get(inner as usize) {
-                stack.push(Step { inner, ..step });
-                inner = end.previous;
+    fn push_branches(
+        &mut self,
+        chart: &Chart,
+        node: NodeId,
+        written: SequenceId,
+        floor: WeightBound,
+        strategy: Strategy,
+    ) {
+        let base = self.stack.len();
+        for link in self.forest.links_from(node).rev() {
+            let ForwardLink { to, result, .. } = self.forest.link(link);
+            let branch = Branch { link: Some(link), inner: None, to, written, floor };
+            match result {
+                Some(result) => self.push_returns(chart, branch, result),
+                None => self.stack.push(branch),
             }
         }
-        let item = chart.items[forest.items[node as usize] as usize];
+        let item = chart.item(self.forest.item(node));
         if chart.is_result(item) {
-            stack.push(Step { edge: NONE, to: node, before, inner: NONE, floor });
+            self.stack.push(Branch { link: None, inner: None, to: node, written, floor });
         }
-        // The latest first. The results of a call come in the order in which it found them.
-        stack[base..].sort_unstable_by_key(|step| {
-            let inner = if follow == Follow::Last && step.inner != NONE { !step.inner } else { step.inner };
-            let turn = match step.edge {
-                NONE => Turn::of_end(chart, item.frame),
-                edge => Some(forest.edges[edge as usize].turn),
+        self.sort_latest_first(base, chart, item.call, strategy);
+        self.drop_outweighed(base, floor, item.weight);
+        // The top of the stack is followed first.
+        if strategy == Strategy::Last {
+            self.stack[base..].reverse();
+        }
+    }
+
+    /// Stacks a copy of `branch` for each path by which its callee ends in `result`.
+    #[inline]
+    fn push_returns(&mut self, chart: &Chart, branch: Branch, result: NodeId) {
+        if self.forest.call_of(chart, self.forest.item(result)).is_recursive {
+            let previous = self.nodes[result].last_waiting.replace(WaitingPathId::new(self.waiting.len()));
+            self.waiting.push(WaitingPath { branch, previous });
+        }
+        let mut inner = self.nodes[result].last_ended;
+        while let Some(path) = inner {
+            self.stack.push(Branch { inner, ..branch });
+            inner = self.ended[path].previous;
+        }
+    }
+
+    /// Sorts the branches from `base` on, which leave one node of `call`, against Unitex's order.
+    #[inline]
+    fn sort_latest_first(&mut self, base: usize, chart: &Chart, call: CallId, strategy: Strategy) {
+        const AFTER_ALL: u32 = u32::MAX;
+        self.stack[base..].sort_unstable_by_key(|branch| {
+            // The results of a callee keep their order, which is that of their numbers unless the walk runs backwards.
+            let inner_order = match branch.inner {
+                Some(path) if strategy == Strategy::Last => AFTER_ALL - path.index() as u32,
+                Some(path) => path.index() as u32,
+                None => AFTER_ALL,
             };
-            Reverse((turn, inner, step.edge))
+            Reverse(match branch.link {
+                Some(link) => (Some(self.forest.link(link).precedence), inner_order, link.index() as u32),
+                None => (Precedence::of_end(chart, call), inner_order, AFTER_ALL),
+            })
         });
-        // Outside weighted frames, floors and ceilings are all 0.
+    }
+
+    /// Gives the branches from `base` on their floors, and drops those that cannot reach them.
+    ///
+    /// They are sorted latest first, and leave a node that the path has reached with `floor` and `weight`.
+    #[inline]
+    fn drop_outweighed(&mut self, base: usize, mut floor: WeightBound, weight: Weight) {
         let mut kept = base;
-        for index in base..stack.len() {
-            let mut ceiling = nodes[stack[index].to as usize].ceiling;
-            if stack[index].edge == NONE {
-                ceiling = ceiling.min(item.weight.saturating_add(1));
+        for index in base..self.stack.len() {
+            let branch = self.stack[index];
+            let mut ceiling = self.nodes[branch.to].ceiling;
+            if branch.link.is_none() {
+                ceiling = ceiling.min(WeightBound::of(weight));
             }
             if ceiling >= floor {
-                stack[kept] = Step { floor, ..stack[index] };
-                (kept, floor) = (kept + 1, ceiling);
+                self.stack[kept] = Branch { floor, ..branch };
+                kept += 1;
+                floor = ceiling;
             }
         }
-        stack.truncate(kept);
-        if follow == Follow::Last {
-            stack[base..].reverse();
-        }
+        self.stack.truncate(kept);
     }
 }

@@ -1,58 +1,68 @@
 //! The text that one attempt reads, and a record of what its outcome depends on.
+//!
+//! The memo is sound only if that record is complete. So the engine reads tokens through [`Scope::token_type`] alone,
+//! and sets [`Scope::depends_on_text`] wherever it asks more of a token than its class.
 
-use crate::engine::alphabet::classes;
+use crate::engine::alphabet::classes::{ClassId, Classes};
 use crate::error::Halt;
 use crate::lexicon::lookup::Lookup;
+use crate::lexicon::words::Words;
 use crate::text::position::{Pos, write_text_between};
 use crate::text::vocabulary::{TokenTypeId, Vocabulary};
 
-/// The text from where an attempt begins, and a record of what the attempt depended on.
+/// Which ends of a series of tokens are ends of its document.
+#[derive(Clone, Copy)]
+pub struct DocumentEnds {
+    pub at_start: bool,
+    pub at_end: bool,
+}
+
+impl DocumentEnds {
+    pub const BOTH: Self = Self { at_start: true, at_end: true };
+}
+
 pub struct Scope<'s, 'm> {
+    /// The tokens from where the attempt begins.
     types: &'s [TokenTypeId],
-    pub starts_document: bool,
-    ends_document: bool,
+    pub ends: DocumentEnds,
     pub vocabulary: &'s Vocabulary,
     pub lookup: &'s mut Lookup<'m>,
-    /// How many tokens were looked at, the end of the text counting as one.
-    pub seen: u32,
-    /// Whether more than their classes mattered.
-    pub literal: bool,
     /// The class to give the first token, if the attempt begins inside it.
-    pub first: Option<classes::ClassId>,
+    pub first_class: Option<ClassId>,
+    /// How many tokens were looked at, the end of the text counting as one.
+    pub tokens_seen: u32,
+    /// Whether more than their classes mattered.
+    pub depends_on_text: bool,
 }
 
 impl<'s, 'm> Scope<'s, 'm> {
-    pub fn new(
-        types: &'s [TokenTypeId],
-        ends: (bool, bool),
-        vocabulary: &'s Vocabulary,
-        lookup: &'s mut Lookup<'m>,
-    ) -> Self {
-        Self {
-            types,
-            starts_document: ends.0,
-            ends_document: ends.1,
-            vocabulary,
-            lookup,
-            seen: 0,
-            literal: false,
-            first: None,
-        }
+    pub fn new(types: &'s [TokenTypeId], ends: DocumentEnds, words: &'s mut Words<'m>) -> Self {
+        let Words { vocabulary, lookup } = words;
+        Self { types, ends, vocabulary, lookup, first_class: None, tokens_seen: 0, depends_on_text: false }
     }
 
     /// The token type at `token`, or `None` at the end of the document.
     #[inline]
     pub fn token_type(&mut self, token: u32) -> Result<Option<TokenTypeId>, Halt> {
-        self.seen = self.seen.max(token + 1);
+        self.tokens_seen = self.tokens_seen.max(token + 1);
         match self.types.get(token as usize) {
-            None if !self.ends_document => Err(Halt::NeedMore),
+            None if !self.ends.at_end => Err(Halt::NeedMore),
             token_type => Ok(token_type.copied()),
         }
     }
 
-    /// The text between two places that the attempt has reached, as grammars see it.
-    pub fn text(&mut self, from: Pos, to: Pos, out: &mut String) {
-        self.literal = true;
+    #[inline]
+    pub fn class(&mut self, token: u32, classes: &mut Classes) -> Result<ClassId, Halt> {
+        let Some(token_type) = self.token_type(token)? else { return Ok(ClassId::END) };
+        match self.first_class {
+            Some(class) if token == 0 => Ok(class),
+            _ => Ok(classes.of(token_type, self.vocabulary, self.lookup)?),
+        }
+    }
+
+    /// Appends the text between two places that the attempt has reached, as grammars see it.
+    pub fn write_text(&mut self, from: Pos, to: Pos, out: &mut String) {
+        self.depends_on_text = true;
         write_text_between(self.types, from, to, self.vocabulary, out);
     }
 }

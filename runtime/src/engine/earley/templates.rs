@@ -1,6 +1,7 @@
-//! Reads matches off the forest, as *templates*: outputs in terms of places, which fit any text of the same classes.
+//! Reads matches off the chart, as *templates*: outputs in terms of places, which fit any text of the same classes.
 
-use std::hash::Hasher;
+use std::cmp::Reverse;
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use grammarc_formats::image::Selection;
@@ -8,27 +9,28 @@ use grammarc_formats::output::Variable;
 use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::chart::{Chart, Item, ItemId};
-use super::output_trie::{EMPTY, Sequence, Sequences, TrieWriter, too_many_outputs};
-use super::paths::{Follow, Paths};
+use super::chart::{CallId, Item, ItemId};
+use super::output_trie::{OutputTrie, SequenceId, TrieWriter, too_many_outputs};
+use super::outputs::{Piece, Strings, Weight};
+use super::paths::{PathWalker, Strategy};
+use super::recognizer::{Attempt, Recognizer};
 use super::scope::Scope;
-use super::variables::{Piece, Variables};
+use super::scratch::{SCRATCH_LIMIT, allocated};
 use crate::engine::{Dialect, Settings};
 use crate::error::Halt;
 use crate::options::Outputs;
 
-/// The most steps that listing all outputs of an attempt may take, beyond the size of its forest.
-const LISTING_STEPS: usize = 1 << 22;
+/// The most steps that listing all outputs of an attempt may take, beyond the size of its subforest.
+const LISTING_BUDGET: usize = 1 << 22;
 /// The same where a choice depends on which paths repeat an output. Past it, each path is taken as new.
-const CHOOSING_STEPS: usize = 1 << 14;
+const CHOOSING_BUDGET: usize = 1 << 14;
 
 /// A match, in tokens from where its attempt began.
 #[derive(Clone, Debug)]
 pub struct Template {
     pub start: u32,
     pub end: u32,
-    /// The weight of its path, plus one; or 0.
-    pub weight: u32,
+    pub weight: Weight,
     /// In [`Templates::pieces`]; no `Restart` or `Row` is among them.
     pub pieces: Range<u32>,
     /// In [`Templates::values`].
@@ -60,159 +62,256 @@ struct Goal {
     item: ItemId,
 }
 
+impl Goal {
+    fn span(self) -> (u32, u32) {
+        (self.start, self.end)
+    }
+}
+
+/// The scratch space in which the matches of an attempt are found.
 #[derive(Default)]
 pub struct Extractor {
-    paths: Paths,
-    sequences: Sequences,
+    paths: PathWalker,
+    trie: OutputTrie,
     goals: Vec<Goal>,
-    found: Vec<(Goal, Sequence)>,
+    /// Each goal with each of its outputs.
+    matches: Vec<(Goal, SequenceId)>,
     pieces: Vec<Piece>,
-    seen: FxHashSet<u128>,
+    fingerprints: FxHashSet<u128>,
 }
 
 impl Extractor {
-    /// Adds the matches of a filled chart that `selection` keeps, among those with the same start.
+    /// Runs one attempt, and adds the matches that `selection` keeps among those with the same start.
     ///
     /// The outputs of a span come as Unitex lists them, and the first is the one that rewriting applies: in the order
     /// of their first paths if all matches are kept, and else in the opposite one.
-    pub fn extract(
+    pub fn find_matches(
         &mut self,
-        chart: &mut Chart,
+        recognizer: &mut Recognizer,
         settings: Settings,
         selection: Selection,
         scope: &mut Scope,
         out: &mut Templates,
     ) -> Result<(), Halt> {
-        if chart.results(0).next().is_none() {
-            return Ok(());
+        let outcome = recognizer.fill(scope).and_then(|()| self.extract(recognizer, settings, selection, scope, out));
+        recognizer.end_attempt();
+        if self.memory_usage() > SCRATCH_LIMIT {
+            *self = Self::default();
         }
-        let replayed = chart.weighs && settings.dialect != Dialect::Preprocessing && {
-            self.paths.aim(chart, chart.results(0));
-            self.walk(chart, Follow::Replay(CHOOSING_STEPS), settings, scope)?
-        };
-        if chart.weighs && !replayed {
-            self.paths.survey(chart, 0)?;
-        }
-        self.choose_goals(chart, settings, selection);
-        self.found.clear();
-        if settings.outputs == Outputs::Ignore {
-            self.found.extend(self.goals.iter().map(|&goal| (goal, EMPTY)));
-        } else if !self.goals.is_empty() {
-            let forwards = replayed || self.walk_to_goals(chart, settings, selection, scope)? != Follow::Last;
-            self.gather(chart, settings, forwards, selection);
-        }
-        let single = settings.one_output || settings.outputs == Outputs::Ignore;
-        for span in self.found.chunk_by(|(a, _), (b, _)| (a.start, a.end) == (b.start, b.end)) {
-            for &(Goal { start, end, item }, sequence) in &span[..if single { 1 } else { span.len() }] {
-                let (pieces, values) = (out.pieces.len(), out.values.len() as u32);
-                self.sequences.spell_match(sequence, &mut out.pieces);
-                if settings.variables {
-                    out.values.extend(chart.variables.values(chart.items[item as usize].env));
-                }
-                let (pieces, values) = (pieces as u32..out.pieces.len() as u32, values..out.values.len() as u32);
-                out.all.push(Template { start, end, weight: chart.items[item as usize].weight, pieces, values });
-            }
-        }
-        Ok(())
+        outcome
     }
 
-    /// Fills `goals`, by start and end.
-    fn choose_goals(&mut self, chart: &Chart, settings: Settings, selection: Selection) {
-        let results = || chart.results(0).filter(|&item| !chart.weighs || self.paths.reaches(item));
-        // As in Unitex, weights in the main graph choose among all its matches from one place, whatever their length.
-        let heaviest = results().map(|item| chart.items[item as usize].weight).max().unwrap_or(0);
-        self.goals.clear();
-        for item in results() {
-            let Item { pos, env, weight, .. } = chart.items[item as usize];
-            if weight == heaviest && (pos.token > 0 || settings.dialect == Dialect::Preprocessing) {
-                let start = chart.variables.match_start(env).map_or(0, |start| start.token).min(pos.token);
-                self.goals.push(Goal { start, end: pos.token, item });
-            }
-        }
-        self.goals.sort_unstable_by_key(|goal| {
-            (goal.start, if selection == Selection::Longest { !goal.end } else { goal.end }, goal.item)
-        });
-        if selection != Selection::All {
-            let mut best = None;
-            self.goals.retain(|goal| {
-                best = best.filter(|&(start, _)| start == goal.start).or(Some((goal.start, goal.end)));
-                best == Some((goal.start, goal.end))
-            });
-        }
+    /// Roughly the bytes that it has allocated.
+    pub fn memory_usage(&self) -> usize {
+        self.paths.memory_usage() + self.trie.memory_usage() + allocated(&self.matches)
     }
 
-    fn walk(&mut self, chart: &mut Chart, follow: Follow, settings: Settings, scope: &mut Scope) -> Result<bool, Halt> {
-        self.sequences.clear();
-        let merges = settings.outputs != Outputs::Replace;
-        self.paths.walk(chart, follow, &mut TrieWriter { sequences: &mut self.sequences, scope, merges })
-    }
-
-    /// Finds the outputs of the goals, and tells how.
-    fn walk_to_goals(
+    fn extract(
         &mut self,
-        chart: &mut Chart,
+        recognizer: &mut Recognizer,
         settings: Settings,
         selection: Selection,
         scope: &mut Scope,
-    ) -> Result<Follow, Halt> {
-        let goals = self.goals.iter().map(|goal| goal.item);
-        if chart.weighs {
-            self.paths.narrow(chart, goals);
-        } else {
-            self.paths.aim(chart, goals);
+        out: &mut Templates,
+    ) -> Result<(), Halt> {
+        if !recognizer.attempt.chart.call(CallId::MAIN).has_result() {
+            return Ok(());
         }
-        let mut follow = match (settings.one_output, settings.dialect, selection) {
-            (false, ..) => Follow::Distinct(LISTING_STEPS),
-            (true, Dialect::Preprocessing, _) => Follow::Last,
-            (true, _, Selection::All) if !chart.variables.has_rows => Follow::First,
-            (true, ..) => Follow::Distinct(CHOOSING_STEPS),
-        };
-        while !self.walk(chart, follow, settings, scope)? {
-            follow = if settings.one_output { Follow::Last } else { return Err(too_many_outputs().into()) };
+        let mut has_outputs = false;
+        if recognizer.attempt.chart.has_weights {
+            has_outputs = self.apply_weights(recognizer, settings, scope)?;
         }
-        Ok(follow)
+        self.choose_goals(&recognizer.attempt, settings, selection);
+        self.matches.clear();
+        if settings.outputs == Outputs::Ignore {
+            self.matches.extend(self.goals.iter().map(|&goal| (goal, SequenceId::EMPTY)));
+        } else if !self.goals.is_empty() {
+            let mut walked_backwards = false;
+            if !has_outputs {
+                walked_backwards = self.find_outputs(recognizer, settings, selection, scope)? == Strategy::Last;
+            }
+            self.collect_matches();
+            // A backward walk is for one output, and has found that one first.
+            if !walked_backwards && self.matches.len() > 1 {
+                self.order_outputs(recognizer, settings, selection);
+            }
+            self.matches.sort_by_key(|(goal, _)| goal.span());
+        }
+        self.add_templates(&recognizer.attempt, settings, out);
+        Ok(())
     }
 
-    /// Fills `found` from the last walk, by start and end.
-    fn gather(&mut self, chart: &Chart, settings: Settings, forwards: bool, selection: Selection) {
+    /// Finds the results that the weights in subgraphs leave. True if that has found all their outputs too.
+    fn apply_weights(
+        &mut self,
+        recognizer: &mut Recognizer,
+        settings: Settings,
+        scope: &mut Scope,
+    ) -> Result<bool, Halt> {
+        if settings.dialect != Dialect::Preprocessing {
+            let chart = &recognizer.attempt.chart;
+            self.paths.set_goals(chart, &mut recognizer.order, chart.results(CallId::MAIN));
+            if self.walk(recognizer, Strategy::Replay { budget: CHOOSING_BUDGET }, settings, scope)? {
+                return Ok(true);
+            }
+        }
+        self.paths.find_results(&recognizer.attempt.chart, &mut recognizer.order, CallId::MAIN)?;
+        Ok(false)
+    }
+
+    /// Fills `goals`, those of one span together.
+    fn choose_goals(
+        &mut self,
+        Attempt { chart, environments, .. }: &Attempt,
+        settings: Settings,
+        selection: Selection,
+    ) {
+        let results = || chart.results(CallId::MAIN).filter(|&item| !chart.has_weights || self.paths.reaches(item));
+        // As in Unitex, weights in the main graph choose among all its matches from one place, whatever their length.
+        let heaviest = results().map(|item| chart.item(item).weight).max().unwrap_or(Weight::NONE);
+        let may_be_empty = settings.dialect == Dialect::Preprocessing;
+        self.goals.clear();
+        for item in results() {
+            let Item { pos, environment, weight, .. } = chart.item(item);
+            if weight == heaviest && (pos.token > 0 || may_be_empty) {
+                let start = environments.match_start(environment).min(pos.token);
+                self.goals.push(Goal { start, end: pos.token, item });
+            }
+        }
+        if selection == Selection::Longest {
+            self.goals.sort_unstable_by_key(|goal| (goal.start, Reverse(goal.end), goal.item));
+        } else {
+            self.goals.sort_unstable_by_key(|goal| (goal.start, goal.end, goal.item));
+        }
+        if selection != Selection::All {
+            // The first goal of each start has the end that is wanted.
+            self.goals.dedup_by(|goal, kept| goal.start == kept.start && goal.end != kept.end);
+        }
+    }
+
+    /// Walks to the goals for their outputs, and tells by which strategy.
+    fn find_outputs(
+        &mut self,
+        recognizer: &mut Recognizer,
+        settings: Settings,
+        selection: Selection,
+        scope: &mut Scope,
+    ) -> Result<Strategy, Halt> {
+        let chart = &recognizer.attempt.chart;
+        let goals = self.goals.iter().map(|goal| goal.item);
+        if chart.has_weights {
+            self.paths.restrict_outputs(chart, goals);
+        } else {
+            self.paths.set_goals(chart, &mut recognizer.order, goals);
+        }
+        let strategy = if !settings.one_output {
+            Strategy::Distinct { budget: LISTING_BUDGET }
+        } else if settings.dialect == Dialect::Preprocessing {
+            Strategy::Last
+        } else if selection == Selection::All && !recognizer.outputs.has_rows() {
+            Strategy::First
+        } else {
+            // The last output to appear need not be that of the last path, which may repeat an earlier one.
+            Strategy::Distinct { budget: CHOOSING_BUDGET }
+        };
+        if self.walk(recognizer, strategy, settings, scope)? {
+            return Ok(strategy);
+        }
+        if !settings.one_output {
+            return Err(too_many_outputs().into());
+        }
+        let finished = self.walk(recognizer, Strategy::Last, settings, scope)?;
+        debug_assert!(finished, "a walk that has no budget cannot give up");
+        Ok(Strategy::Last)
+    }
+
+    /// Returns false if it gave up.
+    fn walk(
+        &mut self,
+        recognizer: &mut Recognizer,
+        strategy: Strategy,
+        settings: Settings,
+        scope: &mut Scope,
+    ) -> Result<bool, Halt> {
+        self.trie.clear();
+        let interpreter = recognizer.interpreter();
+        let chart = interpreter.chart;
+        let merges = settings.outputs != Outputs::Replace;
+        let mut writer = TrieWriter { trie: &mut self.trie, interpreter, scope, buffer: &mut self.pieces, merges };
+        self.paths.walk(chart, strategy, &mut writer)
+    }
+
+    /// Fills `matches` in the order of the last walk.
+    fn collect_matches(&mut self) {
         self.goals.sort_unstable_by_key(|goal| goal.item);
-        for (item, sequence) in self.paths.results() {
-            let goal = self.goals.binary_search_by_key(&item, |goal| goal.item);
-            self.found.extend(goal.map(|index| (self.goals[index], sequence)));
-        }
-        if self.found.len() > 1 && forwards {
-            let (has_rows, reverses) = (chart.variables.has_rows, selection != Selection::All);
-            if has_rows {
-                self.found.sort_by_key(|&(_, sequence)| self.sequences.row(sequence));
-            }
-            if has_rows || (reverses && settings.one_output) {
-                self.drop_repeats(&chart.variables);
-            }
-            if reverses {
-                self.found.reverse();
+        for (item, written) in self.paths.results() {
+            if let Ok(index) = self.goals.binary_search_by_key(&item, |goal| goal.item) {
+                self.matches.push((self.goals[index], written));
             }
         }
-        self.found.sort_by_key(|(goal, _)| (goal.start, goal.end));
+    }
+
+    /// Turns `matches` from the order of their paths into the one in which Unitex lists them.
+    fn order_outputs(&mut self, recognizer: &Recognizer, settings: Settings, selection: Selection) {
+        let has_rows = recognizer.outputs.has_rows();
+        let reverses = selection != Selection::All;
+        if has_rows {
+            self.matches.sort_by_key(|&(_, written)| self.trie.row(written));
+        }
+        if has_rows || (reverses && settings.one_output) {
+            self.drop_repeats(&recognizer.strings);
+        }
+        if reverses {
+            self.matches.reverse();
+        }
     }
 
     /// Keeps the first of the outputs that are the same text cut into different pieces.
-    fn drop_repeats(&mut self, variables: &Variables) {
-        self.seen.clear();
-        self.found.retain(|&(goal, sequence)| {
+    fn drop_repeats(&mut self, strings: &Strings) {
+        self.fingerprints.clear();
+        self.matches.retain(|&(goal, written)| {
             self.pieces.clear();
-            self.sequences.spell_match(sequence, &mut self.pieces);
-            let (mut hasher, mut place) = (Xxh3Default::new(), None);
-            hasher.write_u32(goal.start);
-            hasher.write_u32(goal.end);
-            for piece in &self.pieces {
-                match *piece {
-                    Piece::Text(id) | Piece::Quoted(id) => hasher.write(variables.string(id).as_bytes()),
-                    Piece::At(at) if place.replace(at) == Some(at) => {}
-                    Piece::Restart | Piece::Row(_) => {}
-                    Piece::At(_) | Piece::Copy(..) => std::hash::Hash::hash(piece, &mut hasher),
-                }
-            }
-            self.seen.insert(hasher.digest128())
+            self.trie.spell_match(written, &mut self.pieces);
+            self.fingerprints.insert(fingerprint(goal, &self.pieces, strings))
         });
     }
+
+    fn add_templates(&self, attempt: &Attempt, settings: Settings, out: &mut Templates) {
+        let only_first = settings.one_output || settings.outputs == Outputs::Ignore;
+        for of_span in self.matches.chunk_by(|(a, _), (b, _)| a.span() == b.span()) {
+            let kept = if only_first { &of_span[..1] } else { of_span };
+            for &(Goal { start, end, item }, written) in kept {
+                let Item { environment, weight, .. } = attempt.chart.item(item);
+                let first_piece = out.pieces.len() as u32;
+                self.trie.spell_match(written, &mut out.pieces);
+                let first_value = out.values.len() as u32;
+                if settings.variables {
+                    out.values.extend(attempt.environments.values(environment));
+                }
+                let pieces = first_piece..out.pieces.len() as u32;
+                let values = first_value..out.values.len() as u32;
+                out.all.push(Template { start, end, weight, pieces, values });
+            }
+        }
+    }
+}
+
+/// A hash of a match that does not depend on how its text is cut into pieces. Two that differ share it with odds of
+/// 2^-128.
+fn fingerprint(goal: Goal, pieces: &[Piece], strings: &Strings) -> u128 {
+    let mut hasher = Xxh3Default::new();
+    goal.span().hash(&mut hasher);
+    let mut place = None;
+    for piece in pieces {
+        match *piece {
+            Piece::Text(id) | Piece::Quoted(id) => hasher.write(strings.get(id).as_bytes()),
+            Piece::At(at) if place != Some(at) => {
+                place = Some(at);
+                piece.hash(&mut hasher);
+            }
+            Piece::Copy(..) => piece.hash(&mut hasher),
+            Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
+        }
+    }
+    hasher.digest128()
 }

@@ -34,7 +34,7 @@ impl<'m> Matcher<'m> {
             index += 1;
         }
         // What is inserted is the same before each letter, so any stem will do to find it.
-        let unreadable = self.chart.classes.unreadable();
+        let unreadable = self.recognizer.classes.unreadable();
         if let Some(insertion) = self.useful_match(text, origin, Some((1, unreadable)), words)? {
             let word = words.vocabulary.text(token_type);
             let unread = ending.map_or(word, |hit| &word[..hit.stem as usize]);

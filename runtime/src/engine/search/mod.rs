@@ -21,7 +21,8 @@ use self::select::{may_stop_early, weighs_left_contexts};
 use self::suffixes::Suffixes;
 use super::alphabet::classes::ClassId;
 use super::dfa::{Dfa, DfaState};
-use super::earley::chart::Chart;
+use super::earley::outputs::{Strings, Weight};
+use super::earley::recognizer::Recognizer;
 use super::earley::templates::{Extractor, Templates};
 use super::{Dialect, Settings};
 use crate::error::{Error, Halt};
@@ -51,7 +52,7 @@ pub struct Hit {
 pub struct Matcher<'m> {
     settings: Settings,
     selection: Selection,
-    chart: Chart<'m>,
+    recognizer: Recognizer<'m>,
     dfa: Dfa<'m>,
     extractor: Extractor,
     templates: Templates,
@@ -82,14 +83,14 @@ impl<'m> Matcher<'m> {
         selection: Selection,
         lookup: &Lookup<'m>,
     ) -> Result<Self, Error> {
-        let mut chart = Chart::new(network.clone(), settings, lookup)?;
-        chart.folds_zones = true;
-        chart.stops_early = selection == Selection::Shortest && may_stop_early(&network, settings);
+        let mut recognizer = Recognizer::new(network.clone(), settings, lookup)?;
+        recognizer.folds_spans = true;
+        recognizer.stops_early = selection == Selection::Shortest && may_stop_early(&network, settings);
         let preprocesses = settings.dialect == Dialect::Preprocessing;
         let has_zones = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
         let mut dictionary_graphs = lookup.language.dictionaries.iter().filter_map(|dictionary| dictionary.graph);
         Ok(Self {
-            suffixes: preprocesses.then(|| Suffixes::new(&mut chart, &lookup.language)).transpose()?,
+            suffixes: preprocesses.then(|| Suffixes::new(&mut recognizer, &lookup.language)).transpose()?,
             suffix: None,
             exports: None,
             has_rivals: settings.outputs != Outputs::Ignore && weighs_left_contexts(&network),
@@ -97,7 +98,7 @@ impl<'m> Matcher<'m> {
             selection,
             reads_exports: !preprocesses && has_zones && dictionary_graphs.any(|graph| graph.export != Export::Never),
             inserts: preprocesses && network.is_nullable(network.graph(0).start),
-            chart,
+            recognizer,
             dfa: Dfa::new(network),
             extractor: Extractor::default(),
             templates: Templates::default(),
@@ -111,7 +112,7 @@ impl<'m> Matcher<'m> {
 
     /// What the network needs of a text, offsets aside.
     pub fn needs(&self) -> Needs {
-        let classes = &self.chart.classes;
+        let classes = &self.recognizer.classes;
         Needs {
             readings: classes.needs_readings() || self.reads_exports,
             census: classes.needs_readings(),
@@ -124,8 +125,8 @@ impl<'m> Matcher<'m> {
     pub fn select(&mut self, selection: Selection) {
         if std::mem::replace(&mut self.selection, selection) != selection {
             (self.templates, self.by_classes, self.by_types) = Default::default();
-            self.chart.stops_early =
-                selection == Selection::Shortest && may_stop_early(&self.chart.network, self.settings);
+            self.recognizer.stops_early =
+                selection == Selection::Shortest && may_stop_early(&self.recognizer.network, self.settings);
         }
     }
 
@@ -137,19 +138,19 @@ impl<'m> Matcher<'m> {
         self.selection
     }
 
-    /// The weight of the path of a match, plus one; or 0.
-    pub fn path_weight(&self, hit: &Hit) -> u32 {
+    /// The weight of the path of a match.
+    pub fn path_weight(&self, hit: &Hit) -> Weight {
         self.templates.all[hit.template as usize].weight
     }
 
     /// Roughly the memory that only a new matcher would give back, in bytes.
     pub fn memory_usage(&self) -> usize {
-        self.chart.classes.memory_usage() + self.chart.variables.text_memory_usage()
+        self.recognizer.memory_usage()
     }
 
     /// Must come before the search of each text. The hits of earlier texts no longer hold.
     pub fn begin(&mut self, words: &Words) {
-        if self.chart.classes.begin(&words.vocabulary, &words.lookup) {
+        if self.recognizer.classes.begin(&words.vocabulary, &words.lookup) {
             self.prefilter.truncate(words.lookup.kept_types);
             self.by_types = Table::default();
         }
@@ -161,8 +162,8 @@ impl<'m> Matcher<'m> {
         if self.templates.memory_usage() + self.by_classes.memory_usage() + self.by_types.memory_usage() > CACHE_LIMIT {
             (self.templates, self.by_classes, self.by_types) = Default::default();
         }
-        if self.chart.variables.text_memory_usage() > CACHE_LIMIT {
-            self.chart.variables.forget_strings();
+        if self.recognizer.strings.memory_usage() > CACHE_LIMIT {
+            self.recognizer.strings = Strings::default();
             (self.templates, self.by_classes, self.by_types) = Default::default();
         }
         self.trail.clear();
@@ -184,7 +185,7 @@ impl<'m> Matcher<'m> {
     ) -> Result<Option<usize>, (usize, Halt)> {
         let mut at = range.start;
         while let Some(origin) =
-            self.prefilter.next(&text.types, at, &self.dfa, &self.chart.classes).filter(|&at| at < range.end)
+            self.prefilter.next(&text.types, at, &self.dfa, &self.recognizer.classes).filter(|&at| at < range.end)
         {
             if self.attempt(text, origin, covered, words, hits).map_err(|halt| (origin, halt))? {
                 return Ok(Some(origin));
@@ -251,11 +252,12 @@ impl<'m> Matcher<'m> {
 
     #[inline]
     fn try_type(&mut self, token_type: TokenTypeId, words: &mut Words<'m>) -> Result<DfaState, Error> {
-        let class = self.chart.classes.of(token_type, &words.vocabulary, &mut words.lookup)?;
+        let class = self.recognizer.classes.of(token_type, &words.vocabulary, &mut words.lookup)?;
         let longest = self.suffix_of(token_type, 0, &words.vocabulary);
         let suffixes = [longest, longest.and_then(|_| self.suffix_of(token_type, 1, &words.vocabulary))];
-        let mut step =
-            |class| self.dfa.next_state(DfaState::START, class, &mut self.chart.classes, &mut self.chart.first_sets);
+        let mut step = |class| {
+            self.dfa.next_state(DfaState::START, class, &mut self.recognizer.classes, &mut self.recognizer.first_sets)
+        };
         // In preprocessing a match may go on over `{S}`, but none starts at a brace.
         let is_skipped = self.settings.dialect == Dialect::Preprocessing
             && matches!(words.vocabulary.kind(token_type), Kind::Sentence | Kind::Stop | Kind::Tag);
@@ -282,7 +284,7 @@ impl<'m> Matcher<'m> {
     #[inline]
     pub fn renderer<'a>(&'a self, text: &'a Text, vocabulary: &'a Vocabulary) -> Renderer<'a, 'm> {
         Renderer {
-            chart: &self.chart,
+            recognizer: &self.recognizer,
             templates: &self.templates,
             settings: self.settings,
             text,

@@ -6,7 +6,7 @@ use super::memo::{Known, MAX_KEY};
 use super::{CACHE_LIMIT, Hit, Matcher};
 use crate::engine::Dialect;
 use crate::engine::alphabet::classes::ClassId;
-use crate::engine::earley::scope::Scope;
+use crate::engine::earley::scope::{DocumentEnds, Scope};
 use crate::engine::earley::templates::Template;
 use crate::error::{Error, Halt};
 use crate::lexicon::words::Words;
@@ -26,7 +26,9 @@ impl<'m> Matcher<'m> {
         for index in self.key.len()..len as usize {
             self.key.push(match rest.get(index) {
                 Some(&token_type) if by_types => token_type.0,
-                Some(&token_type) => self.chart.classes.of(token_type, &words.vocabulary, &mut words.lookup)?.0 << 1,
+                Some(&token_type) => {
+                    self.recognizer.classes.of(token_type, &words.vocabulary, &mut words.lookup)?.0 << 1
+                }
                 None if !text.ends_document => return Ok(false),
                 None if by_types => u32::MAX,
                 None => ClassId::END.0,
@@ -95,21 +97,26 @@ impl<'m> Matcher<'m> {
         words: &mut Words<'m>,
     ) -> Result<Range<u32>, Halt> {
         let rest = &text.types[origin..];
-        let ends = (self.starts_document(text, origin, &words.vocabulary), text.ends_document);
-        let mut scope = Scope::new(rest, ends, &words.vocabulary, &mut words.lookup);
-        scope.first = self.suffix.map(|(_, class)| class);
+        let at_start = self.starts_document(text, origin, &words.vocabulary);
+        let ends = DocumentEnds { at_start, at_end: text.ends_document };
+        let mut scope = Scope::new(rest, ends, words);
+        scope.first_class = self.suffix.map(|(_, class)| class);
         let first = self.templates.all.len() as u32;
-        let done = self.chart.fill(&mut scope).and_then(|()| {
-            self.extractor.extract(&mut self.chart, self.settings, self.selection, &mut scope, &mut self.templates)
-        });
-        let Scope { seen, literal, .. } = scope;
+        let done = self.extractor.find_matches(
+            &mut self.recognizer,
+            self.settings,
+            self.selection,
+            &mut scope,
+            &mut self.templates,
+        );
+        let Scope { tokens_seen: seen, depends_on_text: literal, .. } = scope;
         if let Err(Halt::Failed(error)) = done {
             let mut near = String::new();
             words.vocabulary.write(&rest[..rest.len().min(12)], &mut near);
             return Err(error.within(format_args!("at \"{}\"", near.chars().take(60).collect::<String>())).into());
         }
         done?;
-        self.chart.classes.labels.check_filters()?;
+        self.recognizer.classes.labels.check_filters()?;
         let found = first..self.templates.all.len() as u32;
         let keyed = keyed && !(literal && self.suffix.is_some());
         // Past its limit the memo takes no more, until `begin` empties it.

@@ -5,9 +5,9 @@ use std::ops::Range;
 use grammarc_formats::dela;
 
 use super::Hit;
-use crate::engine::earley::chart::Chart;
+use crate::engine::earley::outputs::Piece;
+use crate::engine::earley::recognizer::Recognizer;
 use crate::engine::earley::templates::Templates;
-use crate::engine::earley::variables::Piece;
 use crate::engine::{Dialect, Settings};
 use crate::options::Outputs;
 use crate::text::Text;
@@ -17,7 +17,7 @@ use crate::text::vocabulary::Vocabulary;
 
 #[derive(Clone, Copy)]
 pub struct Renderer<'a, 'm> {
-    pub chart: &'a Chart<'m>,
+    pub recognizer: &'a Recognizer<'m>,
     pub templates: &'a Templates,
     pub settings: Settings,
     pub text: &'a Text,
@@ -196,8 +196,8 @@ impl<'a, 'm> Renderer<'a, 'm> {
         }
         for &piece in self.templates.pieces_of(template) {
             match piece {
-                Piece::Text(id) => visit(Part::Text(self.chart.variables.string(id))),
-                Piece::Quoted(id) => visit(Part::Quoted(self.chart.variables.string(id))),
+                Piece::Text(id) => visit(Part::Text(self.recognizer.strings.get(id))),
+                Piece::Quoted(id) => visit(Part::Quoted(self.recognizer.strings.get(id))),
                 Piece::Copy(from, to) => visit(Part::Copy(inside(from), inside(to))),
                 Piece::At(place) if merges && place > at => visit(Part::Read(std::mem::replace(&mut at, place), place)),
                 Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
@@ -215,7 +215,7 @@ impl<'a, 'm> Renderer<'a, 'm> {
             let mut value = String::new();
             for &piece in pieces {
                 match piece {
-                    Piece::Text(id) | Piece::Quoted(id) => value.push_str(self.chart.variables.string(id)),
+                    Piece::Text(id) | Piece::Quoted(id) => value.push_str(self.recognizer.strings.get(id)),
                     Piece::Copy(from, to) => self.copy(hit, from, to, &mut value),
                     Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
                 }
@@ -223,6 +223,9 @@ impl<'a, 'm> Renderer<'a, 'm> {
             value
         };
         let values = &self.templates.values[start as usize..end as usize];
-        values.iter().map(|(variable, pieces)| (self.chart.network.variable_name(*variable), spell(pieces))).collect()
+        values
+            .iter()
+            .map(|(variable, pieces)| (self.recognizer.network.variable_name(*variable), spell(pieces)))
+            .collect()
     }
 }

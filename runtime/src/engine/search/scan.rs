@@ -4,7 +4,7 @@ use super::memo::MAX_KEY;
 use super::{CACHE_LIMIT, Matcher};
 use crate::engine::alphabet::classes::ClassId;
 use crate::engine::dfa::{Dfa, DfaState, Transition, WHOLE};
-use crate::engine::earley::chart::Chart;
+use crate::engine::earley::recognizer::Recognizer;
 use crate::error::Halt;
 use crate::lexicon::words::Words;
 use crate::text::Text;
@@ -15,9 +15,9 @@ const STRIDE: usize = 16;
 impl<'m> Matcher<'m> {
     /// Empties the caches of the automaton that have grown too large.
     pub fn trim(&mut self) {
-        self.chart.first_sets.trim(CACHE_LIMIT);
+        self.recognizer.first_sets.trim(CACHE_LIMIT);
         if self.dfa.stack_memory_usage() > CACHE_LIMIT / 2 {
-            self.dfa = Dfa::new(self.chart.network.clone());
+            self.dfa = Dfa::new(self.recognizer.network.clone());
             self.prefilter.forget();
             self.trail.clear();
         } else if self.dfa.memory_usage() > CACHE_LIMIT {
@@ -32,7 +32,7 @@ impl<'m> Matcher<'m> {
     /// Returns a position after which no match ends, or 0 if there is none.
     #[inline]
     pub fn scan(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<u32, Halt> {
-        let Chart { classes, first_sets, .. } = &mut self.chart;
+        let Recognizer { classes, first_sets, .. } = &mut self.recognizer;
         let (mut state, mut bound, mut whole) = (DfaState::START, 0, false);
         let built = self.dfa.built;
         self.key.clear();
@@ -56,7 +56,7 @@ impl<'m> Matcher<'m> {
             }
         }
         let later = match bound {
-            1.. if self.chart.stops_early => u32::MAX,
+            1.. if self.recognizer.stops_early => u32::MAX,
             _ => self.scan_far(text, origin + self.key.len(), state, !whole, words)?,
         };
         // The end of a window is not that of the document, and must not find what was remembered there.
@@ -81,7 +81,7 @@ impl<'m> Matcher<'m> {
         mut exact: bool,
         words: &mut Words<'m>,
     ) -> Result<u32, Halt> {
-        let Chart { classes, first_sets, stops_early, .. } = &mut self.chart;
+        let Recognizer { classes, first_sets, stops_early, .. } = &mut self.recognizer;
         let (mut at, mut bound) = (from, 0);
         if from < text.len() {
             self.trail.resize(text.len().div_ceil(STRIDE), (0, 0));

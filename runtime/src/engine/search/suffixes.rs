@@ -10,7 +10,7 @@ use grammarc_formats::network::{Input, LabelId};
 
 use crate::engine::alphabet::classes::ClassId;
 use crate::engine::alphabet::labels::Label;
-use crate::engine::earley::chart::Chart;
+use crate::engine::earley::recognizer::Recognizer;
 use crate::error::Error;
 use crate::model::language::Language;
 
@@ -30,13 +30,14 @@ fn quoted(label: &Label) -> &str {
 }
 
 impl Suffixes {
-    pub fn new(chart: &mut Chart, language: &Language) -> Result<Self, Error> {
+    pub fn new(recognizer: &mut Recognizer, language: &Language) -> Result<Self, Error> {
         let (mut by_last, mut before_last) = (vec![Vec::new(); 256], [0; 256]);
-        for id in 0..chart.network.label_count() as LabelId {
-            let label = chart.classes.labels.get(id, language)?.clone();
+        for id in 0..recognizer.network.label_count() as LabelId {
+            let label = recognizer.classes.labels.get(id, language)?.clone();
             let Some(last) = quoted(&label).bytes().last() else { continue };
-            let class = chart.classes.of_input(Input::Label(id));
-            if chart.first_sets.can_read(chart.network.graph(0).start, chart.classes.first_inputs(class)) {
+            let class = recognizer.classes.of_input(Input::Label(id));
+            if recognizer.first_sets.can_read(recognizer.network.graph(0).start, recognizer.classes.first_inputs(class))
+            {
                 before_last[usize::from(last)] |=
                     quoted(&label).bytes().nth_back(1).map_or(u64::MAX, |byte| 1 << (byte % 64));
                 by_last[usize::from(last)].push((label, class));

@@ -19,8 +19,9 @@ impl Report for Derivations {
         match parsed.outcome.clone().map_err(|error| parsed.blame(error))? {
             Ok(forest) => {
                 *out += &format!("  analyses: {}\n", parsed.count);
-                for tree in forest.trees().take(1) {
-                    *out += &format!("    {}\n", brackets(&tree.map_err(|error| parsed.blame(error))?.steps));
+                if let Some(tree) = forest.trees().next() {
+                    let tree = tree.map_err(|error| parsed.blame(error))?;
+                    *out += &format!("    {}\n", brackets(&tree.steps));
                 }
             }
             Err(failure) => {

@@ -10,8 +10,9 @@ use grammarc_formats::notation;
 use super::search_result::SearchResult;
 use super::trace;
 use crate::engine::Settings;
-use crate::engine::earley::chart::{Chart, ItemId};
-use crate::engine::earley::scope::Scope;
+use crate::engine::earley::chart::{CallId, Chart, ItemId};
+use crate::engine::earley::recognizer::{Attempt, Recognizer};
+use crate::engine::earley::scope::{DocumentEnds, Scope};
 use crate::engine::search::Hit;
 use crate::error::{Error, Halt};
 use crate::lexicon::lookup::Lookup;
@@ -19,27 +20,45 @@ use crate::lexicon::words::Words;
 use crate::options::Outputs;
 use crate::text::Text;
 use crate::text::position::Pos;
-use crate::text::vocabulary::{Kind, Vocabulary};
+use crate::text::vocabulary::Vocabulary;
 
 /// How many of the labels that one box expects are listed.
 const MAX_LABELS: usize = 12;
 
 pub struct Explainer<'m> {
-    writes: bool,
+    shows_outputs: bool,
     boxes: Boxes<'m>,
-    chart: Chart<'m>,
+    recognizer: Recognizer<'m>,
     report: String,
+}
+
+/// A hit, and where it starts and ends in the tokens.
+#[derive(Clone, Copy)]
+struct PlacedHit {
+    hit: Hit,
+    start: Pos,
+    end: Pos,
+}
+
+/// How far an attempt got. The greater is the better.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Reach {
+    /// How many tokens it read, spaces aside.
+    tokens: usize,
+    /// Whether it read anything. In a text automaton, that may be less than a token.
+    has_read: bool,
 }
 
 impl<'m> Explainer<'m> {
     pub fn new(boxes: Boxes<'m>, settings: Settings, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        let mut chart = Chart::new(boxes.network.clone(), settings, lookup)?;
-        chart.tries_all = true;
-        Ok(Self { writes: settings.outputs != Outputs::Ignore, boxes, chart, report: String::new() })
+        let mut recognizer = Recognizer::new(boxes.network.clone(), settings, lookup)?;
+        // A path that fails must get as far as it can, to show what it expected.
+        recognizer.tries_all = true;
+        Ok(Self { shows_outputs: settings.outputs != Outputs::Ignore, boxes, recognizer, report: String::new() })
     }
 
     pub fn memory_usage(&self) -> usize {
-        self.chart.classes.memory_usage()
+        self.recognizer.memory_usage()
     }
 
     /// Each sentence with its matches. One that has none is told of only with `failures`.
@@ -50,41 +69,62 @@ impl<'m> Explainer<'m> {
         words: &mut Words<'m>,
     ) -> Result<String, Halt> {
         self.report.clear();
-        self.chart.classes.begin(&words.vocabulary, &words.lookup);
-        let renderer = result.renderer(&words.vocabulary);
-        let spans: Vec<_> = result.hits.iter().map(|&hit| (renderer.bounds(hit), hit)).collect();
-        let (mut rest, mut covered) = (&spans[..], Pos::default());
-        for tokens in result.sentences(&words.vocabulary) {
-            let own;
-            (own, rest) = rest.split_at(rest.partition_point(|((from, _), _)| (from.token as usize) < tokens.end));
-            let goes_on = covered > Pos::before(tokens.start as u32);
-            let mut sentence = String::new();
-            let types = &result.tokens.types[tokens.clone()];
-            let is_marked = types.last().is_some_and(|&last| words.vocabulary.kind(last) == Kind::Sentence);
-            words.vocabulary.write(&types[..types.len() - usize::from(is_marked)], &mut sentence);
-            let sentence = sentence.trim();
-            if own.is_empty() && (sentence.is_empty() || !(failures || goes_on)) {
-                continue;
-            }
-            self.report.extend([sentence, "\n"]);
-            if goes_on {
-                self.report += "  an earlier match goes on here\n";
-            } else if own.is_empty() {
-                self.write_failure(tokens, result, words)?;
-            }
-            for span in own.chunk_by(|a, b| a.0 == b.0) {
-                let ((_, to), first) = span[0];
-                covered = covered.max(to);
-                self.write_match(first, result, words)?;
-                self.write_outputs(span.iter().map(|&(_, hit)| hit), result, &words.vocabulary);
-            }
-        }
+        self.recognizer.classes.begin(&words.vocabulary, &words.lookup);
+        let outcome = self.write_sentences(result, failures, words);
+        self.recognizer.end_attempt();
+        outcome?;
         Ok(std::mem::take(&mut self.report))
     }
 
+    fn write_sentences(
+        &mut self,
+        result: SearchResult<'_, 'm>,
+        failures: bool,
+        words: &mut Words<'m>,
+    ) -> Result<(), Halt> {
+        let renderer = result.renderer(&words.vocabulary);
+        let mut hits = Vec::new();
+        for &hit in result.hits {
+            let (start, end) = renderer.bounds(hit);
+            hits.push(PlacedHit { hit, start, end });
+        }
+        let mut later_hits = &hits[..];
+        let mut covered = Pos::default();
+        for tokens in result.sentences(&words.vocabulary) {
+            let count = later_hits.partition_point(|placed| (placed.start.token as usize) < tokens.end);
+            let own_hits = &later_hits[..count];
+            later_hits = &later_hits[count..];
+
+            let continues_match = covered > Pos::before(tokens.start as u32);
+            let sentence = result.sentence_text(tokens.clone(), &words.vocabulary);
+            let is_told = !own_hits.is_empty() || (!sentence.is_empty() && (failures || continues_match));
+            if !is_told {
+                continue;
+            }
+            self.report.extend([&sentence, "\n"]);
+            if continues_match {
+                self.report += "  an earlier match goes on here\n";
+            } else if own_hits.is_empty() {
+                self.write_failure(tokens, result, words)?;
+            }
+            for same_span in own_hits.chunk_by(|a, b| (a.start, a.end) == (b.start, b.end)) {
+                covered = covered.max(same_span[0].end);
+                self.write_match(same_span[0].hit, result, words)?;
+                if self.shows_outputs {
+                    self.write_outputs(same_span, result, &words.vocabulary);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn chart(&self) -> &Chart<'m> {
+        &self.recognizer.attempt.chart
+    }
+
     fn fill(&mut self, origin: usize, text: &Text, words: &mut Words<'m>) -> Result<(), Halt> {
-        let ends = (text.is_at_start(origin, &words.vocabulary), text.ends_document);
-        self.chart.fill(&mut Scope::new(&text.types[origin..], ends, &words.vocabulary, &mut words.lookup))
+        let ends = DocumentEnds { at_start: text.is_at_start(origin, &words.vocabulary), at_end: text.ends_document };
+        self.recognizer.fill(&mut Scope::new(&text.types[origin..], ends, words))
     }
 
     /// The graph and the box of a state.
@@ -100,10 +140,11 @@ impl<'m> Explainer<'m> {
         result: SearchResult,
         vocabulary: &Vocabulary,
     ) -> Result<(), Error> {
-        for step in trace::path(end, &self.chart)? {
-            let (site, label) = (self.site(step.state), notation::input(step.input, &self.boxes.network)?);
-            let read = result.quote(origin, step.from..step.to, vocabulary);
-            self.report += &format!("    {}{site}: {label} reads {read}\n", "  ".repeat(step.depth));
+        for arc in trace::path(end, self.chart())? {
+            let site = self.site(arc.state);
+            let label = notation::input(arc.input, &self.boxes.network)?;
+            let read = result.quote(origin, arc.from..arc.to, vocabulary);
+            self.report += &format!("    {}{site}: {label} reads {read}\n", "  ".repeat(arc.depth));
         }
         Ok(())
     }
@@ -113,56 +154,74 @@ impl<'m> Explainer<'m> {
         let text = result.quote(0, Pos::before(start)..Pos::before(end), &words.vocabulary);
         self.report += &format!("  match {text}\n");
         self.fill(origin as usize, result.text(), words)?;
-        let item = |id: ItemId| self.chart.items[id as usize];
-        let spans_match = |&id: &ItemId| {
-            let from = self.chart.variables.match_start(item(id).env).map_or(0, |from| from.token);
-            origin + item(id).pos.token == end && end.min(origin + from) == start
+        let Attempt { chart, environments, .. } = &self.recognizer.attempt;
+        let has_span_of_hit = |&id: &ItemId| {
+            let item = chart.item(id);
+            let own_end = origin + item.pos.token;
+            let own_start = own_end.min(origin + environments.match_start(item.environment));
+            (own_start, own_end) == (start, end)
         };
-        if let Some(end_item) = self.chart.results(0).filter(spans_match).max_by_key(|&id| item(id).weight) {
+        let heaviest = chart.results(CallId::MAIN).filter(has_span_of_hit).max_by_key(|&id| chart.item(id).weight);
+        if let Some(end_item) = heaviest {
             self.write_path(end_item, origin as usize, result, &words.vocabulary)?;
         }
         Ok(())
     }
 
-    fn write_outputs(&mut self, hits: impl Iterator<Item = Hit>, result: SearchResult, vocabulary: &Vocabulary) {
+    fn write_outputs(&mut self, hits: &[PlacedHit], result: SearchResult, vocabulary: &Vocabulary) {
         let mut outputs = BTreeSet::new();
-        for hit in hits.filter(|_| self.writes) {
+        for placed in hits {
             let mut output = String::new();
-            result.renderer(vocabulary).write(hit, &mut output);
+            result.renderer(vocabulary).write(placed.hit, &mut output);
             outputs.insert(output);
         }
         self.report.extend(outputs.iter().map(|output| format!("    output \"{output}\"\n")));
     }
 
-    /// Describes the attempt that read the most tokens; of equals, the first.
+    /// The position of a sentence whose attempt gets furthest; of equals, the first.
+    fn best_origin(
+        &mut self,
+        sentence: Range<usize>,
+        result: SearchResult,
+        words: &mut Words<'m>,
+    ) -> Result<Option<(usize, Reach)>, Halt> {
+        let mut best = None;
+        for origin in result.positions(sentence) {
+            if is_separator(result.text(), origin, &words.vocabulary) {
+                continue;
+            }
+            self.fill(origin, result.text(), words)?;
+            let (_, stop) = trace::furthest(self.chart());
+            let end = origin + stop.token as usize;
+            let read = result.token(origin)..result.token(end);
+            let tokens = read.filter(|&at| !is_separator(result.tokens, at, &words.vocabulary)).count();
+            let reach = Reach { tokens, has_read: end > origin };
+            if best.is_none_or(|(_, furthest)| reach > furthest) {
+                best = Some((origin, reach));
+            }
+        }
+        Ok(best)
+    }
+
+    /// Describes the attempt that got furthest.
     fn write_failure(
         &mut self,
         sentence: Range<usize>,
         result: SearchResult,
         words: &mut Words<'m>,
     ) -> Result<(), Halt> {
-        let is_word = |text: &Text, at: usize, words: &Words| !words.vocabulary.kind(text.types[at]).is_separator();
-        let mut best = None;
-        for origin in result.positions(sentence.clone()) {
-            if is_word(result.text(), origin, words) {
-                self.fill(origin, result.text(), words)?;
-                let end = origin + trace::furthest(&self.chart).1.token as usize;
-                let tokens = (result.token(origin)..result.token(end)).filter(|&at| is_word(result.tokens, at, words));
-                let read = (tokens.count(), end > origin);
-                best = best.filter(|&(most, _)| most >= read).or(Some((read, origin)));
-            }
-        }
-        let Some(((_, has_read), origin)) = best else { return Ok(()) };
+        let Some((origin, reach)) = self.best_origin(sentence.clone(), result, words)? else { return Ok(()) };
         self.fill(origin, result.text(), words)?;
-        let (item, stop) = trace::furthest(&self.chart);
-        if has_read {
+        let (item, stop) = trace::furthest(self.chart());
+        if reach.has_read {
             // No path leaves the automaton of its sentence.
             let limit = if result.lattice.is_some() { sentence.end } else { result.tokens.len() };
-            let next =
-                (result.token(origin + stop.token as usize)..limit).find(|&at| is_word(result.tokens, at, words));
-            let next = next.map(|at| format!("\"{}\"", words.vocabulary.text(result.tokens.types[at])));
+            let mut unread = result.token(origin + stop.token as usize)..limit;
+            let next = match unread.find(|&at| !is_separator(result.tokens, at, &words.vocabulary)) {
+                Some(at) => format!("\"{}\"", words.vocabulary.text(result.tokens.types[at])),
+                None => "the end".to_owned(),
+            };
             let read = result.quote(origin, Pos::default()..stop, &words.vocabulary);
-            let next = next.as_deref().unwrap_or("the end");
             self.report += &format!("  no match: read {read}, and stopped before {next}\n");
             self.write_path(item, origin, result, &words.vocabulary)?;
         } else {
@@ -173,14 +232,15 @@ impl<'m> Explainer<'m> {
 
     fn write_expected(&mut self, stop: Pos) -> Result<(), Error> {
         let mut by_site: Vec<(String, Vec<String>)> = Vec::new();
-        for (state, input) in trace::refused(stop, &self.chart) {
+        for (state, input) in trace::refused(stop, self.chart()) {
             let label = match input {
                 Input::Epsilon => "a test on variables to pass".into(),
                 _ => notation::input(input, &self.boxes.network)?,
             };
-            match (self.site(state), by_site.last_mut()) {
-                (site, Some((last, labels))) if site == *last => labels.push(label),
-                (site, _) => by_site.push((site, vec![label])),
+            let site = self.site(state);
+            match by_site.last_mut() {
+                Some((last_site, labels)) if *last_site == site => labels.push(label),
+                _ => by_site.push((site, vec![label])),
             }
         }
         for (site, mut labels) in by_site {
@@ -192,4 +252,8 @@ impl<'m> Explainer<'m> {
         }
         Ok(())
     }
+}
+
+fn is_separator(text: &Text, at: usize, vocabulary: &Vocabulary) -> bool {
+    vocabulary.kind(text.types[at]).is_separator()
 }

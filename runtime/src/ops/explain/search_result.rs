@@ -37,8 +37,24 @@ impl<'a, 'm> SearchResult<'a, 'm> {
         if let Some((automata, _)) = self.lattice {
             return automata.sentences.clone();
         }
-        let sentences = self.tokens.types.split_inclusive(|&token_type| vocabulary.kind(token_type) == Kind::Sentence);
-        sentences.scan(0, |end, types| Some(std::mem::replace(end, *end + types.len())..*end)).collect()
+        let mut sentences = Vec::new();
+        let mut start = 0;
+        for types in self.tokens.types.split_inclusive(|&token_type| vocabulary.kind(token_type) == Kind::Sentence) {
+            sentences.push(start..start + types.len());
+            start += types.len();
+        }
+        sentences
+    }
+
+    /// The text of a sentence, less its `{S}` and the spaces around it.
+    pub fn sentence_text(self, tokens: Range<usize>, vocabulary: &Vocabulary) -> String {
+        let types = match &self.tokens.types[tokens] {
+            [before @ .., last] if vocabulary.kind(*last) == Kind::Sentence => before,
+            all => all,
+        };
+        let mut text = String::new();
+        vocabulary.write(types, &mut text);
+        text.trim().to_owned()
     }
 
     /// The positions of a sentence.
@@ -55,14 +71,15 @@ impl<'a, 'm> SearchResult<'a, 'm> {
 
     /// The text between two places of the attempt that began at `origin`.
     pub fn quote(self, origin: usize, span: Range<Pos>, vocabulary: &Vocabulary) -> String {
-        let renderer = self.renderer(vocabulary);
-        let [from, to] = [span.start, span.end].map(|pos| renderer.anchor(origin as u32, pos));
-        let mut text = String::new();
-        if !span.is_empty() {
-            write_between(&self.tokens.types, from.start, to.end, vocabulary, &mut text);
+        if span.is_empty() {
+            return "nothing".into();
         }
+        let renderer = self.renderer(vocabulary);
+        let from = renderer.anchor(origin as u32, span.start).start;
+        let to = renderer.anchor(origin as u32, span.end).end;
+        let mut text = String::new();
+        write_between(&self.tokens.types, from, to, vocabulary, &mut text);
         match text.trim() {
-            _ if span.is_empty() => "nothing".into(),
             // A path that normalization added has its text as a whole.
             "" if text.is_empty() => "a word of an added path".into(),
             "" => "\" \"".into(),

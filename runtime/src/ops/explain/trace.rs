@@ -5,14 +5,14 @@ use std::cmp::Reverse;
 use grammarc_formats::network::{Input, StateId};
 use rustc_hash::FxHashSet;
 
-use crate::engine::earley::chart::{Chart, ItemId, Link, Via};
+use crate::engine::earley::chart::{CallId, Chart, ItemId, Link, Via};
 use crate::error::Error;
 use crate::text::position::Pos;
 
 const MAX_STEPS: usize = 1 << 16;
 
 /// An arc on a path.
-pub struct Step {
+pub struct TracedArc {
     /// How many calls lie around it.
     pub depth: usize,
     pub state: StateId,
@@ -21,71 +21,88 @@ pub struct Step {
     pub to: Pos,
 }
 
+/// A link of a path that is yet to be listed.
+struct PendingLink<'m> {
+    link: Link<'m>,
+    to: ItemId,
+    depth: usize,
+}
+
 /// The oldest way to an item, which leads round no loop; if it is a call, with the heaviest result of that call.
+///
+/// `None` for the first item of a call.
 fn way_to<'m>(item: ItemId, chart: &Chart<'m>) -> Option<Link<'m>> {
+    if chart.call_of(item).first_item == item {
+        return None;
+    }
     let oldest = chart.links(item).last()?;
-    let Via::Return(first) = oldest.via else { return Some(oldest) };
-    let frame = chart.items[first as usize].frame;
+    let Via::Return(first_result) = oldest.via else { return Some(oldest) };
+    let callee = chart.item(first_result).call;
     let rivals = chart.links(item).filter_map(|link| match link.via {
-        Via::Return(result) if link.from == oldest.from && chart.items[result as usize].frame == frame => {
-            Some((chart.items[result as usize].weight, link))
+        Via::Return(result) if link.from == oldest.from && chart.item(result).call == callee => {
+            Some((chart.item(result).weight, link))
         }
         _ => None,
     });
     rivals.max_by_key(|&(weight, _)| weight).map(|(_, link)| link)
 }
 
-/// One path from the start of the frame of `end` to `end`. A call comes before the steps inside it.
-pub fn path(end: ItemId, chart: &Chart) -> Result<Vec<Step>, Error> {
-    let (mut steps, mut pending) = (Vec::new(), Vec::new());
-    let push_frame = |mut item: ItemId, depth: usize, pending: &mut Vec<_>| {
-        while let Some(link) = way_to(item, chart).filter(|link| link.via != Via::Start) {
-            pending.push((link.from, link.via, item, depth));
-            item = link.from;
-        }
-    };
-    push_frame(end, 0, &mut pending);
+/// Stacks the links from the start of its call to `item`, so that the first is on top.
+fn push_links<'m>(mut item: ItemId, depth: usize, chart: &Chart<'m>, pending: &mut Vec<PendingLink<'m>>) {
+    while let Some(link) = way_to(item, chart) {
+        pending.push(PendingLink { link, to: item, depth });
+        item = link.from;
+    }
+}
+
+/// One path from the start of the call of `end` to `end`. A call comes before the arcs inside it.
+pub fn path(end: ItemId, chart: &Chart) -> Result<Vec<TracedArc>, Error> {
+    let mut arcs = Vec::new();
+    let mut pending = Vec::new();
+    push_links(end, 0, chart, &mut pending);
     for _ in 0..MAX_STEPS {
-        let Some((before, via, after, depth)) = pending.pop() else { return Ok(steps) };
-        let (before, to) = (chart.items[before as usize], chart.items[after as usize].pos);
-        let input = match via {
-            Via::Arc { arc, .. } if arc.input() != Input::Epsilon => arc.input(),
+        let Some(PendingLink { link, to, depth }) = pending.pop() else { return Ok(arcs) };
+        let input = match link.via {
+            Via::Arc(taken) => taken.arc.input(),
             Via::Return(result) => {
-                push_frame(result, depth + 1, &mut pending);
-                let called = chart.frames[chart.items[result as usize].frame as usize];
-                let enters_zone = called.letters && !chart.frames[before.frame as usize].letters;
-                if enters_zone { Input::Letters(called.graph) } else { Input::Call(called.graph) }
+                push_links(result, depth + 1, chart, &mut pending);
+                let callee = chart.call_of(result);
+                let enters_span = callee.reads_letters && !chart.call_of(link.from).reads_letters;
+                if enters_span { Input::Letters(callee.graph) } else { Input::Call(callee.graph) }
             }
-            _ => continue,
         };
-        steps.push(Step { depth, state: before.state, input, from: before.pos, to });
+        if input != Input::Epsilon {
+            let before = chart.item(link.from);
+            arcs.push(TracedArc { depth, state: before.state, input, from: before.pos, to: chart.item(to).pos });
+        }
     }
     Err(Error::limit(format!("a path of more than {MAX_STEPS} steps is too long to explain")))
 }
 
-/// The items that read whole tokens, outside any context.
-fn plain_items(chart: &Chart) -> impl Iterator<Item = (ItemId, Pos)> {
-    let items = (0..).zip(&chart.items);
-    items.filter(|(_, item)| chart.frames[item.frame as usize].is_plain()).map(|(id, item)| (id, item.pos))
-}
-
-/// The first item to get as far as any does.
+/// The first item to get as far as any does, and its place.
 pub fn furthest(chart: &Chart) -> (ItemId, Pos) {
-    plain_items(chart).min_by_key(|&(_, pos)| Reverse(pos)).unwrap_or_default()
+    let furthest = chart.plain_items().min_by_key(|(_, item)| Reverse(item.pos));
+    let id = furthest.map_or(chart.call(CallId::MAIN).first_item, |(id, _)| id);
+    (id, chart.item(id).pos)
 }
 
 /// The arcs that were tried at `at`, the furthest place, and failed. A call leaves that to the arcs of its graph.
 pub fn refused(at: Pos, chart: &Chart) -> Vec<(StateId, Input)> {
-    let here = || plain_items(chart).filter(|&(_, pos)| pos == at).map(|(id, _)| id);
-    let taken: FxHashSet<_> = here()
-        .flat_map(|id| chart.links(id))
-        .filter_map(|link| if let Via::Arc { arc, .. } = link.via { Some((link.from, *arc)) } else { None })
-        .collect();
+    let items_here = || chart.plain_items().filter(|(_, item)| item.pos == at);
+    // No item lies further, so every arc that was taken from here leads here.
+    let mut taken_arcs = FxHashSet::default();
+    for link in items_here().flat_map(|(id, _)| chart.links(id)) {
+        if let Via::Arc(taken) = link.via {
+            taken_arcs.insert((link.from, taken.arc));
+        }
+    }
     let mut refused = Vec::new();
-    for id in here() {
-        let state = chart.items[id as usize].state;
-        let failed = chart.network.arcs(state).iter().filter(|&&arc| !taken.contains(&(id, arc)));
-        refused.extend(failed.map(|arc| (state, arc.input())).filter(|(_, input)| !matches!(input, Input::Call(_))));
+    for (id, item) in items_here() {
+        for arc in chart.network.arcs(item.state) {
+            if !taken_arcs.contains(&(id, arc)) && !matches!(arc.input(), Input::Call(_)) {
+                refused.push((item.state, arc.input()));
+            }
+        }
     }
     refused.sort_unstable();
     refused.dedup();

@@ -1,6 +1,6 @@
 //! Earley's algorithm on a network: the exact engine fills its chart over the whole sentence.
 
-mod harvest;
+mod extraction;
 
 use std::fmt::Write;
 
@@ -9,22 +9,21 @@ use grammarc_formats::network::{Graph, Network};
 use super::failure::Failure;
 use super::sentence::Sentence;
 use super::{Log, Outcome, Parser};
-use crate::engine::earley::chart::{Chart, Item};
-use crate::engine::earley::scope::Scope;
+use crate::engine::earley::chart::{CallId, Chart};
+use crate::engine::earley::recognizer::Recognizer;
 use crate::engine::{Dialect, Settings};
-use crate::error::{Error, Halt};
+use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
-use crate::lexicon::words::Words;
 use crate::options::{OnVariableError, Outputs};
 use crate::text::position::Pos;
 
-/// The most bytes that the guide keeps from one sentence to the next.
+/// The most bytes of FIRST sets that are kept from one sentence to the next.
 const CACHE_LIMIT: usize = 32 << 20;
 
 pub struct Earley<'m> {
-    chart: Chart<'m>,
-    /// A morphological zone may read words that no label does.
-    has_zones: bool,
+    recognizer: Recognizer<'m>,
+    /// Morphological mode may read words that no label does.
+    reads_letters: bool,
 }
 
 impl<'m> Earley<'m> {
@@ -36,62 +35,60 @@ impl<'m> Earley<'m> {
             variables: false,
             one_output: false,
         };
-        let has_zones = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
-        Ok(Self { chart: Chart::new(network, settings, lookup)?, has_zones })
+        let reads_letters = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
+        Ok(Self { recognizer: Recognizer::new(network, settings, lookup)?, reads_letters })
     }
 
-    fn failure(&self) -> Result<Failure, Error> {
-        let chart = &self.chart;
-        let items = || chart.items.iter().filter(|item| chart.frames[item.frame as usize].is_plain());
-        let at = items().map(|item| item.pos.token).max().unwrap_or(0);
-        let states = items().filter(|item| item.pos.token == at).map(|item| item.state).collect();
-        let may_end = chart.results(0).any(|id| chart.items[id as usize].pos.token == at);
-        Failure::stuck(at, states, may_end, &chart.network)
-    }
-
-    fn trace(&self, out: &mut String) {
-        for &Item { state, frame, pos, .. } in &self.chart.items {
-            let (frame, network) = (self.chart.frames[frame as usize], &self.chart.network);
-            let (name, state) = (network.graph_name(frame.graph), state - network.graph(frame.graph).start);
-            let _ = writeln!(out, "[{name}, state {state}, {}..{}]", frame.start, pos.token);
+    fn attempt(&mut self, sentence: &mut Sentence<'_, 'm>, log: &mut Log) -> Result<Outcome, Error> {
+        extraction::in_scope(sentence, |scope| self.recognizer.fill(scope))?;
+        let chart = &self.recognizer.attempt.chart;
+        log.statistics.push(("items", chart.item_count() as u64));
+        if let Some(trace) = &mut log.trace {
+            write_items(chart, trace);
         }
+        let end = Pos::before(sentence.end());
+        let mut goals: Vec<_> = chart.results(CallId::MAIN).filter(|&result| chart.item(result).pos == end).collect();
+        if goals.is_empty() {
+            return Ok(Err(failure(chart)?));
+        }
+        goals.sort_unstable();
+        Ok(Ok(extraction::forest(&goals, &mut self.recognizer, sentence)?))
     }
 }
 
 impl<'m> Parser<'m> for Earley<'m> {
     fn parse(&mut self, sentence: &mut Sentence<'_, 'm>, log: &mut Log) -> Result<Outcome, Error> {
-        sentence.prepare(&mut self.chart.classes);
-        if !self.has_zones
-            && let Some(at) = sentence.unknown_word(&mut self.chart.classes)?
+        sentence.prepare(&mut self.recognizer.classes);
+        if !self.reads_letters
+            && let Some(at) = sentence.unknown_word(&mut self.recognizer.classes)?
         {
             return Ok(Err(Failure::UnknownWord(at)));
         }
-        self.chart.first_sets.trim(CACHE_LIMIT);
-        self.chart.fill(&mut scope(sentence)).map_err(cause)?;
-        log.statistics.push(("items", self.chart.items.len() as u64));
-        log.trace.iter_mut().for_each(|out| self.trace(out));
-        let (chart, end) = (&mut self.chart, Pos::before(sentence.end()));
-        let mut goals: Vec<_> = chart.results(0).filter(|&id| chart.items[id as usize].pos == end).collect();
-        if goals.is_empty() {
-            return self.failure().map(Err);
-        }
-        goals.sort_unstable();
-        harvest::forest(&goals, chart, sentence).map(Ok)
+        self.recognizer.first_sets.trim(CACHE_LIMIT);
+        let outcome = self.attempt(sentence, log);
+        self.recognizer.end_attempt();
+        outcome
     }
 
     fn memory_usage(&self) -> usize {
-        self.chart.classes.memory_usage() + self.chart.variables.text_memory_usage()
+        self.recognizer.memory_usage()
     }
 }
 
-fn scope<'s, 'm>(sentence: &'s mut Sentence<'_, 'm>) -> Scope<'s, 'm> {
-    let Words { vocabulary, lookup } = &mut *sentence.words;
-    Scope::new(sentence.types, (true, true), vocabulary, lookup)
+/// Where the paths that got furthest are stuck.
+fn failure(chart: &Chart) -> Result<Failure, Error> {
+    let items = || chart.plain_items().map(|(_, item)| item);
+    let at = items().map(|item| item.pos.token).max().unwrap_or(0);
+    let states = items().filter(|item| item.pos.token == at).map(|item| item.state).collect();
+    let may_end = chart.results(CallId::MAIN).any(|result| chart.item(result).pos.token == at);
+    Failure::stuck(at, states, may_end, &chart.network)
 }
 
-fn cause(halt: Halt) -> Error {
-    match halt {
-        Halt::Failed(error) => error,
-        Halt::NeedMore => unreachable!("the scope of a sentence ends its document"),
+fn write_items(chart: &Chart, out: &mut String) {
+    for (_, item) in chart.items() {
+        let call = chart.call(item.call);
+        let name = chart.network.graph_name(call.graph);
+        let state = item.state - chart.network.graph(call.graph).start;
+        let _ = writeln!(out, "[{name}, state {state}, {}..{}]", call.start, item.pos.token);
     }
 }

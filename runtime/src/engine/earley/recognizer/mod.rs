@@ -1,0 +1,274 @@
+//! Fills the chart of an attempt: the agenda loop of Earley's algorithm, and right contexts.
+
+mod arcs;
+
+use std::sync;
+
+use grammarc_formats::network::{Arc, Graph, GraphId, Network};
+use rustc_hash::FxHashMap;
+
+use super::chart::{CallId, CallKey, Chart, ContextId, ItemId};
+use super::interpreter::Interpreter;
+use super::letters::DictionaryMatch;
+use super::order::ArcOrder;
+use super::outputs::{OutputTable, Piece, Strings};
+use super::paths::PathWalker;
+use super::scope::Scope;
+use super::scratch::{SCRATCH_LIMIT, clear_map};
+use super::variables::{EnvironmentId, Environments};
+use crate::engine::Settings;
+use crate::engine::alphabet::classes::Classes;
+use crate::engine::dfa::first_sets::FirstSets;
+use crate::error::{Error, Halt};
+use crate::lexicon::lookup::Lookup;
+use crate::text::position::Pos;
+
+/// The most links that one attempt may make.
+const MAX_LINKS: usize = 1 << 24;
+/// The most memory that the variables of one attempt may take, in bytes.
+const MAX_VARIABLE_BYTES: usize = 128 << 20;
+/// Contexts are evaluated by recursion, so this bounds the stack.
+const MAX_CONTEXT_DEPTH: u32 = 200;
+/// How many tokens an attempt reads before it first asks whether it has its shortest match.
+const FIRST_HORIZON: u32 = 16;
+
+/// A network with its caches, which live as long as the grammar, and the scratch space of one [`Attempt`].
+pub struct Recognizer<'m> {
+    pub network: Network<'m>,
+    /// Whether one link may stand for all the paths through a morphological span that write nothing.
+    pub folds_spans: bool,
+    /// Whether an attempt may end once it has all the paths of its shortest match.
+    pub stops_early: bool,
+    /// Whether arcs are followed even where the FIRST sets tell that they lead nowhere.
+    pub tries_all: bool,
+
+    pub classes: Classes<'m>,
+    pub first_sets: FirstSets<'m>,
+    pub strings: Strings,
+    pub(super) outputs: OutputTable<'m>,
+    pub(super) order: ArcOrder,
+
+    pub attempt: Attempt<'m>,
+}
+
+/// All that one attempt makes. It holds until the next [`Recognizer::fill`] or [`Recognizer::end_attempt`].
+pub struct Attempt<'m> {
+    pub chart: Chart<'m>,
+    pub environments: Environments,
+    /// Items past this token are deferred, unless they belong to a context.
+    horizon: u32,
+    deferred: Vec<ItemId>,
+    /// The environment after each context that was evaluated; `None` where it does not match.
+    context_outcomes: FxHashMap<ContextQuery, Option<EnvironmentId>>,
+    context_count: usize,
+    context_depth: u32,
+    context_paths: PathWalker,
+    dictionary_matches: FxHashMap<Pos, sync::Arc<[DictionaryMatch]>>,
+    /// The arcs whose labels the tokens at hand satisfy, each with the number of tokens that it reads.
+    matched_arcs: Vec<(&'m Arc, u32)>,
+    /// Takes what outputs write, which is of no use until the matches are known.
+    discarded: Vec<Piece>,
+}
+
+/// Asks whether the graph of a right context matches at some place.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ContextQuery {
+    graph: GraphId,
+    start: Pos,
+    environment: EnvironmentId,
+    /// If so, it does not matter by which path.
+    is_negative: bool,
+}
+
+impl<'m> Attempt<'m> {
+    fn new(network: Network<'m>) -> Self {
+        Self {
+            chart: Chart::new(network),
+            environments: Environments::default(),
+            horizon: u32::MAX,
+            deferred: Vec::new(),
+            context_outcomes: FxHashMap::default(),
+            context_count: 0,
+            context_depth: 0,
+            context_paths: PathWalker::default(),
+            dictionary_matches: FxHashMap::default(),
+            matched_arcs: Vec::new(),
+            discarded: Vec::new(),
+        }
+    }
+
+    fn reset(&mut self, horizon: u32) {
+        self.chart.clear();
+        self.environments.clear();
+        self.horizon = horizon;
+        self.deferred.clear();
+        clear_map(&mut self.context_outcomes);
+        self.context_count = 0;
+        self.context_depth = 0;
+        clear_map(&mut self.dictionary_matches);
+        self.matched_arcs.clear();
+    }
+
+    /// Roughly, in bytes. What is left out grows no faster than the chart.
+    pub fn memory_usage(&self) -> usize {
+        self.chart.memory_usage() + self.environments.memory_usage() + self.context_paths.memory_usage()
+    }
+}
+
+impl<'m> Recognizer<'m> {
+    pub fn new(network: Network<'m>, settings: Settings, lookup: &Lookup<'m>) -> Result<Self, Error> {
+        Ok(Self {
+            folds_spans: false,
+            stops_early: false,
+            tries_all: false,
+            classes: Classes::new(network.clone(), settings.dialect, lookup)?,
+            first_sets: FirstSets::new(network.clone()),
+            strings: Strings::default(),
+            outputs: OutputTable::new(network.clone(), settings),
+            order: ArcOrder::default(),
+            attempt: Attempt::new(network.clone()),
+            network,
+        })
+    }
+
+    /// Roughly the bytes of the caches that grow with the texts. The FIRST sets have a limit of their own.
+    pub fn memory_usage(&self) -> usize {
+        self.classes.memory_usage() + self.strings.memory_usage()
+    }
+
+    /// Applies the main graph at the start of `scope`, as [`CallId::MAIN`].
+    pub fn fill(&mut self, scope: &mut Scope) -> Result<(), Halt> {
+        self.attempt.reset(if self.stops_early { FIRST_HORIZON } else { u32::MAX });
+        let main = self.open_root_call(0, Pos::default(), EnvironmentId::EMPTY, None);
+        debug_assert_eq!(main, CallId::MAIN);
+        loop {
+            self.run_agenda(0, None, scope)?;
+            let Attempt { chart, horizon, deferred, .. } = &mut self.attempt;
+            // A match that a deferred item leads to is longer than any that was found.
+            if deferred.is_empty() || chart.results(main).any(|result| chart.item(result).pos.token > 0) {
+                return Ok(());
+            }
+            *horizon = horizon.saturating_mul(2);
+            chart.agenda.append(deferred);
+        }
+    }
+
+    /// Must come once the chart has been read, or has failed. Frees the scratch space if the attempt was a huge one.
+    pub fn end_attempt(&mut self) {
+        if self.attempt.memory_usage() > SCRATCH_LIMIT {
+            self.attempt = Attempt::new(self.network.clone());
+        }
+    }
+
+    /// Runs the outputs of the links of the chart.
+    #[inline]
+    pub fn interpreter(&mut self) -> Interpreter<'_, 'm> {
+        Interpreter {
+            chart: &self.attempt.chart,
+            outputs: &self.outputs,
+            classes: &mut self.classes,
+            strings: &mut self.strings,
+            environments: &mut self.attempt.environments,
+        }
+    }
+
+    /// Opens a call that no item makes.
+    fn open_root_call(
+        &mut self,
+        graph: GraphId,
+        start: Pos,
+        environment: EnvironmentId,
+        context: Option<ContextId>,
+    ) -> CallId {
+        let key = CallKey { graph, start, environment, context, is_span: false };
+        self.attempt.chart.open_call(key, &self.attempt.environments)
+    }
+
+    /// Handles the items of the agenda above the first `base`, or as many as it takes for `until` to have a result.
+    fn run_agenda(&mut self, base: usize, until: Option<CallId>, scope: &mut Scope) -> Result<(), Halt> {
+        while self.attempt.chart.agenda.len() > base
+            && !until.is_some_and(|call| self.attempt.chart.call(call).has_result())
+            && let Some(id) = self.attempt.chart.agenda.pop()
+        {
+            self.handle(id, scope)?;
+        }
+        self.attempt.chart.agenda.truncate(base);
+        Ok(())
+    }
+
+    #[inline]
+    fn handle(&mut self, id: ItemId, scope: &mut Scope) -> Result<(), Halt> {
+        let item = self.attempt.chart.item(id);
+        if item.pos.token > self.attempt.horizon && self.attempt.context_depth == 0 {
+            self.attempt.deferred.push(id);
+            return Ok(());
+        }
+        if self.attempt.chart.is_result(item) {
+            self.attempt.chart.complete(id);
+        }
+        // Such an item must not look at the next token, on which the outcome does not depend.
+        if self.network.arcs(item.state).is_empty() {
+            return Ok(());
+        }
+        if self.attempt.chart.call(item.call).reads_letters {
+            self.follow_arcs_in_letters(id, item, scope)?;
+        } else {
+            self.follow_arcs_in_tokens(id, item, scope)?;
+        }
+        let Attempt { chart, environments, .. } = &self.attempt;
+        if chart.link_count() > MAX_LINKS || environments.memory_usage() > MAX_VARIABLE_BYTES {
+            let graph = self.network.graph_name(chart.call(item.call).graph);
+            let message = format!("graph {graph} has too many partial analyses of one stretch of text");
+            return Err(Error::limit(message).into());
+        }
+        Ok(())
+    }
+
+    /// The environment after a right context, or `None` if it does not match.
+    fn context(&mut self, query: ContextQuery, scope: &mut Scope) -> Result<Option<EnvironmentId>, Halt> {
+        if let Some(&known) = self.attempt.context_outcomes.get(&query) {
+            return Ok(known);
+        }
+        if self.attempt.context_depth == MAX_CONTEXT_DEPTH {
+            let graph = self.network.graph_name(query.graph);
+            let message = format!("contexts nest more than {MAX_CONTEXT_DEPTH} deep in graph {graph}");
+            return Err(Error::limit(message).into());
+        }
+        self.attempt.context_depth += 1;
+        let outcome = self.evaluate_context(query, scope)?;
+        self.attempt.context_depth -= 1;
+        self.attempt.context_outcomes.insert(query, outcome);
+        Ok(outcome)
+    }
+
+    /// Runs a context to its end, on top of the agenda. As in Unitex, the variables of its last path are kept.
+    fn evaluate_context(&mut self, query: ContextQuery, scope: &mut Scope) -> Result<Option<EnvironmentId>, Halt> {
+        let context = ContextId::new(self.attempt.context_count);
+        self.attempt.context_count += 1;
+        let base = self.attempt.chart.agenda.len();
+        let call = self.open_root_call(query.graph, query.start, query.environment, Some(context));
+
+        let ignores_variables = self.attempt.chart.call(call).ignores_variables;
+        let path_matters = !query.is_negative && !ignores_variables;
+        // A path that is found later may outweigh, in a subgraph, the one that was found first.
+        let is_weighted = self.network.graph(query.graph).flags & Graph::WEIGHTED != 0;
+        let until = if path_matters || is_weighted { None } else { Some(call) };
+        self.run_agenda(base, until, scope)?;
+
+        let Attempt { chart, environments, context_paths, .. } = &mut self.attempt;
+        let Some(mut result) = chart.results(call).next() else { return Ok(None) };
+        let has_rivals = chart.results(call).nth(1).is_some();
+        if is_weighted || (path_matters && has_rivals) {
+            // This walk runs backwards, so it finds the last path first.
+            context_paths.find_results(chart, &mut self.order, call)?;
+            match context_paths.results().find(|&(item, _)| chart.item(item).call == call) {
+                Some((last, _)) => result = last,
+                None => return Ok(None),
+            }
+        }
+        if ignores_variables {
+            return Ok(Some(query.environment));
+        }
+        Ok(Some(environments.after_context(query.environment, chart.item(result).environment)))
+    }
+}

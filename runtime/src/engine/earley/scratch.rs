@@ -1,0 +1,23 @@
+//! Keeps the buffers of an attempt for the next one, within bounds.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+/// Scratch space of more bytes than this is freed when its attempt is over. An attempt that needs so much takes far
+/// longer than allocating it again.
+pub const SCRATCH_LIMIT: usize = 16 << 20;
+
+/// The bytes that a vector holds on to, used or not.
+pub fn allocated<T>(vector: &Vec<T>) -> usize {
+    vector.capacity() * size_of::<T>()
+}
+
+/// Empties a map. That takes time in proportion to its capacity, so a map that was mostly unused is also shrunk.
+pub fn clear_map<K: Eq + Hash, V>(map: &mut FxHashMap<K, V>) {
+    if !map.is_empty() {
+        let used = map.len();
+        map.clear();
+        map.shrink_to((used * 4).max(256));
+    }
+}
