@@ -5,18 +5,23 @@ use std::collections::hash_map::Entry;
 use grammarc_formats::clauses::{ClauseId, PredicateId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::dbm::Dbm;
 use super::solver::{Instance, Ranges, Solver};
-use super::zone::Zone;
 use crate::error::Error;
+use crate::util::id::define_id;
 
-pub type ItemId = u32;
+define_id! {
+    /// The rank of an item in the order of deduction.
+    pub struct ItemId;
+}
 
+/// Each is shown in the notation of the paper, where `p` marks a predicted item and `c` a completed one.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Item {
-    /// [A, φ, p]
+    /// [A, φ, p]: predicted over known ranges.
     Expected(PredicateId, Ranges),
-    /// [A, ⟨ρ, C⟩, p]
-    Predicted(PredicateId, Zone),
+    /// [A, ⟨ρ, C⟩, p]: predicted over any ranges that satisfy the constraints.
+    Predicted(PredicateId, Dbm),
     /// [A, φ, c]
     Completed(PredicateId, Ranges),
     /// [A(x) → Φ • Ψ, φ], with the length of Φ.
@@ -30,7 +35,7 @@ pub struct Active {
     pub clause: ClauseId,
     /// The length of Φ.
     pub dot: usize,
-    pub zone: Zone,
+    pub constraints: Dbm,
 }
 
 /// The deduction that first gave an item, with its premises.
@@ -64,13 +69,14 @@ impl<'s> Chart<'s> {
     }
 
     /// Puts an item in the chart and on the agenda, unless it is known.
-    pub fn add(&mut self, item: Item, rule: Operation) -> Result<ItemId, Error> {
+    pub fn add(&mut self, item: Item, operation: Operation) -> Result<ItemId, Error> {
         match self.ids.entry(item) {
             Entry::Occupied(known) => Ok(*known.get()),
             Entry::Vacant(new) => {
                 self.solver.budget.add_item()?;
-                self.items.push((new.key().clone(), rule));
-                Ok(*new.insert(self.items.len() as ItemId - 1))
+                let id = ItemId::new(self.items.len());
+                self.items.push((new.key().clone(), operation));
+                Ok(*new.insert(id))
             }
         }
     }
@@ -78,12 +84,13 @@ impl<'s> Chart<'s> {
     /// Takes the oldest item off the agenda.
     pub fn pop(&mut self) -> Option<(ItemId, Item)> {
         let (item, _) = self.items.get(self.next)?;
+        let id = ItemId::new(self.next);
         self.next += 1;
-        Some((self.next as ItemId - 1, item.clone()))
+        Some((id, item.clone()))
     }
 
     pub fn item(&self, id: ItemId) -> &Item {
-        &self.items[id as usize].0
+        &self.items[id].0
     }
 
     pub fn completed(&self, predicate: PredicateId, ranges: Ranges) -> Option<ItemId> {
@@ -91,17 +98,20 @@ impl<'s> Chart<'s> {
     }
 
     /// Completes the left side of `instance`, whose right side is completed, and keeps it for the forest.
-    pub fn derive(&mut self, instance: Instance, rule: Operation) -> Result<(), Error> {
+    pub fn derive(&mut self, instance: Instance, operation: Operation) -> Result<(), Error> {
         let head = &self.solver.clause(instance.clause).head;
-        let id = self.add(Item::Completed(head.predicate, instance.ranges(head)), rule)?;
+        let id = self.add(Item::Completed(head.predicate, instance.ranges(head)), operation)?;
         if self.derivations.insert((id, instance)) {
             self.solver.budget.add_instance()?;
         }
         Ok(())
     }
 
-    /// The same for each instantiation of `clause` that satisfies `zone`.
-    pub fn derive_all(&mut self, clause: ClauseId, zone: &Zone, rule: Operation) -> Result<(), Error> {
-        self.solver.instances(clause, zone)?.into_iter().try_for_each(|instance| self.derive(instance, rule))
+    /// The same for each instantiation of `clause` that satisfies `constraints`.
+    pub fn derive_all(&mut self, clause: ClauseId, constraints: &Dbm, operation: Operation) -> Result<(), Error> {
+        for instance in self.solver.instances(clause, constraints)? {
+            self.derive(instance, operation)?;
+        }
+        Ok(())
     }
 }

@@ -9,11 +9,12 @@ use super::solver::{Ranges, points};
 use crate::error::Error;
 
 pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
-    let (solver, mut completer) = (chart.solver, Completer::default());
+    let solver = chart.solver;
+    let mut completer = Completer::default();
     scan(chart)?;
     for (clause, _) in (0..).zip(&solver.grammar.clauses).filter(|(_, clause)| !clause.body.is_empty()) {
-        if let Some(zone) = solver.zone(clause).cloned() {
-            chart.add(Item::Active(Active { clause, dot: 0, zone }), Operation::Initialize)?;
+        if let Some(constraints) = solver.constraints(clause).cloned() {
+            chart.add(Item::Active(Active { clause, dot: 0, constraints }), Operation::Initialize)?;
         }
     }
     while let Some((id, item)) = chart.pop() {
@@ -36,9 +37,9 @@ pub struct Completer {
 impl Completer {
     pub fn active(&mut self, chart: &mut Chart, id: ItemId, active: &Active) -> Result<(), Error> {
         let Some(call) = chart.solver.clause(active.clause).body.get(active.dot) else {
-            return chart.derive_all(active.clause, &active.zone, Operation::Convert(id));
+            return chart.derive_all(active.clause, &active.constraints, Operation::Convert(id));
         };
-        let pattern = Pattern::new(call.predicate, &active.zone, &points(call));
+        let pattern = Pattern::new(call.predicate, &active.constraints, &points(call));
         self.waiting.insert(&pattern, id);
         self.facts.matching(&pattern).iter().try_for_each(|(completed, ranges)| complete(chart, id, *completed, ranges))
     }
@@ -58,11 +59,14 @@ impl Completer {
 
 /// Moves the dot over a completed item, if its `ranges` satisfy the constraints.
 fn complete(chart: &mut Chart, active: ItemId, completed: ItemId, ranges: &Ranges) -> Result<(), Error> {
-    let &Item::Active(Active { clause, dot, ref zone }) = chart.item(active) else {
+    let &Item::Active(Active { clause, dot, ref constraints }) = chart.item(active) else {
         unreachable!("only active items wait")
     };
-    if let Some(zone) = chart.solver.bind(clause, zone, &chart.solver.clause(clause).body[dot], ranges)? {
-        chart.add(Item::Active(Active { clause, dot: dot + 1, zone }), Operation::Complete(Some(active), completed))?;
+    if let Some(constraints) = chart.solver.bind(clause, constraints, &chart.solver.clause(clause).body[dot], ranges)? {
+        chart.add(
+            Item::Active(Active { clause, dot: dot + 1, constraints }),
+            Operation::Complete(Some(active), completed),
+        )?;
     }
     Ok(())
 }

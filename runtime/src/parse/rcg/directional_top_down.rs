@@ -8,7 +8,9 @@ use super::chart::{Chart, Item, Operation};
 use crate::error::Error;
 
 pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
-    let (solver, mut waiting) = (chart.solver, FxHashMap::<_, Vec<_>>::default());
+    let solver = chart.solver;
+    // For each predicate and its ranges: the items whose dot is before it, each with the item that moving it gives.
+    let mut waiting = FxHashMap::<_, Vec<_>>::default();
     chart.add(Item::Expected(START, solver.whole()), Operation::Initialize)?;
     while let Some((id, item)) = chart.pop() {
         match item {
@@ -29,8 +31,9 @@ pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
                     chart.derive(instance, Operation::Convert(id))?;
                     continue;
                 };
-                // Predict-pred; then complete, now or when the predicate is.
-                let (ranges, moved) = (instance.ranges(call), Item::Instantiated(instance, dot + 1));
+                // Predict-pred; then complete, now or once the predicate is completed.
+                let ranges = instance.ranges(call);
+                let moved = Item::Instantiated(instance, dot + 1);
                 chart.add(Item::Expected(call.predicate, ranges.clone()), Operation::PredictPred(id))?;
                 if let Some(completed) = chart.completed(call.predicate, ranges.clone()) {
                     chart.add(moved, Operation::Complete(Some(id), completed))?;

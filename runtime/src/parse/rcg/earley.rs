@@ -7,18 +7,19 @@
 use grammarc_formats::clauses::{PredicateId, START};
 
 use super::chart::{Active, Chart, Item, ItemId, Operation};
+use super::dbm::{Dbm, Point};
 use super::directional_cyk::Completer;
 use super::index::{Pattern, Patterns};
-use super::solver::points;
-use super::zone::{Point, Zone};
+use super::solver::{Solver, points};
 use crate::error::Error;
 
 /// How many predictions a new one is compared with. To miss a more general one only costs items.
 const MAX_COMPARISONS: usize = 16;
 
 pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
-    let (mut completer, mut predictions) = (Completer::default(), Patterns::default());
-    chart.add(Item::Predicted(START, Zone::exactly(&chart.solver.whole())), Operation::Initialize)?;
+    let mut completer = Completer::default();
+    let mut predictions = Patterns::default();
+    chart.add(Item::Predicted(START, Dbm::exactly(&chart.solver.whole())), Operation::Initialize)?;
     while let Some((id, item)) = chart.pop() {
         match item {
             Item::Predicted(predicate, wanted) => {
@@ -37,13 +38,13 @@ pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
     Ok(())
 }
 
-fn predict_rule_and_scan(chart: &mut Chart, id: ItemId, predicate: PredicateId, wanted: &Zone) -> Result<(), Error> {
+fn predict_rule_and_scan(chart: &mut Chart, id: ItemId, predicate: PredicateId, wanted: &Dbm) -> Result<(), Error> {
     for clause in chart.solver.clauses_of(predicate) {
-        let Some(zone) = chart.solver.expand(clause, wanted)? else { continue };
+        let Some(constraints) = chart.solver.expand(clause, wanted)? else { continue };
         if chart.solver.clause(clause).body.is_empty() {
-            chart.derive_all(clause, &zone, Operation::Scan(Some(id)))?;
+            chart.derive_all(clause, &constraints, Operation::Scan(Some(id)))?;
         } else {
-            chart.add(Item::Active(Active { clause, dot: 0, zone }), Operation::PredictRule(id))?;
+            chart.add(Item::Active(Active { clause, dot: 0, constraints }), Operation::PredictRule(id))?;
         }
     }
     Ok(())
@@ -52,24 +53,35 @@ fn predict_rule_and_scan(chart: &mut Chart, id: ItemId, predicate: PredicateId, 
 fn predict_pred(chart: &mut Chart, predictions: &mut Patterns, id: ItemId, active: &Active) -> Result<(), Error> {
     let solver = chart.solver;
     let Some(call) = solver.clause(active.clause).body.get(active.dot) else { return Ok(()) };
-    let wanted = active.zone.project(&points(call));
-    let mut fitting = solver.clauses_of(call.predicate).filter_map(|clause| solver.expand(clause, &wanted).transpose());
-    if fitting.next().transpose()?.is_some() {
-        let (pattern, next) = (pattern(call.predicate, &wanted), chart.items.len() as ItemId);
-        if chart.add(Item::Predicted(call.predicate, wanted), Operation::PredictPred(id))? == next {
-            predictions.insert(&pattern, next);
-        }
+    let wanted = active.constraints.project(&points(call));
+    if !some_clause_fits(solver, call.predicate, &wanted)? {
+        return Ok(());
+    }
+    let pattern = pattern(call.predicate, &wanted);
+    let known_items = chart.items.len();
+    let prediction = chart.add(Item::Predicted(call.predicate, wanted), Operation::PredictPred(id))?;
+    if chart.items.len() > known_items {
+        predictions.insert(&pattern, prediction);
     }
     Ok(())
 }
 
-/// Whether another prediction asks for all that item `id` does, and so for more.
-fn is_included(chart: &Chart, predictions: &Patterns, id: ItemId, predicate: PredicateId, wanted: &Zone) -> bool {
-    let pattern = pattern(predicate, wanted);
-    let mut others = predictions.covering(&pattern).filter(|&other| other != id).take(MAX_COMPARISONS);
-    others.any(|other| matches!(chart.item(other), Item::Predicted(_, zone) if zone.includes(wanted)))
+fn some_clause_fits(solver: &Solver, predicate: PredicateId, wanted: &Dbm) -> Result<bool, Error> {
+    for clause in solver.clauses_of(predicate) {
+        if solver.expand(clause, wanted)?.is_some() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
-fn pattern(predicate: PredicateId, wanted: &Zone) -> Pattern {
+/// Whether another prediction asks for all that item `id` does, and so for more.
+fn is_included(chart: &Chart, predictions: &Patterns, id: ItemId, predicate: PredicateId, wanted: &Dbm) -> bool {
+    let pattern = pattern(predicate, wanted);
+    let mut others = predictions.covering(&pattern).filter(|&other| other != id).take(MAX_COMPARISONS);
+    others.any(|other| matches!(chart.item(other), Item::Predicted(_, constraints) if constraints.includes(wanted)))
+}
+
+fn pattern(predicate: PredicateId, wanted: &Dbm) -> Pattern {
     Pattern::new(predicate, wanted, &Vec::from_iter((0..wanted.unknowns()).map(Point::nth)))
 }

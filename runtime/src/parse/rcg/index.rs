@@ -1,6 +1,6 @@
 //! Finds the items that may meet, by the boundaries that are already fixed.
 //!
-//! An index only sifts: whoever asks still checks the constraints of what it gives.
+//! An index may give too much: whoever asks still checks the constraints of what it gives.
 
 use std::hash::{Hash, Hasher};
 
@@ -8,26 +8,39 @@ use grammarc_formats::clauses::PredicateId;
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::chart::ItemId;
+use super::dbm::{Dbm, Point, Position};
 use super::solver::Ranges;
-use super::zone::{Point, Position, Zone};
 
 /// A bit for each of the first 64 boundaries of a predicate.
 type Mask = u64;
-/// The last part is a hash of the positions in the mask.
-type Key = (PredicateId, Mask, u64);
+
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    predicate: PredicateId,
+    mask: Mask,
+    /// Of the positions in the mask. A collision only adds candidates.
+    hash: u64,
+}
 
 /// A predicate, some of whose boundaries are fixed.
 pub struct Pattern {
     predicate: PredicateId,
+    /// The boundaries that are fixed.
     mask: Mask,
+    /// Only those in the mask count.
     positions: Ranges,
 }
 
 impl Pattern {
-    /// `points` are the boundaries of the predicate in `zone`.
-    pub fn new(predicate: PredicateId, zone: &Zone, points: &[Point]) -> Self {
-        let bits = (0..Mask::BITS).zip(points).map(|(bit, &point)| Mask::from(zone.fixed(point).is_some()) << bit);
-        Self { predicate, mask: bits.sum(), positions: points.iter().map(|&point| zone.range(point).0).collect() }
+    /// `points` are the boundaries of the predicate in `constraints`.
+    pub fn new(predicate: PredicateId, constraints: &Dbm, points: &[Point]) -> Self {
+        let mut mask = 0;
+        for (bit, &point) in (0..Mask::BITS).zip(points) {
+            if constraints.fixed(point).is_some() {
+                mask |= 1 << bit;
+            }
+        }
+        Self { predicate, mask, positions: points.iter().map(|&point| constraints.least(point)).collect() }
     }
 
     pub fn exact(predicate: PredicateId, ranges: &Ranges) -> Self {
@@ -41,8 +54,12 @@ impl Pattern {
 
 fn key(predicate: PredicateId, mask: Mask, positions: &[Position]) -> Key {
     let mut hasher = FxHasher::default();
-    (0..Mask::BITS).zip(positions).filter(|(bit, _)| mask >> bit & 1 == 1).for_each(|(_, at)| at.hash(&mut hasher));
-    (predicate, mask, hasher.finish())
+    for (bit, at) in (0..Mask::BITS).zip(positions) {
+        if mask & (1 << bit) != 0 {
+            at.hash(&mut hasher);
+        }
+    }
+    Key { predicate, mask, hash: hasher.finish() }
 }
 
 /// Items filed under patterns.
@@ -85,10 +102,11 @@ impl Facts {
     pub fn matching(&mut self, pattern: &Pattern) -> &[(ItemId, Ranges)] {
         let &Pattern { predicate, mask, .. } = pattern;
         let Some(all) = self.all.get(&predicate) else { return &[] };
-        let filed = std::mem::replace(self.filed.entry((predicate, mask)).or_default(), all.len());
-        for fact in &all[filed..] {
-            self.items.entry(key(predicate, mask, &fact.1)).or_default().push(fact.clone());
+        let filed = self.filed.entry((predicate, mask)).or_default();
+        for (item, ranges) in &all[*filed..] {
+            self.items.entry(key(predicate, mask, ranges)).or_default().push((*item, ranges.clone()));
         }
+        *filed = all.len();
         self.items.get(&pattern.key(mask)).map_or(&[], Vec::as_slice)
     }
 }

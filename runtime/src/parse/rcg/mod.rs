@@ -7,25 +7,25 @@
 mod budget;
 mod chart;
 mod cyk;
+mod dbm;
 mod directional_cyk;
 mod directional_top_down;
 mod earley;
-mod harvest;
+mod extraction;
 mod index;
+mod segmentation;
 mod solver;
 mod top_down;
 mod trace;
-mod words;
-mod zone;
 
 use grammarc_formats::clauses::{Clauses, START};
 use grammarc_formats::network::{Arc, Input, Network};
 
 use self::budget::Budget;
 use self::chart::Chart;
-use self::harvest::Harvest;
+use self::extraction::Extractor;
+use self::segmentation::Segmentations;
 use self::solver::Solver;
-use self::words::Cuts;
 use super::failure::Failure;
 use super::forest::Builder;
 use super::sentence::Sentence;
@@ -36,6 +36,7 @@ use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
 use crate::options::{Algorithm, Parsing};
 
+/// The parser of a range concatenation grammar.
 pub struct Deduction<'m> {
     grammar: Clauses,
     /// The arc of each label.
@@ -81,17 +82,21 @@ impl<'m> Deduction<'m> {
     }
 
     fn analyse(&mut self, sentence: &mut Sentence<'_, 'm>, budget: &Budget, log: &mut Log) -> Result<Outcome, Error> {
-        let mut cuts = Cuts::new(sentence, &mut self.classes)?;
-        let (mut forest, mut tops) = (Builder::default(), Vec::new());
-        while let Some(words) = cuts.next_path() {
+        let mut segmentations = Segmentations::new(sentence, &mut self.classes)?;
+        let mut forest = Builder::default();
+        let mut tops = Vec::new();
+        while let Some(words) = segmentations.next_path() {
             budget.add_steps(self.grammar.clauses.len() * words.len())?;
             let solver = Solver::new(&self.grammar, &self.terminals, words, budget);
             let mut chart = Chart::new(&solver);
             let filled = (self.deduce)(&mut chart);
-            log.trace.iter_mut().for_each(|out| trace::write(&chart, self.predicts, out));
+            // A chart that passed its limit is traced too, to show what grew.
+            if let Some(out) = &mut log.trace {
+                trace::write(&chart, self.predicts, out);
+            }
             filled?;
             if let Some(goal) = chart.completed(START, solver.whole()) {
-                tops.push(Harvest::new(&chart, sentence, &mut self.classes, &mut forest).run(goal)?);
+                tops.push(Extractor::new(&chart, sentence, &mut self.classes, &mut forest).run(goal)?);
             }
         }
         if tops.is_empty() {

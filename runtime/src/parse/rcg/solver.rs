@@ -7,8 +7,8 @@ use grammarc_formats::clauses::{Boundary, Call, Clause, ClauseId, Clauses, Predi
 use grammarc_formats::network::Arc;
 
 use super::budget::Budget;
-use super::words::Word;
-use super::zone::{Point, Position, Zone};
+use super::dbm::{Dbm, Point, Position};
+use super::segmentation::Segment;
 use crate::error::Error;
 
 /// A range vector φ: the start and the end of each argument.
@@ -41,7 +41,7 @@ fn boundaries(call: &Call) -> impl Iterator<Item = Boundary> {
     call.arguments.iter().flat_map(|argument| [argument.span.start, argument.span.end])
 }
 
-/// The start and the end of each argument, in the zone of its clause.
+/// The start and the end of each argument, in the constraints of its clause.
 pub fn points(call: &Call) -> Vec<Point> {
     boundaries(call).map(Point::from).collect()
 }
@@ -50,17 +50,18 @@ pub struct Solver<'s> {
     pub grammar: &'s Clauses,
     /// The arc of each label.
     pub terminals: &'s [&'s Arc],
-    pub words: &'s [Word],
+    pub words: &'s [Segment],
     pub budget: &'s Budget,
-    zones: Vec<OnceCell<Option<Zone>>>,
+    /// For each clause, its own constraints, once they are asked for.
+    constraints: Vec<OnceCell<Option<Dbm>>>,
 }
 
 impl<'s> Solver<'s> {
-    pub fn new(grammar: &'s Clauses, terminals: &'s [&'s Arc], words: &'s [Word], budget: &'s Budget) -> Self {
-        Self { grammar, terminals, words, budget, zones: vec![OnceCell::new(); grammar.clauses.len()] }
+    pub fn new(grammar: &'s Clauses, terminals: &'s [&'s Arc], words: &'s [Segment], budget: &'s Budget) -> Self {
+        Self { grammar, terminals, words, budget, constraints: vec![OnceCell::new(); grammar.clauses.len()] }
     }
 
-    /// (⟨0, n⟩).
+    /// The range vector of the whole sentence, (⟨0, n⟩).
     pub fn whole(&self) -> Ranges {
         [0, self.words.len() as Position].into()
     }
@@ -74,61 +75,88 @@ impl<'s> Solver<'s> {
     }
 
     /// The constraints of a clause by itself, if they can be satisfied.
-    pub fn zone(&self, id: ClauseId) -> Option<&Zone> {
+    pub fn constraints(&self, id: ClauseId) -> Option<&Dbm> {
         let clause = self.clause(id);
         let occurs = |terminal| (0..self.words.len()).any(|at| self.reads(terminal, at as Position));
         let solve = || {
-            clause.terminals.iter().all(occurs).then_some(())?;
-            self.narrow(clause, Zone::of_clause(clause, self.words.len() as Position)?)
+            if !clause.terminals.iter().all(occurs) {
+                return None;
+            }
+            self.narrow(clause, Dbm::of_clause(clause, self.words.len() as Position)?)
         };
-        self.zones[id as usize].get_or_init(solve).as_ref()
+        self.constraints[id as usize].get_or_init(solve).as_ref()
     }
 
     /// The constraints of a clause whose left side must satisfy `wanted`.
-    pub fn expand(&self, id: ClauseId, wanted: &Zone) -> Result<Option<Zone>, Error> {
-        let (clause, Some(mut zone)) = (self.clause(id), self.zone(id).cloned()) else { return Ok(None) };
-        self.budget.add_steps(zone.size().div_ceil(4))?;
-        Ok(zone.impose(&points(&clause.head), wanted).and_then(|()| self.narrow(clause, zone)))
+    pub fn expand(&self, id: ClauseId, wanted: &Dbm) -> Result<Option<Dbm>, Error> {
+        let Some(mut constraints) = self.constraints(id).cloned() else { return Ok(None) };
+        self.pay_for_copy(&constraints)?;
+        let clause = self.clause(id);
+        if constraints.impose(&points(&clause.head), wanted).is_none() {
+            return Ok(None);
+        }
+        Ok(self.narrow(clause, constraints))
     }
 
-    /// The constraints `zone` of a clause, once its predicate `call` has these `ranges`.
-    pub fn bind(&self, id: ClauseId, zone: &Zone, call: &Call, ranges: &[Position]) -> Result<Option<Zone>, Error> {
-        self.budget.add_steps(zone.size().div_ceil(4))?;
-        let mut zone = zone.clone();
-        let bound = boundaries(call).zip(ranges).try_for_each(|(boundary, &at)| zone.confine(boundary.into(), at, at));
-        Ok(bound.and_then(|()| self.narrow(self.clause(id), zone)))
+    /// The `constraints` of a clause, once its predicate `call` has these `ranges`.
+    pub fn bind(
+        &self,
+        id: ClauseId,
+        constraints: &Dbm,
+        call: &Call,
+        ranges: &[Position],
+    ) -> Result<Option<Dbm>, Error> {
+        self.pay_for_copy(constraints)?;
+        let mut constraints = constraints.clone();
+        for (boundary, &at) in boundaries(call).zip(ranges) {
+            if constraints.confine(boundary.into(), at, at).is_none() {
+                return Ok(None);
+            }
+        }
+        Ok(self.narrow(self.clause(id), constraints))
+    }
+
+    fn pay_for_copy(&self, constraints: &Dbm) -> Result<(), Error> {
+        const BOUNDS_PER_STEP: usize = 4;
+        self.budget.add_steps(constraints.size().div_ceil(BOUNDS_PER_STEP))
     }
 
     /// The instantiations of a clause that give its left side these `ranges`.
     pub fn instances_over(&self, id: ClauseId, ranges: &[Position]) -> Result<Vec<Instance>, Error> {
-        let Some(zone) = self.zone(id) else { return Ok(Vec::new()) };
-        self.bind(id, zone, &self.clause(id).head, ranges)?.map_or(Ok(Vec::new()), |zone| self.instances(id, &zone))
+        let Some(constraints) = self.constraints(id) else { return Ok(Vec::new()) };
+        match self.bind(id, constraints, &self.clause(id).head, ranges)? {
+            Some(bound) => self.instances(id, &bound),
+            None => Ok(Vec::new()),
+        }
     }
 
-    /// The instantiations of a clause that satisfy `zone`.
-    pub fn instances(&self, id: ClauseId, zone: &Zone) -> Result<Vec<Instance>, Error> {
-        let (terminals, mut found) = (&self.clause(id).terminals, Vec::new());
-        let (mut chosen, mut open) = (Vec::new(), Vec::new());
+    /// The instantiations of a clause that satisfy `constraints`.
+    pub fn instances(&self, id: ClauseId, constraints: &Dbm) -> Result<Vec<Instance>, Error> {
+        let terminals = &self.clause(id).terminals;
+        let mut found = Vec::new();
+        // A search with backtracking. For each class so far: its position, and those that it has yet to try.
+        let mut chosen = Vec::new();
+        let mut untried = Vec::new();
         loop {
-            if chosen.len() == zone.unknowns() {
+            if chosen.len() == constraints.unknowns() {
                 found.push(Instance { clause: id, positions: chosen.as_slice().into() });
                 self.budget.hold_instances(found.len())?;
             } else {
-                let (least, greatest) = zone.choices(&chosen);
-                self.budget.add_steps((least..=greatest).count())?;
-                open.push(least..=greatest);
+                let choices = constraints.choices(&chosen);
+                self.budget.add_steps(choices.clone().count())?;
+                untried.push(choices);
             }
             // The last class that has a position left takes it.
             loop {
-                let Some(class) = open.len().checked_sub(1) else { return Ok(found) };
+                let Some(class) = untried.len().checked_sub(1) else { return Ok(found) };
                 chosen.truncate(class);
                 let own = || terminals.iter().filter(|terminal| terminal.start.class as usize == class);
                 let fits = |at: &Position| own().all(|it| self.reads(it, at + it.start.offset as Position));
-                if let Some(at) = open[class].find(fits) {
+                if let Some(at) = untried[class].find(fits) {
                     chosen.push(at);
                     break;
                 }
-                open.pop();
+                untried.pop();
             }
         }
     }
@@ -138,18 +166,21 @@ impl<'s> Solver<'s> {
     }
 
     /// Moves the bounds of each terminal inwards until both are at words that it reads.
-    fn narrow(&self, clause: &Clause, mut zone: Zone) -> Option<Zone> {
+    fn narrow(&self, clause: &Clause, mut constraints: Dbm) -> Option<Dbm> {
         let mut moved = true;
-        while std::mem::take(&mut moved) {
+        while moved {
+            moved = false;
             for terminal in &clause.terminals {
-                let (least, greatest) = zone.range(terminal.start.into());
+                let start = Point::from(terminal.start);
+                let least = constraints.least(start);
+                let greatest = constraints.greatest(start);
                 let mut places = (least..=greatest).filter(|&at| self.reads(terminal, at));
                 let first = places.next()?;
                 let last = places.next_back().unwrap_or(first);
                 moved |= (first, last) != (least, greatest);
-                zone.confine(terminal.start.into(), first, last)?;
+                constraints.confine(start, first, last)?;
             }
         }
-        Some(zone)
+        Some(constraints)
     }
 }

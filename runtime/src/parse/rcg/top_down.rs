@@ -16,7 +16,9 @@ struct Pending {
 }
 
 pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
-    let (solver, mut pending) = (chart.solver, Vec::new());
+    let solver = chart.solver;
+    let mut pending = Vec::new();
+    // For each predicate and its ranges, the indexes in `pending` of the completions that lack it.
     let mut waiting = FxHashMap::<_, Vec<usize>>::default();
     chart.add(Item::Expected(START, solver.whole()), Operation::Initialize)?;
     while let Some((id, item)) = chart.pop() {
@@ -25,12 +27,13 @@ pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
                 for clause in solver.clauses_of(predicate) {
                     for instance in solver.instances_over(clause, &ranges)? {
                         // Predict.
-                        let (mut missing, mut rule) = (0, Operation::Scan(Some(id)));
+                        let mut missing = 0;
+                        let mut operation = Operation::Scan(Some(id));
                         for call in &solver.clause(clause).body {
                             let ranges = instance.ranges(call);
                             chart.add(Item::Expected(call.predicate, ranges.clone()), Operation::Predict(id))?;
                             if let Some(completed) = chart.completed(call.predicate, ranges.clone()) {
-                                rule = Operation::Complete(Some(id), completed);
+                                operation = Operation::Complete(Some(id), completed);
                             } else {
                                 waiting.entry((call.predicate, ranges)).or_default().push(pending.len());
                                 missing += 1;
@@ -38,7 +41,7 @@ pub fn deduce(chart: &mut Chart) -> Result<(), Error> {
                         }
                         if missing == 0 {
                             // Scan, or complete with items that are all there.
-                            chart.derive(instance, rule)?;
+                            chart.derive(instance, operation)?;
                         } else {
                             solver.budget.add_instance()?;
                             pending.push(Pending { predicted: id, instance, missing });

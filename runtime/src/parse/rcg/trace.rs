@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use grammarc_formats::clauses::{Boundary, Call, Clause, Symbol};
 
-use super::chart::{Active, Chart, Item, Operation};
+use super::chart::{Active, Chart, Item, ItemId, Operation};
+use super::dbm::{Dbm, Point, Position};
 use super::solver::Solver;
-use super::zone::{Point, Position, Zone};
 
 /// If the algorithm `predicts`, completed items get a `c` to tell them from the others.
 pub fn write(chart: &Chart, predicts: bool, out: &mut String) {
@@ -16,16 +16,18 @@ pub fn write(chart: &Chart, predicts: bool, out: &mut String) {
 }
 
 fn operation(rule: Operation) -> String {
+    // Lines count from 1.
+    let number = |item: ItemId| item.index() + 1;
     match rule {
         Operation::Initialize => "initialize".into(),
-        Operation::Predict(from) => format!("predict from {}", from + 1),
-        Operation::PredictRule(from) => format!("predict-rule from {}", from + 1),
-        Operation::PredictPred(from) => format!("predict-pred from {}", from + 1),
+        Operation::Predict(from) => format!("predict from {}", number(from)),
+        Operation::PredictRule(from) => format!("predict-rule from {}", number(from)),
+        Operation::PredictPred(from) => format!("predict-pred from {}", number(from)),
         Operation::Scan(None) => "scan".into(),
-        Operation::Scan(Some(from)) => format!("scan {}", from + 1),
-        Operation::Complete(None, with) => format!("complete with {}", with + 1),
-        Operation::Complete(Some(item), with) => format!("complete {} with {}", item + 1, with + 1),
-        Operation::Convert(from) => format!("convert {}", from + 1),
+        Operation::Scan(Some(from)) => format!("scan {}", number(from)),
+        Operation::Complete(None, with) => format!("complete with {}", number(with)),
+        Operation::Complete(Some(item), with) => format!("complete {} with {}", number(item), number(with)),
+        Operation::Convert(from) => format!("convert {}", number(from)),
     }
 }
 
@@ -37,19 +39,20 @@ fn spell(item: &Item, predicts: bool, solver: &Solver) -> String {
         Item::Completed(predicate, ranges) => {
             format!("{}, {}{}", name(predicate), vector(ranges), if predicts { ", c" } else { "" })
         }
-        Item::Predicted(predicate, zone) => {
-            let names = Vec::from_iter((1..=zone.unknowns()).map(|rank| format!("r{rank}")));
+        Item::Predicted(predicate, constraints) => {
+            let names = Vec::from_iter((1..=constraints.unknowns()).map(|rank| format!("r{rank}")));
             let named = Vec::from_iter(names.iter().cloned().zip((0..).map(Point::nth)));
-            format!("{}, {}, {}, p", name(predicate), vector(&names), constraints(zone, &named, n))
+            format!("{}, {}, {}, p", name(predicate), vector(&names), spell_constraints(constraints, &named, n))
         }
         Item::Instantiated(instance, dot) => {
-            let (clause, zone) = (solver.clause(instance.clause), Zone::exactly(instance.positions()));
-            let positions = Vec::from_iter(boundaries(clause).into_iter().map(|(_, point)| zone.range(point).0));
+            let clause = solver.clause(instance.clause);
+            let constraints = Dbm::exactly(instance.positions());
+            let positions = Vec::from_iter(boundaries(clause).into_iter().map(|(_, point)| constraints.least(point)));
             format!("{}, {}", dotted(clause, *dot, solver), vector(&positions))
         }
-        Item::Active(Active { clause, dot, zone }) => {
+        Item::Active(Active { clause, dot, constraints }) => {
             let clause = solver.clause(*clause);
-            format!("{}, {}", dotted(clause, *dot, solver), constraints(zone, &boundaries(clause), n))
+            format!("{}, {}", dotted(clause, *dot, solver), spell_constraints(constraints, &boundaries(clause), n))
         }
     }
 }
@@ -81,11 +84,17 @@ fn dotted(clause: &Clause, dot: usize, solver: &Solver) -> String {
 
 /// Both ends of each variable, terminal and empty argument, in the order of the clause.
 fn boundaries(clause: &Clause) -> Vec<(String, Point)> {
-    let (mut ranges, mut seen, mut empty) = (Vec::new(), Vec::new(), 0);
+    let mut points = Vec::new();
+    let mut add_range = |name: String, start: Boundary, end: Boundary| {
+        points.push((format!("{name}.l"), start.into()));
+        points.push((format!("{name}.r"), end.into()));
+    };
+    let mut seen = Vec::new();
+    let mut empty = 0;
     for argument in clause.calls().flat_map(|call| &call.arguments) {
         if argument.symbols.is_empty() {
             empty += 1;
-            ranges.push((format!("ε{empty}"), argument.span.start, argument.span.end));
+            add_range(format!("ε{empty}"), argument.span.start, argument.span.end);
         }
         for &own in &argument.symbols {
             let (start, end) = match own {
@@ -100,43 +109,49 @@ fn boundaries(clause: &Clause) -> Vec<(String, Point)> {
                 }
             };
             seen.push(own);
-            ranges.push((symbol(clause, own), start, end));
+            add_range(symbol(clause, own), start, end);
         }
     }
-    let ends =
-        |(name, l, r): (String, Boundary, Boundary)| [(format!("{name}.l"), l.into()), (format!("{name}.r"), r.into())];
-    ranges.into_iter().flat_map(ends).collect()
+    points
 }
 
 /// Equations first; then the inequalities that no others imply, but for `0 ≤ r` and `r ≤ n`.
-fn constraints(zone: &Zone, named: &[(String, Point)], n: Position) -> String {
+fn spell_constraints(constraints: &Dbm, named: &[(String, Point)], n: Position) -> String {
     let relation = |a: &str, gap: i32, sign: &str, b: &str| match gap {
         0 => format!("{a} {sign} {b}"),
         1.. => format!("{a} + {gap} {sign} {b}"),
         _ => format!("{a} {sign} {b} + {}", -gap),
     };
-    let (mut parts, mut free) = (Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    // The points that no equation settles. The origin has no name.
+    let mut free = vec![(None, Point::ORIGIN)];
     for (rank, (name, point)) in named.iter().enumerate() {
-        let tied = named[..rank].iter().rfind(|(_, other)| zone.most(*other, *point) == -zone.most(*point, *other));
-        match (zone.fixed(*point), tied) {
+        // The last earlier point at a constant distance.
+        let tied = named[..rank].iter().rfind(|(_, other)| {
+            constraints.max_difference(*other, *point) == -constraints.max_difference(*point, *other)
+        });
+        match (constraints.fixed(*point), tied) {
             (Some(at), _) => parts.push(format!("{at} = {name}")),
-            (None, Some((other, from))) => parts.push(relation(other, zone.most(*from, *point), "=", name)),
+            (None, Some((other, from))) => {
+                parts.push(relation(other, constraints.max_difference(*from, *point), "=", name))
+            }
             (None, None) => free.push((Some(name), *point)),
         }
     }
-    free.insert(0, (None, Point::ORIGIN));
     for &(low, a) in &free {
         for &(high, b) in free.iter().filter(|(high, _)| *high != low) {
-            let (gap, mut others) = (-zone.most(b, a), free.iter().filter(|(via, _)| ![low, high].contains(via)));
-            if others.any(|&(_, via)| zone.most(b, via) + zone.most(via, a) == -gap) {
+            let gap = -constraints.max_difference(b, a);
+            // Two inequalities through a third point may imply this one.
+            let mut others = free.iter().filter(|(via, _)| ![low, high].contains(via));
+            if others.any(|&(_, via)| constraints.max_difference(b, via) + constraints.max_difference(via, a) == -gap) {
                 continue;
             }
-            parts.extend(match (low, high) {
-                (Some(low), Some(high)) => Some(relation(low, gap, "≤", high)),
-                (None, Some(high)) if gap > 0 => Some(format!("{gap} ≤ {high}")),
-                (Some(low), None) if -gap < n => Some(format!("{low} ≤ {}", -gap)),
-                _ => None,
-            });
+            match (low, high) {
+                (Some(low), Some(high)) => parts.push(relation(low, gap, "≤", high)),
+                (None, Some(high)) if gap > 0 => parts.push(format!("{gap} ≤ {high}")),
+                (Some(low), None) if -gap < n => parts.push(format!("{low} ≤ {}", -gap)),
+                _ => {}
+            }
         }
     }
     format!("{{{}}}", parts.join(", "))

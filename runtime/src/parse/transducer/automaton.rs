@@ -7,18 +7,32 @@ use grammarc_formats::transduction::Bracket;
 
 use crate::error::Error;
 use crate::util::bits::Bits;
+use crate::util::id::define_id;
 use crate::util::interner::Interner;
 
 /// The most transitions that one round may make, and that the automata of one sentence may have together.
 const MAX_TRANSITIONS: usize = 1 << 22;
 
-pub type State = u32;
-/// Of a bracket or an atom. The name of a graph has the number of that graph.
-pub type Name = u32;
-pub type WordId = u32;
+define_id! {
+    /// A state of the [`Store`], which also stands for the automaton that starts there.
+    pub struct State;
+}
 
-/// The one final state, which has no transition.
-pub const FINAL: State = 0;
+define_id! {
+    /// The name of a bracket or an atom. That of a graph has the number of the graph.
+    pub struct Name;
+}
+
+define_id! {
+    /// A word of the sentence, with the readings that are left to it.
+    pub struct WordId;
+}
+
+/// The one final state. It has no transition, so it is the empty slice of the store.
+pub const FINAL: State = State(0);
+
+/// The name of the main graph, `S`.
+pub const START_CATEGORY: Name = Name(0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Symbol {
@@ -59,6 +73,7 @@ pub fn check_size(transitions: usize) -> Result<(), Error> {
     Ok(())
 }
 
+/// The states of all the automata of one sentence. Each is known by its transitions.
 pub struct Store {
     states: Interner<Transition>,
     size: usize,
@@ -70,13 +85,14 @@ impl Store {
     }
 
     pub fn transitions(&self, state: State) -> &[Transition] {
-        self.states.get(state)
+        self.states.get(state.0)
     }
 
     /// The state with these transitions, which are sorted; `None` if there are none.
     pub fn state(&mut self, transitions: &[Transition]) -> Option<State> {
+        debug_assert!(transitions.is_sorted());
         let known = self.states.len();
-        let state = self.states.intern(transitions);
+        let state = State(self.states.intern(transitions));
         self.size += (self.states.len() - known) * transitions.len();
         (state != FINAL).then_some(state)
     }
@@ -94,12 +110,14 @@ impl Store {
     /// The states of the automaton that starts at `start`, each before those that it leads to.
     pub fn reachable(&self, start: State) -> Vec<State> {
         let mut reached = Bits::default();
-        reached.set(start, true);
+        reached.set(start.0, true);
         let mut states = Vec::new();
-        for state in (0..=start).rev() {
-            if reached.get(state) {
+        for state in (0..=start.0).rev().map(State) {
+            if reached.get(state.0) {
                 states.push(state);
-                self.transitions(state).iter().for_each(|&(_, target)| reached.set(target, true));
+                for &(_, target) in self.transitions(state) {
+                    reached.set(target.0, true);
+                }
             }
         }
         states

@@ -13,7 +13,7 @@ use crate::error::Error;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Action {
     Nothing,
-    Call(GraphId),
+    Call(Name),
     Step(Step<Symbol>),
 }
 
@@ -31,7 +31,8 @@ impl<'m> Rules<'m> {
     pub fn new(network: Network<'m>) -> Result<Self, Error> {
         let names: Vec<String> =
             (0..network.graphs().len() as GraphId).map(|id| network.graph_name(id).into()).collect();
-        let numbers = names.iter().cloned().zip(0..).collect();
+        let numbers = names.iter().cloned().zip((0..).map(Name)).collect();
+        // The operator and the actions need names to be numbered, so they are filled in afterwards.
         let mut rules = Self { network, operator: Symbol::End, actions: Vec::new(), names, numbers };
         rules.operator = Symbol::Open(Bracket::Marker, rules.number(OPERATOR));
         for output in 0..rules.network.output_count() as u32 {
@@ -48,7 +49,7 @@ impl<'m> Rules<'m> {
     fn number(&mut self, name: &str) -> Name {
         *self.numbers.entry(name.into()).or_insert_with(|| {
             self.names.push(name.into());
-            self.names.len() as Name - 1
+            Name::new(self.names.len() - 1)
         })
     }
 
@@ -61,16 +62,16 @@ impl<'m> Rules<'m> {
     }
 
     pub fn name(&self, name: Name) -> &str {
-        &self.names[name as usize]
+        &self.names[name]
     }
 
     /// Where the rules for a pending bracket start, if it has any.
     pub fn start(&self, name: Name) -> Option<StateId> {
-        self.network.graphs().get(name as usize).map(|graph| graph.start)
+        self.network.graphs().get(name.index()).map(|graph| graph.start)
     }
 
     pub fn action(&self, arc: &Arc) -> Action {
-        if let Input::Call(graph) = arc.input() { Action::Call(graph) } else { self.actions[arc.output as usize] }
+        if let Input::Call(graph) = arc.input() { Action::Call(Name(graph)) } else { self.actions[arc.output as usize] }
     }
 
     /// The arcs of `state` that have no label.
@@ -85,14 +86,15 @@ impl<'m> Rules<'m> {
         arcs
     }
 
-    /// False only if `graph` cannot analyse the empty string.
-    pub fn may_be_empty(&self, graph: GraphId) -> bool {
-        self.network.is_nullable(self.network.graph(graph).start)
+    /// False only if `category` cannot analyse the empty string.
+    pub fn may_be_empty(&self, category: Name) -> bool {
+        self.network.is_nullable(self.network.graph(category.0).start)
     }
 
-    /// False only if `graph` can analyse no words of which the first satisfies just `labels`.
-    pub fn may_start(&self, graph: GraphId, labels: &[u32]) -> bool {
-        let (mut pending, mut seen) = (vec![self.network.graph(graph).start], FxHashSet::default());
+    /// False only if `category` can analyse no words of which the first satisfies just `labels`.
+    pub fn may_start(&self, category: Name, labels: &[u32]) -> bool {
+        let mut pending = vec![self.network.graph(category.0).start];
+        let mut seen = FxHashSet::default();
         while let Some(state) = pending.pop() {
             if !seen.insert(state) {
                 continue;
@@ -103,10 +105,13 @@ impl<'m> Rules<'m> {
             for arc in self.steps(state) {
                 match self.action(arc) {
                     Action::Step(Step::Word | Step::Words | Step::Item | Step::Items) => return true,
+                    // These read a bracket or an atom, and a call puts its brackets round words only.
                     Action::Step(Step::Consume(_) | Step::Keep(_)) => {}
                     Action::Call(callee) => {
-                        pending.push(self.network.graph(callee).start);
-                        pending.extend(self.may_be_empty(callee).then_some(arc.target));
+                        pending.push(self.network.graph(callee.0).start);
+                        if self.may_be_empty(callee) {
+                            pending.push(arc.target);
+                        }
                     }
                     _ => pending.push(arc.target),
                 }

@@ -7,20 +7,20 @@ use rustc_hash::FxHashMap;
 
 use super::automaton::{FINAL, State, Store, Symbol};
 use super::rules::Rules;
-use super::words::Words;
+use super::word_symbols::WordSymbols;
 use crate::parse::forest::brackets;
 use crate::util::escape::dot_string;
 
 /// The most strings that are spelled for one round.
 const MAX_STRINGS: u64 = 20;
 
-pub struct View<'v, 'w, 's, 'm, 'n> {
+pub struct Tracer<'v, 'w, 's, 'm, 'n> {
     pub rules: &'v Rules<'n>,
-    pub words: &'v Words<'w, 's, 'm>,
+    pub words: &'v WordSymbols<'w, 's, 'm>,
     pub store: &'v Store,
 }
 
-impl View<'_, '_, '_, '_, '_> {
+impl Tracer<'_, '_, '_, '_, '_> {
     pub fn strings(&self, round: u32, start: Option<State>, out: &mut String) {
         let states = start.map_or_else(Vec::new, |start| self.store.reachable(start));
         let mut counts = FxHashMap::default();
@@ -31,23 +31,31 @@ impl View<'_, '_, '_, '_, '_> {
         let count = start.map_or(0, |start| counts[&start]);
         let more = if count == u64::MAX { " or more" } else { "" };
         let _ = writeln!(out, "round {round}: {count}{more} {}", if count == 1 { "string" } else { "strings" });
-        for mut rank in 0..count.min(MAX_STRINGS) {
-            let mut state = states[0];
-            out.push(' ');
-            while state != FINAL {
-                for &(symbol, target) in self.store.transitions(state) {
-                    if rank < counts[&target] {
-                        out.extend((symbol != Symbol::End).then_some(' '));
-                        self.spell(symbol, out);
-                        state = target;
-                        break;
-                    }
-                    rank -= counts[&target];
-                }
-            }
-            out.push('\n');
+        for rank in 0..count.min(MAX_STRINGS) {
+            self.nth_string(states[0], rank, &counts, out);
         }
-        out.extend((count > MAX_STRINGS).then_some("  ...\n"));
+        if count > MAX_STRINGS {
+            out.push_str("  ...\n");
+        }
+    }
+
+    /// Writes a line for the string of this `rank` among those of `state`. `counts` tells how many each state has.
+    fn nth_string(&self, mut state: State, mut rank: u64, counts: &FxHashMap<State, u64>, out: &mut String) {
+        out.push(' ');
+        while state != FINAL {
+            for &(symbol, target) in self.store.transitions(state) {
+                if rank < counts[&target] {
+                    if symbol != Symbol::End {
+                        out.push(' ');
+                        self.spell(symbol, out);
+                    }
+                    state = target;
+                    break;
+                }
+                rank -= counts[&target];
+            }
+        }
+        out.push('\n');
     }
 
     pub fn dot(&self, round: u32, start: Option<State>, out: &mut String) {
@@ -55,12 +63,12 @@ impl View<'_, '_, '_, '_, '_> {
         for state in start.map_or_else(Vec::new, |start| self.store.reachable(start)) {
             for &(symbol, target) in self.store.transitions(state) {
                 if symbol == Symbol::End {
-                    let _ = writeln!(out, "  s{state} [shape=doublecircle];");
+                    let _ = writeln!(out, "  s{} [shape=doublecircle];", state.0);
                     continue;
                 }
                 let mut text = String::new();
                 self.spell(symbol, &mut text);
-                let _ = write!(out, "  s{state} -> s{target} [label=");
+                let _ = write!(out, "  s{} -> s{} [label=", state.0, target.0);
                 dot_string(&text, out);
                 out.push_str("];\n");
             }

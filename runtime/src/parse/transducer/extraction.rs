@@ -1,4 +1,4 @@
-//! Reads the fixed point as a forest. The automaton is deterministic, so each string gives one tree.
+//! Forest extraction from the fixed point. The automaton is deterministic, so each string gives one tree.
 
 use std::collections::BTreeMap;
 
@@ -7,20 +7,23 @@ use rustc_hash::FxHashMap;
 
 use super::automaton::{FINAL, State, Store, Symbol, check_size};
 use super::rules::Rules;
-use super::words::Words;
+use super::word_symbols::WordSymbols;
 use crate::error::Error;
 use crate::parse::forest::{Builder, Forest, Label, NodeId};
 
 /// `None` if every string still has a pending bracket or a hole.
-pub fn forest(start: State, rules: &Rules, words: &Words, store: &Store) -> Result<Option<Forest>, Error> {
+pub fn forest(start: State, rules: &Rules, words: &WordSymbols, store: &Store) -> Result<Option<Forest>, Error> {
     let states = store.reachable(start);
     let positions = positions(&states, words, store);
-    let (mut forest, mut size) = (Builder::default(), 0);
+    let mut forest = Builder::default();
+    let mut size = 0;
     // For a state, those that follow the closing of its innermost bracket; and for each, the node of all ways there.
     let mut exits = FxHashMap::<State, Vec<(State, NodeId)>>::default();
     for &state in states.iter().rev() {
+        // For each exit, the alternatives of its node.
         let mut ways = BTreeMap::<State, Vec<Vec<NodeId>>>::new();
         for &(symbol, target) in store.transitions(state) {
+            // The items that start with this symbol, each after the state that follows it.
             let items = match symbol {
                 Symbol::Close(..) | Symbol::End => {
                     ways.entry(target).or_default().push(Vec::new());
@@ -44,23 +47,28 @@ pub fn forest(start: State, rules: &Rules, words: &Words, store: &Store) -> Resu
                 }
             };
             for (after, item) in items {
-                exits[&after].iter().for_each(|&(exit, rest)| ways.entry(exit).or_default().push(vec![item, rest]));
+                for &(exit, rest) in &exits[&after] {
+                    ways.entry(exit).or_default().push(vec![item, rest]);
+                }
                 size += exits[&after].len();
             }
             check_size(size)?;
         }
-        let nodes = ways.into_iter().map(|(exit, alternatives)| {
+        let mut nodes = Vec::with_capacity(ways.len());
+        for (exit, alternatives) in ways {
             let node = forest.node(Label::Hidden);
-            alternatives.iter().for_each(|children| forest.alternative(node, children, 0));
-            (exit, node)
-        });
-        exits.insert(state, nodes.collect());
+            for children in &alternatives {
+                forest.alternative(node, children, 0);
+            }
+            nodes.push((exit, node));
+        }
+        exits.insert(state, nodes);
     }
-    Ok(exits[&start].iter().find(|exit| exit.0 == FINAL).map(|&(_, root)| forest.finish(root)))
+    Ok(exits[&start].iter().find(|&&(exit, _)| exit == FINAL).map(|&(_, root)| forest.finish(root)))
 }
 
 /// For each state, where the word before it ends.
-fn positions(states: &[State], words: &Words, store: &Store) -> FxHashMap<State, u32> {
+fn positions(states: &[State], words: &WordSymbols, store: &Store) -> FxHashMap<State, u32> {
     let mut positions = FxHashMap::default();
     for &state in states {
         let here = *positions.entry(state).or_insert(0);

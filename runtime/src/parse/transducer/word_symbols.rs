@@ -6,7 +6,7 @@ use grammarc_formats::network::{Arc, Input};
 use grammarc_formats::transduction::Bracket;
 use rustc_hash::FxHashMap;
 
-use super::automaton::{FINAL, State, Store, Symbol, WordId};
+use super::automaton::{FINAL, START_CATEGORY, State, Store, Symbol, WordId};
 use crate::engine::alphabet::classes::Classes;
 use crate::error::Error;
 use crate::parse::forest::{Span, Word};
@@ -16,17 +16,20 @@ use crate::parse::sentence::Sentence;
 struct Edge {
     /// The packed inputs that it satisfies, sorted.
     labels: Vec<u32>,
+    /// The symbols that stand for it.
     variants: Vec<WordId>,
 }
 
+/// An edge with some of its readings. A word that no label has asked about has none listed, which stands for all.
 struct Variant {
+    /// An index into [`WordSymbols::edges`].
     edge: usize,
     /// The packed input that read it, where that tells analyses apart.
     label: Option<u32>,
     word: Word,
 }
 
-pub struct Words<'w, 's, 'm> {
+pub struct WordSymbols<'w, 's, 'm> {
     sentence: &'w mut Sentence<'s, 'm>,
     classes: &'w mut Classes<'m>,
     /// In context-free rules, two labels on a word make two analyses, as for the other parsers. A transformation may
@@ -34,10 +37,11 @@ pub struct Words<'w, 's, 'm> {
     by_label: bool,
     edges: Vec<Edge>,
     variants: Vec<Variant>,
+    /// What [`Self::narrow`] gave for a word and a packed input.
     tested: FxHashMap<(WordId, u32), Option<WordId>>,
 }
 
-impl<'w, 's, 'm> Words<'w, 's, 'm> {
+impl<'w, 's, 'm> WordSymbols<'w, 's, 'm> {
     pub fn new(sentence: &'w mut Sentence<'s, 'm>, classes: &'w mut Classes<'m>, by_label: bool) -> Self {
         Self { sentence, classes, by_label, edges: Vec::new(), variants: Vec::new(), tested: FxHashMap::default() }
     }
@@ -45,9 +49,11 @@ impl<'w, 's, 'm> Words<'w, 's, 'm> {
     /// The automaton of `[S words S]`.
     pub fn automaton(&mut self, store: &mut Store) -> Result<Option<State>, Error> {
         let end = self.sentence.end();
+        // For each position, the automaton of the rest of the string. They are made from the end.
         let mut states = vec![None; end as usize + 1];
         let last = store.state(&[(Symbol::End, FINAL)]);
-        states[end as usize] = last.and_then(|last| store.state(&[(Symbol::Close(Bracket::Pending, 0), last)]));
+        states[end as usize] =
+            last.and_then(|last| store.state(&[(Symbol::Close(Bracket::Pending, START_CATEGORY), last)]));
         for at in (0..end).rev() {
             if self.sentence.skip_space(at) != at {
                 states[at as usize] = states[at as usize + 1];
@@ -61,22 +67,24 @@ impl<'w, 's, 'm> Words<'w, 's, 'm> {
             }
             states[at as usize] = store.state(&transitions);
         }
-        Ok(states[0].and_then(|first| store.state(&[(Symbol::Open(Bracket::Pending, 0), first)])))
+        Ok(states[0].and_then(|first| store.state(&[(Symbol::Open(Bracket::Pending, START_CATEGORY), first)])))
     }
 
     /// The labels of the words that start at `at`, by where they end.
     fn edges_from(&mut self, at: u32) -> Result<BTreeMap<u32, Vec<u32>>, Error> {
-        let (class, mut edges) = (self.sentence.class(at, self.classes)?, BTreeMap::<u32, Vec<u32>>::new());
+        let class = self.sentence.class(at, self.classes)?;
+        let mut edges = BTreeMap::<u32, Vec<u32>>::new();
         let mut numbers = Vec::new();
-        for step in self.classes.moves(class).iter().filter(|step| step.len > 0) {
-            let labels = edges.entry(at + step.len).or_default();
-            for &input in self.classes.set(step.set).inputs {
+        for next in self.classes.moves(class).iter().filter(|next| next.len > 0) {
+            let labels = edges.entry(at + next.len).or_default();
+            for &input in self.classes.set(next.set).inputs {
                 match Input::unpack(input) {
-                    Input::Number(label) => numbers.push((label, at + step.len)),
+                    Input::Number(label) => numbers.push((label, at + next.len)),
                     _ => labels.push(input),
                 }
             }
         }
+        // `<NB>` reads a whole run of digits.
         for (id, mut to) in numbers {
             while self.sentence.class(to, self.classes).map(|class| self.classes.is_digit(class))? {
                 to += 1;
@@ -107,20 +115,22 @@ impl<'w, 's, 'm> Words<'w, 's, 'm> {
     fn variant(&mut self, new: Variant) -> WordId {
         let known = &mut self.edges[new.edge].variants;
         let same = |own: &Variant| own.label == new.label && own.word.readings == new.word.readings;
-        known.iter().copied().find(|&id| same(&self.variants[id as usize])).unwrap_or_else(|| {
-            known.push(self.variants.len() as WordId);
-            self.variants.push(new);
-            self.variants.len() as WordId - 1
-        })
+        if let Some(&id) = known.iter().find(|&&id| same(&self.variants[id])) {
+            return id;
+        }
+        let id = WordId::new(self.variants.len());
+        known.push(id);
+        self.variants.push(new);
+        id
     }
 
     pub fn get(&self, word: WordId) -> &Word {
-        &self.variants[word as usize].word
+        &self.variants[word].word
     }
 
     /// The packed inputs that some reading of the word satisfies, sorted.
     pub fn labels(&self, word: WordId) -> &[u32] {
-        &self.edges[self.variants[word as usize].edge].labels
+        &self.edges[self.variants[word].edge].labels
     }
 
     /// What is left of `word` once it has passed one of its [labels](Self::labels); `None` if no reading is.
@@ -129,14 +139,18 @@ impl<'w, 's, 'm> Words<'w, 's, 'm> {
             return Ok(known);
         }
         let mut new = self.read(input, self.get(word).span.clone())?;
-        let (edge, before) = (self.variants[word as usize].edge, &self.get(word).readings);
+        let edge = self.variants[word].edge;
+        let before = &self.get(word).readings;
         if new.readings.is_empty() {
             new.readings.clone_from(before);
         } else if !before.is_empty() {
             new.readings.retain(|reading| before.contains(reading));
         }
-        let passes = before.is_empty() || !new.readings.is_empty();
-        let narrowed = passes.then(|| self.variant(Variant { edge, label: self.by_label.then_some(input), word: new }));
+        let narrowed = if before.is_empty() || !new.readings.is_empty() {
+            Some(self.variant(Variant { edge, label: self.by_label.then_some(input), word: new }))
+        } else {
+            None
+        };
         self.tested.insert((word, input), narrowed);
         Ok(narrowed)
     }

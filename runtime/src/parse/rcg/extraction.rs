@@ -1,4 +1,4 @@
-//! Turns the instantiated clauses that lead to the goal into a forest.
+//! Forest extraction: turns the instantiated clauses that lead to the goal into a forest.
 //!
 //! A completed item is a constituent, and each clause that derives it an alternative. Its children are the predicates
 //! of the right side and the terminals of the left side, in the order of their first ranges.
@@ -8,14 +8,14 @@ use grammarc_formats::network::LabelId;
 use rustc_hash::FxHashMap;
 
 use super::chart::{Chart, Item, ItemId};
+use super::dbm::Position;
 use super::solver::Instance;
-use super::zone::Position;
 use crate::engine::alphabet::classes::Classes;
 use crate::error::Error;
 use crate::parse::forest::{Builder, Label, NodeId, Span};
 use crate::parse::sentence::Sentence;
 
-pub struct Harvest<'h, 's, 'm> {
+pub struct Extractor<'h, 's, 'm> {
     chart: &'h Chart<'h>,
     sentence: &'h mut Sentence<'s, 'm>,
     classes: &'h mut Classes<'m>,
@@ -26,15 +26,22 @@ pub struct Harvest<'h, 's, 'm> {
     pending: Vec<(ItemId, NodeId)>,
 }
 
-impl<'h, 's, 'm> Harvest<'h, 's, 'm> {
+impl<'h, 's, 'm> Extractor<'h, 's, 'm> {
     pub fn new(
         chart: &'h Chart<'h>,
         sentence: &'h mut Sentence<'s, 'm>,
         classes: &'h mut Classes<'m>,
         forest: &'h mut Builder,
     ) -> Self {
-        let (constituents, leaves, pending) = Default::default();
-        Self { chart, sentence, classes, forest, constituents, leaves, pending }
+        Self {
+            chart,
+            sentence,
+            classes,
+            forest,
+            constituents: FxHashMap::default(),
+            leaves: FxHashMap::default(),
+            pending: Vec::new(),
+        }
     }
 
     /// Gives the node of `goal`. Alternatives are sorted, so that all algorithms list trees in the same order.
@@ -46,13 +53,17 @@ impl<'h, 's, 'm> Harvest<'h, 's, 'm> {
             let first = derivations.partition_point(|(head, _)| *head < id);
             let own = derivations[first..].iter().take_while(|(head, _)| *head == id);
             let alternatives = own.map(|(_, instance)| self.children(instance)).collect::<Result<Vec<_>, _>>()?;
-            alternatives.iter().for_each(|children| self.forest.alternative(node, children, 0));
+            for children in &alternatives {
+                self.forest.alternative(node, children, 0);
+            }
         }
         Ok(top)
     }
 
     fn children(&mut self, instance: &Instance) -> Result<Vec<NodeId>, Error> {
-        let (clause, mut children) = (self.chart.solver.clause(instance.clause), Vec::new());
+        let clause = self.chart.solver.clause(instance.clause);
+        // Each comes after the range by which it is sorted.
+        let mut children = Vec::new();
         for symbol in clause.head.arguments.iter().flat_map(|argument| &argument.symbols) {
             if let &Symbol::Terminal(index) = symbol {
                 let terminal = &clause.terminals[index as usize];
@@ -83,6 +94,7 @@ impl<'h, 's, 'm> Harvest<'h, 's, 'm> {
         node
     }
 
+    /// From a range of words to positions of the sentence. An empty range lies at the end of the word before it.
     fn span(&self, start: usize, end: usize) -> Span {
         let words = self.chart.solver.words;
         let after = words[..end].last().map_or(0, |word| word.span.end);
@@ -94,7 +106,8 @@ impl<'h, 's, 'm> Harvest<'h, 's, 'm> {
             return Ok(node);
         }
         let solver = self.chart.solver;
-        let (arc, span) = (solver.terminals[label as usize], solver.words[at as usize].span.clone());
+        let arc = solver.terminals[label as usize];
+        let span = solver.words[at as usize].span.clone();
         let node = self.forest.leaf(Label::Word(self.sentence.word(arc, span, self.classes)?.into()));
         self.leaves.insert((label, at), node);
         Ok(node)

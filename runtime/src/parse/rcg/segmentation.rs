@@ -10,28 +10,30 @@ use crate::error::Error;
 use crate::parse::forest::Span;
 use crate::parse::sentence::Sentence;
 
+/// One word of a path: a token, or several that are read as one.
 #[derive(Clone)]
-pub struct Word {
+pub struct Segment {
     pub span: Span,
     /// The terminals that read it, as the inputs of arcs. Sorted.
     inputs: Vec<u32>,
 }
 
-impl Word {
+impl Segment {
     pub fn matches(&self, terminal: &Arc) -> bool {
         self.inputs.binary_search(&terminal.input).is_ok()
     }
 }
 
-pub struct Cuts {
+/// Lists the paths of a sentence, depth first and shortest words first.
+pub struct Segmentations {
     /// For each position of the sentence, the words that come next.
-    words: Vec<Vec<Word>>,
+    words: Vec<Vec<Segment>>,
     /// The beginnings still to try: how many words of `path` they keep, and the word that they add.
-    pending: Vec<(usize, Word)>,
-    path: Vec<Word>,
+    pending: Vec<(usize, Segment)>,
+    path: Vec<Segment>,
 }
 
-impl Cuts {
+impl Segmentations {
     /// The shortest word at each position is always taken, since a variable may cover it; a longer one only if some
     /// terminal reads it.
     pub fn new(sentence: &mut Sentence, classes: &mut Classes) -> Result<Self, Error> {
@@ -40,24 +42,27 @@ impl Cuts {
             let start = sentence.skip_space(at);
             let class = sentence.class(start, classes)?;
             let edges = sentence.words.vocabulary.edges(sentence.types[start as usize]);
-            let moves = || classes.moves(class).iter().filter(|step| step.is_readable());
-            let mut lengths = Vec::from_iter(moves().map(|step| step.len));
+            let moves = || classes.moves(class).iter().filter(|next| next.is_readable());
+            let mut lengths = Vec::from_iter(moves().map(|next| next.len));
             lengths.push(edges.iter().map(|edge| edge.len).min().unwrap_or(1));
             lengths.sort_unstable();
             lengths.dedup();
-            words.push(Vec::from_iter(lengths.into_iter().rev().map(|len| {
-                let sets = moves().filter(|step| step.len == len).flat_map(|step| classes.set(step.set).inputs);
+            // The longest comes first, since `pending` is a stack.
+            let mut next_words = Vec::new();
+            for len in lengths.into_iter().rev() {
+                let sets = moves().filter(|next| next.len == len).flat_map(|next| classes.set(next.set).inputs);
                 let mut inputs = Vec::from_iter(sets.copied());
                 inputs.sort_unstable();
-                Word { span: start..start + len, inputs }
-            })));
+                next_words.push(Segment { span: start..start + len, inputs });
+            }
+            words.push(next_words);
         }
         let pending = words.iter().take(1).flatten().map(|word| (0, word.clone())).collect();
         Ok(Self { words, pending, path: Vec::new() })
     }
 
     /// The words of one more path.
-    pub fn next_path(&mut self) -> Option<&[Word]> {
+    pub fn next_path(&mut self) -> Option<&[Segment]> {
         while let Some((kept, word)) = self.pending.pop() {
             let end = word.span.end as usize;
             self.path.truncate(kept);
