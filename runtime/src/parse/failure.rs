@@ -27,16 +27,24 @@ pub enum Failure {
 impl Failure {
     /// For a parser that got no further than `at`, where it was in `states`, and could have stopped if `may_end`.
     pub fn stuck(at: u32, mut states: Vec<StateId>, may_end: bool, network: &Network) -> Result<Self, Error> {
-        let (mut seen, mut inputs) = (BTreeSet::new(), BTreeSet::new());
+        let mut seen = BTreeSet::new();
+        let mut inputs = BTreeSet::new();
         while let Some(state) = states.pop() {
+            if !seen.insert(state) {
+                continue;
+            }
             // Arcs are sorted, so the least inputs of all states are among the first of each.
             let same_inputs = network.arcs(state).chunk_by(|a, b| a.input == b.input);
-            for arc in same_inputs.take(if seen.insert(state) { 4 * MAX_EXPECTED } else { 0 }).flatten() {
+            for arc in same_inputs.take(4 * MAX_EXPECTED).flatten() {
                 match arc.input() {
-                    Input::Label(_) | Input::Number(_) => drop(inputs.insert(arc.input())),
+                    Input::Label(_) | Input::Number(_) => {
+                        inputs.insert(arc.input());
+                    }
                     Input::Call(graph) | Input::Letters(graph) => {
                         inputs.insert(arc.input());
-                        states.extend(network.is_nullable(network.graph(graph).start).then_some(arc.target));
+                        if network.is_nullable(network.graph(graph).start) {
+                            states.push(arc.target);
+                        }
                     }
                     _ => states.push(arc.target),
                 }
@@ -46,8 +54,12 @@ impl Failure {
         let mut expected = expected.collect::<Result<Vec<_>, _>>()?;
         expected.sort();
         expected.dedup();
-        expected.extend((inputs.len() > MAX_EXPECTED).then(|| "others".into()));
-        expected.extend(may_end.then(|| "the end".into()));
+        if inputs.len() > MAX_EXPECTED {
+            expected.push("others".into());
+        }
+        if may_end {
+            expected.push("the end".into());
+        }
         Ok(Self::Stuck { at, expected })
     }
 
@@ -72,8 +84,12 @@ impl Failure {
             None => "the sentence ends too soon".into(),
         };
         for (index, name) in expected.iter().enumerate() {
-            let joint = if index + 1 == expected.len() { " or " } else { ", " };
-            message.extend([if index == 0 { "; expected " } else { joint }, name]);
+            let before_name = match index {
+                0 => "; expected ",
+                _ if index + 1 == expected.len() => " or ",
+                _ => ", ",
+            };
+            message.extend([before_name, name]);
         }
         message
     }

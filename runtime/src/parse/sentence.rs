@@ -23,11 +23,10 @@ impl Sentence<'_, '_> {
 
     /// `at`, or the position after the space that is there.
     pub fn skip_space(&self, at: u32) -> u32 {
-        at + u32::from(
-            self.types
-                .get(at as usize)
-                .is_some_and(|&token_type| self.words.vocabulary.kind(token_type).is_separator()),
-        )
+        match self.types.get(at as usize) {
+            Some(&token_type) if self.words.vocabulary.kind(token_type).is_separator() => at + 1,
+            _ => at,
+        }
     }
 
     /// The token that comes after `at`, if any does.
@@ -49,14 +48,15 @@ impl Sentence<'_, '_> {
 
     /// The first position that no path gets past, whatever the order of the grammar's labels.
     pub fn unknown_word(&mut self, classes: &mut Classes) -> Result<Option<u32>, Error> {
-        let (mut reached, mut furthest) = (vec![false; self.types.len() + 1], 0);
+        let mut reached = vec![false; self.types.len() + 1];
         reached[0] = true;
+        let mut furthest = 0;
         for at in 0..self.end() {
             if reached[at as usize] {
                 furthest = self.skip_space(at);
                 let class = self.class(furthest, classes)?;
-                for step in classes.moves(class).iter().filter(|step| step.is_readable()) {
-                    reached[(furthest + step.len) as usize] = true;
+                for next in classes.moves(class).iter().filter(|next| next.is_readable()) {
+                    reached[(furthest + next.len) as usize] = true;
                 }
             }
         }
@@ -76,11 +76,11 @@ impl Sentence<'_, '_> {
         let Words { vocabulary, lookup } = &mut *self.words;
         let label = classes.labels.get(label, &lookup.language)?.clone();
         let negated = matches!(label.test, Test::Mask { negated: true, .. });
+        let first = self.types[span.start as usize];
+        let len = span.end - span.start;
         let mut word = Word { form: String::new(), span, readings: Vec::new() };
-        for edge in vocabulary
-            .ways(self.types[word.span.start as usize])
-            .filter(|edge| word.span.start + edge.len == word.span.end)
-        {
+        // Several edges may have this length. The word gets the readings of all that the arc reads.
+        for edge in vocabulary.ways(first).filter(|edge| edge.len == len) {
             let class = classes.of(edge.token_type, vocabulary, lookup)?;
             if !classes.first_inputs(class).contains(arc.input) {
                 continue;

@@ -13,7 +13,7 @@ fn is_command(c: char) -> bool {
 }
 
 /// Turns tabs and line ends into spaces, and other control characters into U+FFFD.
-pub fn tame(text: &mut String) {
+pub fn replace_controls(text: &mut String) {
     if text.contains(is_command) {
         let shown = |c: char| if c.is_whitespace() { ' ' } else { char::REPLACEMENT_CHARACTER };
         *text = text.chars().map(|c| if is_command(c) { shown(c) } else { c }).collect();
@@ -22,27 +22,37 @@ pub fn tame(text: &mut String) {
 
 /// Keeps the last `width` characters of a left context, without its sentence marks. `reach` characters were asked for.
 pub fn prose_before(context: &mut String, reach: usize, width: usize) {
-    let (length, kept) = hide_marks(context, reach, width);
+    let Prose { length, kept } = hide_marks(context, reach, width);
     context.drain(..byte_offset(context, length - kept));
 }
 
 /// The same for the first characters of a right context.
 pub fn prose_after(context: &mut String, reach: usize, width: usize) {
-    let (_, kept) = hide_marks(context, reach, width);
+    let Prose { kept, .. } = hide_marks(context, reach, width);
     context.truncate(byte_offset(context, kept));
 }
 
-/// Returns how many characters remain, and how many to keep: a context that was cut may end with a piece of a mark.
-fn hide_marks(context: &mut String, reach: usize, width: usize) -> (usize, usize) {
-    let doubtful = if context.chars().count() < reach { 0 } else { SENTENCE_MARK.len() - 1 };
+/// The numbers of characters of a context that has lost its marks.
+struct Prose {
+    length: usize,
+    /// Those that are shown, next to the match.
+    kept: usize,
+}
+
+fn hide_marks(context: &mut String, reach: usize, width: usize) -> Prose {
+    // A context that was cut may end with a piece of a mark, which must not be shown.
+    let was_cut = context.chars().count() >= reach;
+    let doubtful = if was_cut { SENTENCE_MARK.len() - 1 } else { 0 };
     if context.contains(SENTENCE_MARK) {
-        *context = context.split(SENTENCE_MARK).fold(String::with_capacity(context.len()), |prose, part| {
-            let part = if prose.ends_with(' ') { part.trim_start_matches(' ') } else { part };
-            prose + part
-        });
+        let mut prose = String::with_capacity(context.len());
+        for part in context.split(SENTENCE_MARK) {
+            // The spaces on both sides of a mark become one.
+            prose.push_str(if prose.ends_with(' ') { part.trim_start_matches(' ') } else { part });
+        }
+        *context = prose;
     }
     let length = context.chars().count();
-    (length, width.min(length.saturating_sub(doubtful)))
+    Prose { length, kept: width.min(length.saturating_sub(doubtful)) }
 }
 
 fn byte_offset(text: &str, chars: usize) -> usize {
@@ -61,11 +71,13 @@ pub fn tail(text: &str, columns: usize) -> &str {
 
 /// The length in bytes of the first graphemes that fit.
 fn fitting<'t>(graphemes: impl Iterator<Item = &'t str>, mut columns: usize) -> usize {
-    let fits = |grapheme: &str| {
-        columns = columns.checked_sub(grapheme.width())?;
-        Some(grapheme.len())
-    };
-    graphemes.map_while(fits).sum()
+    let mut len = 0;
+    for grapheme in graphemes {
+        let Some(left) = columns.checked_sub(grapheme.width()) else { break };
+        columns = left;
+        len += grapheme.len();
+    }
+    len
 }
 
 /// Appends a CSV field. An apostrophe goes before what a spreadsheet would take for a formula.
@@ -75,7 +87,9 @@ pub fn csv_field(text: &str, out: &mut String) {
         out.push('\'');
     }
     for c in text.chars() {
-        out.extend((c == '"').then_some('"'));
+        if c == '"' {
+            out.push('"');
+        }
         out.push(c);
     }
     out.push('"');

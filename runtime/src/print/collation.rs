@@ -35,7 +35,9 @@ impl Collation {
 
     /// A string whose order is that of the parts, one after the other.
     pub fn key<'t>(&self, parts: impl IntoIterator<Item = &'t str>) -> String {
-        let (mut key, mut places) = (String::new(), String::new());
+        let mut key = String::new();
+        // These come after the groups of all parts, so that they only break ties.
+        let mut places = String::new();
         for part in parts {
             for c in part.trim().chars() {
                 match self.letters.get(&c) {

@@ -91,7 +91,7 @@ impl Style {
             json_string(&text, &mut field);
             return format!("{{\"count\":{count},\"text\":{field}}}\n");
         }
-        cells::tame(&mut text);
+        cells::replace_controls(&mut text);
         match self.format {
             Format::Csv => {
                 cells::csv_field(&text, &mut field);
@@ -112,9 +112,25 @@ pub struct Lines {
     pub keys: Vec<String>,
     /// Where each line ends, if lines are sorted or limited.
     ends: Vec<usize>,
-    /// For `ind`: the first and last character of each match, which are still to be written before its line; and where
-    /// that line starts.
-    places: Vec<([(u32, u32); 2], usize)>,
+    /// For `ind`: the positions that are still to be written before each line.
+    unnumbered: Vec<UnnumberedLine>,
+}
+
+/// A line of `ind` starts with token numbers in the document, which are known only once the chunks before it are done.
+struct UnnumberedLine {
+    first: CharPosition,
+    last: CharPosition,
+    /// Where the rest of the line starts in [`Lines::text`].
+    start: usize,
+}
+
+/// A character of a match.
+#[derive(Clone, Copy)]
+struct CharPosition {
+    /// The number of its token in the chunk.
+    token: u32,
+    /// Its place in that token.
+    char: u32,
 }
 
 impl Lines {
@@ -130,7 +146,8 @@ impl Lines {
 
     /// Each line after its key.
     pub fn keyed(&self) -> impl Iterator<Item = (&str, &str)> {
-        let lines = self.ends.iter().scan(0, |start, &end| Some(&self.text[std::mem::replace(start, end)..end]));
+        let starts = std::iter::once(&0).chain(&self.ends);
+        let lines = starts.zip(&self.ends).map(|(&start, &end)| &self.text[start..end]);
         self.keys.iter().map(String::as_str).zip(lines)
     }
 }
@@ -148,10 +165,11 @@ pub struct Printer {
 
 impl Printer {
     pub fn new(style: Style, language: &FullLanguage) -> Self {
-        let collation = style.sort.and_then(|_| Collation::of(language));
+        let collation = if style.sort.is_some() { Collation::of(language) } else { None };
         Self { style, collation, parts: Default::default(), scratch: String::new(), last_len: 0 }
     }
 
+    /// Fills [`Self::parts`].
     fn read_parts(&mut self, found: &MatchView) {
         self.parts.iter_mut().for_each(String::clear);
         let [left, shown, right] = &mut self.parts;
@@ -159,13 +177,14 @@ impl Printer {
         found.write_left(reach, left);
         found.write_output(shown);
         found.write_right(reach, right);
-        [&mut *left, shown, &mut *right].into_iter().for_each(cells::tame);
+        [&mut *left, shown, &mut *right].into_iter().for_each(cells::replace_controls);
         if self.style.hides_sentence_marks() {
             cells::prose_before(left, reach, self.style.context);
             cells::prose_after(right, reach, self.style.context);
         }
     }
 
+    /// What the match is sorted by.
     fn key(&mut self, sort: Sort, found: &MatchView) -> String {
         self.read_parts(found);
         let [left, shown, right] = self.parts.each_ref().map(String::as_str);
@@ -181,7 +200,8 @@ impl Printer {
     }
 
     fn ind(&self, found: &MatchView, out: &mut Lines) {
-        out.places.push((found.tokens(), out.text.len()));
+        let [first, last] = found.tokens().map(|(token, char)| CharPosition { token, char });
+        out.unnumbered.push(UnnumberedLine { first, last, start: out.text.len() });
         if self.style.outputs != Outputs::Ignore {
             out.text.push(' ');
             found.write_output(&mut out.text);
@@ -190,7 +210,8 @@ impl Printer {
 
     fn kwic(&mut self, found: &MatchView, out: &mut String) {
         self.read_parts(found);
-        let (Style { context, columns, color, .. }, [left, shown, right]) = (self.style, &self.parts);
+        let Style { context, columns, color, .. } = self.style;
+        let [left, shown, right] = &self.parts;
         let left = cells::tail(left, context);
         let room = columns.saturating_sub(context + shown.width() + 2 * GAP.len());
         let (on, off) = if color { HIGHLIGHT } else { ("", "") };
@@ -202,7 +223,7 @@ impl Printer {
     fn row(&mut self, found: &mut MatchView, separator: char, field: fn(&str, &mut String), out: &mut String) {
         self.read_parts(found);
         found.context.document.clone_into(&mut self.scratch);
-        cells::tame(&mut self.scratch);
+        cells::replace_controls(&mut self.scratch);
         field(&self.scratch, out);
         let (start, end) = found.offsets();
         for offset in [start, end] {
@@ -211,7 +232,7 @@ impl Printer {
         }
         self.scratch.clear();
         found.write_text(&mut self.scratch);
-        cells::tame(&mut self.scratch);
+        cells::replace_controls(&mut self.scratch);
         let [left, shown, right] = &self.parts;
         let output = (self.style.outputs != Outputs::Ignore).then_some(shown);
         for text in [left, &self.scratch, right].into_iter().chain(output) {
@@ -251,7 +272,9 @@ impl Printer {
         }
         out.push_str(",\"variables\":{");
         for (index, (name, value)) in found.variables().iter().enumerate() {
-            out.push_str(if index == 0 { "" } else { "," });
+            if index != 0 {
+                out.push(',');
+            }
             json_string(name, out);
             out.push(':');
             json_string(value, out);
@@ -260,9 +283,9 @@ impl Printer {
     }
 }
 
-/// Appends `token.char.0`.
+/// Appends `token.char.0`. The chunk has `before` tokens before it.
 #[inline]
-fn position(before: u64, (token, char): (u32, u32), out: &mut String) {
+fn position(before: u64, CharPosition { token, char }: CharPosition, out: &mut String) {
     number(before + u64::from(token), out);
     out.push('.');
     number(char.into(), out);
@@ -273,13 +296,17 @@ impl Report for Printer {
     type Output = Lines;
 
     fn wants(&self) -> Wants {
-        let (Style { format, sort, frequencies, .. }, context) = (self.style, self.style.reach());
+        let Style { format, sort, frequencies, .. } = self.style;
+        let context = self.style.reach();
         match format {
             Format::Ind | Format::Count => Wants::default(),
             _ if frequencies => Wants::default(),
             Format::Kwic => Wants { context, ..Wants::default() },
             Format::Tsv | Format::Csv | Format::Html => Wants { offsets: true, variables: false, context },
-            Format::Jsonl => Wants { offsets: true, variables: true, context: sort.map_or(0, |_| context) },
+            // It prints no context, but may be sorted by one.
+            Format::Jsonl => {
+                Wants { offsets: true, variables: true, context: if sort.is_some() { context } else { 0 } }
+            }
         }
     }
 
@@ -299,7 +326,8 @@ impl Report for Printer {
         if self.style.frequencies {
             let mut shown = String::new();
             found.write_output(&mut shown);
-            return out.keys.push(shown);
+            out.keys.push(shown);
+            return;
         }
         if out.count == 1 {
             out.text.reserve(self.last_len + self.last_len / 4);
@@ -327,18 +355,21 @@ impl Report for Printer {
     }
 
     fn number(out: &mut Lines, before: u64) {
-        let Some(&(_, head)) = out.places.first() else { return };
-        let mut text = String::with_capacity(out.text.len() + 32 * out.places.len());
-        text.push_str(&out.text[..head]);
-        for (index, &([first, last], start)) in out.places.iter().enumerate() {
-            position(before, first, &mut text);
+        let lines = std::mem::take(&mut out.unnumbered);
+        let Some(first_line) = lines.first() else { return };
+        let mut text = String::with_capacity(out.text.len() + 32 * lines.len());
+        // The heading of a document may come first.
+        text.push_str(&out.text[..first_line.start]);
+        for (index, line) in lines.iter().enumerate() {
+            position(before, line.first, &mut text);
             text.push(' ');
-            position(before, last, &mut text);
-            text.push_str(&out.text[start..out.places.get(index + 1).map_or(out.text.len(), |next| next.1)]);
+            position(before, line.last, &mut text);
+            let line_end = lines.get(index + 1).map_or(out.text.len(), |next| next.start);
+            text.push_str(&out.text[line.start..line_end]);
             if let Some(end) = out.ends.get_mut(index) {
                 *end = text.len();
             }
         }
-        (out.text, out.places) = (text, Vec::new());
+        out.text = text;
     }
 }

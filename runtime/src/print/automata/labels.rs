@@ -9,14 +9,22 @@ use crate::lexicon::words::Words;
 use crate::parse::forest::brackets::lexical_tag;
 use crate::text::vocabulary::{Kind, TokenTypeId};
 
-/// One reading of a transition: the label as Unitex writes it, and the entry if there is one.
-pub type Label = (Arc<str>, Option<Entry<'static>>);
+/// One reading of a transition.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Label {
+    /// As Unitex writes it.
+    pub text: Arc<str>,
+    /// `None` for a token that has no reading.
+    pub entry: Option<Entry<'static>>,
+}
 
 /// The labels of the token types that a worker has printed.
 #[derive(Default)]
 pub struct Labels {
     of_type: FxHashMap<TokenTypeId, Box<[Label]>>,
+    /// The number of labels of all token types.
     count: usize,
+    /// That of the look-up which gave the readings. The labels are void once it changes.
     generation: u32,
 }
 
@@ -41,20 +49,22 @@ impl Labels {
 
 fn spell(token_type: TokenTypeId, words: &mut Words) -> Vec<Label> {
     let Words { vocabulary, lookup } = words;
-    let (text, range) = (vocabulary.text(token_type), lookup.look_up(token_type, vocabulary));
+    let text = vocabulary.text(token_type);
+    let range = lookup.look_up(token_type, vocabulary);
     let mut all = Vec::new();
     for reading in lookup.readings(range) {
-        let (mut entry, mut label) = (lookup.entry(reading).into_owned(), String::new());
+        let mut entry = lookup.entry(reading).into_owned();
+        let mut label = String::new();
         if vocabulary.kind(token_type) == Kind::Tag {
             label.push_str(text);
         } else {
             entry.form = text.to_owned().into();
             lexical_tag(text, &entry, &mut label);
         }
-        all.push((label.into(), Some(entry)));
+        all.push(Label { text: label.into(), entry: Some(entry) });
     }
     if all.is_empty() {
-        all.push((text.into(), None));
+        all.push(Label { text: text.into(), entry: None });
     }
     all.sort();
     all.dedup();

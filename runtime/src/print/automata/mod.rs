@@ -8,6 +8,7 @@ use std::fmt::Write;
 
 use grammarc_formats::dela::Entry;
 
+use self::labels::Label;
 pub use self::labels::Labels;
 use crate::lattice::sentence::Sentence;
 use crate::prepare::Prepared;
@@ -58,8 +59,10 @@ pub fn jsonl(
     for transition in &sentence.transitions {
         let (start, end) =
             context.offsets(transition.start, transition.end, &prepared.text, &prepared.words.vocabulary);
-        for (label, entry) in labels.of(transition.token_type, &mut prepared.words) {
-            out.push_str(if out.ends_with('[') { "" } else { "," });
+        for Label { text: label, entry } in labels.of(transition.token_type, &mut prepared.words) {
+            if !out.ends_with('[') {
+                out.push(',');
+            }
             numbers([("{\"from\":", transition.from as usize), (",\"to\":", transition.to as usize)], out);
             json_offsets(start, end, out);
             out.push_str(",\"form\":");
@@ -81,9 +84,9 @@ pub fn dot(number: u64, sentence: &Sentence, labels: &mut Labels, prepared: &mut
     dot_string(text(sentence, prepared).trim(), out);
     let _ = writeln!(out, ";\n  rankdir=LR;\n  node [shape=circle];\n  {} [shape=doublecircle];", sentence.states - 1);
     for transition in &sentence.transitions {
-        for (label, _) in labels.of(transition.token_type, &mut prepared.words) {
+        for label in labels.of(transition.token_type, &mut prepared.words) {
             let _ = write!(out, "  {} -> {} [label=", transition.from, transition.to);
-            dot_string(label, out);
+            dot_string(&label.text, out);
             out.push_str("];\n");
         }
     }

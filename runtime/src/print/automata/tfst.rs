@@ -25,25 +25,38 @@ pub struct Chunk {
     starts_document: bool,
     /// The tokens of the chunk, in the order in which they first come.
     tokens: Vec<String>,
-    sentences: Vec<Parts>,
+    sentences: Vec<SentenceText>,
 }
 
-struct Parts {
+/// The text of a sentence, around the numbers of its tokens.
+struct SentenceText {
     /// The lines before the numbers of the tokens.
     head: String,
-    /// For each token, its index in [`Chunk::tokens`] and its length in characters.
-    tokens: Vec<(usize, usize)>,
+    tokens: Vec<Token>,
+    /// The place of the sentence in the document, and its automaton.
     tail: String,
+}
+
+struct Token {
+    /// An index into [`Chunk::tokens`].
+    index: usize,
+    /// Its length in characters.
+    chars: usize,
 }
 
 impl Chunk {
     pub fn new(sentences: &[Sentence], labels: &mut Labels, prepared: &mut Prepared, context: &Context) -> Self {
         let mut chunk = Self { starts_document: context.first, tokens: Vec::new(), sentences: Vec::new() };
         let mut indexes: FxHashMap<TokenTypeId, usize> = FxHashMap::default();
-        let (mut at, mut chars) = (0, context.totals.chars);
+        // The next token of the chunk, and the characters of the document before it.
+        let mut at = 0;
+        let mut chars = context.totals.chars;
         for (number, sentence) in (context.totals.sentences + 1..).zip(sentences) {
-            let (types, vocabulary) = (&prepared.text.types, &prepared.words.vocabulary);
-            let (mut tokens, mut tail) = (Vec::new(), String::new());
+            let types = &prepared.text.types;
+            let vocabulary = &prepared.words.vocabulary;
+            let mut tokens = Vec::new();
+            let mut tail = String::new();
+            // The tokens between two sentences are numbered and counted, but not listed.
             for (token, &token_type) in types.iter().enumerate().take(sentence.tokens.end).skip(at) {
                 let index = *indexes.entry(vocabulary.base(token_type)).or_insert_with(|| {
                     chunk.tokens.push(vocabulary.text(token_type).to_owned());
@@ -52,13 +65,15 @@ impl Chunk {
                 if token == sentence.tokens.start {
                     tail = format!("\n{}_{chars}\n", context.totals.tokens + token as u64);
                 }
-                tokens.extend((token >= sentence.tokens.start).then_some((index, vocabulary.chars(token_type))));
+                if token >= sentence.tokens.start {
+                    tokens.push(Token { index, chars: vocabulary.chars(token_type) });
+                }
                 chars += vocabulary.chars(token_type) as u64;
             }
             at = sentence.tokens.end;
             let head = format!("${number}\n{}\n", text(sentence, prepared));
             automaton(sentence, labels, prepared, &mut tail);
-            chunk.sentences.push(Parts { head, tokens, tail });
+            chunk.sentences.push(SentenceText { head, tokens, tail });
         }
         // The mark after the last sentence has a number too.
         let after = prepared.text.types.get(at..prepared.text.own).unwrap_or_default();
@@ -69,11 +84,14 @@ impl Chunk {
 
 /// Appends the states of a sentence, then its tags.
 fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Prepared, out: &mut String) {
-    let (mut tags, mut count) = (String::with_capacity(128 * sentence.transitions.len()), 0);
+    let mut tags = String::with_capacity(128 * sentence.transitions.len());
+    let mut count = 0;
+    // The number of each tag, by its label, its start and its end. Tag 0 is `<E>`.
     let mut known: FxHashMap<(Arc<str>, Pos, Pos), usize> = FxHashMap::default();
     known.reserve(64);
     // The furthest state and place that the transitions so far reach.
-    let (mut last_state, mut last_place) = (0, Pos::default());
+    let mut last_state = 0;
+    let mut last_place = Pos::default();
     let mut transitions = sentence.transitions.iter().peekable();
     for state in 0..sentence.states {
         out.push(if state + 1 == sentence.states { 't' } else { ':' });
@@ -84,26 +102,33 @@ fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Prepared, 
             known.clear();
         }
         while let Some(transition) = transitions.next_if(|transition| transition.from == state) {
-            (last_state, last_place) = (last_state.max(transition.to), last_place.max(transition.end));
-            let (text, vocabulary, base) = (&prepared.text, &prepared.words.vocabulary, sentence.tokens.start);
+            last_state = last_state.max(transition.to);
+            last_place = last_place.max(transition.end);
+            let text = &prepared.text;
+            let vocabulary = &prepared.words.vocabulary;
             let is_empty = transition.start == transition.end;
             let next = text.types.get(transition.start.token as usize);
-            let (a, b) = if is_empty && next.is_none_or(|&next| vocabulary.kind(next).is_separator()) {
+            let (start_token, start_char) = if is_empty && next.is_none_or(|&next| vocabulary.kind(next).is_separator())
+            {
                 // An empty morpheme that ends a word stands one past its last character.
                 let (token, last) = last_char(transition.end, text, vocabulary);
                 (token, last + 1)
             } else {
                 first_char(transition.start, text, vocabulary)
             };
-            let (x, y) = if is_empty { (a, b) } else { last_char(transition.end, text, vocabulary) };
-            for (label, _) in labels.of(transition.token_type, &mut prepared.words) {
+            let (end_token, end_char) =
+                if is_empty { (start_token, start_char) } else { last_char(transition.end, text, vocabulary) };
+            for label in labels.of(transition.token_type, &mut prepared.words) {
                 let next = count + 1;
-                let tag = *known.entry((label.clone(), transition.start, transition.end)).or_insert(next);
+                let tag = *known.entry((label.text.clone(), transition.start, transition.end)).or_insert(next);
                 if tag == next {
                     count = next;
                     tags.push_str("@STD\n@");
-                    tags.push_str(label);
-                    numbers([("\n@", a - base), (".", b), (".0-", x - base), (".", y)], &mut tags);
+                    tags.push_str(&label.text);
+                    // Tokens count from the start of the sentence.
+                    let base = sentence.tokens.start;
+                    numbers([("\n@", start_token - base), (".", start_char)], &mut tags);
+                    numbers([(".0-", end_token - base), (".", end_char)], &mut tags);
                     tags.push_str(if is_empty { ".-1\n.\n" } else { ".0\n.\n" });
                 }
                 numbers([(" ", tag), (" ", transition.to as usize)], out);
@@ -117,6 +142,7 @@ fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Prepared, 
 /// Puts chunks together, and holds each document back until it ends.
 #[derive(Default)]
 pub struct Writer {
+    /// The number of each token of the document so far.
     numbers: FxHashMap<String, usize>,
     /// The number of sentences so far, and their text.
     held: Option<(u64, SpooledTempFile)>,
@@ -135,10 +161,10 @@ impl Writer {
         let (count, held) = self.held.get_or_insert_with(|| (0, SpooledTempFile::new(HELD_IN_MEMORY)));
         *count += chunk.sentences.len() as u64;
         let mut text = String::new();
-        for Parts { head, tokens, tail } in chunk.sentences {
+        for SentenceText { head, tokens, tail } in chunk.sentences {
             text.push_str(&head);
-            for (index, (token, len)) in tokens.into_iter().enumerate() {
-                numbers([(if index == 0 { "" } else { " " }, ids[token]), ("/", len)], &mut text);
+            for (rank, token) in tokens.into_iter().enumerate() {
+                numbers([(if rank == 0 { "" } else { " " }, ids[token.index]), ("/", token.chars)], &mut text);
             }
             text.push_str(&tail);
         }
