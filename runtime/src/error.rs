@@ -1,4 +1,8 @@
+//! The error of the library.
+
 use std::fmt;
+
+use crate::message::{Message, Remedy};
 
 /// Why a run failed: the cause, and the file and place where they are known.
 #[derive(Clone, Debug)]
@@ -8,7 +12,7 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     file: Option<String>,
-    message: String,
+    message: Message,
 }
 
 /// What is at fault.
@@ -32,16 +36,31 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
         Self(Box::new(Details { kind, file: None, message: message.into() }))
     }
 
-    pub(crate) fn grammar(message: impl Into<String>) -> Self {
+    pub(crate) fn grammar(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Grammar, message)
     }
 
-    pub(crate) fn limit(message: impl Into<String>) -> Self {
+    pub(crate) fn limit(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Limit, message)
+    }
+
+    /// Adds what the user can do, which [`Message`] keeps apart from the cause.
+    pub(crate) fn with_remedy(mut self, remedy: Remedy) -> Self {
+        self.0.message.remedy = Some(remedy);
+        self
+    }
+
+    /// All that the error says, with the name of its file.
+    pub(crate) fn to_message(&self) -> Message {
+        let message = self.0.message.clone();
+        match &self.0.file {
+            Some(file) => message.within(file),
+            None => message,
+        }
     }
 
     /// Names the file, unless one is named already.
@@ -61,7 +80,7 @@ impl Error {
 
     /// Puts `context` before the message.
     pub(crate) fn within(mut self, context: impl fmt::Display) -> Self {
-        self.0.message = format!("{context}: {}", self.0.message);
+        self.0.message = self.0.message.within(context);
         self
     }
 
@@ -72,10 +91,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0.file {
-            Some(file) => write!(f, "{file}: {}", self.0.message),
-            None => f.write_str(&self.0.message),
-        }
+        self.to_message().fmt(f)
     }
 }
 

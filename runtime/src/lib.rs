@@ -79,6 +79,7 @@ mod index;
 mod input;
 mod lattice;
 mod lexicon;
+mod message;
 mod model;
 mod ops;
 mod options;

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::hints::describe_error;
 use crate::api::grammar::Grammar;
 use crate::error::Error;
 
@@ -11,7 +12,7 @@ const SOURCES: [&str; 9] = ["grf", "fst2", "csc", "cfg", "sdic", "tag", "rcg", "
 /// Opens `image`. `other` is an argument that the user may have swapped with it.
 pub fn open(image: &Path, other: Option<&Path>) -> Result<Grammar, Error> {
     Grammar::open(image).map_err(|error| match hint(image, other) {
-        Some(hint) => Error::new(error.kind(), format!("{error}\nhint: {hint}")),
+        Some(hint) => Error::new(error.kind(), format!("{}\nhint: {hint}", describe_error(&error))),
         None => error,
     })
 }

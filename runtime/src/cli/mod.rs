@@ -6,6 +6,7 @@
 mod args;
 mod destination;
 mod explain;
+mod hints;
 mod locate;
 mod manual;
 mod mistakes;
@@ -40,7 +41,7 @@ pub fn main() -> ExitCode {
         // Whoever reads the results wants no more, as `head` does.
         Err(error) if error.kind() == ErrorKind::Closed => ExitCode::SUCCESS,
         Err(error) => {
-            say("error", &error);
+            say("error", &hints::describe_error(&error));
             ExitCode::FAILURE
         }
     }

@@ -9,6 +9,7 @@ use grammarc_formats::unicode;
 
 use super::args::Command;
 use super::destination::Destination;
+use super::hints::{describe, describe_error};
 use super::progress::Progress;
 use super::tally::Tally;
 use super::unused::Given;
@@ -191,7 +192,7 @@ impl<'m> Session<'m> {
                 Event::Started(header) => {
                     tally.start(header.kind);
                     for remark in header.remarks.iter().filter(|remark| tally.count(remark)) {
-                        out.say("warning", &remark.message);
+                        out.say("warning", &describe(&remark.message));
                     }
                     deliver(Delivery::Start(header.frame), out)?;
                 }
@@ -201,12 +202,12 @@ impl<'m> Session<'m> {
                         deliver(Delivery::End, out)?;
                     }
                 }
-                Event::Note(note) => out.say("warning", &note),
+                Event::Note(note) => out.say("warning", &describe(&note)),
                 Event::Misread { document, character } => out.say("warning", &misread(&document, character)),
                 Event::Failed(error) => {
                     *failed = true;
                     tally.fail();
-                    out.say("error", &error);
+                    out.say("error", &describe_error(&error));
                 }
             }
             Ok(())

@@ -7,6 +7,7 @@ use grammarc_formats::file::replace_file;
 use grammarc_formats::index;
 
 use super::args::{Common, LatticeArgs, ParseArgs, RewriteArgs, WordsArgs};
+use super::hints::describe_error;
 use super::session::{Delivery, Session};
 use super::{records, stats};
 use crate::error::{Error, ErrorKind};
@@ -84,14 +85,14 @@ pub fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
 
 pub fn parse(args: &ParseArgs, session: &mut Session) -> Result<(), Error> {
     let &ParseArgs { algorithm, format, lines, limit, best, max_rounds, max_items, trace, .. } = args;
-    let (parsing, printer) =
-        (Parsing { algorithm, lines, limit, best, max_rounds, max_items }, parses::Printer { format, limit, trace });
+    let parsing = Parsing { algorithm, lines, limit, best, max_rounds, max_items };
+    let printer = parses::Printer { format, limit, trace, describe_error };
     let (grammar, mut failed, mut statistics) = (session.grammar, false, BTreeMap::new());
     session.run(
         |lookup| ParseSentences::new(grammar.model(), parsing, printer, lookup),
         |printed, out| {
             out.remark(&printed.trace);
-            printed.errors.iter().for_each(|error| out.say("error", error));
+            printed.errors.iter().for_each(|error| out.say("error", &describe_error(error)));
             failed |= !printed.errors.is_empty();
             printed.statistics.iter().for_each(|&(name, value)| *statistics.entry(name).or_insert(0) += value);
             out.write(&printed.text)

@@ -5,6 +5,7 @@ use grammarc_formats::container::FileKind;
 use grammarc_formats::encoding::detect;
 
 use crate::error::{Error, ErrorKind};
+use crate::message::Remedy;
 
 /// How much of a file of no known kind is looked at.
 const SAMPLE_LEN: usize = 2048;
@@ -73,14 +74,13 @@ const ZIPPED: &[(&[u8], &str)] = &[
 
 /// Fails if a file that starts with `head` is no text. With a `declared` encoding, only a signature counts.
 pub fn refuse(head: &[u8], declared: Option<&'static Encoding>) -> Result<(), Error> {
-    let message = match identify(head) {
-        Some((kind, advice)) => format!("this is {kind}; {advice}"),
-        None if declared.is_none() && is_binary(head) => {
-            "this is a binary file; if it is a text after all, name its encoding with --encoding".into()
-        }
-        None => return Ok(()),
-    };
-    Err(Error::new(ErrorKind::Text, message))
+    if let Some((kind, advice)) = identify(head) {
+        return Err(Error::new(ErrorKind::Text, format!("this is {kind}; {advice}")));
+    }
+    if declared.is_none() && is_binary(head) {
+        return Err(Error::new(ErrorKind::Text, "this is a binary file").with_remedy(Remedy::SetEncodingIfText));
+    }
+    Ok(())
 }
 
 /// What a file is, and what to do with it.

@@ -11,6 +11,7 @@ use tempfile::SpooledTempFile;
 use super::compressed::Format;
 use super::documents::Opened;
 use crate::error::{Error, ErrorKind};
+use crate::message::Remedy;
 use crate::options::OnInvalid;
 use crate::text::offsets::{Offset, Replacement, source_len};
 use crate::util::meter;
@@ -245,8 +246,8 @@ impl Chunks {
 }
 
 fn invalid(offset: u64, encoding: &'static Encoding) -> Error {
-    let advice = "repair the file, name its encoding with --encoding, or read on with --on-invalid replace";
-    Error::new(ErrorKind::Text, format!("byte {offset} is not valid {}; {advice}", encoding.name()))
+    Error::new(ErrorKind::Text, format!("byte {offset} is not valid {}", encoding.name()))
+        .with_remedy(Remedy::RepairFile)
 }
 
 /// Whether a file that starts with `head` is an index, or what is left of one.

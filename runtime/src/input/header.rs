@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::json::Frame;
+use crate::message::Message;
 
 /// Comes before the first chunk of a document.
 #[derive(Clone)]
@@ -37,7 +38,7 @@ pub enum DocumentKind {
 pub struct Remark {
     pub topic: Topic,
     /// With the name of the file.
-    pub message: String,
+    pub message: Message,
 }
 
 /// The kinds of [`Remark`].
@@ -55,8 +56,8 @@ pub enum Topic {
 
 impl Topic {
     /// A remark of this kind on `place`, which is a file or a line of one.
-    pub fn at(self, place: impl std::fmt::Display, message: impl std::fmt::Display) -> Remark {
-        Remark { topic: self, message: format!("{place}: {message}") }
+    pub fn at(self, place: impl std::fmt::Display, message: impl Into<Message>) -> Remark {
+        Remark { topic: self, message: message.into().within(place) }
     }
 
     /// Names all the documents that have such a remark.

@@ -12,6 +12,7 @@ use super::documents::Opened;
 use super::header::{DocumentKind, Header, Remark, Topic, colour_codes};
 use super::json::Object;
 use crate::error::{Error, ErrorKind};
+use crate::message::{Message, Remedy};
 use crate::options::{OnInvalid, RecordLayout, RunOptions};
 
 /// Offsets in a text are 32-bit numbers.
@@ -66,21 +67,21 @@ pub fn refuse_array(head: &[u8]) -> Result<(), Error> {
 }
 
 /// The document in `line`, which `place` names.
-fn read(line: &[u8], place: impl Fn() -> String, options: &RunOptions) -> Result<(Opened, Header), String> {
+fn read(line: &[u8], place: impl Fn() -> String, options: &RunOptions) -> Result<(Opened, Header), Message> {
     let layout = &options.layout;
     let mut remarks = Vec::new();
     let (line, invalid_byte) = decode(line, options.encoding);
     if let Some(byte) = invalid_byte {
         let fault = format!("byte {byte} of the line is not UTF-8");
         if options.on_invalid == OnInvalid::Error {
-            return Err(format!("{fault}; repair it, or name its encoding with --encoding"));
+            return Err(Message::with_remedy(fault, Remedy::RepairLine));
         }
         remarks.push(Topic::InvalidBytes.at(place(), format!("{fault}; invalid bytes are read as U+FFFD")));
     }
     let object = Object::parse(&line)?;
     let id = object.id(&layout.id)?;
     if !object.has(&layout.text) {
-        return Err(format!("no field \"{}\" (--text-field names another)", layout.text));
+        return Err(Message::with_remedy(format!("no field \"{}\"", layout.text), Remedy::SetTextField));
     }
     let text = object.text(&layout.text)?;
     match &text {

@@ -14,9 +14,10 @@ use grammarc_formats::transduction::Transduction;
 
 use self::language::{Language, Tables};
 use crate::error::{Error, ErrorKind};
+use crate::message::Remedy;
 use crate::options::{Outputs, Search};
 
-const ONLY_BY_TRANSDUCTION: &str = "these rules are not context-free: use `parse --algorithm transducer`";
+const NOT_CONTEXT_FREE: &str = "these rules are not context-free";
 
 /// An image, mapped and checked, with the tables that are built when it is opened.
 pub struct Model {
@@ -56,10 +57,10 @@ impl Model {
     /// The network that `parse` applies.
     pub fn parsable(&self) -> Result<Network<'_>, Error> {
         if self.rewrites() {
-            return Err(Error::grammar(ONLY_BY_TRANSDUCTION));
+            return Err(Error::grammar(NOT_CONTEXT_FREE).with_remedy(Remedy::ParseByTransduction));
         }
         let kind = if self.is_cascade() { "a cascade" } else { "a language image" };
-        let refusal = || Error::grammar(format!("this is {kind}; `parse` needs the image of a graph or of rules"));
+        let refusal = || Error::grammar(format!("this is {kind}; parsing needs the image of a graph or of rules"));
         Ok(self.image.network(self.program().parsed_network().ok_or_else(refusal)?)?)
     }
 
@@ -91,7 +92,9 @@ impl Model {
     pub fn transducer(&self) -> Result<(Network<'_>, Transduction), Error> {
         let &Program::Rules { network, transduction } = self.program() else {
             self.parsable()?;
-            return Err(Error::grammar("transduction takes a file of rules, not a graph; use --algorithm earley"));
+            return Err(
+                Error::grammar("transduction takes a file of rules, not a graph").with_remedy(Remedy::UseEarley)
+            );
         };
         Ok((self.image.network(transduction.accelerated.unwrap_or(network))?, transduction))
     }
@@ -129,18 +132,17 @@ impl Model {
     pub fn searchable(&self) -> Result<Network<'_>, Error> {
         let refuse = |why: &str| Error::grammar(why).in_file(&self.name);
         if self.is_cascade() {
-            return Err(refuse("this is a cascade: use `rewrite`, with `--format jsonl` to list what it tags"));
+            return Err(refuse("this is a cascade").with_remedy(Remedy::Rewrite));
         }
         if self.rewrites() {
-            return Err(refuse(ONLY_BY_TRANSDUCTION));
+            return Err(refuse(NOT_CONTEXT_FREE).with_remedy(Remedy::ParseByTransduction));
         }
         if matches!(self.program(), Program::Ranges { .. }) {
-            return Err(refuse("this is a range concatenation grammar, which applies to whole sentences: use `parse`"));
+            let cause = "this is a range concatenation grammar, which applies to whole sentences";
+            return Err(refuse(cause).with_remedy(Remedy::Parse));
         }
         let (&Program::Graph { network, .. } | &Program::Rules { network, .. }) = self.program() else {
-            return Err(refuse(
-                "this is a language image, with no grammar; build one with `grammarc build GRAPH --lang IMAGE`",
-            ));
+            return Err(refuse("this is a language image, with no grammar").with_remedy(Remedy::BuildWithGrammar));
         };
         let network = self.image.network(network).map_err(|cause| Error::from(cause).in_file(&self.name))?;
         if network.is_nullable(network.graph(0).start) && !reads_text(&network) {

@@ -21,6 +21,7 @@ use crate::engine::Dialect;
 use crate::engine::alphabet::classes::Classes;
 use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
+use crate::message::Remedy;
 
 /// The most partial outputs of one sentence.
 const MAX_OUTPUTS: usize = 1 << 22;
@@ -110,7 +111,8 @@ impl<'m> Parser<'m> for BreadthFirst<'m> {
 
 impl<'m> BreadthFirst<'m> {
     pub fn new(network: Network<'m>, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        let refuse = |what| Error::grammar(format!("breadth-first parsing cannot take {what}; use --algorithm earley"));
+        let refuse =
+            |what| Error::grammar(format!("breadth-first parsing cannot take {what}")).with_remedy(Remedy::UseEarley);
         let is_plain = |arc: &Arc| matches!(arc.input(), Input::Epsilon | Input::Call(_) | Input::Label(_));
         if network.graph(0).flags & Graph::STATEFUL != 0 || !network.all_arcs().iter().all(is_plain) {
             return Err(refuse("variables, contexts, morphological mode, <NB>, or tests of spaces and ends".into()));
@@ -163,7 +165,7 @@ impl<'m> BreadthFirst<'m> {
 
     fn check_size(&self, set: usize) -> Result<(), Error> {
         if self.outputs.nodes.len().max(set) > MAX_OUTPUTS {
-            return Err(Error::limit(format!("more than {MAX_OUTPUTS} partial outputs; use --algorithm earley")));
+            return Err(Error::limit(format!("more than {MAX_OUTPUTS} partial outputs")).with_remedy(Remedy::UseEarley));
         }
         Ok(())
     }

@@ -20,6 +20,7 @@ use self::sentence::Sentence;
 use self::transducer::Transducer;
 use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
+use crate::message::Remedy;
 use crate::model::Model;
 use crate::options::{Algorithm, Parsing};
 
@@ -62,9 +63,8 @@ pub fn parser<'m>(parsing: Parsing, model: &'m Model, lookup: &Lookup<'m>) -> Re
         Algorithm::BreadthFirst => Box::new(BreadthFirst::new(model.parsable()?, lookup)?),
         Algorithm::TopDown | Algorithm::DirectionalTopDown | Algorithm::Cyk | Algorithm::DirectionalCyk => {
             model.parsable()?;
-            return Err(Error::grammar(
-                "this algorithm takes only range concatenation grammars; use --algorithm earley",
-            ));
+            let cause = "this algorithm takes only range concatenation grammars";
+            return Err(Error::grammar(cause).with_remedy(Remedy::UseEarley));
         }
     })
 }

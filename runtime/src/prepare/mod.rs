@@ -19,6 +19,7 @@ use crate::lexicon::lookup::Lookup;
 use crate::lexicon::marker::{Marker, Survey};
 use crate::lexicon::needs::Needs;
 use crate::lexicon::words::Words;
+use crate::message::Remedy;
 use crate::model::language::Language;
 use crate::options::{OnVariableError, Outputs};
 use crate::text::guesses::Guesses;
@@ -151,11 +152,9 @@ impl<'m> Prepared<'m> {
 
     fn import(&mut self, window: &Window, at: usize, next_token: u64, needs: Needs) -> Result<Boundary, Halt> {
         if !needs.automata {
-            return Err(Error::new(
-                ErrorKind::Text,
-                "this is a text automaton; only `lattice`, `parse` and a search with `--lattice` read one",
-            )
-            .into());
+            return Err(Error::new(ErrorKind::Text, "this is a text automaton")
+                .with_remedy(Remedy::UseAutomata)
+                .into());
         }
         let (tokenizer, vocabulary, text) = (self.tokenizer, &mut self.words.vocabulary, &mut self.text);
         let mut importer = Importer { window, at, next_token, tokenizer, vocabulary, text };

@@ -10,6 +10,7 @@ use super::speculation::Guesser;
 use super::worker::Worker;
 use crate::error::{Error, Halt};
 use crate::lexicon::marker::Survey;
+use crate::message::{Message, Remedy};
 use crate::ops::Operation;
 use crate::prepare::Window;
 use crate::prepare::boundary::{Boundary, Totals};
@@ -42,7 +43,7 @@ impl<T> Draft<T> {
 
 struct Outcome<T> {
     output: T,
-    notes: Vec<String>,
+    notes: Vec<Message>,
     misread: Option<char>,
     /// The bytes and the tokens that it covers.
     len: usize,
@@ -217,11 +218,13 @@ fn finish<'m, V: Operation<'m>>(
 
     let mut notes = Vec::new();
     if source.guessed {
-        notes.push(format!("not Unicode; read as {} (--encoding sets this)", encoding.name()));
+        notes.push(Message::with_remedy(format!("not Unicode; read as {}", encoding.name()), Remedy::SetEncoding));
     }
     if let Some(byte) = source.replacements.first().and_then(|replacement| replacement.first_byte) {
         let encoding = encoding.name();
-        notes.push(format!("byte {byte} is not valid {encoding}; it and any other invalid bytes are read as U+FFFD"));
+        notes.push(
+            format!("byte {byte} is not valid {encoding}; it and any other invalid bytes are read as U+FFFD").into(),
+        );
     }
     let mut context = Context {
         document: &block.document.name,
@@ -229,10 +232,11 @@ fn finish<'m, V: Operation<'m>>(
         totals,
         source,
         locator: Locator::new(window, start, encoding, &replacements),
-        notes,
+        notes: Vec::new(),
     };
     let output = worker.finish(&mut context)?;
-    Ok(Outcome { output, notes: context.notes, misread: worker.misread, len, tokens: worker.counted().tokens, last })
+    notes.extend(context.notes.into_iter().map(Message::from));
+    Ok(Outcome { output, notes, misread: worker.misread, len, tokens: worker.counted().tokens, last })
 }
 
 fn deliver<'m, V: Operation<'m>>(
@@ -246,7 +250,7 @@ fn deliver<'m, V: Operation<'m>>(
     meter::count(Count::Documents, block.before.is_none().into());
     meter::count(Count::Text, len as u64);
     meter::count(Count::Tokens, tokens);
-    events.extend(notes.into_iter().map(|note| Event::Note(format!("{}: {note}", block.document.name))));
+    events.extend(notes.into_iter().map(|note| Event::Note(note.within(&block.document.name))));
     events.extend(misread.map(|character| Event::Misread { document: block.document.name.to_string(), character }));
     events.push(Event::Done(output));
     events.extend(last.then_some(Event::Ended));

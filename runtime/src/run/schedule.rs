@@ -19,6 +19,7 @@ use super::worker::Worker;
 use crate::error::Error;
 use crate::input::documents::Input;
 use crate::input::header::Header;
+use crate::message::Message;
 use crate::ops::Operation;
 use crate::options::RunOptions;
 use crate::util::meter;
@@ -36,7 +37,7 @@ pub enum Event<T> {
     /// The last result of a document has come.
     Ended,
     /// Something that the user should know.
-    Note(String),
+    Note(Message),
     /// The language has an alphabet, and Unicode's conventions would read this character differently.
     Misread { document: String, character: char },
     /// The rest of a document is lost; the run goes on.

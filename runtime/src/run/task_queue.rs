@@ -15,6 +15,7 @@ use crate::input::decode::Chunks;
 use crate::input::documents::{Documents, Input};
 use crate::input::header::{DocumentKind, Header, Remark, Topic, colour_codes};
 use crate::input::records::{Records, refuse_array};
+use crate::message::{Message, Remedy};
 use crate::ops::Operation;
 use crate::options::RunOptions;
 use crate::util::meter;
@@ -161,18 +162,18 @@ fn doubt(name: &str, head: &[u8], has_records: bool, options: &RunOptions) -> Op
     match (options.encoding, Encoding::for_bom(head)) {
         (Some(declared), Some((marked, _))) if declared != marked => {
             let (marked, declared) = (marked.name(), declared.name());
-            let message = format!("read as {marked}, since its byte-order mark prevails over --encoding {declared}");
-            Some(Topic::MarkPrevails.at(name, message))
+            let cause = format!("read as {marked}, since its byte-order mark prevails over the declared {declared}");
+            Some(Topic::MarkPrevails.at(name, Message::with_remedy(cause, Remedy::DropEncoding)))
         }
         // A line of JSON Lines that is valid UTF-8 is read as such.
         _ if has_records => None,
         (Some(declared), None) if is_utf8_instead(head, declared) => {
-            let message = format!("this looks like UTF-8, but is read as --encoding {} says", declared.name());
-            Some(Topic::LooksLikeUtf8.at(name, message))
+            let cause = format!("this looks like UTF-8, but is read as the declared {}", declared.name());
+            Some(Topic::LooksLikeUtf8.at(name, Message::with_remedy(cause, Remedy::SetEncoding)))
         }
         _ if options.layout.suits(head) => {
-            let message = "this looks like JSON Lines, but is read as plain text; --jsonl makes each line a document";
-            Some(Topic::LooksLikeRecords.at(name, message))
+            let cause = "this looks like JSON Lines, but is read as plain text";
+            Some(Topic::LooksLikeRecords.at(name, Message::with_remedy(cause, Remedy::ReadAsJsonLines)))
         }
         _ => colour_codes(head, || name.into()),
     }

@@ -57,7 +57,8 @@ fn an_encoding_that_the_file_contradicts() {
     let marked = utf16("\u{feff}cat", u16::to_le_bytes);
     assert_eq!(locate("--encoding utf-16le", &marked).ok(), "1\n");
     let run = locate("--encoding koi8-r", &marked);
-    let warning = "warning: -: read as UTF-16LE, since its byte-order mark prevails over --encoding KOI8-R\n";
+    let warning = "warning: -: read as UTF-16LE, since its byte-order mark prevails over the declared KOI8-R; \
+                   this file does not need --encoding\n";
     assert_eq!((run.status, &*run.out, &*run.err), (0, "1\n", warning));
     assert!(locate("--encoding latin1", "café".as_bytes()).err.contains("this looks like UTF-8"));
     assert!(locate("--encoding utf-16le", b"a cat\n").err.contains("this looks like UTF-8"));

@@ -22,6 +22,7 @@ mod inputs;
 mod languages;
 mod lattices;
 mod masks;
+mod messages;
 mod offsets;
 mod order;
 mod parsing;

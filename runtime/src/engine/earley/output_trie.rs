@@ -11,6 +11,7 @@ use super::outputs::{NO_OUTPUT, Piece};
 use super::scope::Scope;
 use super::scratch::allocated;
 use crate::error::{Error, Halt};
+use crate::message::Remedy;
 use crate::util::id::define_id;
 
 /// The most nodes that the outputs of one attempt may take.
@@ -113,11 +114,7 @@ impl OutputTrie {
 }
 
 pub fn too_many_outputs() -> Error {
-    Error::limit(
-        "the grammar gives one match too many different outputs; weights can choose among them, and `parse` can \
-         count them"
-            .to_owned(),
-    )
+    Error::limit("the grammar gives one match too many different outputs").with_remedy(Remedy::WeighOrCountOutputs)
 }
 
 /// Tells a walk what its paths write.

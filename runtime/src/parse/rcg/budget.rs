@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use crate::error::Error;
+use crate::message::Remedy;
 
 /// Attempts that make no item take time too, and large items take more memory. Both are paid in steps.
 const STEPS_PER_ITEM: usize = 256;
@@ -45,7 +46,7 @@ impl Budget {
 fn spend(spent: &Cell<usize>, more: usize, most: usize, what: &str) -> Result<(), Error> {
     let total = spent.get().saturating_add(more);
     if total > most {
-        return Err(Error::limit(format!("the chart needs more than {most} {what}; raise --max-items")));
+        return Err(Error::limit(format!("the chart needs more than {most} {what}")).with_remedy(Remedy::RaiseMaxItems));
     }
     spent.set(total);
     Ok(())

@@ -34,6 +34,7 @@ use crate::engine::Dialect;
 use crate::engine::alphabet::classes::Classes;
 use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
+use crate::message::Remedy;
 use crate::options::{Algorithm, Parsing};
 
 /// The parser of a range concatenation grammar.
@@ -58,10 +59,9 @@ impl<'m> Deduction<'m> {
             Algorithm::DirectionalCyk => directional_cyk::deduce,
             Algorithm::Auto | Algorithm::Earley => earley::deduce,
             Algorithm::BreadthFirst | Algorithm::Transducer => {
-                return Err(Error::grammar(
-                    "a range concatenation grammar needs --algorithm earley, top-down, directional-top-down, cyk or \
-                     directional-cyk",
-                ));
+                return Err(
+                    Error::grammar("this is a range concatenation grammar").with_remedy(Remedy::UseRangeAlgorithm)
+                );
             }
         };
         let mut terminals = Vec::from_iter(network.all_arcs().iter().filter(|arc| arc.reads()));

@@ -6,6 +6,7 @@
 use grammarc_formats::transduction::Bracket;
 
 use crate::error::Error;
+use crate::message::Remedy;
 use crate::util::bits::Bits;
 use crate::util::id::define_id;
 use crate::util::interner::Interner;
@@ -67,8 +68,9 @@ pub fn check_size(transitions: usize) -> Result<(), Error> {
     if transitions > MAX_TRANSITIONS {
         return Err(Error::limit(format!(
             "transduction needs more than {MAX_TRANSITIONS} transitions: the sentence is too ambiguous, or the rules \
-             do not converge; --algorithm earley takes any context-free rules"
-        )));
+             do not converge"
+        ))
+        .with_remedy(Remedy::UseEarleyIfContextFree));
     }
     Ok(())
 }

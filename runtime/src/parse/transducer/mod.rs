@@ -29,6 +29,7 @@ use crate::engine::Dialect;
 use crate::engine::alphabet::classes::Classes;
 use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
+use crate::message::Remedy;
 
 /// Unless a limit is given, a sentence may take this many rounds, and [`ROUNDS_PER_TOKEN`] more for each token.
 const ROUNDS: u32 = 50;
@@ -106,10 +107,10 @@ impl<'m> Parser<'m> for Transducer<'m> {
 }
 
 fn no_fixed_point(limit: u32, strict: bool) -> Error {
-    let advice = if strict {
-        "raise --max-rounds"
-    } else {
-        "the rules are not strict, and may never converge: see what grows with --trace, or raise --max-rounds"
-    };
-    Error::limit(format!("no fixed point after {limit} rounds; {advice}"))
+    let cause = format!("no fixed point after {limit} rounds");
+    if strict {
+        return Error::limit(cause).with_remedy(Remedy::RaiseMaxRounds);
+    }
+    Error::limit(format!("{cause}; the rules are not strict, and may never converge"))
+        .with_remedy(Remedy::FindGrowthOrRaiseMaxRounds)
 }

@@ -31,9 +31,9 @@ pub fn sentence(parsed: &mut Parsed, outcome: &Outcome, limit: usize, out: &mut 
 }
 
 /// A sentence that could not be parsed.
-pub fn error(parsed: &mut Parsed, error: &Error, out: &mut String) {
+pub fn error(parsed: &mut Parsed, message: &str, out: &mut String) {
     head(parsed, out);
-    field("error", &error.to_string(), out);
+    field("error", message, out);
     out.push_str("}\n");
 }
 

@@ -33,6 +33,8 @@ pub struct Printer {
     pub format: Format,
     pub limit: usize,
     pub trace: bool,
+    /// Puts into words the error of a sentence, which JSON Lines holds among the results.
+    pub describe_error: fn(&Error) -> String,
 }
 
 /// The sentences of a chunk.
@@ -70,7 +72,7 @@ impl Report for Printer {
             out.text.truncate(before);
             match self.format {
                 Format::Count => out.text.push_str("error\n"),
-                Format::Jsonl => json::error(parsed, &error, &mut out.text),
+                Format::Jsonl => json::error(parsed, &(self.describe_error)(&error), &mut out.text),
                 Format::Tree | Format::Brackets | Format::Tags | Format::Dot => {}
             }
             out.errors.push(parsed.blame(error));
