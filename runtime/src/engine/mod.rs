@@ -1,9 +1,11 @@
-//! Applies a network to a text.
+//! Applies a network to a text, in four layers. Each uses only those before it.
 //!
-//! [`classes`] reduces each token type to the labels that it satisfies. A lazy [`dfa`] over those classes rejects most
-//! positions. Where it does not, the exact [`chart`] builds a forest, from which [`templates`] reads the outputs,
-//! in the order of [`paths`].
-//! [`search`] drives them, and remembers the outcome for each shape of phrase.
+//! | layer | job |
+//! |---|---|
+//! | [`alphabet`] | reduces each token type to a class: the labels that it satisfies |
+//! | [`dfa`] | a lazy DFA over classes, which rejects most positions |
+//! | [`earley`] | the parser, which finds the paths from one position, and their outputs |
+//! | [`search`] | drives them over a text, and remembers the outcome for each shape of phrase |
 
 pub mod alphabet;
 pub mod dfa;
@@ -23,6 +25,7 @@ pub enum Dialect {
     Lattice,
 }
 
+/// What a search does with the paths that it finds.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub dialect: Dialect,

@@ -8,8 +8,9 @@ use rustc_hash::FxBuildHasher;
 /// Slices are numbered from 0 in the order in which they are first seen, and stored end to end.
 pub struct Interner<T> {
     items: Vec<T>,
-    /// One more than there are slices.
+    /// Slice `n` is `items[starts[n]..starts[n + 1]]`.
     starts: Vec<u32>,
+    /// The numbers, by the hashes of their slices.
     table: HashTable<u32>,
 }
 
@@ -32,11 +33,13 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         &self.items[self.starts[id as usize] as usize..self.starts[id as usize + 1] as usize]
     }
 
+    /// The number of `slice`, if it has one.
     #[inline]
     pub fn find(&self, slice: &[T]) -> Option<u32> {
         self.table.find(FxBuildHasher.hash_one(slice), |&id| self.get(id) == slice).copied()
     }
 
+    /// The number of `slice`. A new one gets the next.
     pub fn intern(&mut self, slice: &[T]) -> u32 {
         if let Some(id) = self.find(slice) {
             return id;
@@ -51,12 +54,18 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         id
     }
 
+    /// The items of all slices, end to end.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
 
     /// Roughly the memory in use, in bytes.
     pub fn memory_usage(&self) -> usize {
+        // A slice has its start, and about two slots of the table.
         size_of_val(&self.items[..]) + self.len() * 12
     }
 
@@ -75,8 +84,25 @@ impl<T: Copy + Eq + Hash> Interner<T> {
             self.items.clear();
             self.starts.truncate(1);
             self.table.clear();
+            // Clearing costs the size of the table, so one large use must not slow all later ones. The table is empty,
+            // so the hash function is never called.
             self.table.shrink_to(64, |_| 0);
             self.intern(&[]);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn truncation_keeps_the_earliest_slices_and_reuses_the_other_numbers() {
+        let mut interner = Interner::with_empty();
+        assert_eq!([&b"a"[..], b"bc", b"a", b"d"].map(|slice| interner.intern(slice)), [1, 2, 1, 3]);
+        interner.truncate(2);
+        assert_eq!([&b"a"[..], b"bc", b"d"].map(|slice| interner.find(slice)), [Some(1), None, None]);
+        assert_eq!(interner.intern(b"d"), 2);
+        assert_eq!(interner.get(2), b"d");
     }
 }

@@ -1,4 +1,5 @@
-//! A lazy deterministic automaton over characters, which runs all morphological zones at once through one token.
+//! A lazy deterministic automaton over characters, which runs all [morphological spans](super::morphological) at once
+//! through one token.
 
 use std::collections::hash_map::Entry;
 
@@ -10,250 +11,324 @@ use super::labels::{Label, Labels, reads_unknown_words};
 use super::morphological::{Ending, Initials, SpanOutcome};
 use crate::error::Error;
 use crate::model::language::Language;
+use crate::util::id::define_id;
 use crate::util::interner::Interner;
 
-/// A zone is not followed into calls deeper than this, nor past this many states for one character.
+/// A span is left to the parser where its calls go deeper than this, where it has more states than this for one
+/// character, or once the stacks of all spans take this many bytes.
 const MAX_DEPTH: usize = 12;
 const MAX_EFFORT: usize = 1 << 14;
-/// The automaton starts again when it passes this many bytes.
-const MAX_MEMORY: usize = 4 << 20;
+const MAX_STACK_MEMORY: usize = 4 << 20;
+/// The automaton drops its later states when it passes this many bytes.
+const MEMORY_LIMIT: usize = 4 << 20;
 
-const DEAD: u32 = 0;
-const START: u32 = 1;
-const UNKNOWN: u32 = u32::MAX;
-/// The characters below this have their steps in a table, the others in a map.
-const NEAR: usize = 128;
+/// The characters below this have their transitions in a table, the others in a map.
+const DENSE_CHARS: usize = 128;
 
-/// A place on a path through a zone.
+define_id! {
+    /// A set of [`Progress`]es, in [`CharDfa::states`].
+    struct CharState;
+}
+
+impl CharState {
+    /// The empty set.
+    const DEAD: Self = Self(0);
+    /// Stands for the target of a transition that has not been built.
+    const UNKNOWN: Self = Self(u32::MAX);
+}
+
+define_id! {
+    /// The states to return to, in [`CharDfa::stacks`]. The default is the empty stack.
+    struct ReturnStack;
+}
+
+/// Where a path through a span stands between two labels.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct Place {
+struct Continuation {
     state: StateId,
-    /// The states to return to, in [`CharDfa::stacks`].
-    stack: u32,
+    stack: ReturnStack,
     /// Whether the path has met no output and no condition.
     plain: bool,
 }
 
+/// Where a path through a span stands between two characters.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Thread {
+enum Progress {
     /// `label` is to be read, from `byte` on if it is a literal.
-    Reading {
+    Expects {
         label: LabelId,
         byte: u32,
-        then: Place,
+        then: Continuation,
     },
     Ended {
         plain: bool,
     },
-    /// Only the exact engine can tell what becomes of the path.
-    Lost,
+    /// Only the parser can tell what becomes of the path.
+    Undecided,
 }
 
 pub struct CharDfa<'m> {
     network: Network<'m>,
-    states: Interner<(GraphId, Thread)>,
-    /// The steps by [`NEAR`] characters, for each state; [`UNKNOWN`] if not built.
-    near: Vec<u32>,
-    steps: FxHashMap<(u32, char), u32>,
-    passages: Vec<Option<Box<[SpanOutcome]>>>,
-    /// For each zone that went on past a token, the characters that any of its labels may read.
+    /// Each is sorted, so the paths of one span lie together.
+    states: Interner<(GraphId, Progress)>,
+    start: CharState,
+    /// A row of [`DENSE_CHARS`] transitions for each state.
+    dense: Vec<CharState>,
+    sparse: FxHashMap<(CharState, char), CharState>,
+    /// For each state in which a token has ended, what [`Self::read`] answers.
+    outcomes: Vec<Option<Box<[SpanOutcome]>>>,
+    /// For each span that went on past a token, the characters that any of its labels may read.
     alphabets: FxHashMap<GraphId, Initials>,
     stacks: Interner<StateId>,
-    next: Vec<(GraphId, Thread)>,
-    /// The dictionary labels that each zone may read first. The automaton leaves those paths out.
+    /// The state that is being built.
+    next: Vec<(GraphId, Progress)>,
+    /// The dictionary labels that each span may read first. The automaton leaves those paths out.
     pub first_words: Vec<(LabelId, GraphId)>,
+    /// In bytes.
+    pub memory_limit: usize,
 }
 
 impl<'m> CharDfa<'m> {
     pub fn new(
         network: Network<'m>,
-        zones: &[GraphId],
+        spans: &[GraphId],
         labels: &mut Labels,
         language: &Language,
     ) -> Result<Self, Error> {
-        let mut char_dfa = Self {
+        let mut dfa = Self {
             network,
             states: Interner::with_empty(),
-            near: Vec::new(),
-            steps: FxHashMap::default(),
-            passages: Vec::new(),
+            start: CharState::DEAD,
+            dense: Vec::new(),
+            sparse: FxHashMap::default(),
+            outcomes: Vec::new(),
             alphabets: FxHashMap::default(),
             stacks: Interner::with_empty(),
             next: Vec::new(),
             first_words: Vec::new(),
+            memory_limit: MEMORY_LIMIT,
         };
-        for &zone in zones {
-            char_dfa.reach(zone, vec![Place { state: char_dfa.network.graph(zone).start, stack: 0, plain: true }]);
+        for &span in spans {
+            let state = dfa.network.graph(span).start;
+            dfa.add_closure(span, vec![Continuation { state, stack: ReturnStack::default(), plain: true }]);
         }
-        for (zone, thread) in std::mem::take(&mut char_dfa.next) {
-            if let Thread::Reading { label: id, .. } = thread {
-                let label = labels.get(id, language)?;
-                if label.needs_readings() && !reads_unknown_words(label) {
-                    char_dfa.first_words.push((id, zone));
-                } else {
-                    char_dfa.next.push((zone, thread));
-                }
+        for (span, progress) in std::mem::take(&mut dfa.next) {
+            let Progress::Expects { label: id, .. } = progress else {
+                // The span may read nothing, and so end before any token.
+                dfa.next.push((span, Progress::Undecided));
+                continue;
+            };
+            let label = labels.get(id, language)?;
+            if label.needs_readings() && !reads_unknown_words(label) {
+                dfa.first_words.push((id, span));
             } else {
-                char_dfa.next.push((zone, Thread::Lost));
+                dfa.next.push((span, progress));
             }
         }
-        char_dfa.first_words.sort_unstable();
-        char_dfa.first_words.dedup();
-        char_dfa.intern_next();
-        Ok(char_dfa)
+        dfa.first_words.sort_unstable();
+        dfa.first_words.dedup();
+        dfa.start = dfa.intern_next();
+        Ok(dfa)
     }
 
-    /// What becomes of the zones that get through `token`, by zone.
+    /// The outcomes of the spans that get through `token`, sorted by span.
     pub fn read(&mut self, token: &str, labels: &mut Labels, language: &Language) -> Result<&[SpanOutcome], Error> {
-        let mut state = if self.states.len() > 1 { START } else { DEAD };
+        let mut state = self.start;
         for c in token.chars() {
-            if state == DEAD {
-                return Ok(&[]);
+            if state == CharState::DEAD {
+                break;
             }
-            let known = if (c as usize) < NEAR {
-                self.near.get(state as usize * NEAR + c as usize)
+            let known = if (c as usize) < DENSE_CHARS {
+                self.dense.get(state.index() * DENSE_CHARS + c as usize)
             } else {
-                self.steps.get(&(state, c))
+                self.sparse.get(&(state, c))
             };
             state = match known {
-                None | Some(&UNKNOWN) => self.build(state, c, labels, language)?,
+                None | Some(&CharState::UNKNOWN) => self.build(state, c, labels, language)?,
                 Some(&next) => next,
             };
         }
-        if state == DEAD {
+        if state == CharState::DEAD {
             return Ok(&[]);
         }
-        self.passages.resize(self.states.len(), None);
-        if self.passages[state as usize].is_none() {
-            self.passages[state as usize] = Some(self.summarize(state, labels, language)?.into());
+        self.outcomes.resize(self.states.len(), None);
+        if self.outcomes[state].is_none() {
+            self.outcomes[state] = Some(self.summarize(state, labels, language)?.into());
         }
-        Ok(self.passages[state as usize].as_deref().unwrap_or_default())
+        Ok(self.outcomes[state].as_deref().unwrap_or_default())
     }
 
+    /// Roughly the memory that [`Self::shed`] can give back, in bytes.
+    pub fn memory_usage(&self) -> usize {
+        self.states.memory_usage() + size_of_val(&self.dense[..]) + self.sparse.len() * 16
+    }
+
+    /// Builds the transition from `state` by `c`, and returns its target.
     #[cold]
-    fn build(&mut self, state: u32, c: char, labels: &mut Labels, language: &Language) -> Result<u32, Error> {
-        let threads = self.states.get(state).to_vec();
-        for threads in threads.chunk_by(|a, b| a.0 == b.0) {
-            let (zone, mut reached) = (threads[0].0, Vec::new());
-            for &(_, thread) in threads {
-                match thread {
-                    Thread::Reading { label: id, byte, then } => match labels.get(id, language)? {
-                        label if label.needs_readings() => self.next.push((zone, Thread::Lost)),
-                        label => match advance(label, byte, c, language) {
-                            Some(0) => reached.push(then),
-                            Some(byte) => self.next.push((zone, Thread::Reading { label: id, byte, then })),
-                            None => {}
-                        },
-                    },
-                    Thread::Ended { .. } => {}
-                    Thread::Lost => self.next.push((zone, Thread::Lost)),
+    fn build(
+        &mut self,
+        state: CharState,
+        c: char,
+        labels: &mut Labels,
+        language: &Language,
+    ) -> Result<CharState, Error> {
+        self.next.clear();
+        let paths = self.states.get(state.0).to_vec();
+        for paths in paths.chunk_by(|a, b| a.0 == b.0) {
+            let span = paths[0].0;
+            let mut reached = Vec::new();
+            for &(_, progress) in paths {
+                match progress {
+                    Progress::Expects { label: id, byte, then } => {
+                        let label = labels.get(id, language)?;
+                        if label.needs_readings() {
+                            self.next.push((span, Progress::Undecided));
+                            continue;
+                        }
+                        match read_char(label, byte, c, language) {
+                            CharRead::Done => reached.push(then),
+                            CharRead::GoesOn { byte } => {
+                                self.next.push((span, Progress::Expects { label: id, byte, then }));
+                            }
+                            CharRead::Refused => {}
+                        }
+                    }
+                    Progress::Ended { .. } => {}
+                    Progress::Undecided => self.next.push((span, Progress::Undecided)),
                 }
             }
-            self.reach(zone, reached);
+            self.add_closure(span, reached);
         }
-        if self.states.memory_usage() + self.steps.len() * 16 + self.near.len() * 4 > MAX_MEMORY {
-            let start = self.states.get(START).to_vec();
-            self.states.reset();
-            self.states.intern(&start);
-            self.near.clear();
-            self.steps.clear();
-            self.passages.clear();
+        if self.memory_usage() > self.memory_limit {
+            self.shed();
+            // `state` may be gone, so the transition is not recorded.
             return Ok(self.intern_next());
         }
         let next = self.intern_next();
-        if (c as usize) < NEAR {
-            self.near.resize(self.states.len() * NEAR, UNKNOWN);
-            self.near[state as usize * NEAR + c as usize] = next;
+        if (c as usize) < DENSE_CHARS {
+            self.dense.resize(self.states.len() * DENSE_CHARS, CharState::UNKNOWN);
+            self.dense[state.index() * DENSE_CHARS + c as usize] = next;
         } else {
-            self.steps.insert((state, c), next);
+            self.sparse.insert((state, c), next);
         }
         Ok(next)
     }
 
-    fn intern_next(&mut self) -> u32 {
+    /// Gets down to half the limit. The earliest states stay, as they are those of the frequent prefixes.
+    fn shed(&mut self) {
+        let least = self.start.index() + 1;
+        while self.memory_usage() > self.memory_limit / 2 {
+            if self.states.len() == least {
+                self.sparse.clear();
+                return;
+            }
+            let kept = least.max(self.states.len() / 2);
+            self.states.truncate(kept);
+            self.outcomes.truncate(kept);
+            self.dense.truncate(kept * DENSE_CHARS);
+            for target in self.dense.iter_mut().filter(|target| target.index() >= kept) {
+                *target = CharState::UNKNOWN;
+            }
+            self.sparse.retain(|(source, _), target| source.index() < kept && target.index() < kept);
+        }
+    }
+
+    fn intern_next(&mut self) -> CharState {
         self.next.sort_unstable();
         self.next.dedup();
-        let state = self.states.intern(&self.next);
-        self.next.clear();
-        state
+        CharState(self.states.intern(&self.next))
     }
 
     /// Adds to `next` all that follows `pending` without reading.
-    fn reach(&mut self, zone: GraphId, mut pending: Vec<Place>) {
+    fn add_closure(&mut self, span: GraphId, mut pending: Vec<Continuation>) {
         let mut seen = FxHashSet::default();
-        while let Some(place) = pending.pop() {
-            if !seen.insert(place) {
+        while let Some(path) = pending.pop() {
+            if !seen.insert(path) {
                 continue;
             }
-            let stack = self.stacks.get(place.stack).to_vec();
-            if stack.len() > MAX_DEPTH || seen.len() > MAX_EFFORT || self.stacks.memory_usage() > MAX_MEMORY {
-                return self.next.push((zone, Thread::Lost));
+            let stack = self.stacks.get(path.stack.0).to_vec();
+            if stack.len() > MAX_DEPTH || seen.len() > MAX_EFFORT || self.stacks.memory_usage() > MAX_STACK_MEMORY {
+                self.next.push((span, Progress::Undecided));
+                return;
             }
-            if self.network.is_final(place.state) {
+            if self.network.is_final(path.state) {
                 match stack.split_last() {
-                    Some((&state, below)) => pending.push(Place { state, stack: self.stacks.intern(below), ..place }),
-                    None => self.next.push((zone, Thread::Ended { plain: place.plain })),
+                    Some((&state, below)) => {
+                        pending.push(Continuation { state, stack: ReturnStack(self.stacks.intern(below)), ..path });
+                    }
+                    None => self.next.push((span, Progress::Ended { plain: path.plain })),
                 }
             }
-            for arc in self.network.arcs(place.state) {
-                let then = Place { state: arc.target, plain: place.plain && arc.output == 0, ..place };
+            for arc in self.network.arcs(path.state) {
+                let then = Continuation { state: arc.target, plain: path.plain && arc.output == 0, ..path };
                 match arc.input() {
                     Input::Label(label) | Input::Number(label) => {
-                        self.next.push((zone, Thread::Reading { label, byte: 0, then }));
+                        self.next.push((span, Progress::Expects { label, byte: 0, then }));
                     }
                     Input::Call(graph) | Input::Letters(graph) => {
-                        let stack = self.stacks.intern(&[&stack[..], &[arc.target]].concat());
-                        pending.push(Place { state: self.network.graph(graph).start, stack, ..then });
+                        let stack = ReturnStack(self.stacks.intern(&[&stack[..], &[arc.target]].concat()));
+                        pending.push(Continuation { state: self.network.graph(graph).start, stack, ..then });
                     }
                     Input::Epsilon | Input::NoSpace => pending.push(then),
-                    _ => pending.push(Place { plain: false, ..then }),
+                    // Any other condition is taken as passed, for the parser to check.
+                    _ => pending.push(Continuation { plain: false, ..then }),
                 }
             }
         }
     }
 
-    fn summarize(&mut self, state: u32, labels: &mut Labels, language: &Language) -> Result<Vec<SpanOutcome>, Error> {
-        let mut passages = Vec::new();
-        for threads in self.states.get(state).chunk_by(|a, b| a.0 == b.0) {
-            let mut passage = SpanOutcome { ending: Ending::No, ..SpanOutcome::unknown(threads[0].0) };
+    /// The outcome of each span that has a path in `state`, if the token ends there.
+    fn summarize(
+        &mut self,
+        state: CharState,
+        labels: &mut Labels,
+        language: &Language,
+    ) -> Result<Vec<SpanOutcome>, Error> {
+        let mut outcomes = Vec::new();
+        for paths in self.states.get(state.0).chunk_by(|a, b| a.0 == b.0) {
+            let span = paths[0].0;
             // Weights choose among the results of a call, so a plain path may lose to one that ends elsewhere.
-            let weighted = self.network.graph(passage.zone).flags & Graph::WEIGHTED != 0;
-            for &(_, thread) in threads {
-                let ending = match thread {
-                    Thread::Reading { label, byte, .. } => {
+            let weighted = self.network.graph(span).flags & Graph::WEIGHTED != 0;
+            let mut ending = Ending::No;
+            let mut followers = Initials::NONE;
+            for &(_, progress) in paths {
+                match progress {
+                    Progress::Expects { label, byte, .. } => {
                         let label = labels.get(label, language)?;
-                        passage
-                            .followers
-                            .allow(|c| label.needs_readings() || advance(label, byte, c, language).is_some());
-                        Ending::No
+                        followers.allow(|c| {
+                            label.needs_readings() || read_char(label, byte, c, language) != CharRead::Refused
+                        });
                     }
-                    Thread::Ended { plain: true } if !weighted => Ending::Plainly,
-                    Thread::Ended { .. } => Ending::Perhaps,
-                    Thread::Lost => Ending::Unknown,
-                };
-                passage.ending = passage.ending.max(ending);
+                    Progress::Ended { plain: true } if !weighted => ending = ending.max(Ending::Plainly),
+                    Progress::Ended { .. } => ending = ending.max(Ending::Perhaps),
+                    Progress::Undecided => ending = Ending::Unknown,
+                }
             }
-            if passage.ending == Ending::Unknown {
-                passage = SpanOutcome::unknown(passage.zone);
-            } else if passage.followers != Initials::NONE {
-                passage.later = match self.alphabets.entry(passage.zone) {
-                    Entry::Occupied(known) => *known.get(),
-                    Entry::Vacant(new) => *new.insert(alphabet_of(passage.zone, &self.network, labels, language)?),
-                };
+            if ending == Ending::Unknown {
+                outcomes.push(SpanOutcome::unknown(span));
+                continue;
             }
-            passages.push(passage);
+            let later = match self.alphabets.entry(span) {
+                _ if followers == Initials::NONE => Initials::NONE,
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => *new.insert(alphabet_of(span, &self.network, labels, language)?),
+            };
+            outcomes.push(SpanOutcome { span, ending, followers, later });
         }
-        Ok(passages)
+        Ok(outcomes)
     }
 }
 
-/// The characters that a zone, or a graph that it calls, may read anywhere.
-fn alphabet_of(zone: GraphId, network: &Network, labels: &mut Labels, language: &Language) -> Result<Initials, Error> {
-    let (mut read, mut pending, mut seen) = (Initials::NONE, vec![network.graph(zone).start], FxHashSet::default());
-    while !read.meets(Initials::SEPARATOR)
-        && let Some(state) = pending.pop()
-    {
-        for arc in if seen.insert(state) { network.arcs(state) } else { &[] } {
+/// The characters that a span, or a graph that it calls, may read anywhere.
+fn alphabet_of(span: GraphId, network: &Network, labels: &mut Labels, language: &Language) -> Result<Initials, Error> {
+    let mut read = Initials::NONE;
+    let mut pending = vec![network.graph(span).start];
+    let mut seen = FxHashSet::default();
+    while let Some(state) = pending.pop() {
+        if !seen.insert(state) {
+            continue;
+        }
+        for arc in network.arcs(state) {
             pending.push(arc.target);
             match arc.input() {
                 Input::Label(label) | Input::Number(label) => match &**labels.get(label, language)? {
@@ -266,21 +341,38 @@ fn alphabet_of(zone: GraphId, network: &Network, labels: &mut Labels, language: 
                 _ => {}
             }
         }
+        // The DFA gives up at a span that may read a separator, so the rest does not matter.
+        if read.meets(Initials::SEPARATOR) {
+            return Ok(Initials::ALL);
+        }
     }
-    Ok(if read.meets(Initials::SEPARATOR) { Initials::ALL } else { read })
+    Ok(read)
 }
 
-/// If `label` reads `c` at `byte`: where a literal goes on, or 0 if the label is done.
-fn advance(label: &Label, byte: u32, c: char, language: &Language) -> Option<u32> {
+/// What a label makes of one character.
+#[derive(PartialEq, Eq)]
+enum CharRead {
+    Refused,
+    /// A literal goes on at this byte.
+    GoesOn {
+        byte: u32,
+    },
+    Done,
+}
+
+/// Reads `c` with `label`, which stands at `byte` if it is a literal.
+fn read_char(label: &Label, byte: u32, c: char, language: &Language) -> CharRead {
     let Test::Literal { text, exact_case } = &label.test else {
-        return label.accepts_char(c, language.alphabet).then_some(0);
+        return if label.accepts_char(c, language.alphabet) { CharRead::Done } else { CharRead::Refused };
     };
-    let wanted = text[byte as usize..].chars().next()?;
+    let Some(wanted) = text[byte as usize..].chars().next() else { return CharRead::Refused };
+    let fits = c == wanted || (!exact_case && language.alphabet.char_matches(wanted, c));
     let after = byte + wanted.len_utf8() as u32;
-    let reads = c == wanted || (!exact_case && language.alphabet.char_matches(wanted, c));
-    if after as usize == text.len() {
-        (reads && label.passes_filter(text)).then_some(0)
+    if fits && (after as usize) < text.len() {
+        CharRead::GoesOn { byte: after }
+    } else if fits && label.passes_filter(text) {
+        CharRead::Done
     } else {
-        reads.then_some(after)
+        CharRead::Refused
     }
 }

@@ -4,10 +4,11 @@
 use grammarc_formats::network::{Graph, GraphId, Input, Network};
 use rustc_hash::FxHashMap;
 
-use super::finder::Finder;
+use super::finder::LabelFinder;
 use super::labels::{Labels, reads_unknown_words};
-use super::morphological::{Ending, Initials, SpanOutcome, Zones};
+use super::morphological::{Ending, Initials, SpanOutcome};
 use super::sets::{Set, SetId, Sets};
+use super::span_finder::SpanFinder;
 use crate::engine::Dialect;
 use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
@@ -26,19 +27,31 @@ impl ClassId {
     pub const SPACE: Self = Self(1);
 }
 
-const UNKNOWN: ClassId = ClassId(u32::MAX);
+/// [`ClassId::END`] and [`ClassId::SPACE`], which are never shed.
+const FIXED_CLASSES: usize = 2;
 
-/// The length of "...".
+/// In [`Classes::of_type`], a class that has not been computed.
+const UNKNOWN: ClassId = ClassId(u32::MAX);
+/// In [`Classes::small`], a class that has not been computed, or does not fit.
+const NOT_SMALL: u8 = u8::MAX;
+
+/// The number of tokens in "...".
 pub const ELLIPSIS: u32 = 3;
 
-/// A way to read `len` tokens.
+define_id! {
+    /// A list of span outcomes, in [`Classes::outcomes`]. The default is the empty one.
+    struct OutcomeList;
+}
+
+/// A way to read `len` tokens. A class is a list of moves: one for its token, and one for each compound word or other
+/// edge that starts there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Move {
     pub len: u32,
-    /// The labels that read them, and the morphological zones that may start here.
+    /// The labels that read them, and the morphological spans that may start here.
     pub set: SetId,
-    /// In the first move of a class, if the network has zones: those of `set`, in [`Classes::passages`].
-    passages: u32,
+    /// In the first move of a class, if the network has spans: what becomes of those in `set`.
+    outcomes: OutcomeList,
     /// Likewise, the token's first character.
     initial: Initials,
 }
@@ -51,24 +64,30 @@ impl Move {
     }
 }
 
+/// The classes of the token types met so far.
 pub struct Classes<'m> {
     dialect: Dialect,
     pub labels: Labels<'m>,
-    zones: Option<Zones<'m>>,
-    passages: Interner<SpanOutcome>,
-    finder: Finder<'m>,
+    finder: LabelFinder<'m>,
+    /// `None` if the network has no morphological span.
+    pub(super) spans: Option<SpanFinder<'m>>,
+
     /// That of the readings from which `of_type` was made.
     generation: u32,
     of_type: Vec<ClassId>,
-    /// The same where it fits a byte, else 255: a quarter of the memory for the prefilter to wait for.
+    /// The same where it fits a byte: a quarter of the memory for the prefilter to wait for.
     small: Vec<u8>,
+
+    /// The moves of each class.
     moves: Interner<Move>,
     /// For each class, the union of its moves' sets.
-    firsts: Vec<SetId>,
+    first_inputs: Vec<SetId>,
     sets: Sets,
-    /// The classes of the token types that satisfy nothing but the labels of their ambiguity class, and zones.
-    by_ambiguity_class: FxHashMap<Move, ClassId>,
-    views: Interner<u32>,
+    outcomes: Interner<SpanOutcome>,
+    /// The classes of the token types that satisfy nothing but the labels of their ambiguity class, and spans.
+    common_classes: FxHashMap<Move, ClassId>,
+
+    // Scratch space.
     set: Vec<u32>,
     node_moves: Vec<Move>,
 }
@@ -77,26 +96,82 @@ impl<'m> Classes<'m> {
     pub fn new(network: Network<'m>, dialect: Dialect, lookup: &Lookup<'m>) -> Result<Self, Error> {
         let language = &lookup.language;
         let mut labels = Labels::new(network.clone());
-        let mut moves = Interner::with_empty();
-        moves.intern(&[Move { initial: Initials::SEPARATOR, ..Move::default() }]);
-        let has_zones = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
-        Ok(Self {
-            zones: has_zones.then(|| Zones::new(&network, &mut labels, language)).transpose()?,
-            passages: Interner::with_empty(),
-            finder: Finder::new(network, dialect, &mut labels, language)?,
+        let has_spans = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
+        let spans = if has_spans { Some(SpanFinder::new(&network, &mut labels, language)?) } else { None };
+        let mut classes = Self {
             dialect,
+            finder: LabelFinder::new(network, dialect, &mut labels, language)?,
             labels,
+            spans,
             generation: lookup.generation,
             of_type: Vec::new(),
             small: Vec::new(),
-            moves,
-            firsts: vec![SetId::EMPTY; 2],
+            moves: Interner::default(),
+            first_inputs: Vec::new(),
             sets: Sets::default(),
-            by_ambiguity_class: FxHashMap::default(),
-            views: Interner::default(),
+            outcomes: Interner::with_empty(),
+            common_classes: FxHashMap::default(),
             set: Vec::new(),
             node_moves: Vec::new(),
-        })
+        };
+        let end = classes.intern(&[]);
+        let space = classes.intern(&[Move { initial: Initials::SEPARATOR, ..Move::default() }]);
+        debug_assert_eq!((end, space), (ClassId::END, ClassId::SPACE));
+        Ok(classes)
+    }
+
+    /// Drops the latest classes until the others take at most `budget` bytes. The earliest are those of the frequent
+    /// words.
+    ///
+    /// Their numbers will be used again. So the caller must forget each [`ClassId`] from [`Self::class_count`] on, and
+    /// each [`SetId`] from [`Self::set_count`] on.
+    #[cold]
+    pub fn shed(&mut self, budget: usize) {
+        // These two only shorten the way to the class of a new token type, and soon fill again.
+        self.finder.clear();
+        self.common_classes = FxHashMap::default();
+        while self.memory_usage() > budget && self.class_count() > FIXED_CLASSES {
+            self.truncate(FIXED_CLASSES.max(self.class_count() / 2));
+        }
+        let count = self.class_count();
+        for (class, small) in self.of_type.iter_mut().zip(&mut self.small) {
+            if class.index() >= count {
+                *class = UNKNOWN;
+                *small = NOT_SMALL;
+            }
+        }
+    }
+
+    /// Keeps the first `count` classes, with the sets and the outcomes up to the last that they use.
+    fn truncate(&mut self, count: usize) {
+        self.moves.truncate(count);
+        self.first_inputs.truncate(count);
+        let moves = self.moves.items();
+        let sets = moves.iter().map(|each| each.set).chain(self.first_inputs.iter().copied());
+        self.sets.truncate(sets.max().unwrap_or_default().index() + 1);
+        let outcomes = moves.iter().map(|each| each.outcomes);
+        self.outcomes.truncate(outcomes.max().unwrap_or_default().index() + 1);
+    }
+
+    pub fn class_count(&self) -> usize {
+        self.moves.len()
+    }
+
+    pub fn set_count(&self) -> usize {
+        self.sets.len()
+    }
+
+    /// Sets how many bytes the automaton over characters may take.
+    #[cfg(test)]
+    pub fn limit_char_dfa(&mut self, limit: usize) {
+        if let Some(spans) = &mut self.spans {
+            spans.char_dfa.memory_limit = limit;
+        }
+    }
+
+    /// Whether the network has a morphological span.
+    pub fn has_spans(&self) -> bool {
+        self.spans.is_some()
     }
 
     /// Whether compound words can matter to the network.
@@ -106,30 +181,33 @@ impl<'m> Classes<'m> {
 
     /// Whether the network has `<!DIC>`.
     pub fn reads_unknown_words(&self) -> bool {
-        self.finder.others.iter().any(|(_, label)| reads_unknown_words(label))
+        self.finder.unindexed.iter().any(|(_, label)| reads_unknown_words(label))
     }
 
-    /// Must come before each text. Makes room for new token types, and forgets the old if their readings changed, which
-    /// it tells.
+    /// Must come before each text. Makes room for new token types. If readings have changed since the last text, it
+    /// forgets the classes of all token types but those that the look-up kept, and returns true.
     pub fn begin(&mut self, vocabulary: &Vocabulary, lookup: &Lookup) -> bool {
-        let revised = std::mem::replace(&mut self.generation, lookup.generation) != lookup.generation;
+        let revised = self.generation != lookup.generation;
         if revised {
+            self.generation = lookup.generation;
             self.of_type.truncate(lookup.kept_types);
             self.small.truncate(lookup.kept_types);
         }
         self.of_type.resize(vocabulary.len(), UNKNOWN);
-        self.small.resize(vocabulary.len(), u8::MAX);
+        self.small.resize(vocabulary.len(), NOT_SMALL);
         revised
     }
 
+    /// Roughly the memory that [`Self::shed`] can give back, in bytes.
     pub fn memory_usage(&self) -> usize {
-        self.by_ambiguity_class.len() * 24
+        self.common_classes.len() * 24
             + self.moves.memory_usage()
-            + self.passages.memory_usage()
+            + self.outcomes.memory_usage()
             + self.sets.memory_usage()
-            + self.views.memory_usage()
+            + self.finder.memory_usage()
     }
 
+    /// The class of `token_type`.
     #[inline]
     pub fn of(
         &mut self,
@@ -137,7 +215,7 @@ impl<'m> Classes<'m> {
         vocabulary: &Vocabulary,
         lookup: &mut Lookup,
     ) -> Result<ClassId, Error> {
-        if self.small[token_type] != u8::MAX {
+        if self.small[token_type] != NOT_SMALL {
             return Ok(self.known(token_type));
         }
         match self.of_type[token_type] {
@@ -146,7 +224,7 @@ impl<'m> Classes<'m> {
         }
     }
 
-    /// The class of `token_type`, or 255 if it is larger or has not been computed.
+    /// The class of `token_type`, with no branch. It is 255 for a class that is larger, or has not been computed.
     #[inline]
     pub fn known(&self, token_type: TokenTypeId) -> ClassId {
         ClassId(self.small[token_type].into())
@@ -155,17 +233,12 @@ impl<'m> Classes<'m> {
     /// A class in which `input` alone is read.
     pub fn of_input(&mut self, input: Input) -> ClassId {
         let set = self.sets.intern(&mut vec![input.pack()]);
-        self.class(&[Move { len: 1, set, ..Move::default() }])
+        self.intern(&[Move { len: 1, set, ..Move::default() }])
     }
 
     /// The class of a token that no label reads.
     pub fn unreadable(&mut self) -> ClassId {
-        self.class(&[Move { len: 1, ..Move::default() }])
-    }
-
-    /// The number of a [view](super::dfa::Transition::view).
-    pub fn view(&mut self, parts: &[u32]) -> u32 {
-        self.views.intern(parts)
+        self.intern(&[Move { len: 1, ..Move::default() }])
     }
 
     /// What can be read at a position of this class. The first move reads the token itself.
@@ -174,9 +247,10 @@ impl<'m> Classes<'m> {
         self.moves.get(class.0)
     }
 
+    /// The inputs that some move of the class satisfies.
     #[inline]
     pub fn first_inputs(&self, class: ClassId) -> Set<'_> {
-        self.sets.get(self.firsts[class])
+        self.sets.get(self.first_inputs[class])
     }
 
     #[inline]
@@ -184,13 +258,14 @@ impl<'m> Classes<'m> {
         self.sets.get(set)
     }
 
-    /// What becomes of a zone that starts at a token of this class; `None` if only reading its letters can tell.
-    pub fn span_outcome(&self, class: ClassId, zone: GraphId) -> Option<SpanOutcome> {
-        let passages = self.passages.get(self.moves(class).first()?.passages);
-        let index = passages.binary_search_by_key(&zone, |passage| passage.zone).ok()?;
-        Some(passages[index]).filter(|passage| passage.ending != Ending::Unknown)
+    /// What becomes of a span that starts at a token of this class; `None` if only reading its letters can tell.
+    pub fn span_outcome(&self, class: ClassId, span: GraphId) -> Option<SpanOutcome> {
+        let outcomes = self.outcomes.get(self.moves(class).first()?.outcomes.0);
+        let index = outcomes.binary_search_by_key(&span, |outcome| outcome.span).ok()?;
+        Some(outcomes[index]).filter(|outcome| outcome.ending != Ending::Unknown)
     }
 
+    /// The first character of the tokens of this class, for a network that has spans.
     pub fn initial(&self, class: ClassId) -> Initials {
         self.moves(class).first().map_or(Initials::NONE, |own| own.initial)
     }
@@ -221,25 +296,35 @@ impl<'m> Classes<'m> {
         } else if vocabulary.edges(token_type).is_empty() {
             self.of_plain(token_type, vocabulary, lookup)?
         } else {
-            let mut moves = std::mem::take(&mut self.node_moves);
-            moves.clear();
-            for edge in vocabulary.edges(token_type) {
-                let class = self.of(edge.token_type, vocabulary, lookup)?;
-                let own = self.moves(class)[0];
-                let set = self.without_longer_compounds(own.set, *edge, token_type, vocabulary, lookup)?;
-                if moves.is_empty() {
-                    moves.push(Move { len: edge.len, set, ..own });
-                } else if set != SetId::EMPTY {
-                    moves.push(Move { len: edge.len, set, ..Move::default() });
-                }
-            }
-            let class = self.class(&moves);
-            self.node_moves = moves;
-            class
+            self.of_lattice_node(token_type, vocabulary, lookup)?
         };
         self.labels.check_filters()?;
         self.of_type[token_type] = class;
-        self.small[token_type] = class.0.min(255) as u8;
+        self.small[token_type] = u8::try_from(class.0).unwrap_or(NOT_SMALL);
+        Ok(class)
+    }
+
+    /// A lattice node has a move for its first edge, and one for each other that some label reads.
+    fn of_lattice_node(
+        &mut self,
+        node: TokenTypeId,
+        vocabulary: &Vocabulary,
+        lookup: &mut Lookup,
+    ) -> Result<ClassId, Error> {
+        let mut moves = std::mem::take(&mut self.node_moves);
+        moves.clear();
+        for &edge in vocabulary.edges(node) {
+            let class = self.of(edge.token_type, vocabulary, lookup)?;
+            let own = self.moves(class)[0];
+            let set = self.without_longer_compounds(own.set, edge, node, vocabulary, lookup)?;
+            if moves.is_empty() {
+                moves.push(Move { len: edge.len, set, ..own });
+            } else if set != SetId::EMPTY {
+                moves.push(Move { len: edge.len, set, ..Move::default() });
+            }
+        }
+        let class = self.intern(&moves);
+        self.node_moves = moves;
         Ok(class)
     }
 
@@ -282,16 +367,19 @@ impl<'m> Classes<'m> {
         Ok(kept)
     }
 
-    /// `<PNC>` reads three full stops as one sign, so a full stop has a second move, for the exact engine to confirm.
+    /// `<PNC>` reads three full stops as one sign, so a full stop has a second move, for the parser to confirm.
     fn ellipsis(&mut self, token_type: TokenTypeId, own: Move, vocabulary: &Vocabulary) -> Option<Move> {
         if self.dialect != Dialect::Preprocessing || vocabulary.text(token_type) != "." {
             return None;
         }
-        let signs = self.finder.others.iter().filter(|(_, label)| label.is_punctuation());
+        let signs = self.finder.unindexed.iter().filter(|(_, label)| label.is_punctuation());
         let inputs = signs.map(|&(id, _)| Input::Label(id).pack());
         self.set.clear();
         self.set.extend(inputs.filter(|&input| self.sets.get(own.set).contains(input)));
-        (!self.set.is_empty()).then(|| Move { len: ELLIPSIS, set: self.sets.intern(&mut self.set), ..Move::default() })
+        if self.set.is_empty() {
+            return None;
+        }
+        Some(Move { len: ELLIPSIS, set: self.sets.intern(&mut self.set), ..Move::default() })
     }
 
     /// For the class of a full stop, the `<PNC>` labels that read it.
@@ -303,13 +391,13 @@ impl<'m> Classes<'m> {
         }
     }
 
-    fn class(&mut self, moves: &[Move]) -> ClassId {
+    /// The class that has these moves.
+    fn intern(&mut self, moves: &[Move]) -> ClassId {
         let class = ClassId(self.moves.intern(moves));
-        if class.index() == self.firsts.len() {
+        if class.index() == self.first_inputs.len() {
             self.set.clear();
-            self.set.extend(moves.iter().flat_map(|step| self.sets.get(step.set).inputs));
-            let firsts = self.sets.intern(&mut self.set);
-            self.firsts.push(firsts);
+            self.set.extend(moves.iter().flat_map(|way| self.sets.get(way.set).inputs));
+            self.first_inputs.push(self.sets.intern(&mut self.set));
         }
         class
     }
@@ -323,32 +411,40 @@ impl<'m> Classes<'m> {
         lookup: &mut Lookup,
     ) -> Result<ClassId, Error> {
         let kind = vocabulary.kind(token_type);
-        let initial = if self.zones.is_some() { Initials::of(vocabulary.text(token_type)) } else { Initials::NONE };
+        let initial = if self.has_spans() { Initials::of(vocabulary.text(token_type)) } else { Initials::NONE };
         let mut common = Move { len: 1, initial, ..Move::default() };
+        // No label reads these.
         if kind == Kind::Stop || (kind == Kind::Tag && self.dialect == Dialect::Preprocessing) {
-            return Ok(self.class(&[common]));
+            return Ok(self.intern(&[common]));
         }
         self.set.clear();
         common.set =
             self.finder.find(token_type, vocabulary, lookup, &mut self.labels, &mut self.sets, &mut self.set)?;
-        if let Some(zones) = self.zones.as_mut().filter(|_| !matches!(kind, Kind::Compound | Kind::Form)) {
-            let passages = zones.starting(token_type, vocabulary, &mut self.labels, lookup)?;
-            common.passages = if passages.is_empty() { 0 } else { self.passages.intern(passages) };
+        if let Some(spans) = &mut self.spans
+            && !matches!(kind, Kind::Compound | Kind::Form)
+        {
+            let outcomes = spans.find(token_type, vocabulary, &mut self.labels, lookup)?;
+            if !outcomes.is_empty() {
+                common.outcomes = OutcomeList(self.outcomes.intern(outcomes));
+            }
         }
+        // A symbol may be a full stop, whose class has a move that `common` does not show.
         let is_common = self.set.is_empty() && kind != Kind::Symbol;
-        if is_common && let Some(&class) = self.by_ambiguity_class.get(&common) {
+        if is_common && let Some(&class) = self.common_classes.get(&common) {
             return Ok(class);
         }
         self.set.extend(self.sets.get(common.set).inputs);
-        self.set.extend(self.passages.get(common.passages).iter().map(|passage| Input::Letters(passage.zone).pack()));
+        self.set.extend(self.outcomes.get(common.outcomes.0).iter().map(|outcome| Input::Letters(outcome.span).pack()));
         // In a text automaton, the token that follows need not be at the next position.
-        let passages = if self.dialect == Dialect::Lattice { 0 } else { common.passages };
-        let own = Move { set: self.sets.intern(&mut self.set), passages, ..common };
+        let outcomes = if self.dialect == Dialect::Lattice { OutcomeList::default() } else { common.outcomes };
+        let own = Move { set: self.sets.intern(&mut self.set), outcomes, ..common };
         let class = match self.ellipsis(token_type, own, vocabulary) {
-            Some(ellipsis) => self.class(&[own, ellipsis]),
-            None => self.class(&[own]),
+            Some(ellipsis) => self.intern(&[own, ellipsis]),
+            None => self.intern(&[own]),
         };
-        self.by_ambiguity_class.extend(is_common.then_some((common, class)));
+        if is_common {
+            self.common_classes.insert(common, class);
+        }
         Ok(class)
     }
 }

@@ -18,6 +18,17 @@ use crate::lexicon::features::{Features, MANY_LEMMAS};
 use crate::lexicon::lookup::{CodesId, Lookup, Reading};
 use crate::model::language::Language;
 use crate::text::vocabulary::{Kind, TokenTypeId, Vocabulary};
+use crate::util::id::define_id;
+use crate::util::interner::Interner;
+
+define_id! {
+    /// A sorted list of labels, in [`LabelFinder::lists`].
+    struct LabelList;
+}
+
+impl LabelList {
+    const EMPTY: Self = Self(0);
+}
 
 /// What holds for all the token types of an ambiguity class.
 #[derive(Clone, Copy)]
@@ -25,21 +36,23 @@ struct Settled {
     /// The inputs that they satisfy.
     common: SetId,
     /// The labels that must be tried on each.
-    open: SetId,
+    open: LabelList,
 }
 
 /// A Bloom filter of the keys that have labels. It answers with one bit, where the index needs the key's text.
-struct Named(Vec<u64>);
+struct KeyFilter(Vec<u64>);
 
-impl Named {
+impl KeyFilter {
     fn new(network: &Network) -> Self {
+        // An image that stores no hashes gets a filter that lets all through.
         let Some((hashes, count)) = network.key_hashes() else { return Self(vec![u64::MAX]) };
-        let mut named = Self(vec![0; (count / 2).next_power_of_two().clamp(1 << 6, 1 << 14)]);
+        // About 32 bits for each key, and at most 128 KB, which stay in the processor's cache.
+        let mut filter = Self(vec![0; (count / 2).next_power_of_two().clamp(1 << 6, 1 << 14)]);
         for hash in hashes {
-            let word = named.word(hash);
-            named.0[word] |= 1 << (hash % 64);
+            let word = filter.word(hash);
+            filter.0[word] |= 1 << (hash % 64);
         }
-        named
+        filter
     }
 
     #[inline]
@@ -53,27 +66,29 @@ impl Named {
     }
 }
 
-pub struct Finder<'m> {
+pub struct LabelFinder<'m> {
     network: Network<'m>,
     dialect: Dialect,
     /// The labels that no index finds.
-    pub others: Vec<(LabelId, Arc<Label>)>,
+    pub unindexed: Vec<(LabelId, Arc<Label>)>,
     /// Whether any label asks about dictionary entries.
     pub needs_readings: bool,
     has_masks: bool,
-    named: Named,
+    keys: KeyFilter,
     by_ambiguity_class: Vec<Option<Settled>>,
     /// For each string of codes, the masks that it satisfies by itself, whatever the form and the lemma.
-    by_codes: FxHashMap<CodesId, SetId>,
-    lists: [Vec<u32>; 3],
+    by_codes: FxHashMap<CodesId, LabelList>,
+    lists: Interner<LabelId>,
+    /// Scratch space for the index.
     key: String,
 }
 
+/// The packed input of the arcs that have `label`.
 fn input(id: LabelId, label: &Label) -> u32 {
     if label.is_number() { Input::Number(id) } else { Input::Label(id) }.pack()
 }
 
-impl<'m> Finder<'m> {
+impl<'m> LabelFinder<'m> {
     pub fn new(
         network: Network<'m>,
         dialect: Dialect,
@@ -81,24 +96,36 @@ impl<'m> Finder<'m> {
         language: &Language,
     ) -> Result<Self, Error> {
         let mut key = String::new();
-        let others = network.labels_under(Key::Other, language.alphabet, &mut key);
-        let others =
-            others.iter().map(|&id| Ok((id, labels.get(id, language)?.clone()))).collect::<Result<Vec<_>, Error>>()?;
+        let mut unindexed = Vec::new();
+        for &id in network.labels_under(Key::Other, language.alphabet, &mut key) {
+            unindexed.push((id, labels.get(id, language)?.clone()));
+        }
         let has_masks = network.has_masks();
         // On a text automaton even `<WORD>` asks about entries: it reads any transition that has one.
         let needs_readings = |label: &Label| label.needs_readings() || dialect == Dialect::Lattice;
         Ok(Self {
-            needs_readings: has_masks || others.iter().any(|(_, label)| needs_readings(label)),
-            named: Named::new(&network),
+            needs_readings: has_masks || unindexed.iter().any(|(_, label)| needs_readings(label)),
+            keys: KeyFilter::new(&network),
             network,
             dialect,
-            others,
+            unindexed,
             has_masks,
             by_ambiguity_class: Vec::new(),
             by_codes: FxHashMap::default(),
-            lists: Default::default(),
+            lists: Interner::with_empty(),
             key,
         })
+    }
+
+    /// Forgets all that was worked out, as it must when the [`Sets`] that it was given lose some.
+    pub fn clear(&mut self) {
+        self.by_ambiguity_class = Vec::new();
+        self.by_codes = FxHashMap::default();
+        self.lists = Interner::with_empty();
+    }
+
+    pub fn memory_usage(&self) -> usize {
+        size_of_val(&self.by_ambiguity_class[..]) + self.by_codes.len() * 16 + self.lists.memory_usage()
     }
 
     /// Returns a set of the inputs that `token_type` satisfies, and puts any others in `found`, which must be empty.
@@ -112,24 +139,28 @@ impl<'m> Finder<'m> {
         sets: &mut Sets,
         found: &mut Vec<u32>,
     ) -> Result<SetId, Error> {
-        let read =
+        debug_assert!(found.is_empty());
+        // Preprocessing comes before look-up, but a tag carries its own reading.
+        let looks_up =
             (self.needs_readings && self.dialect != Dialect::Preprocessing) || vocabulary.kind(token_type) == Kind::Tag;
-        let features = lookup.features(token_type, read, vocabulary);
-        match self.by_ambiguity_class.get(features.ambiguity_class as usize) {
-            Some(&Some(Settled { common, open: SetId::EMPTY }))
-                if !(self.named.may_hold(features.literal) | self.may_name_lemma(features)) =>
-            {
-                Ok(common)
-            }
-            _ => {
-                let range = if read { lookup.look_up(token_type, vocabulary) } else { 0..0 };
-                let (text, readings) = (lookup.surface(token_type, range.clone(), vocabulary), lookup.readings(range));
-                let is_masked_sign =
-                    features.shape.is_sign() && self.fits_mask_with_codes(readings, lookup, labels, sets)?;
-                let subject = Subject { shape: features.shape, text, readings, lookup, is_masked_sign };
-                self.search(features, &subject, labels, sets, found)
-            }
+        let features = lookup.features(token_type, looks_up, vocabulary);
+        // The usual case: no label names the word or its lemmas, so its ambiguity class says all.
+        if let Some(Settled { common, open: LabelList::EMPTY }) = self.settled(features)
+            && !(self.keys.may_hold(features.literal) | self.may_name_lemma(features))
+        {
+            return Ok(common);
         }
+        let range = if looks_up { lookup.look_up(token_type, vocabulary) } else { 0..0 };
+        let text = lookup.surface(token_type, range.clone(), vocabulary);
+        let readings = lookup.readings(range);
+        let is_masked_sign = features.shape.is_sign() && self.fits_mask_with_codes(readings, lookup, labels)?;
+        let subject = Subject { shape: features.shape, text, readings, lookup, is_masked_sign };
+        self.search(features, &subject, labels, sets, found)
+    }
+
+    #[inline]
+    fn settled(&self, features: Features) -> Option<Settled> {
+        self.by_ambiguity_class.get(features.ambiguity_class as usize).copied().flatten()
     }
 
     /// Whether one of `readings` fits a mask of the network that names a code, negation and filters aside.
@@ -139,15 +170,14 @@ impl<'m> Finder<'m> {
         readings: &[Reading],
         lookup: &Lookup,
         labels: &mut Labels,
-        sets: &mut Sets,
     ) -> Result<bool, Error> {
         let language = &lookup.language;
         for reading in readings {
-            let by_codes = self.masks_of(reading.codes, lookup, labels, sets)?;
-            let by_codes = sets.get(by_codes).inputs;
+            let by_codes = self.masks_of(reading.codes, lookup, labels)?;
+            let by_codes = self.lists.get(by_codes.0);
             let by_lemma =
                 self.network.labels_under(Key::Lemma(lookup.lemma(reading)), language.alphabet, &mut self.key);
-            for &id in by_codes.iter().chain(by_lemma).chain(self.others.iter().map(|(id, _)| id)) {
+            for &id in by_codes.iter().chain(by_lemma).chain(self.unindexed.iter().map(|(id, _)| id)) {
                 let label = labels.get(id, language)?;
                 if label.is_mask_with_codes() && label.accepts_reading(reading, lookup) {
                     return Ok(true);
@@ -157,11 +187,12 @@ impl<'m> Finder<'m> {
         Ok(false)
     }
 
+    /// Whether some mask may name a lemma of the token type. `&` and `|` keep this free of branches.
     #[inline]
     fn may_name_lemma(&self, Features { lemmas: [first, second], lemma_count, .. }: Features) -> bool {
         self.has_masks
             & (lemma_count != 0)
-            & (self.named.may_hold(first) | self.named.may_hold(second) | (lemma_count == MANY_LEMMAS))
+            & (self.keys.may_hold(first) | self.keys.may_hold(second) | (lemma_count == MANY_LEMMAS))
     }
 
     /// [`Self::find`] for a token type that its ambiguity class does not settle.
@@ -174,11 +205,11 @@ impl<'m> Finder<'m> {
         sets: &mut Sets,
         found: &mut Vec<u32>,
     ) -> Result<SetId, Error> {
-        let Settled { common, open } = match self.by_ambiguity_class.get(features.ambiguity_class as usize) {
-            Some(&Some(settled)) => settled,
-            _ => self.settle(features.ambiguity_class, subject, labels, sets)?,
+        let Settled { common, open } = match self.settled(features) {
+            Some(settled) => settled,
+            None => self.settle(features.ambiguity_class, subject, labels, sets)?,
         };
-        if self.named.may_hold(features.literal) {
+        if self.keys.may_hold(features.literal) {
             self.try_key(Key::Literal(subject.text), subject, labels, found)?;
             // Between two literals the order of paths may matter, and a parser may want to know the word; else a
             // synonym serves.
@@ -192,13 +223,14 @@ impl<'m> Finder<'m> {
         if self.may_name_lemma(features) {
             let mut last = None;
             for lemma in subject.readings.iter().map(|reading| subject.lookup.lemma(reading)) {
-                if last.replace(lemma) != Some(lemma) {
+                if last != Some(lemma) {
                     self.try_key(Key::Lemma(lemma), subject, labels, found)?;
                 }
+                last = Some(lemma);
             }
         }
-        if open != SetId::EMPTY {
-            self.try_labels(sets.get(open).inputs, subject, labels, found)?;
+        if open != LabelList::EMPTY {
+            self.try_labels(self.lists.get(open.0), subject, labels, found)?;
         }
         Ok(common)
     }
@@ -217,7 +249,9 @@ impl<'m> Finder<'m> {
     ) -> Result<(), Error> {
         for &id in ids {
             let label = labels.get(id, &subject.lookup.language)?;
-            found.extend(label.accepts(subject, self.dialect).then(|| input(id, label)));
+            if label.accepts(subject, self.dialect) {
+                found.push(input(id, label));
+            }
         }
         Ok(())
     }
@@ -231,42 +265,50 @@ impl<'m> Finder<'m> {
         labels: &mut Labels,
         sets: &mut Sets,
     ) -> Result<Settled, Error> {
-        for reading in if self.has_masks { subject.readings } else { &[] } {
-            let masks = self.masks_of(reading.codes, subject.lookup, labels, sets)?;
-            for &id in sets.get(masks).inputs {
+        let mut common = Vec::new();
+        let mut open = Vec::new();
+        let readings = if self.has_masks { subject.readings } else { &[] };
+        for reading in readings {
+            let masks = self.masks_of(reading.codes, subject.lookup, labels)?;
+            for &id in self.lists.get(masks.0) {
                 let label = labels.get(id, &subject.lookup.language)?;
                 match &label.test {
                     Test::Mask { mask, .. } if mask.form.is_none() && !label.has_filter() => {
-                        self.lists[0].push(input(id, label))
+                        common.push(input(id, label));
                     }
-                    _ => self.lists[1].push(id),
+                    _ => open.push(id),
                 }
             }
         }
-        let [common, open, _] = &mut self.lists;
         // `is_masked_sign` may depend on lemmas, which are no part of an ambiguity class.
         let may_be_masked = subject.shape.is_sign() && !subject.readings.is_empty();
-        for (id, label) in &self.others {
+        for (id, label) in &self.unindexed {
             if !label.depends_on_ambiguity_class_alone() || may_be_masked {
                 open.push(*id);
             } else if label.accepts(subject, self.dialect) {
                 common.push(input(*id, label));
             }
         }
-        let settled = Settled { common: sets.intern(common), open: sets.intern(open) };
-        self.by_ambiguity_class.resize(self.by_ambiguity_class.len().max(ambiguity_class as usize + 1), None);
-        Ok(*self.by_ambiguity_class[ambiguity_class as usize].insert(settled))
+        let settled = Settled { common: sets.intern(&mut common), open: self.intern_list(open) };
+        let index = ambiguity_class as usize;
+        if self.by_ambiguity_class.len() <= index {
+            self.by_ambiguity_class.resize(index + 1, None);
+        }
+        self.by_ambiguity_class[index] = Some(settled);
+        Ok(settled)
     }
 
     /// The masks that a string of codes satisfies.
-    fn masks_of(&mut self, id: CodesId, lookup: &Lookup, labels: &mut Labels, sets: &mut Sets) -> Result<SetId, Error> {
+    fn masks_of(&mut self, id: CodesId, lookup: &Lookup, labels: &mut Labels) -> Result<LabelList, Error> {
         if let Some(&known) = self.by_codes.get(&id) {
             return Ok(known);
         }
         if id as usize >= lookup.codes_count() {
             return Err(grammarc_formats::Error::damaged("a reading has codes that do not exist").into());
         }
-        let (language, codes, masks) = (&lookup.language, Codes::new(lookup.codes(id)), &mut self.lists[2]);
+        let language = &lookup.language;
+        let codes = Codes::new(lookup.codes(id));
+        let mut masks = Vec::new();
         for code in codes.semantic() {
             for &label in self.network.labels_under(Key::Code(&code), language.alphabet, &mut self.key) {
                 if matches!(&labels.get(label, language)?.test, Test::Mask { mask, .. } if mask.accepts_codes(codes)) {
@@ -274,6 +316,14 @@ impl<'m> Finder<'m> {
                 }
             }
         }
-        Ok(*self.by_codes.entry(id).or_insert(sets.intern(masks)))
+        let masks = self.intern_list(masks);
+        self.by_codes.insert(id, masks);
+        Ok(masks)
+    }
+
+    fn intern_list(&mut self, mut list: Vec<LabelId>) -> LabelList {
+        list.sort_unstable();
+        list.dedup();
+        LabelList(self.lists.intern(&list))
     }
 }

@@ -1,6 +1,7 @@
 //! The meaning of each label, written once for every kind of matching.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::dela::Codes;
@@ -14,7 +15,6 @@ use crate::lexicon::features::Shape;
 use crate::lexicon::lookup::{Lookup, Reading};
 use crate::model::language::Language;
 use crate::text::vocabulary::Kind;
-use crate::util::sync::lock;
 
 /// A label, decoded and ready to test.
 pub struct Label {
@@ -27,7 +27,8 @@ pub struct Label {
 
 /// Set when a filter passes its limit on a word. All the labels of a network share it, so that their tests can stay
 /// free of errors, and one [check](Labels::check_filters) can follow many tests.
-type Overrun = Arc<Mutex<Option<filter::TooManySteps>>>;
+/// One thread uses them at a time: the flag is atomic only so that they can move to another.
+type Overrun = Arc<AtomicBool>;
 
 /// The labels of a network, each decoded when it is first needed.
 pub struct Labels<'m> {
@@ -43,7 +44,11 @@ impl<'m> Labels<'m> {
 
     /// Fails if a filter has passed its limit since the last check. What the labels said meanwhile must not be kept.
     pub fn check_filters(&self) -> Result<(), Error> {
-        lock(&self.overrun).take().map_or(Ok(()), |overrun| Err(Error::limit(overrun.to_string())))
+        if self.overrun.load(Ordering::Relaxed) {
+            self.overrun.store(false, Ordering::Relaxed);
+            return Err(Error::limit(filter::TooManySteps.to_string()));
+        }
+        Ok(())
     }
 
     #[inline]
@@ -76,11 +81,12 @@ impl Label {
         Ok(Self { test: label.test, filter, name_is_lemma, overrun })
     }
 
+    /// Whether `text` passes the filter, if there is one. [`Labels::check_filters`] must follow.
     #[inline]
     pub fn passes_filter(&self, text: &str) -> bool {
         let Some(filter) = &self.filter else { return true };
-        filter.try_match(text).unwrap_or_else(|overrun| {
-            *lock(&self.overrun) = Some(overrun);
+        filter.try_match(text).unwrap_or_else(|filter::TooManySteps| {
+            self.overrun.store(true, Ordering::Relaxed);
             false
         })
     }
@@ -89,10 +95,12 @@ impl Label {
         self.filter.is_some()
     }
 
+    /// Whether the label is `<PNC>`.
     pub fn is_punctuation(&self) -> bool {
         matches!(self.test, Test::Meta { meta: Meta::Punctuation, negated: false })
     }
 
+    /// Whether the label is `<NB>`.
     pub fn is_number(&self) -> bool {
         matches!(self.test, Test::Meta { meta: Meta::Number, .. })
     }
@@ -144,7 +152,8 @@ impl Label {
 
     /// Whether the label reads `subject`. For `<NB>` that is one digit, and its filter is left to the caller.
     pub fn accepts(&self, subject: &Subject, dialect: Dialect) -> bool {
-        let &Subject { shape: shape @ Shape { kind, .. }, text, readings, lookup, is_masked_sign } = subject;
+        let &Subject { shape, text, readings, lookup, is_masked_sign } = subject;
+        let kind = shape.kind;
         let alphabet = lookup.language.alphabet;
         let holds = match &self.test {
             Test::Tagged(tagged) => kind == Kind::Form && text == tagged.name(),
@@ -185,7 +194,8 @@ impl Label {
 
 /// Whether a meta-symbol reads a token or a compound word, as in Unitex's Locate and Fst2Txt.
 fn reads_token(meta: Meta, negated: bool, subject: &Subject, dialect: Dialect) -> bool {
-    let &Subject { shape: shape @ Shape { kind, .. }, readings, lookup, .. } = subject;
+    let &Subject { shape, readings, lookup, .. } = subject;
+    let kind = shape.kind;
     let has_entry = !readings.is_empty();
     // Locate takes a word that starts with a capital for no word in small letters, even if that capital is also small.
     // Of a tag it asks that no letter have the other case. Fst2Txt does neither.
@@ -246,6 +256,7 @@ pub fn spells(literal: &str, exact_case: bool, text: &str, alphabet: &Alphabet) 
     literal == text || (!exact_case && alphabet.matches(literal, text))
 }
 
+/// Whether the label is `<!DIC>`.
 pub fn reads_unknown_words(label: &Label) -> bool {
     matches!(label.test, Test::Meta { meta: Meta::Dic, negated: true })
 }

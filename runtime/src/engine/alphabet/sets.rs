@@ -6,12 +6,14 @@ use crate::util::id::define_id;
 use crate::util::interner::Interner;
 
 define_id! {
-/// A set of inputs, in [`Sets`].
-pub struct SetId;
+    /// A set of inputs, in [`Sets`].
+    pub struct SetId;
 }
 
 impl SetId {
     pub const EMPTY: Self = Self(0);
+    /// That of every [`Set::unnumbered`]. No cache may use it as a key.
+    pub const UNNUMBERED: Self = Self(u32::MAX);
 }
 
 /// Packed [`Input`](grammarc_formats::network::Input)s, sorted.
@@ -19,7 +21,7 @@ impl SetId {
 pub struct Set<'a> {
     pub id: SetId,
     pub inputs: &'a [u32],
-    /// A bit for each input, modulo 128. Most others are told from them with no search.
+    /// A bit for each input, modulo 128. It rules out most other inputs with no search.
     mask: u128,
 }
 
@@ -28,9 +30,9 @@ fn mask_of(inputs: &[u32]) -> u128 {
 }
 
 impl<'a> Set<'a> {
-    /// A set that has no number.
+    /// A set that is not kept in [`Sets`]. `inputs` must be sorted.
     pub fn unnumbered(inputs: &'a [u32]) -> Self {
-        Self { id: SetId(u32::MAX), inputs, mask: mask_of(inputs) }
+        Self { id: SetId::UNNUMBERED, inputs, mask: mask_of(inputs) }
     }
 
     #[inline]
@@ -38,11 +40,13 @@ impl<'a> Set<'a> {
         self.mask >> (input % 128) & 1 != 0 && self.inputs.binary_search(&input).is_ok()
     }
 
-    /// Visits the arcs whose input is in the set.
+    /// Visits those of `arcs`, which are sorted by input, whose input is in the set.
     #[inline]
     pub fn for_each_match<'m>(self, arcs: &'m [Arc], mut visit: impl FnMut(&'m Arc)) {
+        // Few arcs are each sought in the set. Among many, each input of the set is sought.
         if arcs.len() <= 8 * self.inputs.len() {
-            return arcs.iter().filter(|arc| self.contains(arc.input)).for_each(visit);
+            arcs.iter().filter(|arc| self.contains(arc.input)).for_each(visit);
+            return;
         }
         let mut rest = arcs;
         for &input in self.inputs {
@@ -52,6 +56,7 @@ impl<'a> Set<'a> {
     }
 }
 
+/// Gives each distinct set a number.
 pub struct Sets {
     inputs: Interner<u32>,
     masks: Vec<u128>,
@@ -79,6 +84,17 @@ impl Sets {
         }
         list.clear();
         SetId(id)
+    }
+
+    pub fn len(&self) -> usize {
+        self.masks.len()
+    }
+
+    /// Forgets all sets but the first `len`.
+    pub fn truncate(&mut self, len: usize) {
+        debug_assert!(len > SetId::EMPTY.index());
+        self.inputs.truncate(len);
+        self.masks.truncate(len);
     }
 
     pub fn memory_usage(&self) -> usize {

@@ -1,196 +1,189 @@
-//! Moves a set of paths through the network over one token.
+//! One step of the subset construction: moves a set of configurations over one token.
+//!
+//! Arcs that read nothing are followed before the token and not after it, so that the [FIRST sets](super::first_sets)
+//! can leave out those that lead nowhere.
 
 use grammarc_formats::network::{Arc, Input, Network, StateId};
 use rustc_hash::{FxHashMap, FxHashSet};
-use xxhash_rust::xxh3::xxh3_64;
 
+use super::configuration::{Configuration, Crossing, Phase, StackId, Stacks};
 use super::first_sets::FirstSets;
 use crate::engine::alphabet::classes::{ClassId, Classes};
 use crate::engine::alphabet::morphological::{Ending, Initials, SpanOutcome};
-use crate::util::interner::Interner;
 
 /// How deep, and how wide, the calls of a context are searched for a path of one token.
 const MAX_CALLS: u32 = 2;
 const MAX_BRANCHES: usize = 16;
+/// The most configurations that one step may visit, and the most that it may lead to.
 const MAX_EFFORT: usize = 1 << 18;
+const MAX_CONFIGURATIONS: usize = 4096;
 
-/// A stack of return states. 0 is the empty one, and 1 one whose content was forgotten.
-type Stack = u32;
-const FORGOTTEN: Stack = 1;
+/// The DFA cannot follow some path, or the paths are too many.
+pub struct GiveUp;
 
-/// `wait` of a thread that is inside `<NB>`.
-const IN_NUMBER: u32 = u32::MAX;
-/// `wait` of a thread whose zone may go on into the next token. Its `state` is the number of a [`Crossing`].
-const IN_ZONE: u32 = u32::MAX - 1;
-
-/// One path through the network.
+/// What a step found out about its token.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Thread {
-    state: StateId,
-    stack: Stack,
-    /// How many tokens of a compound word are still to pass.
-    wait: u32,
-    /// Whether a space was just passed, which `#` forbids and `" "` needs.
-    spaced: bool,
-}
-
-impl Thread {
-    /// Adds the thread to a hash.
-    pub fn mix(self, hash: u64) -> u64 {
-        let place = u64::from(self.state) << 32 | u64::from(self.stack);
-        let words = [hash, place, u64::from(self.wait) << 1 | u64::from(self.spaced)];
-        xxh3_64(words.map(u64::to_le_bytes).as_flattened())
-    }
-}
-
-/// A zone that may go on into the next token. It is taken to end with any token that it may enter.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Crossing {
-    /// The state after the zone.
-    exit: StateId,
-    /// As in [`SpanOutcome`].
-    followers: Initials,
-    later: Initials,
-}
-
-#[derive(Clone, Copy)]
-struct Frame {
-    resume: StateId,
-    below: Stack,
-    /// Whether every graph on the stack may end at once.
-    nullable: bool,
+pub enum Observation {
+    /// A path has an arc with this packed input, which reads `len` tokens from here.
+    Read {
+        input: u32,
+        len: u32,
+    },
+    /// A space, or its lack, stopped a path at the arc with this packed input and this target.
+    Blocked {
+        input: u32,
+        target: StateId,
+    },
+    Space,
+    /// It is a digit, which a `<NB>` before it would take.
+    Digit,
 }
 
 pub struct Determinizer<'m> {
     network: Network<'m>,
-    frames: Vec<Frame>,
-    stacks: FxHashMap<(StateId, Stack), Stack>,
-    crossings: Interner<Crossing>,
+    pub stacks: Stacks,
     /// The answers of [`Self::refuses`], by packed input.
-    refusals: FxHashMap<(u32, ClassId), bool>,
-    pending: Vec<Thread>,
-    seen: FxHashSet<Thread>,
+    pub refusals: FxHashMap<(u32, ClassId), bool>,
 
-    /// The threads after the token, sorted.
-    pub next: Vec<Thread>,
-    /// What they have read, with the lengths; and the arcs that a space, or its lack, stopped.
-    noticed: Vec<[u32; 2]>,
-    /// Whether a match ends before the token, which is a space.
-    accepts: bool,
-    /// Whether the exact engine may look at more than was noticed.
-    whole: bool,
+    // The step at hand.
+    pending: Vec<Configuration>,
+    seen: FxHashSet<Configuration>,
+    /// The configurations after the token, sorted.
+    pub next: Vec<Configuration>,
+    observations: Vec<Observation>,
+    /// Whether the token is a space, and a match ends with it.
+    ends_with_space: bool,
+    /// Whether the parser may learn more from this token, or from later ones, than the observations hold.
+    is_opaque: bool,
 }
 
 impl<'m> Determinizer<'m> {
     pub fn new(network: Network<'m>) -> Self {
         Self {
             network,
-            frames: vec![Frame { resume: 0, below: 0, nullable: true }; 2],
-            stacks: FxHashMap::default(),
-            crossings: Interner::default(),
+            stacks: Stacks::default(),
             refusals: FxHashMap::default(),
             pending: Vec::new(),
             seen: FxHashSet::default(),
-
             next: Vec::new(),
-            noticed: Vec::new(),
-            accepts: false,
-            whole: false,
+            observations: Vec::new(),
+            ends_with_space: false,
+            is_opaque: false,
         }
     }
 
-    pub fn start(&self) -> Thread {
-        Thread { state: self.network.graph(0).start, stack: 0, wait: 0, spaced: false }
-    }
-
-    /// A determinizer with no cache, in which the threads of this one still hold.
-    pub fn take_stacks(&mut self) -> Self {
-        let Self { network, frames, stacks, crossings, .. } = std::mem::replace(self, Self::new(self.network.clone()));
-        Self { frames, stacks, crossings, ..Self::new(network) }
-    }
-
-    /// The memory that [`Self::take_stacks`] keeps, in bytes.
-    pub fn stack_memory_usage(&self) -> usize {
-        self.frames.len() * 36 + self.crossings.memory_usage()
-    }
-
-    pub fn memory_usage(&self) -> usize {
-        self.stack_memory_usage() + self.refusals.len() * 24
-    }
-
-    /// Fills `next`, and tells whether a match may end after the token. `None` gives up.
+    /// Fills `next`, and tells whether a match may end after the token.
     pub fn advance(
         &mut self,
-        threads: &[Thread],
+        configurations: &[Configuration],
         class: ClassId,
         classes: &Classes,
         first_sets: &mut FirstSets<'m>,
-    ) -> Option<bool> {
+    ) -> Result<bool, GiveUp> {
         self.next.clear();
-        self.noticed.clear();
+        self.observations.clear();
         self.pending.clear();
         self.seen.clear();
         self.seen.shrink_to(256);
-        (self.accepts, self.whole) = (false, false);
-        for &thread in threads {
-            match thread.wait {
-                IN_ZONE => self.cross(thread, classes.initial(class))?,
-                IN_NUMBER if classes.is_digit(class) => self.next.push(thread),
-                // Only a preprocessing graph meets two spaces, and only the exact engine counts them.
-                0 if thread.spaced && class == ClassId::SPACE => return None,
-                0 | IN_NUMBER => {
-                    let thread = Thread { wait: 0, spaced: thread.spaced || class == ClassId::SPACE, ..thread };
-                    self.next.extend((class == ClassId::SPACE).then_some(thread));
-                    self.pending.push(thread);
-                }
-                wait => self.next.push(Thread { wait: wait - 1, ..thread }),
-            }
+        self.ends_with_space = false;
+        self.is_opaque = false;
+        for &path in configurations {
+            self.enter(path, class, classes)?;
         }
-        let (mut roots, mut effort) = (self.pending.len(), 0);
-        while let Some(thread) = self.pending.pop() {
-            // The first threads differ, and one that can only read leads to no other; those may as well be met twice.
-            let is_root = self.pending.len() < roots;
-            roots = roots.min(self.pending.len());
-            if is_root || self.only_reads(thread.state) || self.seen.insert(thread) {
-                effort += 1;
-                if effort > MAX_EFFORT {
-                    return None;
-                }
-                self.visit(thread, class, classes, first_sets)?;
-            }
-        }
+        self.visit_pending(class, classes, first_sets)?;
         self.next.sort_unstable();
         self.next.dedup();
-        let ends = |thread: &Thread| {
-            matches!(thread.wait, 0 | IN_NUMBER)
-                && !thread.spaced
-                && self.network.is_nullable(thread.state)
-                && self.frames[thread.stack as usize].nullable
-        };
-        Some(self.accepts || self.next.iter().any(ends))
-    }
-
-    /// Numbers what the last advance noticed, unless the exact engine may look at more.
-    pub fn view(&mut self, class: ClassId, classes: &mut Classes) -> Option<u32> {
-        (!self.whole).then(|| {
-            self.noticed.sort_unstable();
-            self.noticed.dedup();
-            self.noticed.push([(class == ClassId::SPACE).into(), classes.is_digit(class).into()]);
-            classes.view(self.noticed.as_flattened())
-        })
-    }
-
-    fn cross(&mut self, thread: Thread, initial: Initials) -> Option<()> {
-        self.whole = true;
-        let crossing @ Crossing { exit, followers, later } = self.crossings.get(thread.state)[0];
-        if followers.meets(initial) {
-            if later.meets(Initials::SEPARATOR) {
-                return None;
-            }
-            let state = self.crossings.intern(&[Crossing { followers: later, ..crossing }]);
-            self.next.extend([Thread { state, ..thread }, Thread { state: exit, wait: 0, ..thread }]);
+        if self.next.len() > MAX_CONFIGURATIONS {
+            return Err(GiveUp);
         }
-        Some(())
+        Ok(self.ends_with_space || self.next.iter().any(|&path| self.may_end(path)))
+    }
+
+    /// All that the last advance, over `class`, found out; `None` if the parser may find out more.
+    pub fn observations(&mut self, class: ClassId, classes: &Classes) -> Option<&[Observation]> {
+        if self.is_opaque {
+            return None;
+        }
+        if class == ClassId::SPACE {
+            self.observations.push(Observation::Space);
+        }
+        if classes.is_digit(class) {
+            self.observations.push(Observation::Digit);
+        }
+        self.observations.sort_unstable();
+        self.observations.dedup();
+        Some(&self.observations)
+    }
+
+    /// Whether `path` may reach the end of the main graph without reading.
+    fn may_end(&self, path: Configuration) -> bool {
+        matches!(path.phase, Phase::READY | Phase::IN_NUMBER)
+            && !path.spaced
+            && self.network.is_nullable(path.state)
+            && self.stacks.top(path.stack).nullable
+    }
+
+    /// Moves a path that is inside a label over the token, and makes any other pending.
+    #[inline]
+    fn enter(&mut self, path: Configuration, class: ClassId, classes: &Classes) -> Result<(), GiveUp> {
+        let is_space = class == ClassId::SPACE;
+        match path.phase {
+            Phase::IN_SPAN => self.cross(path, classes.initial(class))?,
+            Phase::IN_NUMBER if classes.is_digit(class) => self.next.push(path),
+            // Only a preprocessing graph meets two spaces, and only the parser counts them.
+            Phase::READY if path.spaced && is_space => return Err(GiveUp),
+            Phase::READY | Phase::IN_NUMBER => {
+                let path = Configuration { phase: Phase::READY, spaced: path.spaced || is_space, ..path };
+                // Any path may skip a space. It is pending too, as `" "` may read that space.
+                if is_space {
+                    self.next.push(path);
+                }
+                self.pending.push(path);
+            }
+            in_compound => self.next.push(Configuration { phase: in_compound.after_next(), ..path }),
+        }
+        Ok(())
+    }
+
+    /// Takes a path that is inside a morphological span into a token that starts with `initial`.
+    fn cross(&mut self, path: Configuration, initial: Initials) -> Result<(), GiveUp> {
+        self.is_opaque = true;
+        let Crossing { exit, followers, later } = self.stacks.crossing(path.crossing());
+        if !followers.meets(initial) {
+            return Ok(());
+        }
+        if later.meets(Initials::SEPARATOR) {
+            return Err(GiveUp);
+        }
+        self.next.push(path.in_span(self.stacks.intern_crossing(Crossing { exit, followers: later, later })));
+        self.next.push(Configuration { state: exit, phase: Phase::READY, ..path });
+        Ok(())
+    }
+
+    /// Visits the pending configurations, and all to which they lead without reading.
+    #[inline]
+    fn visit_pending(
+        &mut self,
+        class: ClassId,
+        classes: &Classes,
+        first_sets: &mut FirstSets<'m>,
+    ) -> Result<(), GiveUp> {
+        // This many configurations, at the bottom of `pending`, were there at the start.
+        let mut roots = self.pending.len();
+        let mut effort = 0;
+        while let Some(path) = self.pending.pop() {
+            let is_root = self.pending.len() < roots;
+            roots = roots.min(self.pending.len());
+            // `seen` costs more than a second visit of a root, or of a state that leads to no other.
+            if is_root || self.only_reads(path.state) || self.seen.insert(path) {
+                effort += 1;
+                if effort > MAX_EFFORT {
+                    return Err(GiveUp);
+                }
+                self.visit(path, class, classes, first_sets)?;
+            }
+        }
+        Ok(())
     }
 
     #[inline]
@@ -198,70 +191,93 @@ impl<'m> Determinizer<'m> {
         !self.network.is_final(state) && self.network.arcs(state).first().is_none_or(Arc::reads)
     }
 
-    /// Reads the token from the state of `thread`, and notes the threads to which it leads without reading.
+    /// Reads the token from the state of `path`, and makes pending all to which that leads without reading.
     #[inline]
     fn visit(
         &mut self,
-        thread: Thread,
+        path: Configuration,
         class: ClassId,
         classes: &Classes,
         first_sets: &mut FirstSets<'m>,
-    ) -> Option<()> {
-        if self.network.is_final(thread.state) {
-            let Frame { resume, below, .. } = self.frames[thread.stack as usize];
-            match thread.stack {
-                0 => self.accepts |= class == ClassId::SPACE && !thread.spaced,
-                FORGOTTEN => return None,
-                _ => self.pending.push(Thread { state: resume, stack: below, ..thread }),
+    ) -> Result<(), GiveUp> {
+        if self.network.is_final(path.state) {
+            match path.stack {
+                // At a space, a path that is not `spaced` has read it.
+                StackId::EMPTY => self.ends_with_space |= class == ClassId::SPACE && !path.spaced,
+                StackId::FORGOTTEN => return Err(GiveUp),
+                stack => {
+                    let top = self.stacks.top(stack);
+                    self.pending.push(Configuration { state: top.resume, stack: top.below, ..path });
+                }
             }
         }
-        for index in first_sets.unlabelled(thread.state, classes.first_inputs(class)) {
-            self.pass(thread, first_sets.arc(index), class, classes, first_sets)?;
+        for index in first_sets.unlabelled(path.state, classes.first_inputs(class)) {
+            self.take_unlabelled(path, first_sets.arc(index), class, classes, first_sets)?;
         }
-        self.read(thread, class, classes);
-        Some(())
+        self.take_labelled(path, class, classes);
+        Ok(())
     }
 
-    /// Takes an arc that has no label.
     #[inline]
-    fn pass(
+    fn take_unlabelled(
         &mut self,
-        thread: Thread,
+        path: Configuration,
         arc: &Arc,
         class: ClassId,
         classes: &Classes,
         first_sets: &mut FirstSets<'m>,
-    ) -> Option<()> {
-        let onward = Thread { state: arc.target, ..thread };
+    ) -> Result<(), GiveUp> {
+        let onward = Configuration { state: arc.target, ..path };
+        let blocked = Observation::Blocked { input: arc.input, target: arc.target };
         match arc.input() {
-            Input::NoSpace | Input::Space if thread.spaced == (arc.input() == Input::NoSpace) => {
-                self.noticed.push([arc.input, arc.target])
-            }
-            Input::Space | Input::LeftContext => self.pending.push(Thread { spaced: false, ..onward }),
-            Input::Letters(zone) => {
-                self.whole = true;
-                let SpanOutcome { ending, followers, later, .. } = classes.span_outcome(class, zone)?;
+            Input::NoSpace if path.spaced => self.observations.push(blocked),
+            Input::Space if !path.spaced => self.observations.push(blocked),
+            Input::Space | Input::LeftContext => self.pending.push(Configuration { spaced: false, ..onward }),
+            Input::Letters(span) => {
+                self.is_opaque = true;
+                let SpanOutcome { ending, followers, later, .. } = classes.span_outcome(class, span).ok_or(GiveUp)?;
                 if ending != Ending::No {
-                    self.next.push(Thread { spaced: false, ..onward });
+                    self.next.push(Configuration { spaced: false, ..onward });
                 }
                 if followers != Initials::NONE {
-                    let state = self.crossings.intern(&[Crossing { exit: arc.target, followers, later }]);
-                    self.next.push(Thread { state, wait: IN_ZONE, spaced: false, ..thread });
+                    let crossing = self.stacks.intern_crossing(Crossing { exit: arc.target, followers, later });
+                    self.next.push(path.in_span(crossing));
                 }
             }
             Input::Call(graph) => {
-                let stack = self.push(arc.target, thread.stack);
-                self.pending.push(Thread { state: self.network.graph(graph).start, stack, ..thread });
+                let stack = self.stacks.push(arc.target, path.stack, &self.network);
+                self.pending.push(Configuration { state: self.network.graph(graph).start, stack, ..path });
             }
             Input::Ahead(graph) | Input::NotAhead(graph) => {
-                let fails = class != ClassId::SPACE
-                    && self.refuses(arc, self.network.graph(graph).start, class, classes, first_sets);
-                self.whole = true;
-                self.pending.extend((!fails).then_some(onward));
+                self.is_opaque = true;
+                let start = self.network.graph(graph).start;
+                if class == ClassId::SPACE || !self.refuses(arc, start, class, classes, first_sets) {
+                    self.pending.push(onward);
+                }
             }
+            // `{^}`, `{$}` and the tests in outputs are taken as passed.
             _ => self.pending.push(onward),
         }
-        Some(())
+        Ok(())
+    }
+
+    /// Takes the arcs whose labels read the token.
+    #[inline]
+    fn take_labelled(&mut self, path: Configuration, class: ClassId, classes: &Classes) {
+        for way in classes.moves(class).iter().filter(|way| way.is_readable()) {
+            classes.set(way.set).for_each_match(self.network.arcs(path.state), |arc| {
+                self.observations.push(Observation::Read { input: arc.input, len: way.len });
+                // The parser looks at the next two tokens, to tell a full stop from "...".
+                self.is_opaque |= classes.ellipsis_labels(class).contains(&arc.input);
+                let phase = match arc.input() {
+                    Input::Number(_) => Phase::IN_NUMBER,
+                    Input::Label(_) => Phase::after_first_of(way.len),
+                    // The set also has spans, which `take_unlabelled` has entered.
+                    _ => return,
+                };
+                self.next.push(Configuration { state: arc.target, phase, spaced: false, ..path });
+            });
+        }
     }
 
     /// Whether its first token decides against the context of `arc`, whose graph begins at `start`.
@@ -280,32 +296,20 @@ impl<'m> Determinizer<'m> {
             Input::Ahead(_) => {
                 !self.network.is_nullable(start) && !first_sets.can_read(start, classes.first_inputs(class))
             }
-            _ => self.ends_with(start, class, classes, MAX_CALLS),
+            _ => self.surely_ends(start, class, classes, MAX_CALLS),
         };
         self.refusals.insert((arc.input, class), refused);
         refused
     }
 
-    /// Takes the arcs whose labels read the token.
-    #[inline]
-    fn read(&mut self, thread: Thread, class: ClassId, classes: &Classes) {
-        for step in classes.moves(class).iter().filter(|step| step.is_readable()) {
-            classes.set(step.set).for_each_match(self.network.arcs(thread.state), |arc| {
-                self.noticed.push([arc.input, step.len]);
-                self.whole |= classes.ellipsis_labels(class).contains(&arc.input);
-                let wait = if let Input::Number(_) = arc.input() { IN_NUMBER } else { step.len - 1 };
-                self.next.extend(arc.reads().then_some(Thread { state: arc.target, wait, spaced: false, ..thread }));
-            });
-        }
-    }
-
     /// Whether a graph is sure to end from `state` by reading the token of `class`, with no test on the way.
-    fn ends_with(&self, state: StateId, class: ClassId, classes: &Classes, calls: u32) -> bool {
+    fn surely_ends(&self, state: StateId, class: ClassId, classes: &Classes, calls: u32) -> bool {
         let arcs = self.network.arcs(state);
+        // An output may hold a test.
         let is_last = |arc: &Arc| arc.output == 0 && self.network.is_final(arc.target);
         let mut ends = false;
-        for step in classes.moves(class) {
-            classes.set(step.set).for_each_match(arcs, |arc| {
+        for way in classes.moves(class) {
+            classes.set(way.set).for_each_match(arcs, |arc| {
                 ends |= is_last(arc)
                     && matches!(arc.input(), Input::Label(_))
                     && !classes.ellipsis_labels(class).contains(&arc.input);
@@ -314,26 +318,9 @@ impl<'m> Determinizer<'m> {
         let mut unlabelled = arcs.iter().take_while(|arc| !arc.reads()).take(MAX_BRANCHES);
         ends || unlabelled.any(|arc| match arc.input() {
             Input::Call(graph) if calls > 0 && is_last(arc) => {
-                self.ends_with(self.network.graph(graph).start, class, classes, calls - 1)
+                self.surely_ends(self.network.graph(graph).start, class, classes, calls - 1)
             }
             _ => false,
-        })
-    }
-
-    /// A call from a place that is on the stack already forgets what lies below, which keeps stacks finite.
-    fn push(&mut self, resume: StateId, mut below: Stack) -> Stack {
-        let mut stack = below;
-        while stack > FORGOTTEN {
-            if self.frames[stack as usize].resume == resume {
-                below = FORGOTTEN;
-                break;
-            }
-            stack = self.frames[stack as usize].below;
-        }
-        *self.stacks.entry((resume, below)).or_insert_with(|| {
-            let nullable = self.network.is_nullable(resume) && self.frames[below as usize].nullable;
-            self.frames.push(Frame { resume, below, nullable });
-            self.frames.len() as Stack - 1
         })
     }
 }

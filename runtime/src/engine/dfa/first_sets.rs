@@ -1,7 +1,9 @@
 //! Finds the arcs of a state that are worth taking before a given token, so that time does not grow with the grammar.
 //!
 //! Arcs that read are found by binary search. The others (outputs, calls, contexts) are kept only if they lead to an
-//! arc that reads the token, or to the end of their graph. The answers are cached.
+//! arc that reads the token, or to the end of their graph. This is the FIRST set of LL parsing, with one difference: the
+//! set of a state may be as large as the grammar, so it is never listed. It is tested against each set of inputs that
+//! the text brings, and the answers are cached.
 
 use std::ops::Range;
 
@@ -15,16 +17,18 @@ const WIDE: usize = 32;
 /// An arc is indexed if finding what it reads first takes no more steps than this.
 const INDEX_EFFORT: usize = 64;
 
-/// Whether an arc is followed without reading. A morphological zone counts as reading.
+/// Whether an arc is followed without reading. A morphological span counts as reading.
 #[inline]
 fn is_silent(arc: &Arc) -> bool {
     !arc.reads() && !matches!(arc.input(), Input::Letters(_))
 }
 
+/// The unlabelled arcs of a wide state, by what they read first.
 #[derive(Default)]
 struct Index<'m> {
     /// Sorted by the input that the arc leads to.
     by_first: Vec<(u32, &'m Arc)>,
+    /// Those that may read too many things first, or nothing.
     others: Vec<&'m Arc>,
 }
 
@@ -38,7 +42,7 @@ enum Verdict {
     Yes,
 }
 
-/// Two bits for each state and set. States that are searched together are mostly neighbours, and share an entry.
+/// Two bits for each state and set. States that are searched together are mostly neighbours, so 32 share an entry.
 #[derive(Default)]
 struct Verdicts(FxHashMap<(u32, SetId), u64>);
 
@@ -51,13 +55,15 @@ impl Verdicts {
 
     #[inline]
     fn set(&mut self, state: StateId, id: SetId, verdict: Verdict) {
-        let (bits, shift) = (self.0.entry((state / 32, id)).or_default(), state % 32 * 2);
-        *bits = *bits & !(3 << shift) | (verdict as u64) << shift;
+        let bits = self.0.entry((state / 32, id)).or_default();
+        let shift = state % 32 * 2;
+        *bits &= !(3 << shift);
+        *bits |= (verdict as u64) << shift;
     }
 }
 
 /// A state on the path of a search.
-struct Step {
+struct OpenState {
     state: StateId,
     /// Its successors lie above this in [`FirstSets::successors`].
     floor: usize,
@@ -67,12 +73,17 @@ struct Step {
 
 pub struct FirstSets<'m> {
     network: Network<'m>,
-    chosen: FxHashMap<(StateId, SetId), (u32, u32)>,
+    /// The answers of [`Self::unlabelled`], as ranges of `arcs`.
+    chosen: FxHashMap<(StateId, SetId), Range<u32>>,
     arcs: Vec<&'m Arc>,
+    /// The answers of [`Self::can_read`].
     reads: Verdicts,
     indexes: FxHashMap<StateId, Index<'m>>,
-    path: Vec<Step>,
+
+    // The search at hand.
+    path: Vec<OpenState>,
     successors: Vec<StateId>,
+    /// States that have left the path and are still open.
     waiting: Vec<StateId>,
 }
 
@@ -90,12 +101,39 @@ impl<'m> FirstSets<'m> {
         }
     }
 
-    /// Forgets cached answers if they take more than `limit` bytes. Ranges given out before no longer hold.
+    /// Roughly the memory that the cached answers take, in bytes.
+    pub fn memory_usage(&self) -> usize {
+        (self.chosen.len() + self.reads.0.len()) * 24 + size_of_val(&self.arcs[..])
+    }
+
+    /// If the cached answers take more than `limit` bytes, gets down to half of that, which voids the ranges given out
+    /// before. The answers for the earliest sets stay, as those are the sets of the frequent words.
+    #[inline]
     pub fn trim(&mut self, limit: usize) {
-        if (self.chosen.len() + self.reads.0.len()) * 24 + self.arcs.len() * 8 > limit {
-            self.chosen.clear();
-            self.arcs.clear();
-            self.reads.0.clear();
+        if self.memory_usage() > limit {
+            self.shed(limit / 2);
+        }
+    }
+
+    #[cold]
+    fn shed(&mut self, budget: usize) {
+        let sets = self.chosen.keys().chain(self.reads.0.keys()).map(|(_, set)| set.index() + 1);
+        let mut kept = sets.max().unwrap_or(0);
+        while self.memory_usage() > budget {
+            kept /= 2;
+            self.keep_sets(kept);
+        }
+    }
+
+    /// Keeps the answers for the first `count` sets, as it must when the others lose their numbers.
+    pub fn keep_sets(&mut self, count: usize) {
+        self.reads.0.retain(|(_, set), _| set.index() < count);
+        self.chosen.retain(|(_, set), _| set.index() < count);
+        let old = std::mem::take(&mut self.arcs);
+        for range in self.chosen.values_mut() {
+            let start = self.arcs.len() as u32;
+            self.arcs.extend(&old[range.start as usize..range.end as usize]);
+            *range = start..self.arcs.len() as u32;
         }
     }
 
@@ -110,32 +148,35 @@ impl<'m> FirstSets<'m> {
         if self.network.arcs(state).first().is_none_or(Arc::reads) {
             return 0..0;
         }
-        let (start, end) = self.chosen.get(&(state, set.id)).copied().unwrap_or_else(|| self.choose(state, set));
-        start..end
+        self.chosen.get(&(state, set.id)).cloned().unwrap_or_else(|| self.choose(state, set))
     }
 
-    fn choose(&mut self, state: StateId, set: Set) -> (u32, u32) {
+    fn choose(&mut self, state: StateId, set: Set) -> Range<u32> {
+        debug_assert!(set.id != SetId::UNNUMBERED);
         let start = self.arcs.len() as u32;
         for arc in self.candidates(state, set) {
-            let mut goes_on = |state| self.network.is_nullable(state) || self.can_read(state, set);
             let useful = match arc.input() {
-                Input::Letters(zone) => {
-                    set.contains(arc.input) || self.network.is_nullable(self.network.graph(zone).start)
+                Input::Letters(span) => {
+                    set.contains(arc.input) || self.network.is_nullable(self.network.graph(span).start)
                 }
                 Input::Call(graph) => {
                     let callee = self.network.graph(graph).start;
-                    (self.network.is_nullable(callee)
-                        && (self.network.is_nullable(arc.target) || self.can_read(arc.target, set)))
-                        || self.can_read(callee, set)
+                    (self.network.is_nullable(callee) && self.can_go_on(arc.target, set)) || self.can_read(callee, set)
                 }
-                _ => goes_on(arc.target),
+                _ => self.can_go_on(arc.target, set),
             };
             if useful {
                 self.arcs.push(arc);
             }
         }
-        self.chosen.insert((state, set.id), (start, self.arcs.len() as u32));
-        (start, self.arcs.len() as u32)
+        let range = start..self.arcs.len() as u32;
+        self.chosen.insert((state, set.id), range.clone());
+        range
+    }
+
+    /// Whether a path at `state` may read `set`, in its own graph or after that ends.
+    fn can_go_on(&mut self, state: StateId, set: Set) -> bool {
+        self.network.is_nullable(state) || self.can_read(state, set)
     }
 
     /// The arcs without a label, less those that an index rules out.
@@ -145,7 +186,7 @@ impl<'m> FirstSets<'m> {
         if arcs.len() <= WIDE {
             return arcs.iter().collect();
         }
-        let index = self.indexes.entry(state).or_insert_with(|| index(arcs, &self.network));
+        let index = self.indexes.entry(state).or_insert_with(|| Index::new(arcs, &self.network));
         let mut found = index.others.clone();
         for &input in set.inputs {
             let from = index.by_first.partition_point(|entry| entry.0 < input);
@@ -161,35 +202,53 @@ impl<'m> FirstSets<'m> {
         if set.inputs.is_empty() {
             return false;
         }
-        let mut next = Some(root);
-        let found = loop {
-            if let Some(state) = next.take() {
-                match self.visit(state, set) {
-                    Verdict::Yes => break true,
-                    Verdict::Open => {
-                        self.path.last_mut().into_iter().for_each(|step| step.waits |= step.state != state)
-                    }
-                    Verdict::No | Verdict::Unknown => {}
-                }
-            }
-            let Some(step) = self.path.last_mut() else { break false };
-            if self.successors.len() > step.floor {
-                next = self.successors.pop();
-            } else if let Some(Step { state, waits, .. }) = self.path.pop() {
-                if waits {
-                    self.waiting.push(state);
-                    self.path.last_mut().into_iter().for_each(|step| step.waits = true);
-                } else {
-                    self.reads.set(state, set.id, Verdict::No);
-                }
-            }
-        };
+        debug_assert!(set.id != SetId::UNNUMBERED && self.path.is_empty());
+        let found = self.search(root, set);
+        // A search that fails has emptied its path. One that succeeds went through each state that is left there.
+        for open in self.path.drain(..) {
+            self.reads.set(open.state, set.id, Verdict::Yes);
+        }
         // After a success, a state that waited may or may not have been waiting for one on the path.
-        self.path.drain(..).for_each(|step| self.reads.set(step.state, set.id, Verdict::Yes));
-        let rest = if found { Verdict::Unknown } else { Verdict::No };
-        self.waiting.drain(..).for_each(|state| self.reads.set(state, set.id, rest));
+        let verdict = if found { Verdict::Unknown } else { Verdict::No };
+        for state in self.waiting.drain(..) {
+            self.reads.set(state, set.id, verdict);
+        }
         self.successors.clear();
         found
+    }
+
+    fn search(&mut self, root: StateId, set: Set) -> bool {
+        let mut next = Some(root);
+        while let Some(state) = next {
+            match self.visit(state, set) {
+                Verdict::Yes => return true,
+                Verdict::Open => {
+                    if let Some(open) = self.path.last_mut() {
+                        open.waits |= open.state != state;
+                    }
+                }
+                Verdict::No | Verdict::Unknown => {}
+            }
+            next = self.backtrack(set.id);
+        }
+        false
+    }
+
+    /// Takes the states that have no successor left off the path, and returns the next one to visit.
+    #[inline]
+    fn backtrack(&mut self, set: SetId) -> Option<StateId> {
+        while self.successors.len() == self.path.last()?.floor {
+            let done = self.path.pop()?;
+            if done.waits {
+                self.waiting.push(done.state);
+                if let Some(parent) = self.path.last_mut() {
+                    parent.waits = true;
+                }
+            } else {
+                self.reads.set(done.state, set, Verdict::No);
+            }
+        }
+        self.successors.pop()
     }
 
     /// What is known of `state`. If nothing is, it goes on the path.
@@ -207,10 +266,12 @@ impl<'m> FirstSets<'m> {
             return if reads { Verdict::Yes } else { Verdict::No };
         }
         self.reads.set(state, set.id, Verdict::Open);
-        self.path.push(Step { state, floor: self.successors.len(), waits: false });
+        self.path.push(OpenState { state, floor: self.successors.len(), waits: false });
+        // `candidates` would give the same for a narrow state, but allocates.
         if arcs.get(WIDE).is_none_or(Arc::reads) {
-            let silent = arcs.iter().take_while(|arc| !arc.reads());
-            silent.for_each(|arc| push_successors(arc, &self.network, &mut self.successors));
+            for arc in arcs.iter().take_while(|arc| !arc.reads()) {
+                push_successors(arc, &self.network, &mut self.successors);
+            }
         } else {
             for arc in self.candidates(state, set) {
                 push_successors(arc, &self.network, &mut self.successors);
@@ -226,39 +287,54 @@ fn push_successors(arc: &Arc, network: &Network, out: &mut Vec<StateId>) {
     match arc.input() {
         Input::Call(graph) | Input::Letters(graph) => {
             let callee = network.graph(graph).start;
-            out.extend(is_silent(arc).then_some(callee));
-            out.extend(network.is_nullable(callee).then_some(arc.target));
+            if is_silent(arc) {
+                out.push(callee);
+            }
+            if network.is_nullable(callee) {
+                out.push(arc.target);
+            }
         }
         _ => out.push(arc.target),
     }
 }
 
-fn index<'m>(arcs: &'m [Arc], network: &Network<'m>) -> Index<'m> {
-    let mut index = Index::default();
-    let mut pending = Vec::new();
-    for arc in arcs {
-        let kept = index.by_first.len();
+impl<'m> Index<'m> {
+    fn new(arcs: &'m [Arc], network: &Network<'m>) -> Self {
+        let mut index = Self::default();
+        let mut pending = Vec::new();
+        for arc in arcs {
+            let before = index.by_first.len();
+            if !index.try_add(arc, network, &mut pending) {
+                index.by_first.truncate(before);
+                index.others.push(arc);
+            }
+        }
+        index.by_first.sort_unstable_by_key(|&(input, _)| input);
+        index
+    }
+
+    /// Lists `arc` under each input that it may read first. False if it may read nothing, or they are too many.
+    fn try_add(&mut self, arc: &'m Arc, network: &Network<'m>, pending: &mut Vec<StateId>) -> bool {
         pending.clear();
-        push_successors(arc, network, &mut pending);
-        let mut bounded = is_silent(arc) && !pending.iter().any(|&state| network.is_nullable(state));
+        push_successors(arc, network, pending);
+        if !is_silent(arc) || pending.iter().any(|&state| network.is_nullable(state)) {
+            return false;
+        }
         let mut effort = 0;
-        while bounded && let Some(state) = pending.pop() {
+        while let Some(state) = pending.pop() {
             effort += network.arcs(state).len();
-            bounded = effort <= INDEX_EFFORT;
-            for next in network.arcs(state).iter().filter(|_| bounded).take(INDEX_EFFORT) {
+            if effort > INDEX_EFFORT {
+                return false;
+            }
+            for next in network.arcs(state) {
                 if !is_silent(next) {
-                    index.by_first.push((next.input, arc));
+                    self.by_first.push((next.input, arc));
                 }
                 if !next.reads() {
-                    push_successors(next, network, &mut pending);
+                    push_successors(next, network, pending);
                 }
             }
         }
-        if !bounded {
-            index.by_first.truncate(kept);
-            index.others.push(arc);
-        }
+        true
     }
-    index.by_first.sort_unstable_by_key(|entry| entry.0);
-    index
 }

@@ -1,90 +1,91 @@
 //! A deterministic automaton over classes, built as the text asks for it. It may accept too much, never too little.
 //!
-//! It takes tests as passed, and contexts too unless their first token decides. It gives up, and leaves the position to
-//! the exact engine, at a morphological zone that may read dictionary words or spaces, on the way out of a recursion,
-//! and where one of its states would be too large.
+//! A state is a set of [configurations](configuration): a state of the network with its call stack. The DFA follows
+//! every arc that the parser could follow, and departs from the parser in two ways only:
+//!
+//! - It takes a condition as passed: a test in an output, `{^}`, `{$}`, and a context unless its first token decides.
+//!   That only adds paths.
+//! - It gives up, and so accepts all that follows: at a morphological span that may read dictionary words or spaces, on
+//!   the way out of a recursion, at a second space, and where a state would be too large.
+//!
+//! Each transition also has a [signature](SignatureId), from which the memo makes its keys.
 
-pub mod determinizer;
+mod configuration;
+mod determinizer;
 pub mod first_sets;
 mod state;
 
 use grammarc_formats::network::Network;
 use rustc_hash::FxHashMap;
 
-use self::determinizer::{Determinizer, Thread};
+use self::configuration::Configuration;
+use self::determinizer::{Determinizer, GiveUp, Observation};
 use self::first_sets::FirstSets;
+pub use self::state::DfaState;
 use super::alphabet::classes::{ClassId, Classes};
+use crate::util::id::define_id;
 use crate::util::interner::Interner;
 
-pub use self::state::DfaState;
-
-/// A step, and what the exact engine would make of the same token.
-#[derive(Clone, Copy, Default)]
-pub struct Transition {
-    pub step: DfaState,
-    /// Equal for classes in which the paths of the state find the same labels, so that the exact engine cannot tell
-    /// them apart there; or [`WHOLE`].
-    pub view: u32,
+define_id! {
+    /// A transition signature: all that the paths of a state find out about a token. That is which of their labels
+    /// read it, and over how many tokens; whether it is a space or a digit; and which arcs a space stops.
+    ///
+    /// Classes that have the same signature in a state are the same to the parser there. After `<DET>` in `<DET> <N>`,
+    /// all nouns have one signature, whatever else they may be.
+    pub struct SignatureId;
 }
 
-/// The view of a transition from which on the exact engine may look at more than the automaton did.
-pub const WHOLE: u32 = 0;
+impl SignatureId {
+    /// That of a transition from which on the parser may find out more than the DFA did.
+    pub const OPAQUE: Self = Self(0);
+}
 
-/// Classes met first are the frequent ones; their transitions are in a table, the others in a map.
-/// The last column stays empty, and stands for those.
-const DENSE: usize = 64;
-const MAX_THREADS: usize = 4096;
+/// The default stands for one that has not been built.
+#[derive(Clone, Copy, Default)]
+pub struct Transition {
+    pub target: DfaState,
+    pub signature: SignatureId,
+}
+
+/// A state in a form that outlasts [`Dfa::shed_states`].
+pub struct SavedState {
+    configurations: Vec<Configuration>,
+    accepts: bool,
+}
+
+/// The length of a row of the table. The classes that are met first are the frequent ones; their transitions are in the
+/// table, the others in a map. The last column is never filled, and stands for those others.
+const COLUMNS: usize = 64;
+const LAST_COLUMN: usize = COLUMNS - 1;
+/// The rows of the dead state and of the start state, which are never shed.
+const FIXED_ROWS: usize = 2;
 
 pub struct Dfa<'m> {
     determinizer: Determinizer<'m>,
-    states: Interner<Thread>,
+    /// The configurations of each row.
+    states: Interner<Configuration>,
     dense: Vec<Transition>,
+    /// By row and class.
     sparse: FxHashMap<(u32, ClassId), Transition>,
-    /// How many transitions were built.
-    pub built: usize,
+    /// Signature `n` is number `n - 1` here. They outlast the shedding of states, and so the memo does too.
+    signatures: Interner<Observation>,
+    built: usize,
 }
 
 impl<'m> Dfa<'m> {
     pub fn new(network: Network<'m>) -> Self {
-        Self::with(Determinizer::new(network))
-    }
-
-    fn with(determinizer: Determinizer<'m>) -> Self {
         let mut states = Interner::with_empty();
-        states.intern(&[determinizer.start()]);
+        states.intern(&[Configuration::start(&network)]);
+        let mut dense = vec![Transition::default(); FIXED_ROWS * COLUMNS];
+        dense[..COLUMNS].fill(Transition { target: DfaState::DEAD, signature: SignatureId::OPAQUE });
         Self {
-            determinizer,
+            determinizer: Determinizer::new(network),
             states,
-            dense: [DfaState::DEAD, DfaState::UNKNOWN].map(|step| [Transition { step, view: WHOLE }; DENSE]).concat(),
+            dense,
             sparse: FxHashMap::default(),
+            signatures: Interner::default(),
             built: 0,
         }
-    }
-
-    /// Empties the cache but for the state of `step`, and returns that state's new step.
-    pub fn restart_from(&mut self, step: DfaState) -> DfaState {
-        let threads = self.states.get(step.row()).to_vec();
-        *self = Self::with(self.determinizer.take_stacks());
-        let state = self.states.intern(&threads);
-        self.dense.resize(self.states.len() * DENSE, Transition::default());
-        DfaState::live(state, step.accepts())
-    }
-
-    /// The memory that [`Self::restart_from`] keeps, in bytes.
-    pub fn stack_memory_usage(&self) -> usize {
-        self.determinizer.stack_memory_usage()
-    }
-
-    /// The paths of the state of `step`, as a hash that outlasts [`Self::restart_from`]. It is never 0.
-    pub fn signature(&self, step: DfaState) -> u64 {
-        self.states.get(step.row()).iter().fold(0, |hash, thread| thread.mix(hash)) | 1
-    }
-
-    pub fn memory_usage(&self) -> usize {
-        self.states.memory_usage()
-            + size_of_val(&self.dense[..])
-            + self.sparse.len() * 24
-            + self.determinizer.memory_usage()
     }
 
     #[inline]
@@ -92,75 +93,187 @@ impl<'m> Dfa<'m> {
         &mut self,
         from: DfaState,
         class: ClassId,
-        classes: &mut Classes,
+        classes: &Classes,
         first_sets: &mut FirstSets<'m>,
     ) -> DfaState {
-        self.transition(from, class, classes, first_sets).step
+        self.transition(from, class, classes, first_sets).target
     }
 
+    /// The transition from a state by a class, which is built if it is new.
     #[inline]
     pub fn transition(
         &mut self,
         from: DfaState,
         class: ClassId,
-        classes: &mut Classes,
+        classes: &Classes,
         first_sets: &mut FirstSets<'m>,
     ) -> Transition {
-        let state = from.row();
-        let known = if class.index() < DENSE - 1 {
-            self.dense[state as usize * DENSE + class.index()]
+        let row = from.row();
+        let known = if class.index() < LAST_COLUMN {
+            self.dense[row as usize * COLUMNS + class.index()]
         } else {
-            self.sparse.get(&(state, class)).copied().unwrap_or_default()
+            self.sparse.get(&(row, class)).copied().unwrap_or_default()
         };
-        if known.step != DfaState::UNKNOWN { known } else { self.build(state, class, classes, first_sets) }
+        if known.target != DfaState::UNKNOWN { known } else { self.build(row, class, classes, first_sets) }
     }
 
-    /// The step if it is in the table, else 0.
+    /// The next state if the table has it, else [`DfaState::UNKNOWN`]. It takes no branch.
     #[inline]
-    pub fn known_step(&self, from: DfaState, class: ClassId) -> DfaState {
-        self.dense[(from.row()) as usize * DENSE + class.index().min(DENSE - 1)].step
+    pub fn known_next_state(&self, from: DfaState, class: ClassId) -> DfaState {
+        self.dense[from.row() as usize * COLUMNS + class.index().min(LAST_COLUMN)].target
+    }
+
+    /// How many transitions were ever built. Memory grows only when this does.
+    #[inline]
+    pub fn built(&self) -> usize {
+        self.built
     }
 
     #[cold]
-    fn build(
-        &mut self,
-        state: u32,
-        class: ClassId,
-        classes: &mut Classes,
-        first_sets: &mut FirstSets<'m>,
-    ) -> Transition {
-        self.built += 1;
-        let built = match self.successor(state, class, classes, first_sets) {
-            Some(step) => {
-                Transition { step, view: self.determinizer.view(class, classes).map_or(WHOLE, |view| 1 + view) }
+    fn build(&mut self, row: u32, class: ClassId, classes: &Classes, first_sets: &mut FirstSets<'m>) -> Transition {
+        self.built = self.built.wrapping_add(1);
+        let transition = match self.determinizer.advance(self.states.get(row), class, classes, first_sets) {
+            Ok(accepts) => {
+                let target = if self.determinizer.next.is_empty() {
+                    DfaState::last(accepts)
+                } else {
+                    DfaState::live(self.states.intern(&self.determinizer.next), accepts)
+                };
+                let signature = match self.determinizer.observations(class, classes) {
+                    Some(observations) => SignatureId(1 + self.signatures.intern(observations)),
+                    None => SignatureId::OPAQUE,
+                };
+                Transition { target, signature }
             }
-            None => Transition { step: DfaState::GAVE_UP, view: WHOLE },
+            Err(GiveUp) => Transition { target: DfaState::GAVE_UP, signature: SignatureId::OPAQUE },
         };
-        if class.index() < DENSE - 1 {
-            self.dense[state as usize * DENSE + class.index()] = built;
+        self.fit_table();
+        if class.index() < LAST_COLUMN {
+            self.dense[row as usize * COLUMNS + class.index()] = transition;
         } else {
-            self.sparse.insert((state, class), built);
+            self.sparse.insert((row, class), transition);
         }
-        built
+        transition
     }
 
-    /// `None` gives up.
-    fn successor(
-        &mut self,
-        state: u32,
-        class: ClassId,
-        classes: &Classes,
-        first_sets: &mut FirstSets<'m>,
-    ) -> Option<DfaState> {
-        let accepts = self.determinizer.advance(self.states.get(state), class, classes, first_sets)?;
-        match self.determinizer.next.len() {
-            0 => Some(DfaState::last(accepts)),
-            1..=MAX_THREADS => {
-                let state = self.states.intern(&self.determinizer.next);
-                self.dense.resize(self.states.len() * DENSE, Transition::default());
-                Some(DfaState::live(state, accepts))
+    /// Gives the table one row for each state.
+    fn fit_table(&mut self) {
+        self.dense.resize(self.states.len() * COLUMNS, Transition::default());
+    }
+
+    /// A hash of the configurations of `state`, which outlasts [`Self::shed_states`].
+    pub fn fingerprint(&self, state: DfaState) -> u64 {
+        self.states.get(state.row()).iter().fold(0, |hash, configuration| configuration.mix(hash))
+    }
+
+    /// Roughly the memory in use, in bytes: the sum of the three parts below.
+    pub fn memory_usage(&self) -> usize {
+        self.state_memory_usage() + self.stack_memory_usage() + self.signature_memory_usage()
+    }
+
+    /// The part that [`Self::shed_states`] reduces.
+    pub fn state_memory_usage(&self) -> usize {
+        let entries = self.sparse.len() + self.determinizer.refusals.len();
+        self.states.memory_usage() + size_of_val(&self.dense[..]) + entries * 24
+    }
+
+    /// The part that [`Self::shed_stacks`] reduces.
+    pub fn stack_memory_usage(&self) -> usize {
+        self.determinizer.stacks.memory_usage()
+    }
+
+    /// The part that [`Self::shed_signatures`] reduces.
+    pub fn signature_memory_usage(&self) -> usize {
+        self.signatures.memory_usage()
+    }
+
+    /// Drops the latest states until the others take at most `budget` bytes. The earliest states, and the transitions
+    /// among them, are those that a text needs most often.
+    ///
+    /// Before any more is built, the caller must forget each state that the DFA no longer [holds](Self::holds).
+    pub fn shed_states(&mut self, budget: usize) {
+        self.determinizer.refusals.clear();
+        while self.state_memory_usage() > budget {
+            if !self.halve() {
+                self.sparse.clear();
+                break;
             }
-            _ => None,
         }
+    }
+
+    /// The same, until the stacks that the states need take at most `budget` bytes. This also voids all fingerprints
+    /// and saved states.
+    pub fn shed_stacks(&mut self, budget: usize) {
+        loop {
+            let used = (0..self.states.len() as u32).flat_map(|row| self.states.get(row));
+            self.determinizer.stacks.truncate(used);
+            if self.stack_memory_usage() <= budget || !self.halve() {
+                break;
+            }
+        }
+    }
+
+    /// Drops the later half of the states, and all transitions from and to them. False if there are none to drop.
+    fn halve(&mut self) -> bool {
+        if self.states.len() == FIXED_ROWS {
+            return false;
+        }
+        let rows = FIXED_ROWS.max(self.states.len() / 2);
+        self.states.truncate(rows);
+        self.fit_table();
+        let is_kept = |row: u32| (row as usize) < rows;
+        self.retain_transitions(|row, _, transition| is_kept(row) && is_kept(transition.target.row()));
+        true
+    }
+
+    /// Drops the latest signatures, and their transitions, until the others take at most `budget` bytes. Their numbers
+    /// will be used again, so the caller must forget each from [`Self::signature_count`] on.
+    pub fn shed_signatures(&mut self, budget: usize) {
+        while self.signatures.memory_usage() > budget {
+            self.signatures.truncate(self.signatures.len() / 2);
+        }
+        let count = self.signature_count();
+        self.retain_transitions(|_, _, transition| transition.signature.index() < count);
+    }
+
+    /// With [`SignatureId::OPAQUE`].
+    pub fn signature_count(&self) -> usize {
+        1 + self.signatures.len()
+    }
+
+    /// Keeps the transitions by the first `count` classes, as it must when the others lose their numbers. All states
+    /// stay, since they name no class.
+    pub fn keep_classes(&mut self, count: usize) {
+        self.determinizer.refusals.clear();
+        self.retain_transitions(|_, class, _| class.index() < count);
+    }
+
+    /// Keeps the transitions for whose row and class `is_kept` holds, and those of the dead state.
+    fn retain_transitions(&mut self, is_kept: impl Fn(u32, ClassId, Transition) -> bool) {
+        for (row, transitions) in (0..).zip(self.dense.chunks_mut(COLUMNS)).skip(1) {
+            for (class, transition) in (0..).map(ClassId).zip(transitions) {
+                if !is_kept(row, class, *transition) {
+                    *transition = Transition::default();
+                }
+            }
+        }
+        self.sparse.retain(|&(row, class), transition| is_kept(row, class, *transition));
+    }
+
+    /// Right after shedding, whether `state` was kept.
+    pub fn holds(&self, state: DfaState) -> bool {
+        (state.row() as usize) < self.states.len()
+    }
+
+    /// `state` must be one from which more can be read.
+    pub fn save(&self, state: DfaState) -> SavedState {
+        debug_assert!(!state.stops());
+        SavedState { configurations: self.states.get(state.row()).to_vec(), accepts: state.accepts() }
+    }
+
+    pub fn restore(&mut self, saved: &SavedState) -> DfaState {
+        let row = self.states.intern(&saved.configurations);
+        self.fit_table();
+        DfaState::live(row, saved.accepts)
     }
 }

@@ -19,7 +19,7 @@ pub mod outputs;
 mod paths;
 pub mod recognizer;
 pub mod scope;
-mod scratch;
+pub mod scratch;
 mod subforest;
 pub mod templates;
 pub mod variables;

@@ -91,6 +91,24 @@ impl Strings {
         id
     }
 
+    /// Drops the latest strings until the others take at most `budget` bytes. Their numbers will be used again, so the
+    /// caller must forget each piece that it no longer [holds](Self::holds).
+    pub fn shed(&mut self, budget: usize) {
+        // The empty string stays.
+        while self.memory_usage() > budget && self.texts.len() > 1 {
+            self.texts.truncate(self.texts.len() / 2);
+            self.ids.truncate(self.texts.len());
+        }
+    }
+
+    /// Right after shedding, whether the text of `piece` was kept, if it has one.
+    pub fn holds(&self, piece: Piece) -> bool {
+        match piece {
+            Piece::Text(id) | Piece::Quoted(id) => id.index() < self.texts.len(),
+            Piece::Copy(..) | Piece::At(_) | Piece::Restart | Piece::Row(_) => true,
+        }
+    }
+
     pub fn memory_usage(&self) -> usize {
         2 * self.ids.memory_usage() + size_of_val(&self.texts[..])
     }

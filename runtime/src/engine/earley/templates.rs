@@ -52,6 +52,10 @@ impl Templates {
     pub fn pieces_of(&self, template: &Template) -> &[Piece] {
         &self.pieces[template.pieces.start as usize..template.pieces.end as usize]
     }
+
+    pub fn values_of(&self, template: &Template) -> &[(Variable, Vec<Piece>)] {
+        &self.values[template.values.start as usize..template.values.end as usize]
+    }
 }
 
 /// A result of the main graph, and the tokens that it matches.

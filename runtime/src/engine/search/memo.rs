@@ -1,20 +1,134 @@
-//! Remembers what the exact engine found for a phrase, so that it runs once for all those of that shape.
+//! Remembers what the parser found for a phrase, so that it runs once for all those of that shape.
 //!
-//! The engine is deterministic: its outcome depends only on the tokens that it looked at. A key starts as what the
-//! automaton saw in each of them. Where the engine looked further, or at the words themselves, the key's entry says
-//! so, and leads to a longer key, or to one made of token types.
+//! A key starts as what the DFA saw in each token. Where the parser looked further, or at the words themselves, the
+//! key's entry says so, and leads to a longer key, or to one made of token types. [`KeyPart`] has the argument.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use crate::engine::alphabet::classes::ClassId;
+use crate::engine::dfa::SignatureId;
+use crate::engine::earley::outputs::Strings;
+use crate::engine::earley::templates::{Template, Templates};
+use crate::text::vocabulary::TokenTypeId;
 use crate::util::interner::Interner;
 
 /// Attempts that look at more tokens than this are not remembered.
 pub const MAX_KEY: usize = 64;
 
-#[derive(Clone, Debug)]
-pub enum Known {
+/// What a key says of one token.
+///
+/// The memo is right if a key that leads to matches holds all that the parser read: the parser is deterministic, so
+/// it then does the same on any text that has this key. It can learn about a token in three ways.
+///
+/// 1. It asks which arcs of its items read the token. The DFA has followed the same paths or more, and the signature
+///    of its transition lists those arcs. By induction from the start, equal signatures give equal items.
+/// 2. In a context, at a morphological span and for "...", it asks what the DFA did not. The signature is then opaque,
+///    and from that token on the key has whole classes. So it has for the tokens after the DFA's last, if the parser
+///    looked at any: its `Scope` counts them, and the entry says [`Answer::Longer`].
+/// 3. It reads letters or dictionary entries. Its `Scope` notes that, and the entry says [`Answer::ByTypes`].
+///
+/// Two things are in no key: that `{^}` holds, and a suffix whose letters are read. Such attempts are not remembered.
+#[derive(Clone, Copy)]
+pub enum KeyPart {
+    Signature(SignatureId),
+    /// The end of the document is [`ClassId::END`].
+    Class(ClassId),
+    /// `None` is the end of the document. A key that has these has no other part.
+    TokenType(Option<TokenTypeId>),
+}
+
+impl KeyPart {
+    /// Signatures and classes share keys, so the low bit tells them apart. Token types have a table of their own.
+    #[inline]
+    fn pack(self) -> u32 {
+        match self {
+            Self::Signature(signature) => signature.0 << 1 | 1,
+            Self::Class(class) => class.0 << 1,
+            Self::TokenType(Some(token_type)) => token_type.0,
+            Self::TokenType(None) => u32::MAX,
+        }
+    }
+
+    /// Undoes [`Self::pack`] for a signature or a class.
+    fn unpack(part: u32) -> Self {
+        if part & 1 == 1 { Self::Signature(SignatureId(part >> 1)) } else { Self::Class(ClassId(part >> 1)) }
+    }
+}
+
+/// A short key fits 128 bits: up to twelve parts of ten bits, and their count.
+const PART_BITS: u32 = 10;
+const MAX_PACKED: usize = 12;
+/// Where the count lies in the higher of the two words.
+const COUNT_SHIFT: u32 = 60;
+
+/// One [`KeyPart`] for each token from the start of an attempt.
+#[derive(Default)]
+pub struct Key {
+    by_types: bool,
+    parts: Vec<u32>,
+    /// The last parts at [`PART_BITS`] each, and the union of all their bits. These save a loop at each look-up.
+    rolled: u128,
+    bits: u32,
+}
+
+impl Key {
+    /// Starts a key of signatures and classes.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.by_types = false;
+        self.parts.clear();
+        self.rolled = 0;
+        self.bits = 0;
+    }
+
+    /// Starts a key of token types.
+    pub fn clear_for_types(&mut self) {
+        self.clear();
+        self.by_types = true;
+    }
+
+    #[inline]
+    pub fn push(&mut self, part: KeyPart) {
+        debug_assert_eq!(matches!(part, KeyPart::TokenType(_)), self.by_types);
+        let part = part.pack();
+        self.parts.push(part);
+        self.rolled = self.rolled << PART_BITS | u128::from(part);
+        self.bits |= part;
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.parts.len()
+    }
+
+    #[inline]
+    pub fn is_by_types(&self) -> bool {
+        self.by_types
+    }
+
+    /// The key in two words, if it is short. A `u128` would make each entry of the table larger, by its alignment.
+    #[inline]
+    fn packed(&self) -> Option<[u64; 2]> {
+        let is_short = self.len() <= MAX_PACKED && self.bits < 1 << PART_BITS;
+        let low = self.rolled as u64;
+        let high = (self.rolled >> 64) as u64 | (self.len() as u64) << COUNT_SHIFT;
+        is_short.then_some([low, high])
+    }
+}
+
+/// Undoes [`Key::packed`].
+fn unpack_key([low, high]: [u64; 2], parts: &mut Vec<u32>) {
+    let rolled = u128::from(high) << 64 | u128::from(low);
+    let count = (high >> COUNT_SHIFT) as u32;
+    parts.clear();
+    parts.extend((0..count).rev().map(|index| (rolled >> (index * PART_BITS)) as u32 % (1 << PART_BITS)));
+}
+
+/// What the memo knows of a key.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
     /// The templates of the matches.
     Matches(Range<u32>),
     /// The key must have this many tokens.
@@ -23,69 +137,221 @@ pub enum Known {
     ByTypes,
 }
 
-#[derive(Default)]
-pub struct Table {
-    /// Most keys are a few small numbers; packed into one, they are found with fewer memory accesses.
-    packed: FxHashMap<[u64; 2], Known>,
-    keys: Interner<u32>,
-    values: Vec<Known>,
+#[derive(Clone)]
+struct Record {
+    answer: Answer,
+    /// How many records were made before it.
+    serial: u32,
 }
 
-/// A sequence of small numbers.
 #[derive(Default)]
-pub struct Key {
-    items: Vec<u32>,
-    /// The last of them at ten bits each, and all their bits together. Keeping these saves a loop at each look-up.
-    rolled: u128,
-    bits: u32,
-}
-
-impl Key {
-    #[inline]
-    pub fn clear(&mut self) {
-        self.items.clear();
-        (self.rolled, self.bits) = (0, 0);
-    }
-
-    #[inline]
-    pub fn push(&mut self, item: u32) {
-        self.items.push(item);
-        (self.rolled, self.bits) = (self.rolled << 10 | u128::from(item), self.bits | item);
-    }
-
-    #[inline]
-    pub fn len(&self) -> usize {
-        self.items.len()
-    }
-
-    /// Up to twelve numbers of ten bits, and their count.
-    #[inline]
-    fn packed(&self) -> Option<[u64; 2]> {
-        let (low, high) = (self.rolled as u64, (self.rolled >> 64) as u64);
-        (self.len() <= 12 && self.bits < 1 << 10).then_some([low, high | (self.len() as u64) << 60])
-    }
+struct Table {
+    /// Most keys are short; packed, they are found with fewer memory accesses.
+    short: FxHashMap<[u64; 2], Record>,
+    long_keys: Interner<u32>,
+    /// The record of each long key.
+    long: Vec<Record>,
 }
 
 impl Table {
     #[inline]
-    pub fn get(&self, key: &Key) -> Option<Known> {
+    fn get(&self, key: &Key) -> Option<&Record> {
         match key.packed() {
-            Some(packed) => self.packed.get(&packed).cloned(),
-            None => self.keys.find(&key.items).map(|id| self.values[id as usize].clone()),
+            Some(packed) => self.short.get(&packed),
+            None => self.long_keys.find(&key.parts).map(|id| &self.long[id as usize]),
         }
     }
 
-    pub fn set(&mut self, key: &Key, known: Known) {
+    fn insert(&mut self, key: &Key, record: Record) {
         if let Some(packed) = key.packed() {
-            self.packed.insert(packed, known);
+            self.short.insert(packed, record);
             return;
         }
-        let id = self.keys.intern(&key.items) as usize;
-        self.values.resize(self.keys.len(), Known::ByTypes);
-        self.values[id] = known;
+        let id = self.long_keys.intern(&key.parts) as usize;
+        if id == self.long.len() {
+            self.long.push(record);
+        } else {
+            self.long[id].answer = record.answer;
+        }
     }
 
+    /// Keeps the records for which `is_kept` holds. It is also given the packed parts of their keys.
+    fn retain(&mut self, is_kept: impl Fn(&[u32], &Record) -> bool) {
+        let mut parts = Vec::new();
+        self.short.retain(|&packed, record| {
+            unpack_key(packed, &mut parts);
+            is_kept(&parts, record)
+        });
+        let old_keys = std::mem::take(&mut self.long_keys);
+        for (id, record) in (0..).zip(std::mem::take(&mut self.long)) {
+            if is_kept(old_keys.get(id), &record) {
+                self.long_keys.intern(old_keys.get(id));
+                self.long.push(record);
+            }
+        }
+    }
+
+    fn records_mut(&mut self) -> impl Iterator<Item = &mut Record> {
+        self.short.values_mut().chain(&mut self.long)
+    }
+
+    fn memory_usage(&self) -> usize {
+        self.short.len() * 48 + self.long_keys.memory_usage() + size_of_val(&self.long[..])
+    }
+}
+
+/// Each answer is true by itself, so any may be dropped. A key that leads to a dropped one costs a run of the parser.
+#[derive(Default)]
+pub struct Memo {
+    by_classes: Table,
+    by_types: Table,
+    next_serial: u32,
+    /// Those of the answers, and those of matches that were not remembered.
+    pub templates: Templates,
+}
+
+impl Memo {
+    #[inline]
+    pub fn get(&self, key: &Key) -> Option<Answer> {
+        let table = if key.by_types { &self.by_types } else { &self.by_classes };
+        table.get(key).map(|record| record.answer.clone())
+    }
+
+    pub fn insert(&mut self, key: &Key, answer: Answer) {
+        let table = if key.by_types { &mut self.by_types } else { &mut self.by_classes };
+        table.insert(key, Record { answer, serial: self.next_serial });
+        self.next_serial = self.next_serial.saturating_add(1);
+    }
+
+    /// Forgets the keys that are made of token types.
+    pub fn forget_types(&mut self) {
+        self.by_types = Table::default();
+    }
+
+    /// Forgets the keys that name any but the first `classes` classes and the first `signatures` signatures.
+    pub fn keep_keys_within(&mut self, classes: usize, signatures: usize) {
+        let is_kept = |&part: &u32| match KeyPart::unpack(part) {
+            KeyPart::Class(class) => class.index() < classes,
+            KeyPart::Signature(signature) => signature.index() < signatures,
+            KeyPart::TokenType(_) => true,
+        };
+        self.by_classes.retain(|parts, _| parts.iter().all(is_kept));
+    }
+
+    /// Forgets the answers that write what `strings` has just shed, and numbers the templates anew.
+    pub fn forget_shed_strings(&mut self, strings: &Strings) {
+        let templates = &self.templates;
+        let is_intact = |template: &Template| {
+            let in_values = templates.values_of(template).iter().flat_map(|(_, pieces)| pieces);
+            templates.pieces_of(template).iter().chain(in_values).all(|&piece| strings.holds(piece))
+        };
+        for table in [&mut self.by_classes, &mut self.by_types] {
+            table.retain(|_, record| match &record.answer {
+                Answer::Matches(range) => range.clone().all(|id| is_intact(&templates.all[id as usize])),
+                Answer::Longer(_) | Answer::ByTypes => true,
+            });
+        }
+        self.drop_unused_templates();
+    }
+
+    /// Roughly the memory of the keys and the answers, in bytes.
+    pub fn table_memory_usage(&self) -> usize {
+        self.by_classes.memory_usage() + self.by_types.memory_usage()
+    }
+
+    /// The same, with the templates.
     pub fn memory_usage(&self) -> usize {
-        self.packed.len() * 48 + self.keys.memory_usage() + size_of_val(&self.values[..])
+        self.table_memory_usage() + self.templates.memory_usage()
+    }
+
+    /// Gets down to `budget` bytes, and numbers the templates anew. First go the templates to which no answer leads,
+    /// and then the latest answers: a frequent shape is met early.
+    pub fn shed(&mut self, budget: usize) {
+        self.drop_unused_templates();
+        while self.memory_usage() > budget && self.next_serial > 0 {
+            self.next_serial /= 2;
+            for table in [&mut self.by_classes, &mut self.by_types] {
+                table.retain(|_, record| record.serial < self.next_serial);
+            }
+            self.drop_unused_templates();
+        }
+    }
+
+    fn drop_unused_templates(&mut self) {
+        let old = std::mem::take(&mut self.templates);
+        for record in self.by_classes.records_mut().chain(self.by_types.records_mut()) {
+            if let Answer::Matches(range) = &mut record.answer {
+                *range = copy_templates(&old, range.clone(), &mut self.templates);
+            }
+        }
+    }
+}
+
+/// Appends the templates `range` of `from` to `to`, and returns their numbers there.
+fn copy_templates(from: &Templates, range: Range<u32>, to: &mut Templates) -> Range<u32> {
+    fn append<T: Clone>(from: &[T], range: &Range<u32>, to: &mut Vec<T>) -> Range<u32> {
+        let start = to.len() as u32;
+        to.extend_from_slice(&from[range.start as usize..range.end as usize]);
+        start..to.len() as u32
+    }
+    let copied = append(&from.all, &range, &mut to.all);
+    for template in &mut to.all[copied.start as usize..] {
+        template.pieces = append(&from.pieces, &template.pieces, &mut to.pieces);
+        template.values = append(&from.values, &template.values, &mut to.values);
+    }
+    copied
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn key(parts: impl IntoIterator<Item = KeyPart>) -> Key {
+        let mut parts = parts.into_iter().peekable();
+        let mut key = Key::default();
+        if let Some(KeyPart::TokenType(_)) = parts.peek() {
+            key.clear_for_types();
+        }
+        parts.for_each(|part| key.push(part));
+        key
+    }
+
+    #[test]
+    fn keys_differ_by_kind_by_length_and_by_each_part() {
+        let class = |id| KeyPart::Class(ClassId(id));
+        let mut keys = vec![
+            key([class(1)]),
+            key([KeyPart::Signature(SignatureId(1))]),
+            key([KeyPart::TokenType(Some(TokenTypeId(2)))]),
+            key([KeyPart::TokenType(None)]),
+            // Packed without a check, these two would be equal.
+            key([class(1), class(0)]),
+            key([class(0), class(1 << PART_BITS)]),
+        ];
+        for len in 1..=20 {
+            keys.push(key(vec![class(0); len]));
+            keys.push(key([vec![class(3)], vec![class(0); len]].concat()));
+        }
+        let mut memo = Memo::default();
+        for (number, key) in (0..).zip(&keys) {
+            memo.insert(key, Answer::Longer(number));
+        }
+        for (number, key) in (0..).zip(&keys) {
+            assert_eq!(memo.get(key), Some(Answer::Longer(number)));
+        }
+    }
+
+    #[test]
+    fn shedding_keeps_the_earliest_answers() {
+        // Even numbers give short keys, and odd ones long keys.
+        let key_of = |number: u32| key(vec![KeyPart::Class(ClassId(number)); 1 + number as usize % 2 * MAX_PACKED]);
+        let mut memo = Memo::default();
+        for number in 0..100 {
+            memo.insert(&key_of(number), Answer::Longer(number));
+        }
+        memo.shed(memo.memory_usage() / 3);
+        for number in 0..100 {
+            assert_eq!(memo.get(&key_of(number)), (number < 25).then_some(Answer::Longer(number)));
+        }
     }
 }

@@ -210,7 +210,6 @@ impl<'a, 'm> Renderer<'a, 'm> {
 
     /// The names and values of the variables that a match set.
     pub fn variables(&self, hit: Hit) -> Vec<(&'m str, String)> {
-        let Range { start, end } = self.templates.all[hit.template as usize].values;
         let spell = |pieces: &[Piece]| {
             let mut value = String::new();
             for &piece in pieces {
@@ -222,7 +221,7 @@ impl<'a, 'm> Renderer<'a, 'm> {
             }
             value
         };
-        let values = &self.templates.values[start as usize..end as usize];
+        let values = self.templates.values_of(&self.templates.all[hit.template as usize]);
         values
             .iter()
             .map(|(variable, pieces)| (self.recognizer.network.variable_name(*variable), spell(pieces)))

@@ -4,14 +4,11 @@
 use std::cmp::Reverse;
 
 use grammarc_formats::image::Selection;
-use grammarc_formats::network::{Graph, Input, Network};
-use grammarc_formats::output::Op;
 
-use super::{Hit, Matcher};
-use crate::engine::Settings;
+use super::hit::Hit;
+use super::matcher::Matcher;
 use crate::error::Halt;
 use crate::lexicon::words::Words;
-use crate::options::OnVariableError;
 use crate::text::Text;
 
 /// The matches that belong to a chunk, by start and then by end.
@@ -25,6 +22,8 @@ pub struct Selected {
 }
 
 impl Selected {
+    /// Finds the matches of the chunk in `text` that the matcher's selection keeps.
+    ///
     /// `from` and `covered` are `until` and `covered` of the chunk before, counted from the start of this one.
     pub fn find<'m>(
         &mut self,
@@ -34,19 +33,26 @@ impl Selected {
         from: u32,
         covered: u32,
     ) -> Result<(), Halt> {
-        let (selection, has_rivals) = (matcher.selection(), matcher.has_rivals);
+        let selection = matcher.selection();
+        let has_rivals = matcher.has_rivals();
         matcher.begin(words);
         self.hits.clear();
         // A match that lies inside another may still outweigh a rival.
         let skips = selection == Selection::Longest && !has_rivals;
-        let (mut at, mut skippable) = (0, if skips { covered } else { 0 });
+        let mut skippable = if skips { covered } else { 0 };
+        let mut at = 0;
+        // Goes on with the attempts up to `until`.
         let mut search = |until: usize, hits: &mut Vec<Hit>| {
             if until > text.len() && !text.ends_document {
                 return Err(Halt::NeedMore);
             }
             while let Some(origin) = matcher.next(text, at..until, skippable, words, hits).map_err(|(_, halt)| halt)? {
                 at = origin + 1;
-                if let Some(last) = hits.last().filter(|hit| skips && hit.start == hit.origin) {
+                // A match that has a left context does not cover those that start within that context.
+                if skips
+                    && let Some(last) = hits.last()
+                    && last.start == last.origin
+                {
                     skippable = skippable.max(last.end);
                 }
             }
@@ -54,10 +60,13 @@ impl Selected {
             Ok(())
         };
         search(text.own, &mut self.hits)?;
+        // A left context may put a start past the chunk. All its rivals must be found here too.
         let until = self.hits.iter().map(|hit| hit.start + 1).fold(from.max(text.own as u32), u32::max);
         search(until as usize, &mut self.hits)?;
         if selection == Selection::Shortest {
-            search(self.hits.iter().map(|hit| hit.end as usize).max().unwrap_or(0), &mut self.hits)?;
+            // A match loses to any that lies inside it, even to one that belongs to the next chunk.
+            let furthest = self.hits.iter().map(|hit| hit.end as usize).max().unwrap_or(0);
+            search(furthest, &mut self.hits)?;
         }
         self.hits.retain(|hit| hit.start >= from);
         if has_rivals {
@@ -69,19 +78,23 @@ impl Selected {
         self.keep(selection, covered, |hit| (hit.start, hit.end));
         self.hits.truncate(self.hits.partition_point(|hit| hit.start < until));
         self.until = until;
-        self.covered = self.hits.last().filter(|_| selection == Selection::Longest).map_or(covered, |hit| hit.end);
+        self.covered = match self.hits.last() {
+            Some(last) if selection == Selection::Longest => last.end,
+            _ => covered,
+        };
         Ok(())
     }
 
     /// Applies `selection` to the spans that `bounds` gives, and sorts them. An earlier match reaches to `covered`.
     #[inline]
     pub fn keep<T: Copy + Ord>(&mut self, selection: Selection, covered: T, bounds: impl Fn(&Hit) -> (T, T)) {
-        let mut kept = None;
+        // In this order, a span comes after all those that beat it, so it is enough to look at the last that was kept.
         match selection {
             Selection::Longest => self.hits.sort_by_key(|hit| (bounds(hit).0, Reverse(bounds(hit).1))),
             Selection::Shortest => self.hits.sort_by_key(|hit| (Reverse(bounds(hit).0), bounds(hit).1)),
             Selection::All => {}
         }
+        let mut kept = None;
         self.hits.retain(|hit| {
             let span = bounds(hit);
             let wins = match selection {
@@ -92,6 +105,7 @@ impl Selected {
             if wins {
                 kept = Some(span);
             }
+            // All the outputs of a span stay or go together.
             kept == Some(span)
         });
         if selection != Selection::Longest {
@@ -102,11 +116,13 @@ impl Selected {
     /// Of the matches with one start, keeps those of the greatest weight, whatever their left contexts.
     fn keep_heaviest(&mut self, matcher: &Matcher) {
         self.hits.sort_by_key(|hit| (hit.start, Reverse(matcher.path_weight(hit))));
-        let mut best = None;
-        self.hits.retain(|hit| {
-            let own = (hit.start, matcher.path_weight(hit));
-            best = best.filter(|&(start, _)| start == hit.start).or(Some(own));
-            best == Some(own)
+        let mut heaviest: Option<Hit> = None;
+        self.hits.retain(|hit| match heaviest {
+            Some(first) if first.start == hit.start => matcher.path_weight(hit) == matcher.path_weight(&first),
+            _ => {
+                heaviest = Some(*hit);
+                true
+            }
         });
     }
 
@@ -129,23 +145,4 @@ impl Selected {
         });
         at
     }
-}
-
-/// Whether longer paths are of no use once the shortest match is known: none can outweigh it, start elsewhere or fail
-/// the run.
-pub fn may_stop_early(network: &Network, settings: Settings) -> bool {
-    network.graph(0).flags & Graph::WEIGHTED == 0
-        && settings.on_variable_error != OnVariableError::Exit
-        && !has_left_contexts(network)
-}
-
-fn has_left_contexts(network: &Network) -> bool {
-    network.graph(0).flags & Graph::STATEFUL != 0
-        && network.all_arcs().iter().any(|arc| arc.input() == Input::LeftContext)
-}
-
-/// Whether a network has both left contexts and weights.
-pub fn weighs_left_contexts(network: &Network) -> bool {
-    let mut ops = (0..network.output_count() as u32).filter_map(|id| network.output(id).ok()).flatten();
-    has_left_contexts(network) && ops.any(|op| matches!(op, Op::Weight(_)))
 }

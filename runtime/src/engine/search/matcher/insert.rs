@@ -1,7 +1,8 @@
 //! Applies a preprocessing graph that may read nothing. As in Unitex, it is tried before each letter of a word.
 
-use super::{Hit, Matcher};
-use crate::engine::alphabet::classes::ClassId;
+use super::Matcher;
+use crate::engine::search::hit::Hit;
+use crate::engine::search::suffixes::Suffix;
 use crate::error::Halt;
 use crate::lexicon::words::Words;
 use crate::text::Text;
@@ -11,14 +12,15 @@ impl<'m> Matcher<'m> {
     /// Appends the matches that begin in the token at `origin`, in order, and tells whether there are any. Only the
     /// last may read text.
     #[cold]
-    pub fn attempt_at_each_letter(
+    pub(super) fn attempt_at_each_letter(
         &mut self,
         text: &Text,
         origin: usize,
         words: &mut Words<'m>,
         hits: &mut Vec<Hit>,
     ) -> Result<bool, Halt> {
-        let (token_type, before) = (text.types[origin], hits.len());
+        let token_type = text.types[origin];
+        let before = hits.len();
         let reads = |hit: &Hit| hit.end > hit.origin;
         let first = self.useful_match(text, origin, None, words)?;
         hits.extend(first);
@@ -26,7 +28,8 @@ impl<'m> Matcher<'m> {
             return Ok(first.is_some());
         }
         // Inside a word, all that can be read is its end, by a quoted word.
-        let (mut ending, mut index) = (None, 0);
+        let mut ending = None;
+        let mut index = 0;
         while ending.is_none()
             && let Some(suffix) = self.suffix_of(token_type, index, &words.vocabulary)
         {
@@ -34,8 +37,8 @@ impl<'m> Matcher<'m> {
             index += 1;
         }
         // What is inserted is the same before each letter, so any stem will do to find it.
-        let unreadable = self.recognizer.classes.unreadable();
-        if let Some(insertion) = self.useful_match(text, origin, Some((1, unreadable)), words)? {
+        let unreadable = Suffix { stem: 1, class: self.recognizer.classes.unreadable() };
+        if let Some(insertion) = self.useful_match(text, origin, Some(unreadable), words)? {
             let word = words.vocabulary.text(token_type);
             let unread = ending.map_or(word, |hit| &word[..hit.stem as usize]);
             hits.extend(unread.char_indices().skip(1).map(|(stem, _)| Hit { stem: stem as u32, ..insertion }));
@@ -49,14 +52,14 @@ impl<'m> Matcher<'m> {
         &mut self,
         text: &Text,
         origin: usize,
-        suffix: Option<(u32, ClassId)>,
+        suffix: Option<Suffix>,
         words: &mut Words<'m>,
     ) -> Result<Option<Hit>, Halt> {
         let mut hits = Vec::new();
         self.suffix = suffix;
         self.scan(text, origin, words)?;
-        self.exact(text, origin, words, &mut hits)?;
-        let writes = |hit: &Hit| !self.templates.all[hit.template as usize].pieces.is_empty();
+        self.matches_at(text, origin, words, &mut hits)?;
+        let writes = |hit: &Hit| !self.memo.templates.all[hit.template as usize].pieces.is_empty();
         Ok(hits.first().copied().filter(|hit| hit.end > hit.origin || writes(hit)))
     }
 }
