@@ -69,6 +69,10 @@
 // Parts of shared modules serve only the program. The default build finds the code that nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
+// The engine's unit tests share the generator of `tests/generated`, which names this crate.
+#[cfg(test)]
+extern crate self as grammar_run;
+
 mod api;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

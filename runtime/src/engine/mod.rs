@@ -11,6 +11,8 @@ pub mod alphabet;
 pub mod dfa;
 pub mod earley;
 pub mod search;
+#[cfg(test)]
+mod tests;
 
 use crate::options::{OnVariableError, Outputs};
 

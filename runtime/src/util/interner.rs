@@ -69,6 +69,11 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         size_of_val(&self.items[..]) + self.len() * 12
     }
 
+    /// Roughly the bytes that it holds on to, used or not.
+    pub fn allocated(&self) -> usize {
+        self.items.capacity() * size_of::<T>() + self.starts.capacity() * size_of::<u32>()
+    }
+
     /// Forgets all slices but the first `len`.
     pub fn truncate(&mut self, len: usize) {
         if len < self.len() {

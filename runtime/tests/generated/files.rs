@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use grammar_run::Grammar;
 use grammarc::Builder;
 
-use crate::case::{Case, DictionaryGraph, Expr, Output, Symbol, Test, Wrapper};
+use super::case::{Case, DictionaryGraph, Expr, Output, Symbol, Test, Wrapper};
 
 const HEADER: &str = "#Unigraph\nSIZE 1188 840\nFONT Serif:  10\nOFONT Serif:B 12\nBCOLOR 16777215\nFCOLOR 0\n\
     ACOLOR 12632256\nSCOLOR 16711680\nCCOLOR 255\nDBOXES y\nDFRAME y\nDDATE y\nDFILE y\nDDIR n\nDRIG n\nDRST n\n\
@@ -87,21 +87,6 @@ impl Folder {
         }
         std::fs::write(self.path("image"), builder.build().map_err(|errors| errors.to_string())?.bytes()).unwrap();
         Grammar::open(self.path("image")).map_err(|error| error.to_string())
-    }
-
-    /// What `grammar-run VERB image text.txt OPTIONS` prints, or its message if it fails.
-    pub fn run(&self, verb: &str, options: &str) -> Result<String, String> {
-        self.run_on("text.txt", verb, options)
-    }
-
-    /// The same on another file of the folder.
-    pub fn run_on(&self, input: &str, verb: &str, options: &str) -> Result<String, String> {
-        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_grammar-run"));
-        command.current_dir(self.root()).args([verb, "image", input]).args(options.split_whitespace());
-        let done = command.output().unwrap();
-        let message = String::from_utf8_lossy(&done.stderr).into_owned();
-        assert!(matches!(done.status.code(), Some(0 | 1)), "{verb} {options}: {message}");
-        if done.status.success() { Ok(String::from_utf8(done.stdout).unwrap()) } else { Err(message) }
     }
 }
 

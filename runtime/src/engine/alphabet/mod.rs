@@ -18,3 +18,5 @@ pub mod labels;
 pub mod morphological;
 pub mod sets;
 mod span_finder;
+#[cfg(test)]
+mod tests;

@@ -84,6 +84,10 @@ impl<'m> Determinizer<'m> {
         self.observations.clear();
         self.pending.clear();
         self.seen.clear();
+        // One huge step must not hold on to its memory, nor make the table slow to clear ever after.
+        self.next.shrink_to(MAX_CONFIGURATIONS);
+        self.observations.shrink_to(MAX_CONFIGURATIONS);
+        self.pending.shrink_to(MAX_CONFIGURATIONS);
         self.seen.shrink_to(256);
         self.ends_with_space = false;
         self.is_opaque = false;

@@ -14,6 +14,8 @@ mod configuration;
 mod determinizer;
 pub mod first_sets;
 mod state;
+#[cfg(test)]
+mod tests;
 
 use grammarc_formats::network::Network;
 use rustc_hash::FxHashMap;

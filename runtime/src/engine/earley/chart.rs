@@ -201,8 +201,8 @@ impl<'m> Chart<'m> {
         self.completions.clear();
     }
 
-    /// Roughly the bytes that it has allocated. The maps take about as much as the vectors that they index.
-    pub fn memory_usage(&self) -> usize {
+    /// Roughly the bytes that it holds on to, used or not. A map takes about as much as the vector that it indexes.
+    pub fn allocated(&self) -> usize {
         2 * (allocated(&self.items) + allocated(&self.calls)) + allocated(&self.links) + allocated(&self.callers)
     }
 

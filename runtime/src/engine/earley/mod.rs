@@ -22,4 +22,6 @@ pub mod scope;
 pub mod scratch;
 mod subforest;
 pub mod templates;
+#[cfg(test)]
+mod tests;
 pub mod variables;

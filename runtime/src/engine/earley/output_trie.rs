@@ -48,8 +48,8 @@ impl OutputTrie {
         self.ids.shrink_to(256);
     }
 
-    /// Roughly the bytes that it has allocated.
-    pub fn memory_usage(&self) -> usize {
+    /// Roughly the bytes that it holds on to, used or not.
+    pub fn allocated(&self) -> usize {
         2 * allocated(&self.nodes)
     }
 

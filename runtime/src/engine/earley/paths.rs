@@ -156,9 +156,9 @@ pub struct PathWalker {
 }
 
 impl PathWalker {
-    /// Roughly the bytes that it has allocated.
-    pub fn memory_usage(&self) -> usize {
-        self.forest.memory_usage()
+    /// Roughly the bytes that it holds on to, used or not.
+    pub fn allocated(&self) -> usize {
+        self.forest.allocated()
             + allocated(&self.nodes)
             + allocated(&self.ended)
             + allocated(&self.waiting)

@@ -6,7 +6,10 @@ use rustc_hash::FxHashMap;
 
 /// Scratch space of more bytes than this is freed when its attempt is over. An attempt that needs so much takes far
 /// longer than allocating it again.
-pub const SCRATCH_LIMIT: usize = 16 << 20;
+pub const ATTEMPT_SCRATCH_LIMIT: usize = 16 << 20;
+/// Scratch space of more bytes than this is freed before the next text. A cascade has a matcher for each step and
+/// thread, so what each holds on to adds up.
+pub const TEXT_SCRATCH_LIMIT: usize = 1 << 20;
 
 /// The bytes that a vector holds on to, used or not.
 pub fn allocated<T>(vector: &Vec<T>) -> usize {

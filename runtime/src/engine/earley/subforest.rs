@@ -100,8 +100,8 @@ impl Subforest {
         self.sort_calls();
     }
 
-    /// Roughly the bytes that it has allocated.
-    pub fn memory_usage(&self) -> usize {
+    /// Roughly the bytes that it holds on to, used or not.
+    pub fn allocated(&self) -> usize {
         allocated(&self.node_of_item) + allocated(&self.links) + allocated(&self.dependencies)
     }
 

@@ -15,7 +15,7 @@ use super::outputs::{Piece, Strings, Weight};
 use super::paths::{PathWalker, Strategy};
 use super::recognizer::{Attempt, Recognizer};
 use super::scope::Scope;
-use super::scratch::{SCRATCH_LIMIT, allocated};
+use super::scratch::{ATTEMPT_SCRATCH_LIMIT, allocated};
 use crate::engine::{Dialect, Settings};
 use crate::error::Halt;
 use crate::options::Outputs;
@@ -99,15 +99,20 @@ impl Extractor {
     ) -> Result<(), Halt> {
         let outcome = recognizer.fill(scope).and_then(|()| self.extract(recognizer, settings, selection, scope, out));
         recognizer.end_attempt();
-        if self.memory_usage() > SCRATCH_LIMIT {
-            *self = Self::default();
-        }
+        self.limit_scratch(ATTEMPT_SCRATCH_LIMIT);
         outcome
     }
 
-    /// Roughly the bytes that it has allocated.
-    pub fn memory_usage(&self) -> usize {
-        self.paths.memory_usage() + self.trie.memory_usage() + allocated(&self.matches)
+    /// Frees the scratch space if it takes more than `limit` bytes.
+    pub fn limit_scratch(&mut self, limit: usize) {
+        if self.allocated() > limit {
+            *self = Self::default();
+        }
+    }
+
+    /// Roughly the bytes that it holds on to, used or not.
+    pub fn allocated(&self) -> usize {
+        self.paths.allocated() + self.trie.allocated() + allocated(&self.matches) + allocated(&self.pieces)
     }
 
     fn extract(
@@ -273,6 +278,8 @@ impl Extractor {
     /// Keeps the first of the outputs that are the same text cut into different pieces.
     fn drop_repeats(&mut self, strings: &Strings) {
         self.fingerprints.clear();
+        // Clearing a table takes time in proportion to its capacity.
+        self.fingerprints.shrink_to((4 * self.matches.len()).max(256));
         self.matches.retain(|&(goal, written)| {
             self.pieces.clear();
             self.trie.spell_match(written, &mut self.pieces);

@@ -9,6 +9,7 @@ use grammarc_formats::dela::Entry;
 use grammarc_formats::output::Variable;
 
 use super::outputs::Piece;
+use super::scratch::allocated;
 use crate::text::position::Pos;
 use crate::util::id::{define_id, define_niche_id};
 use crate::util::interner::Interner;
@@ -121,6 +122,11 @@ impl Environments {
 
     pub fn memory_usage(&self) -> usize {
         self.saved.memory_usage() + self.captures.memory_usage()
+    }
+
+    /// Roughly the bytes that it holds on to, used or not.
+    pub fn allocated(&self) -> usize {
+        self.saved.allocated() + self.captures.allocated() + allocated(&self.entries)
     }
 
     pub fn entry_id(&mut self, entry: &Arc<Entry<'static>>) -> EntryId {

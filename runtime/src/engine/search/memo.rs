@@ -39,6 +39,9 @@ pub enum KeyPart {
     TokenType(Option<TokenTypeId>),
 }
 
+/// The end of the document, among token types.
+const PACKED_END: u32 = u32::MAX;
+
 impl KeyPart {
     /// Signatures and classes share keys, so the low bit tells them apart. Token types have a table of their own.
     #[inline]
@@ -47,7 +50,7 @@ impl KeyPart {
             Self::Signature(signature) => signature.0 << 1 | 1,
             Self::Class(class) => class.0 << 1,
             Self::TokenType(Some(token_type)) => token_type.0,
-            Self::TokenType(None) => u32::MAX,
+            Self::TokenType(None) => PACKED_END,
         }
     }
 
@@ -228,6 +231,11 @@ impl Memo {
         self.by_types = Table::default();
     }
 
+    /// Forgets the keys that name any but the first `count` token types.
+    pub fn keep_types(&mut self, count: usize) {
+        self.by_types.retain(|parts, _| parts.iter().all(|&part| part == PACKED_END || (part as usize) < count));
+    }
+
     /// Forgets the keys that name any but the first `classes` classes and the first `signatures` signatures.
     pub fn keep_keys_within(&mut self, classes: usize, signatures: usize) {
         let is_kept = |&part: &u32| match KeyPart::unpack(part) {
@@ -338,6 +346,33 @@ mod tests {
         }
         for (number, key) in (0..).zip(&keys) {
             assert_eq!(memo.get(key), Some(Answer::Longer(number)));
+        }
+    }
+
+    #[test]
+    fn a_key_goes_with_any_id_that_it_names() {
+        let class = |id| KeyPart::Class(ClassId(id));
+        let signature = |id| KeyPart::Signature(SignatureId(id));
+        let token_type = |id| KeyPart::TokenType(Some(TokenTypeId(id)));
+        let mut cases = Vec::new();
+        // The longest short keys, and long ones.
+        for padding in [0, MAX_PACKED - 2, MAX_PACKED] {
+            let padded = |first, fill, last| key([vec![first], vec![fill; padding], vec![last]].concat());
+            cases.push((padded(signature(8), class(0), class(4)), true));
+            cases.push((padded(signature(9), class(0), class(4)), false));
+            cases.push((padded(signature(8), class(0), class(5)), false));
+            cases.push((padded(token_type(6), token_type(0), token_type(6)), true));
+            cases.push((padded(token_type(6), token_type(0), KeyPart::TokenType(None)), true));
+            cases.push((padded(token_type(7), token_type(0), token_type(6)), false));
+        }
+        let mut memo = Memo::default();
+        for (number, (key, _)) in (0..).zip(&cases) {
+            memo.insert(key, Answer::Longer(number));
+        }
+        memo.keep_keys_within(5, 9);
+        memo.keep_types(7);
+        for (number, (key, is_kept)) in (0..).zip(&cases) {
+            assert_eq!(memo.get(key), is_kept.then_some(Answer::Longer(number)));
         }
     }
 

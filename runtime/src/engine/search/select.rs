@@ -7,6 +7,7 @@ use grammarc_formats::image::Selection;
 
 use super::hit::Hit;
 use super::matcher::Matcher;
+use crate::engine::earley::scratch::TEXT_SCRATCH_LIMIT;
 use crate::error::Halt;
 use crate::lexicon::words::Words;
 use crate::text::Text;
@@ -37,6 +38,7 @@ impl Selected {
         let has_rivals = matcher.has_rivals();
         matcher.begin(words);
         self.hits.clear();
+        self.hits.shrink_to(TEXT_SCRATCH_LIMIT / size_of::<Hit>());
         // A match that lies inside another may still outweigh a rival.
         let skips = selection == Selection::Longest && !has_rivals;
         let mut skippable = if skips { covered } else { 0 };

@@ -1,7 +1,7 @@
 //! Adds to a case what belongs to its language: priorities, alphabets, dictionary graphs and text automata.
 
+use super::super::case::{Case, DictionaryGraph, Expr, Graphs, Output, Symbol, Test, Wrapper};
 use super::{CODES, Feature, Generator, Mode};
-use crate::case::{Case, DictionaryGraph, Expr, Graphs, Output, Symbol, Test, Wrapper};
 
 #[rustfmt::skip]
 const HIGH_PRIORITY: &[&str] = &[

@@ -8,7 +8,7 @@ mod language;
 use fastrand::Rng;
 use grammar_run::{Matches, OnVariableError, Outputs};
 
-use crate::case::{Case, Expr, Graphs, Mask, Output, Symbol, Test, Wrapper};
+use super::case::{Case, Expr, Graphs, Mask, Output, Symbol, Test, Wrapper};
 
 #[rustfmt::skip]
 const DICTIONARY: &[&str] = &[
@@ -150,7 +150,7 @@ impl Generator {
         self.tokens[self.rng.usize(..self.tokens.len())]
     }
 
-    fn text(&mut self, words: usize) -> Vec<&'static str> {
+    pub fn text(&mut self, words: usize) -> Vec<&'static str> {
         let mut text = Vec::new();
         for _ in 0..self.rng.usize(words / 2..=words) {
             let word = match self.rng.u8(..10) {

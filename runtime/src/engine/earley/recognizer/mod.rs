@@ -14,7 +14,7 @@ use super::order::ArcOrder;
 use super::outputs::{OutputTable, Piece, Strings};
 use super::paths::PathWalker;
 use super::scope::Scope;
-use super::scratch::{SCRATCH_LIMIT, clear_map};
+use super::scratch::{ATTEMPT_SCRATCH_LIMIT, clear_map};
 use super::variables::{EnvironmentId, Environments};
 use crate::engine::Settings;
 use crate::engine::alphabet::classes::Classes;
@@ -109,9 +109,9 @@ impl<'m> Attempt<'m> {
         self.matched_arcs.clear();
     }
 
-    /// Roughly, in bytes. What is left out grows no faster than the chart.
-    pub fn memory_usage(&self) -> usize {
-        self.chart.memory_usage() + self.environments.memory_usage() + self.context_paths.memory_usage()
+    /// Roughly the bytes that it holds on to, used or not. What is left out grows no faster than the chart.
+    pub fn allocated(&self) -> usize {
+        self.chart.allocated() + self.environments.allocated() + self.context_paths.allocated()
     }
 }
 
@@ -155,7 +155,12 @@ impl<'m> Recognizer<'m> {
 
     /// Must come once the chart has been read, or has failed. Frees the scratch space if the attempt was a huge one.
     pub fn end_attempt(&mut self) {
-        if self.attempt.memory_usage() > SCRATCH_LIMIT {
+        self.limit_scratch(ATTEMPT_SCRATCH_LIMIT);
+    }
+
+    /// Frees the scratch space if it takes more than `limit` bytes. No attempt may be under way.
+    pub fn limit_scratch(&mut self, limit: usize) {
+        if self.attempt.allocated() > limit {
             self.attempt = Attempt::new(self.network.clone());
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Matcher;
 use super::scan::Checkpoint;
-use crate::engine::earley::scratch::SCRATCH_LIMIT;
+use crate::engine::earley::scratch::TEXT_SCRATCH_LIMIT;
 use crate::lexicon::words::Words;
 
 impl Matcher<'_> {
@@ -27,7 +27,9 @@ impl Matcher<'_> {
             self.memo.shed(self.limits.memo / 2);
         }
         self.trail.clear();
-        self.trail.shrink_to(SCRATCH_LIMIT / size_of::<Option<Checkpoint>>());
+        self.trail.shrink_to(TEXT_SCRATCH_LIMIT / size_of::<Option<Checkpoint>>());
+        self.recognizer.limit_scratch(TEXT_SCRATCH_LIMIT);
+        self.extractor.limit_scratch(TEXT_SCRATCH_LIMIT);
         self.prefilter.begin_text(words.vocabulary.len());
     }
 
@@ -36,11 +38,12 @@ impl Matcher<'_> {
         self.recognizer.memory_usage() + self.dfa.signature_memory_usage()
     }
 
-    /// Forgets what is keyed by token types whose readings have changed. What is keyed by classes holds for any words.
+    /// Forgets what is keyed by the token types that the look-up has dropped, or by entries that it no longer exports.
+    /// What is keyed by classes holds for any words.
     fn forget_what_changed(&mut self, words: &Words) {
         if self.recognizer.classes.begin(&words.vocabulary, &words.lookup) {
             self.prefilter.truncate(words.lookup.kept_types);
-            self.memo.forget_types();
+            self.memo.keep_types(words.lookup.kept_types);
         }
         // Only matches that read letters can depend on these entries, and all those are kept by token types.
         if self.reads_exports && self.exports != words.lookup.exports_id {

@@ -1,0 +1,150 @@
+//! What the tests of all layers share: grammars, written by hand or generated, and texts to apply them to.
+
+// The generator of the integration tests, of which only a part is used here.
+#[allow(dead_code)]
+#[path = "../../tests/generated/case.rs"]
+mod case;
+#[allow(dead_code)]
+#[path = "../../tests/generated/files.rs"]
+mod files;
+#[allow(dead_code)]
+#[path = "../../tests/generated/generate/mod.rs"]
+mod generate;
+
+use grammarc_formats::image::{Image, Selection};
+use grammarc_formats::network::Network;
+
+use self::case::{Case, Expr, Symbol};
+use self::files::Folder;
+use self::generate::Generator;
+use super::{Dialect, Settings};
+use crate::lexicon::lookup::Lookup;
+use crate::lexicon::marker::{Marker, Survey};
+use crate::lexicon::needs::Needs;
+use crate::lexicon::words::Words;
+use crate::model::Model;
+use crate::options::{OnVariableError, Outputs};
+use crate::text::guesses::Guesses;
+use crate::text::normalize::Normalized;
+use crate::text::tokenize::Tokenizer;
+use crate::text::vocabulary::Vocabulary;
+use crate::text::{Text, spacing};
+
+#[rustfmt::skip]
+const DICTIONARY: &[&str] = &[
+    "the,.DET", "a,.DET", "old,.A", "cat,.N+Pet:s", "cats,cat.N+Pet:p", "dog,.N+Pet:s", "saw,.N:s", "saw,see.V:I",
+    "is,be.V:P3s", "sea lion,.N:s", "sea lion cub,.N:s",
+];
+
+/// A compiled graph, and how to apply it.
+pub struct Fixture {
+    model: Model,
+    pub settings: Settings,
+    pub selection: Selection,
+}
+
+impl Fixture {
+    /// A grammar over a small English dictionary, of which all matches and outputs are wanted.
+    ///
+    /// In a graph, ` || ` separates parallel paths, and ` | ` boxes. The box `:g1` calls the second graph.
+    pub fn of(graphs: &[&'static str]) -> Self {
+        let a_box = |text| Expr::symbol(Symbol::Literal(text));
+        let path = |boxes: &'static str| Expr::Sequence(boxes.split(" | ").map(a_box).collect());
+        let grammar = graphs.iter().map(|paths| Expr::Choice(paths.split(" || ").map(path).collect())).collect();
+        let case = Case { grammar, dictionary: DICTIONARY.to_vec(), ..Case::default() };
+        let settings = Settings {
+            dialect: Dialect::Tokens,
+            outputs: Outputs::Merge,
+            on_variable_error: OnVariableError::Ignore,
+            variables: true,
+            one_output: false,
+        };
+        Self { model: compile(&case), settings, selection: Selection::All }
+    }
+
+    pub fn network(&self) -> Network<'_> {
+        match self.model.image.metadata().language.sentence {
+            Some(sentence_graph) => self.model.image.network(sentence_graph).unwrap(),
+            None => self.model.searchable().unwrap(),
+        }
+    }
+
+    /// The tokens of whole documents, and the words that they share. No other test of the engine builds these.
+    pub fn texts(&self, documents: &[impl AsRef<str>]) -> (Words<'_>, Vec<Text>) {
+        let language = self.model.language_view(true).unwrap();
+        let tokenizer = Tokenizer::new(language.alphabet);
+        let mut guesses = Box::new(Guesses::new(language.alphabet));
+        let mut words = Words { vocabulary: Vocabulary::new(language.alphabet), lookup: Lookup::new(language.clone()) };
+        let mut texts = Vec::new();
+        for document in documents.iter().map(AsRef::as_ref) {
+            let mut normalized = Normalized::default();
+            normalized.fill(document, true, language.rules, language.tags);
+            let mut text = Text { starts_document: true, ends_document: true, last: true, ..Text::default() };
+            tokenizer.fill(&normalized, 0, document.len(), &mut guesses, &mut words.vocabulary, &mut text).unwrap();
+            if self.settings.dialect == Dialect::Preprocessing {
+                spacing::split(&mut text, &mut Text::default(), &words.vocabulary);
+            } else {
+                let needs = Needs { readings: true, ..Needs::default() };
+                Marker::default().mark(&mut text, needs, Survey::Whole, &mut words).unwrap();
+            }
+            texts.push(text);
+        }
+        (words, texts)
+    }
+}
+
+fn compile(case: &Case) -> Model {
+    let grammar = Folder::new(case).build(case).unwrap_or_else(|errors| panic!("{errors}\n{case}"));
+    Model::new("image".into(), Image::from_bytes(grammar.as_bytes())).unwrap()
+}
+
+/// A generated grammar, with documents in which it is likely to match.
+pub struct Generated {
+    pub fixture: Fixture,
+    pub documents: Vec<String>,
+    /// For the message of a failure.
+    pub description: String,
+}
+
+/// The same cases on every run, in all dialects. `$FIRST_SEED` and `$SEEDS` choose others, or more.
+pub fn generated() -> impl Iterator<Item = Generated> {
+    let number = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
+    let first: u64 = number("FIRST_SEED", 0);
+    (first..first + number("SEEDS", 400)).map(generate)
+}
+
+fn generate(seed: u64) -> Generated {
+    let mut generator = Generator::new(seed);
+    let dialect = match seed % 8 {
+        0 | 1 => Dialect::Preprocessing,
+        2 => Dialect::Lattice,
+        _ => Dialect::Tokens,
+    };
+    if dialect == Dialect::Lattice {
+        generator.keep_to_automata();
+    }
+    let mut case = generator.locating(0);
+    let mut selection = case.search.matches.selection();
+    let mut settings = Settings {
+        dialect,
+        outputs: case.search.outputs,
+        // `Exit` also fails on a path that leads to no match, and only the parser follows those.
+        on_variable_error: match case.search.on_variable_error {
+            OnVariableError::Exit => OnVariableError::Backtrack,
+            other => other,
+        },
+        variables: generator.one_in(2),
+        one_output: generator.one_in(2),
+    };
+    if dialect == Dialect::Preprocessing {
+        while case.sentence.is_empty() {
+            generator.add_preprocessing(&mut case);
+        }
+        selection = Selection::Longest;
+        let outputs = if generator.one_in(2) { Outputs::Merge } else { Outputs::Replace };
+        settings = Settings { outputs, variables: false, one_output: true, ..settings };
+    }
+    let documents: Vec<String> = (0..6).map(|_| generator.text(10).concat()).collect();
+    let description = format!("seed {seed}, {selection:?}, {settings:?}\n{case}\n  documents {documents:?}");
+    Generated { fixture: Fixture { model: compile(&case), settings, selection }, documents, description }
+}
