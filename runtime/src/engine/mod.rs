@@ -6,6 +6,10 @@
 //! | [`dfa`] | a lazy DFA over classes, which rejects most positions |
 //! | [`earley`] | the parser, which finds the paths from one position, and their outputs |
 //! | [`search`] | drives them over a text, and remembers the outcome for each shape of phrase |
+//!
+//! A [`Matcher`](search::Matcher) owns the caches of all four, and lives as long as its grammar. Each cache numbers its
+//! entries in the order in which texts first need them, so the frequent ones come first. One that is full *sheds*: it
+//! drops its later entries, and whatever holds their numbers forgets those.
 
 pub mod alphabet;
 pub mod dfa;
@@ -14,7 +18,12 @@ pub mod search;
 #[cfg(test)]
 mod tests;
 
+use grammarc_formats::network::GraphId;
+
 use crate::options::{OnVariableError, Outputs};
+
+/// The graph at which matches begin.
+const MAIN_GRAPH: GraphId = 0;
 
 /// What the labels of a network are applied to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

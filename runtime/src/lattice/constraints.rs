@@ -43,7 +43,10 @@ impl<'m> Constraint<'m> {
         self.classes.begin(&words.vocabulary, &words.lookup);
         self.first_sets.trim(CACHE_LIMIT);
         if self.dfa.memory_usage() > CACHE_LIMIT {
-            self.dfa = Dfa::new(self.network.clone());
+            // Half of the limit in all.
+            self.dfa.shed_states(CACHE_LIMIT / 4);
+            self.dfa.shed_stacks(CACHE_LIMIT / 8);
+            self.dfa.shed_signatures(CACHE_LIMIT / 8);
         }
     }
 

@@ -26,7 +26,7 @@ const MEMORY_LIMIT: usize = 4 << 20;
 const DENSE_CHARS: usize = 128;
 
 define_id! {
-    /// A set of [`Progress`]es, in [`CharDfa::states`].
+    /// A set of [`CharConfiguration`]s, in [`CharDfa::states`].
     struct CharState;
 }
 
@@ -48,12 +48,12 @@ struct Continuation {
     state: StateId,
     stack: ReturnStack,
     /// Whether the path has met no output and no condition.
-    plain: bool,
+    effect_free: bool,
 }
 
 /// Where a path through a span stands between two characters.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Progress {
+enum CharConfiguration {
     /// `label` is to be read, from `byte` on if it is a literal.
     Expects {
         label: LabelId,
@@ -61,7 +61,7 @@ enum Progress {
         then: Continuation,
     },
     Ended {
-        plain: bool,
+        effect_free: bool,
     },
     /// Only the parser can tell what becomes of the path.
     Undecided,
@@ -70,7 +70,7 @@ enum Progress {
 pub struct CharDfa<'m> {
     network: Network<'m>,
     /// Each is sorted, so the paths of one span lie together.
-    states: Interner<(GraphId, Progress)>,
+    states: Interner<(GraphId, CharConfiguration)>,
     start: CharState,
     /// A row of [`DENSE_CHARS`] transitions for each state.
     dense: Vec<CharState>,
@@ -81,7 +81,7 @@ pub struct CharDfa<'m> {
     alphabets: FxHashMap<GraphId, Initials>,
     stacks: Interner<StateId>,
     /// The state that is being built.
-    next: Vec<(GraphId, Progress)>,
+    next: Vec<(GraphId, CharConfiguration)>,
     /// The dictionary labels that each span may read first. The automaton leaves those paths out.
     pub first_words: Vec<(LabelId, GraphId)>,
     /// In bytes.
@@ -110,19 +110,19 @@ impl<'m> CharDfa<'m> {
         };
         for &span in spans {
             let state = dfa.network.graph(span).start;
-            dfa.add_closure(span, vec![Continuation { state, stack: ReturnStack::default(), plain: true }]);
+            dfa.add_closure(span, vec![Continuation { state, stack: ReturnStack::default(), effect_free: true }]);
         }
-        for (span, progress) in std::mem::take(&mut dfa.next) {
-            let Progress::Expects { label: id, .. } = progress else {
+        for (span, configuration) in std::mem::take(&mut dfa.next) {
+            let CharConfiguration::Expects { label: id, .. } = configuration else {
                 // The span may read nothing, and so end before any token.
-                dfa.next.push((span, Progress::Undecided));
+                dfa.next.push((span, CharConfiguration::Undecided));
                 continue;
             };
             let label = labels.get(id, language)?;
             if label.needs_readings() && !reads_unknown_words(label) {
                 dfa.first_words.push((id, span));
             } else {
-                dfa.next.push((span, progress));
+                dfa.next.push((span, configuration));
             }
         }
         dfa.first_words.sort_unstable();
@@ -177,24 +177,24 @@ impl<'m> CharDfa<'m> {
         for paths in paths.chunk_by(|a, b| a.0 == b.0) {
             let span = paths[0].0;
             let mut reached = Vec::new();
-            for &(_, progress) in paths {
-                match progress {
-                    Progress::Expects { label: id, byte, then } => {
+            for &(_, configuration) in paths {
+                match configuration {
+                    CharConfiguration::Expects { label: id, byte, then } => {
                         let label = labels.get(id, language)?;
                         if label.needs_readings() {
-                            self.next.push((span, Progress::Undecided));
+                            self.next.push((span, CharConfiguration::Undecided));
                             continue;
                         }
                         match read_char(label, byte, c, language) {
                             CharRead::Done => reached.push(then),
                             CharRead::GoesOn { byte } => {
-                                self.next.push((span, Progress::Expects { label: id, byte, then }));
+                                self.next.push((span, CharConfiguration::Expects { label: id, byte, then }));
                             }
                             CharRead::Refused => {}
                         }
                     }
-                    Progress::Ended { .. } => {}
-                    Progress::Undecided => self.next.push((span, Progress::Undecided)),
+                    CharConfiguration::Ended { .. } => {}
+                    CharConfiguration::Undecided => self.next.push((span, CharConfiguration::Undecided)),
                 }
             }
             self.add_closure(span, reached);
@@ -248,7 +248,7 @@ impl<'m> CharDfa<'m> {
             }
             let stack = self.stacks.get(path.stack.0).to_vec();
             if stack.len() > MAX_DEPTH || seen.len() > MAX_EFFORT || self.stacks.memory_usage() > MAX_STACK_MEMORY {
-                self.next.push((span, Progress::Undecided));
+                self.next.push((span, CharConfiguration::Undecided));
                 return;
             }
             if self.network.is_final(path.state) {
@@ -256,14 +256,14 @@ impl<'m> CharDfa<'m> {
                     Some((&state, below)) => {
                         pending.push(Continuation { state, stack: ReturnStack(self.stacks.intern(below)), ..path });
                     }
-                    None => self.next.push((span, Progress::Ended { plain: path.plain })),
+                    None => self.next.push((span, CharConfiguration::Ended { effect_free: path.effect_free })),
                 }
             }
             for arc in self.network.arcs(path.state) {
-                let then = Continuation { state: arc.target, plain: path.plain && arc.output == 0, ..path };
+                let then = Continuation { state: arc.target, effect_free: path.effect_free && arc.output == 0, ..path };
                 match arc.input() {
                     Input::Label(label) | Input::Number(label) => {
-                        self.next.push((span, Progress::Expects { label, byte: 0, then }));
+                        self.next.push((span, CharConfiguration::Expects { label, byte: 0, then }));
                     }
                     Input::Call(graph) | Input::Letters(graph) => {
                         let stack = ReturnStack(self.stacks.intern(&[&stack[..], &[arc.target]].concat()));
@@ -271,7 +271,7 @@ impl<'m> CharDfa<'m> {
                     }
                     Input::Epsilon | Input::NoSpace => pending.push(then),
                     // Any other condition is taken as passed, for the parser to check.
-                    _ => pending.push(Continuation { plain: false, ..then }),
+                    _ => pending.push(Continuation { effect_free: false, ..then }),
                 }
             }
         }
@@ -287,33 +287,35 @@ impl<'m> CharDfa<'m> {
         let mut outcomes = Vec::new();
         for paths in self.states.get(state.0).chunk_by(|a, b| a.0 == b.0) {
             let span = paths[0].0;
-            // Weights choose among the results of a call, so a plain path may lose to one that ends elsewhere.
+            // Weights choose among the results of a call, so a path with no effect may lose to one that ends elsewhere.
             let weighted = self.network.graph(span).flags & Graph::WEIGHTED != 0;
             let mut ending = Ending::No;
-            let mut followers = Initials::NONE;
-            for &(_, progress) in paths {
-                match progress {
-                    Progress::Expects { label, byte, .. } => {
+            let mut next_initials = Initials::NONE;
+            for &(_, configuration) in paths {
+                match configuration {
+                    CharConfiguration::Expects { label, byte, .. } => {
                         let label = labels.get(label, language)?;
-                        followers.allow(|c| {
+                        next_initials.add_accepted(|c| {
                             label.needs_readings() || read_char(label, byte, c, language) != CharRead::Refused
                         });
                     }
-                    Progress::Ended { plain: true } if !weighted => ending = ending.max(Ending::Plainly),
-                    Progress::Ended { .. } => ending = ending.max(Ending::Perhaps),
-                    Progress::Undecided => ending = Ending::Unknown,
+                    CharConfiguration::Ended { effect_free: true } if !weighted => {
+                        ending = ending.max(Ending::WithoutEffects)
+                    }
+                    CharConfiguration::Ended { .. } => ending = ending.max(Ending::WithEffects),
+                    CharConfiguration::Undecided => ending = Ending::Unknown,
                 }
             }
             if ending == Ending::Unknown {
                 outcomes.push(SpanOutcome::unknown(span));
                 continue;
             }
-            let later = match self.alphabets.entry(span) {
-                _ if followers == Initials::NONE => Initials::NONE,
+            let later_initials = match self.alphabets.entry(span) {
+                _ if next_initials == Initials::NONE => Initials::NONE,
                 Entry::Occupied(known) => *known.get(),
                 Entry::Vacant(new) => *new.insert(alphabet_of(span, &self.network, labels, language)?),
             };
-            outcomes.push(SpanOutcome { span, ending, followers, later });
+            outcomes.push(SpanOutcome { span, ending, next_initials, later_initials });
         }
         Ok(outcomes)
     }
@@ -333,16 +335,16 @@ fn alphabet_of(span: GraphId, network: &Network, labels: &mut Labels, language: 
             match arc.input() {
                 Input::Label(label) | Input::Number(label) => match &**labels.get(label, language)? {
                     Label { test: Test::Literal { text, .. }, .. } => {
-                        read.allow(|c| text.chars().any(|wanted| language.alphabet.char_matches(wanted, c)));
+                        read.add_accepted(|c| text.chars().any(|wanted| language.alphabet.char_matches(wanted, c)));
                     }
-                    label => read.allow(|c| label.needs_readings() || label.accepts_char(c, language.alphabet)),
+                    label => read.add_accepted(|c| label.needs_readings() || label.accepts_char(c, language.alphabet)),
                 },
                 Input::Call(graph) | Input::Letters(graph) => pending.push(network.graph(graph).start),
                 _ => {}
             }
         }
         // The DFA gives up at a span that may read a separator, so the rest does not matter.
-        if read.meets(Initials::SEPARATOR) {
+        if read.intersects(Initials::SEPARATOR) {
             return Ok(Initials::ALL);
         }
     }

@@ -32,8 +32,8 @@ const FIXED_CLASSES: usize = 2;
 
 /// In [`Classes::of_type`], a class that has not been computed.
 const UNKNOWN: ClassId = ClassId(u32::MAX);
-/// In [`Classes::small`], a class that has not been computed, or does not fit.
-const NOT_SMALL: u8 = u8::MAX;
+/// In [`Classes::of_type_as_byte`], a class that has not been computed, or does not fit.
+const NO_BYTE: u8 = u8::MAX;
 
 /// The number of tokens in "...".
 pub const ELLIPSIS: u32 = 3;
@@ -72,11 +72,11 @@ pub struct Classes<'m> {
     /// `None` if the network has no morphological span.
     pub(super) spans: Option<SpanFinder<'m>>,
 
-    /// That of the readings from which `of_type` was made.
+    /// That of the look-up when `of_type` was last brought up to date.
     generation: u32,
     of_type: Vec<ClassId>,
     /// The same where it fits a byte: a quarter of the memory for the prefilter to wait for.
-    small: Vec<u8>,
+    of_type_as_byte: Vec<u8>,
 
     /// The moves of each class.
     moves: Interner<Move>,
@@ -105,7 +105,7 @@ impl<'m> Classes<'m> {
             spans,
             generation: lookup.generation,
             of_type: Vec::new(),
-            small: Vec::new(),
+            of_type_as_byte: Vec::new(),
             moves: Interner::default(),
             first_inputs: Vec::new(),
             sets: Sets::default(),
@@ -134,10 +134,10 @@ impl<'m> Classes<'m> {
             self.truncate(FIXED_CLASSES.max(self.class_count() / 2));
         }
         let count = self.class_count();
-        for (class, small) in self.of_type.iter_mut().zip(&mut self.small) {
+        for (class, byte) in self.of_type.iter_mut().zip(&mut self.of_type_as_byte) {
             if class.index() >= count {
                 *class = UNKNOWN;
-                *small = NOT_SMALL;
+                *byte = NO_BYTE;
             }
         }
     }
@@ -184,18 +184,18 @@ impl<'m> Classes<'m> {
         self.finder.unindexed.iter().any(|(_, label)| reads_unknown_words(label))
     }
 
-    /// Must come before each text. Makes room for new token types. If readings have changed since the last text, it
-    /// forgets the classes of all token types but those that the look-up kept, and returns true.
+    /// Must come before each text. Makes room for new token types. If the look-up has dropped token types since the
+    /// last text, it forgets their classes, and returns true.
     pub fn begin(&mut self, vocabulary: &Vocabulary, lookup: &Lookup) -> bool {
-        let revised = self.generation != lookup.generation;
-        if revised {
+        let has_dropped_types = self.generation != lookup.generation;
+        if has_dropped_types {
             self.generation = lookup.generation;
             self.of_type.truncate(lookup.kept_types);
-            self.small.truncate(lookup.kept_types);
+            self.of_type_as_byte.truncate(lookup.kept_types);
         }
         self.of_type.resize(vocabulary.len(), UNKNOWN);
-        self.small.resize(vocabulary.len(), NOT_SMALL);
-        revised
+        self.of_type_as_byte.resize(vocabulary.len(), NO_BYTE);
+        has_dropped_types
     }
 
     /// Roughly the memory that [`Self::shed`] can give back, in bytes.
@@ -215,7 +215,7 @@ impl<'m> Classes<'m> {
         vocabulary: &Vocabulary,
         lookup: &mut Lookup,
     ) -> Result<ClassId, Error> {
-        if self.small[token_type] != NOT_SMALL {
+        if self.of_type_as_byte[token_type] != NO_BYTE {
             return Ok(self.known(token_type));
         }
         match self.of_type[token_type] {
@@ -227,7 +227,7 @@ impl<'m> Classes<'m> {
     /// The class of `token_type`, with no branch. It is 255 for a class that is larger, or has not been computed.
     #[inline]
     pub fn known(&self, token_type: TokenTypeId) -> ClassId {
-        ClassId(self.small[token_type].into())
+        ClassId(self.of_type_as_byte[token_type].into())
     }
 
     /// A class in which `input` alone is read.
@@ -272,10 +272,10 @@ impl<'m> Classes<'m> {
 
     /// Whether the class is that of a digit, for a network that has `<NB>`.
     pub fn is_digit(&self, class: ClassId) -> bool {
+        let Some(own) = self.moves(class).first() else { return false };
+        // Packed inputs sort by kind, and labels come right after numbers.
         let numbers = Input::Number(0).pack()..Input::Label(0).pack();
-        self.moves(class)
-            .first()
-            .is_some_and(|own| self.set(own.set).inputs.iter().any(|input| numbers.contains(input)))
+        self.set(own.set).inputs.iter().any(|input| numbers.contains(input))
     }
 
     #[cold]
@@ -294,13 +294,13 @@ impl<'m> Classes<'m> {
         let class = if is_space {
             ClassId::SPACE
         } else if vocabulary.edges(token_type).is_empty() {
-            self.of_plain(token_type, vocabulary, lookup)?
+            self.of_single_edge(token_type, vocabulary, lookup)?
         } else {
             self.of_lattice_node(token_type, vocabulary, lookup)?
         };
         self.labels.check_filters()?;
         self.of_type[token_type] = class;
-        self.small[token_type] = u8::try_from(class.0).unwrap_or(NOT_SMALL);
+        self.of_type_as_byte[token_type] = u8::try_from(class.0).unwrap_or(NO_BYTE);
         Ok(class)
     }
 
@@ -396,7 +396,7 @@ impl<'m> Classes<'m> {
         let class = ClassId(self.moves.intern(moves));
         if class.index() == self.first_inputs.len() {
             self.set.clear();
-            self.set.extend(moves.iter().flat_map(|way| self.sets.get(way.set).inputs));
+            self.set.extend(moves.iter().flat_map(|each_move| self.sets.get(each_move.set).inputs));
             self.first_inputs.push(self.sets.intern(&mut self.set));
         }
         class
@@ -404,7 +404,7 @@ impl<'m> Classes<'m> {
 
     /// The class of `token_type`, which is no lattice node.
     #[inline]
-    fn of_plain(
+    fn of_single_edge(
         &mut self,
         token_type: TokenTypeId,
         vocabulary: &Vocabulary,

@@ -32,14 +32,14 @@ impl LabelList {
 
 /// What holds for all the token types of an ambiguity class.
 #[derive(Clone, Copy)]
-struct Settled {
+struct SharedLabels {
     /// The inputs that they satisfy.
     common: SetId,
     /// The labels that must be tried on each.
-    open: LabelList,
+    to_try: LabelList,
 }
 
-/// A Bloom filter of the keys that have labels. It answers with one bit, where the index needs the key's text.
+/// A Bloom filter of the words and lemmas under which the network's index has labels. It answers with one bit, where the index needs the key's text.
 struct KeyFilter(Vec<u64>);
 
 impl KeyFilter {
@@ -75,7 +75,7 @@ pub struct LabelFinder<'m> {
     pub needs_readings: bool,
     has_masks: bool,
     keys: KeyFilter,
-    by_ambiguity_class: Vec<Option<Settled>>,
+    by_ambiguity_class: Vec<Option<SharedLabels>>,
     /// For each string of codes, the masks that it satisfies by itself, whatever the form and the lemma.
     by_codes: FxHashMap<CodesId, LabelList>,
     lists: Interner<LabelId>,
@@ -145,7 +145,7 @@ impl<'m> LabelFinder<'m> {
             (self.needs_readings && self.dialect != Dialect::Preprocessing) || vocabulary.kind(token_type) == Kind::Tag;
         let features = lookup.features(token_type, looks_up, vocabulary);
         // The usual case: no label names the word or its lemmas, so its ambiguity class says all.
-        if let Some(Settled { common, open: LabelList::EMPTY }) = self.settled(features)
+        if let Some(SharedLabels { common, to_try: LabelList::EMPTY }) = self.shared_labels(features)
             && !(self.keys.may_hold(features.literal) | self.may_name_lemma(features))
         {
             return Ok(common);
@@ -155,11 +155,11 @@ impl<'m> LabelFinder<'m> {
         let readings = lookup.readings(range);
         let is_masked_sign = features.shape.is_sign() && self.fits_mask_with_codes(readings, lookup, labels)?;
         let subject = Subject { shape: features.shape, text, readings, lookup, is_masked_sign };
-        self.search(features, &subject, labels, sets, found)
+        self.find_by_trying(features, &subject, labels, sets, found)
     }
 
     #[inline]
-    fn settled(&self, features: Features) -> Option<Settled> {
+    fn shared_labels(&self, features: Features) -> Option<SharedLabels> {
         self.by_ambiguity_class.get(features.ambiguity_class as usize).copied().flatten()
     }
 
@@ -195,9 +195,9 @@ impl<'m> LabelFinder<'m> {
             & (self.keys.may_hold(first) | self.keys.may_hold(second) | (lemma_count == MANY_LEMMAS))
     }
 
-    /// [`Self::find`] for a token type that its ambiguity class does not settle.
+    /// [`Self::find`] for a token type that its ambiguity class does not decide.
     #[inline(never)]
-    fn search(
+    fn find_by_trying(
         &mut self,
         features: Features,
         subject: &Subject,
@@ -205,14 +205,14 @@ impl<'m> LabelFinder<'m> {
         sets: &mut Sets,
         found: &mut Vec<u32>,
     ) -> Result<SetId, Error> {
-        let Settled { common, open } = match self.settled(features) {
-            Some(settled) => settled,
-            None => self.settle(features.ambiguity_class, subject, labels, sets)?,
+        let SharedLabels { common, to_try } = match self.shared_labels(features) {
+            Some(shared_labels) => shared_labels,
+            None => self.find_shared_labels(features.ambiguity_class, subject, labels, sets)?,
         };
         if self.keys.may_hold(features.literal) {
             self.try_key(Key::Literal(subject.text), subject, labels, found)?;
-            // Between two literals the order of paths may matter, and a parser may want to know the word; else a
-            // synonym serves.
+            // Literals that are on the same arcs have one synonym, so that their words share a class. That does not
+            // serve if two literals fit, whose order may matter, nor on a text automaton, whose parsers tell words apart.
             if let [only] = &mut found[..]
                 && self.dialect != Dialect::Lattice
                 && let Input::Label(label) = Input::unpack(*only)
@@ -229,8 +229,8 @@ impl<'m> LabelFinder<'m> {
                 last = Some(lemma);
             }
         }
-        if open != LabelList::EMPTY {
-            self.try_labels(self.lists.get(open.0), subject, labels, found)?;
+        if to_try != LabelList::EMPTY {
+            self.try_labels(self.lists.get(to_try.0), subject, labels, found)?;
         }
         Ok(common)
     }
@@ -258,15 +258,15 @@ impl<'m> LabelFinder<'m> {
 
     /// Works out an ambiguity class, of which `subject` is a token type.
     #[cold]
-    fn settle(
+    fn find_shared_labels(
         &mut self,
         ambiguity_class: u32,
         subject: &Subject,
         labels: &mut Labels,
         sets: &mut Sets,
-    ) -> Result<Settled, Error> {
+    ) -> Result<SharedLabels, Error> {
         let mut common = Vec::new();
-        let mut open = Vec::new();
+        let mut to_try = Vec::new();
         let readings = if self.has_masks { subject.readings } else { &[] };
         for reading in readings {
             let masks = self.masks_of(reading.codes, subject.lookup, labels)?;
@@ -276,7 +276,7 @@ impl<'m> LabelFinder<'m> {
                     Test::Mask { mask, .. } if mask.form.is_none() && !label.has_filter() => {
                         common.push(input(id, label));
                     }
-                    _ => open.push(id),
+                    _ => to_try.push(id),
                 }
             }
         }
@@ -284,18 +284,18 @@ impl<'m> LabelFinder<'m> {
         let may_be_masked = subject.shape.is_sign() && !subject.readings.is_empty();
         for (id, label) in &self.unindexed {
             if !label.depends_on_ambiguity_class_alone() || may_be_masked {
-                open.push(*id);
+                to_try.push(*id);
             } else if label.accepts(subject, self.dialect) {
                 common.push(input(*id, label));
             }
         }
-        let settled = Settled { common: sets.intern(&mut common), open: self.intern_list(open) };
+        let shared_labels = SharedLabels { common: sets.intern(&mut common), to_try: self.intern_list(to_try) };
         let index = ambiguity_class as usize;
         if self.by_ambiguity_class.len() <= index {
             self.by_ambiguity_class.resize(index + 1, None);
         }
-        self.by_ambiguity_class[index] = Some(settled);
-        Ok(settled)
+        self.by_ambiguity_class[index] = Some(shared_labels);
+        Ok(shared_labels)
     }
 
     /// The masks that a string of codes satisfies.

@@ -22,30 +22,30 @@ pub struct Label {
     filter: Option<filter::Matcher>,
     /// Whether the lone name of a mask may be a lemma, which it may if no dictionary has it as a code.
     name_is_lemma: bool,
-    overrun: Overrun,
+    filter_limit_passed: FilterLimitFlag,
 }
 
 /// Set when a filter passes its limit on a word. All the labels of a network share it, so that their tests can stay
 /// free of errors, and one [check](Labels::check_filters) can follow many tests.
 /// One thread uses them at a time: the flag is atomic only so that they can move to another.
-type Overrun = Arc<AtomicBool>;
+type FilterLimitFlag = Arc<AtomicBool>;
 
 /// The labels of a network, each decoded when it is first needed.
 pub struct Labels<'m> {
     network: Network<'m>,
     decoded: Vec<Option<Arc<Label>>>,
-    overrun: Overrun,
+    filter_limit_passed: FilterLimitFlag,
 }
 
 impl<'m> Labels<'m> {
     pub fn new(network: Network<'m>) -> Self {
-        Self { decoded: vec![None; network.label_count()], network, overrun: Overrun::default() }
+        Self { decoded: vec![None; network.label_count()], network, filter_limit_passed: FilterLimitFlag::default() }
     }
 
     /// Fails if a filter has passed its limit since the last check. What the labels said meanwhile must not be kept.
     pub fn check_filters(&self) -> Result<(), Error> {
-        if self.overrun.load(Ordering::Relaxed) {
-            self.overrun.store(false, Ordering::Relaxed);
+        if self.filter_limit_passed.load(Ordering::Relaxed) {
+            self.filter_limit_passed.store(false, Ordering::Relaxed);
             return Err(Error::limit(filter::TooManySteps.to_string()));
         }
         Ok(())
@@ -55,7 +55,11 @@ impl<'m> Labels<'m> {
     pub fn get(&mut self, id: LabelId, language: &Language) -> Result<&Arc<Label>, Error> {
         match &mut self.decoded[id as usize] {
             Some(label) => Ok(label),
-            slot => Ok(slot.insert(Arc::new(Label::new(self.network.label(id)?, language, self.overrun.clone())?))),
+            slot => Ok(slot.insert(Arc::new(Label::new(
+                self.network.label(id)?,
+                language,
+                self.filter_limit_passed.clone(),
+            )?))),
         }
     }
 }
@@ -73,12 +77,16 @@ pub struct Subject<'a, 'm> {
 }
 
 impl Label {
-    fn new(label: grammarc_formats::label::Label, language: &Language, overrun: Overrun) -> Result<Self, Error> {
+    fn new(
+        label: grammarc_formats::label::Label,
+        language: &Language,
+        filter_limit_passed: FilterLimitFlag,
+    ) -> Result<Self, Error> {
         let filter = label.filter.map(|filter| filter::Matcher::new(&filter, language.alphabet)).transpose();
         let filter = filter.map_err(|cause| Error::new(ErrorKind::Image, format!("a filter is damaged: {cause}")))?;
         let name_is_lemma =
             matches!(&label.test, Test::Mask { mask: Mask { name: Some(name), .. }, .. } if !language.has_code(name));
-        Ok(Self { test: label.test, filter, name_is_lemma, overrun })
+        Ok(Self { test: label.test, filter, name_is_lemma, filter_limit_passed })
     }
 
     /// Whether `text` passes the filter, if there is one. [`Labels::check_filters`] must follow.
@@ -86,7 +94,7 @@ impl Label {
     pub fn passes_filter(&self, text: &str) -> bool {
         let Some(filter) = &self.filter else { return true };
         filter.try_match(text).unwrap_or_else(|filter::TooManySteps| {
-            self.overrun.store(true, Ordering::Relaxed);
+            self.filter_limit_passed.store(true, Ordering::Relaxed);
             false
         })
     }

@@ -7,7 +7,7 @@
 use grammarc_formats::network::GraphId;
 
 /// A set of first characters of tokens: a bit for each of [`SIGNS`], one for separators, and one for all others.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Initials(u32);
 
 /// The characters that often follow a word with no space between.
@@ -30,7 +30,7 @@ impl Initials {
     }
 
     /// Adds the initials that `reads` may accept. The other characters are too many to try, so they are always added.
-    pub fn allow(&mut self, reads: impl Fn(char) -> bool) {
+    pub fn add_accepted(&mut self, reads: impl Fn(char) -> bool) {
         let signs = SIGNS.chars().enumerate().map(|(bit, c)| (1 << bit, c));
         let separators = [' ', '\n'].map(|c| (Self::SEPARATOR.0, c));
         for (bit, c) in signs.chain(separators) {
@@ -43,7 +43,7 @@ impl Initials {
 
     /// Whether the two sets have an initial in common.
     #[inline]
-    pub fn meets(self, other: Self) -> bool {
+    pub fn intersects(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 }
@@ -52,10 +52,10 @@ impl Initials {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Ending {
     No,
-    /// It does, and all its paths there are free of outputs and conditions.
-    Plainly,
-    /// Some path gets there, with an output or a condition that the parser must look at.
-    Perhaps,
+    /// It does, and no path there has an *effect*: an output or a condition.
+    WithoutEffects,
+    /// Some path gets there, with an effect that the parser must look at.
+    WithEffects,
     /// The span may end anywhere, even before the token.
     Unknown,
 }
@@ -67,13 +67,13 @@ pub struct SpanOutcome {
     pub span: GraphId,
     pub ending: Ending,
     /// The next tokens into which the span may go on.
-    pub followers: Initials,
+    pub next_initials: Initials,
     /// Those into which it may go on from any later token.
-    pub later: Initials,
+    pub later_initials: Initials,
 }
 
 impl SpanOutcome {
     pub fn unknown(span: GraphId) -> Self {
-        Self { span, ending: Ending::Unknown, followers: Initials::NONE, later: Initials::NONE }
+        Self { span, ending: Ending::Unknown, next_initials: Initials::NONE, later_initials: Initials::NONE }
     }
 }

@@ -99,10 +99,13 @@ fn a_class_tells_what_becomes_of_a_morphological_span() {
     let fixture = Fixture::of(&["$< | c | at | $> || $< | d | og/X | $> || $< | x | - | y | $>"]);
     let (classes, ids) = first_classes(&fixture, ["cat", "dog", "x", "cats"]);
     let [cat, dog, x, cats] = ids.map(|class| meaning(class, &classes).spans);
-    assert!(matches!(cat[..], [Some(SpanOutcome { ending: Ending::Plainly, followers: Initials::NONE, .. })]));
-    assert!(matches!(dog[..], [Some(SpanOutcome { ending: Ending::Perhaps, .. })]));
-    let [Some(SpanOutcome { ending: Ending::No, followers, .. })] = x[..] else { panic!("{x:?}") };
-    assert!(followers.meets(Initials::of("-")) && !followers.meets(Initials::of(",")));
+    assert!(matches!(
+        cat[..],
+        [Some(SpanOutcome { ending: Ending::WithoutEffects, next_initials: Initials::NONE, .. })]
+    ));
+    assert!(matches!(dog[..], [Some(SpanOutcome { ending: Ending::WithEffects, .. })]));
+    let [Some(SpanOutcome { ending: Ending::No, next_initials, .. })] = x[..] else { panic!("{x:?}") };
+    assert!(next_initials.intersects(Initials::of("-")) && !next_initials.intersects(Initials::of(",")));
     assert_eq!(cats, []);
 }
 

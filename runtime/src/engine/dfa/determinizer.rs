@@ -6,7 +6,7 @@
 use grammarc_formats::network::{Arc, Input, Network, StateId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::configuration::{Configuration, Crossing, Phase, StackId, Stacks};
+use super::configuration::{Configuration, Phase, StackId, Stacks};
 use super::first_sets::FirstSets;
 use crate::engine::alphabet::classes::{ClassId, Classes};
 use crate::engine::alphabet::morphological::{Ending, Initials, SpanOutcome};
@@ -42,8 +42,8 @@ pub enum Observation {
 pub struct Determinizer<'m> {
     network: Network<'m>,
     pub stacks: Stacks,
-    /// The answers of [`Self::refuses`], by packed input.
-    pub refusals: FxHashMap<(u32, ClassId), bool>,
+    /// The answers of [`Self::context_blocks`], by packed input.
+    pub blocking_contexts: FxHashMap<(u32, ClassId), bool>,
 
     // The step at hand.
     pending: Vec<Configuration>,
@@ -62,7 +62,7 @@ impl<'m> Determinizer<'m> {
         Self {
             network,
             stacks: Stacks::default(),
-            refusals: FxHashMap::default(),
+            blocking_contexts: FxHashMap::default(),
             pending: Vec::new(),
             seen: FxHashSet::default(),
             next: Vec::new(),
@@ -92,7 +92,7 @@ impl<'m> Determinizer<'m> {
         self.ends_with_space = false;
         self.is_opaque = false;
         for &path in configurations {
-            self.enter(path, class, classes)?;
+            self.begin_step(path, class, classes)?;
         }
         self.visit_pending(class, classes, first_sets)?;
         self.next.sort_unstable();
@@ -121,46 +121,48 @@ impl<'m> Determinizer<'m> {
 
     /// Whether `path` may reach the end of the main graph without reading.
     fn may_end(&self, path: Configuration) -> bool {
-        matches!(path.phase, Phase::READY | Phase::IN_NUMBER)
-            && !path.spaced
+        matches!(path.phase, Phase::Ready | Phase::InNumber)
             && self.network.is_nullable(path.state)
             && self.stacks.top(path.stack).nullable
     }
 
     /// Moves a path that is inside a label over the token, and makes any other pending.
     #[inline]
-    fn enter(&mut self, path: Configuration, class: ClassId, classes: &Classes) -> Result<(), GiveUp> {
+    fn begin_step(&mut self, path: Configuration, class: ClassId, classes: &Classes) -> Result<(), GiveUp> {
         let is_space = class == ClassId::SPACE;
         match path.phase {
-            Phase::IN_SPAN => self.cross(path, classes.initial(class))?,
-            Phase::IN_NUMBER if classes.is_digit(class) => self.next.push(path),
-            // Only a preprocessing graph meets two spaces, and only the parser counts them.
-            Phase::READY if path.spaced && is_space => return Err(GiveUp),
-            Phase::READY | Phase::IN_NUMBER => {
-                let path = Configuration { phase: Phase::READY, spaced: path.spaced || is_space, ..path };
-                // Any path may skip a space. It is pending too, as `" "` may read that space.
-                if is_space {
-                    self.next.push(path);
+            Phase::InSpan { next_initials, later_initials } => {
+                self.is_opaque = true;
+                if next_initials.intersects(classes.initial(class)) {
+                    self.continue_span(path, later_initials)?;
                 }
+            }
+            Phase::InCompound { tokens_left } => {
+                self.next.push(Configuration { phase: Phase::after_first_of(tokens_left), ..path });
+            }
+            Phase::InNumber if classes.is_digit(class) => self.next.push(path),
+            // Only a preprocessing graph meets two spaces, and only the parser counts them.
+            Phase::AfterSpace if is_space => return Err(GiveUp),
+            Phase::Ready | Phase::InNumber if is_space => {
+                // Any path may skip a space. It is pending too, as `" "` may read that space.
+                let path = Configuration { phase: Phase::AfterSpace, ..path };
+                self.next.push(path);
                 self.pending.push(path);
             }
-            in_compound => self.next.push(Configuration { phase: in_compound.after_next(), ..path }),
+            Phase::InNumber => self.pending.push(Configuration { phase: Phase::Ready, ..path }),
+            Phase::Ready | Phase::AfterSpace => self.pending.push(path),
         }
         Ok(())
     }
 
-    /// Takes a path that is inside a morphological span into a token that starts with `initial`.
-    fn cross(&mut self, path: Configuration, initial: Initials) -> Result<(), GiveUp> {
-        self.is_opaque = true;
-        let Crossing { exit, followers, later } = self.stacks.crossing(path.crossing());
-        if !followers.meets(initial) {
-            return Ok(());
-        }
-        if later.meets(Initials::SEPARATOR) {
+    /// Takes a path that is inside a morphological span over the token, after which the span may end or go on.
+    fn continue_span(&mut self, path: Configuration, later_initials: Initials) -> Result<(), GiveUp> {
+        if later_initials.intersects(Initials::SEPARATOR) {
             return Err(GiveUp);
         }
-        self.next.push(path.in_span(self.stacks.intern_crossing(Crossing { exit, followers: later, later })));
-        self.next.push(Configuration { state: exit, phase: Phase::READY, ..path });
+        let phase = Phase::InSpan { next_initials: later_initials, later_initials };
+        self.next.push(Configuration { phase, ..path });
+        self.next.push(Configuration { phase: Phase::Ready, ..path });
         Ok(())
     }
 
@@ -173,13 +175,13 @@ impl<'m> Determinizer<'m> {
         first_sets: &mut FirstSets<'m>,
     ) -> Result<(), GiveUp> {
         // This many configurations, at the bottom of `pending`, were there at the start.
-        let mut roots = self.pending.len();
+        let mut initial_count = self.pending.len();
         let mut effort = 0;
         while let Some(path) = self.pending.pop() {
-            let is_root = self.pending.len() < roots;
-            roots = roots.min(self.pending.len());
-            // `seen` costs more than a second visit of a root, or of a state that leads to no other.
-            if is_root || self.only_reads(path.state) || self.seen.insert(path) {
+            let is_initial = self.pending.len() < initial_count;
+            initial_count = initial_count.min(self.pending.len());
+            // `seen` costs more than a second visit of one of those, or of a state that leads to no other.
+            if is_initial || self.only_reads(path.state) || self.seen.insert(path) {
                 effort += 1;
                 if effort > MAX_EFFORT {
                     return Err(GiveUp);
@@ -204,10 +206,11 @@ impl<'m> Determinizer<'m> {
         classes: &Classes,
         first_sets: &mut FirstSets<'m>,
     ) -> Result<(), GiveUp> {
+        debug_assert!(matches!(path.phase, Phase::Ready | Phase::AfterSpace));
         if self.network.is_final(path.state) {
             match path.stack {
-                // At a space, a path that is not `spaced` has read it.
-                StackId::EMPTY => self.ends_with_space |= class == ClassId::SPACE && !path.spaced,
+                // At a space, a path that is `Ready` again has read it.
+                StackId::EMPTY => self.ends_with_space |= class == ClassId::SPACE && path.phase == Phase::Ready,
                 StackId::FORGOTTEN => return Err(GiveUp),
                 stack => {
                     let top = self.stacks.top(stack);
@@ -234,18 +237,19 @@ impl<'m> Determinizer<'m> {
         let onward = Configuration { state: arc.target, ..path };
         let blocked = Observation::Blocked { input: arc.input, target: arc.target };
         match arc.input() {
-            Input::NoSpace if path.spaced => self.observations.push(blocked),
-            Input::Space if !path.spaced => self.observations.push(blocked),
-            Input::Space | Input::LeftContext => self.pending.push(Configuration { spaced: false, ..onward }),
+            Input::NoSpace if path.phase == Phase::AfterSpace => self.observations.push(blocked),
+            Input::Space if path.phase != Phase::AfterSpace => self.observations.push(blocked),
+            Input::Space | Input::LeftContext => self.pending.push(Configuration { phase: Phase::Ready, ..onward }),
             Input::Letters(span) => {
                 self.is_opaque = true;
-                let SpanOutcome { ending, followers, later, .. } = classes.span_outcome(class, span).ok_or(GiveUp)?;
+                let SpanOutcome { ending, next_initials, later_initials, .. } =
+                    classes.span_outcome(class, span).ok_or(GiveUp)?;
                 if ending != Ending::No {
-                    self.next.push(Configuration { spaced: false, ..onward });
+                    self.next.push(Configuration { phase: Phase::Ready, ..onward });
                 }
-                if followers != Initials::NONE {
-                    let crossing = self.stacks.intern_crossing(Crossing { exit: arc.target, followers, later });
-                    self.next.push(path.in_span(crossing));
+                if next_initials != Initials::NONE {
+                    let phase = Phase::InSpan { next_initials, later_initials };
+                    self.next.push(Configuration { phase, ..onward });
                 }
             }
             Input::Call(graph) => {
@@ -255,7 +259,7 @@ impl<'m> Determinizer<'m> {
             Input::Ahead(graph) | Input::NotAhead(graph) => {
                 self.is_opaque = true;
                 let start = self.network.graph(graph).start;
-                if class == ClassId::SPACE || !self.refuses(arc, start, class, classes, first_sets) {
+                if class == ClassId::SPACE || !self.context_blocks(arc, start, class, classes, first_sets) {
                     self.pending.push(onward);
                 }
             }
@@ -268,24 +272,25 @@ impl<'m> Determinizer<'m> {
     /// Takes the arcs whose labels read the token.
     #[inline]
     fn take_labelled(&mut self, path: Configuration, class: ClassId, classes: &Classes) {
-        for way in classes.moves(class).iter().filter(|way| way.is_readable()) {
-            classes.set(way.set).for_each_match(self.network.arcs(path.state), |arc| {
-                self.observations.push(Observation::Read { input: arc.input, len: way.len });
+        for each_move in classes.moves(class).iter().filter(|each_move| each_move.is_readable()) {
+            classes.set(each_move.set).for_each_match(self.network.arcs(path.state), |arc| {
+                self.observations.push(Observation::Read { input: arc.input, len: each_move.len });
                 // The parser looks at the next two tokens, to tell a full stop from "...".
                 self.is_opaque |= classes.ellipsis_labels(class).contains(&arc.input);
                 let phase = match arc.input() {
-                    Input::Number(_) => Phase::IN_NUMBER,
-                    Input::Label(_) => Phase::after_first_of(way.len),
+                    Input::Number(_) => Phase::InNumber,
+                    Input::Label(_) => Phase::after_first_of(each_move.len),
                     // The set also has spans, which `take_unlabelled` has entered.
                     _ => return,
                 };
-                self.next.push(Configuration { state: arc.target, phase, spaced: false, ..path });
+                self.next.push(Configuration { state: arc.target, phase, ..path });
             });
         }
     }
 
-    /// Whether its first token decides against the context of `arc`, whose graph begins at `start`.
-    fn refuses(
+    /// Whether the token alone shows that a path cannot pass the context of `arc`, whose graph begins at `start`: a
+    /// positive context cannot start with it, or a negative one is sure to match it.
+    fn context_blocks(
         &mut self,
         arc: &Arc,
         start: StateId,
@@ -293,17 +298,17 @@ impl<'m> Determinizer<'m> {
         classes: &Classes,
         first_sets: &mut FirstSets<'m>,
     ) -> bool {
-        if let Some(&known) = self.refusals.get(&(arc.input, class)) {
+        if let Some(&known) = self.blocking_contexts.get(&(arc.input, class)) {
             return known;
         }
-        let refused = match arc.input() {
+        let blocks = match arc.input() {
             Input::Ahead(_) => {
                 !self.network.is_nullable(start) && !first_sets.can_read(start, classes.first_inputs(class))
             }
             _ => self.surely_ends(start, class, classes, MAX_CALLS),
         };
-        self.refusals.insert((arc.input, class), refused);
-        refused
+        self.blocking_contexts.insert((arc.input, class), blocks);
+        blocks
     }
 
     /// Whether a graph is sure to end from `state` by reading the token of `class`, with no test on the way.
@@ -312,8 +317,8 @@ impl<'m> Determinizer<'m> {
         // An output may hold a test.
         let is_last = |arc: &Arc| arc.output == 0 && self.network.is_final(arc.target);
         let mut ends = false;
-        for way in classes.moves(class) {
-            classes.set(way.set).for_each_match(arcs, |arc| {
+        for each_move in classes.moves(class) {
+            classes.set(each_move.set).for_each_match(arcs, |arc| {
                 ends |= is_last(arc)
                     && matches!(arc.input(), Input::Label(_))
                     && !classes.ellipsis_labels(class).contains(&arc.input);

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::engine::alphabet::sets::{Set, SetId};
 
 /// A state with more silent arcs than this gets an index, as the start of a table with an output for each row does.
-const WIDE: usize = 32;
+const MAX_UNINDEXED: usize = 32;
 /// An arc is indexed if finding what it reads first takes no more steps than this.
 const INDEX_EFFORT: usize = 64;
 
@@ -23,9 +23,9 @@ fn is_silent(arc: &Arc) -> bool {
     !arc.reads() && !matches!(arc.input(), Input::Letters(_))
 }
 
-/// The unlabelled arcs of a wide state, by what they read first.
+/// The unlabelled arcs of a state that has many, by what they read first.
 #[derive(Default)]
-struct Index<'m> {
+struct ArcIndex<'m> {
     /// Sorted by the input that the arc leads to.
     by_first: Vec<(u32, &'m Arc)>,
     /// Those that may read too many things first, or nothing.
@@ -36,7 +36,7 @@ struct Index<'m> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verdict {
     Unknown,
-    /// The search at hand has met it, and not settled it.
+    /// The search at hand has met it, and not decided it.
     Open,
     No,
     Yes,
@@ -47,63 +47,69 @@ enum Verdict {
 struct Verdicts(FxHashMap<(u32, SetId), u64>);
 
 impl Verdicts {
+    const BITS: u32 = 2;
+    const MASK: u64 = (1 << Self::BITS) - 1;
+    const PER_ENTRY: u32 = u64::BITS / Self::BITS;
+
     #[inline]
     fn get(&self, state: StateId, id: SetId) -> Verdict {
-        let bits = self.0.get(&(state / 32, id)).map_or(0, |bits| bits >> (state % 32 * 2) & 3);
-        [Verdict::Unknown, Verdict::Open, Verdict::No, Verdict::Yes][bits as usize]
+        let Some(entry) = self.0.get(&(state / Self::PER_ENTRY, id)) else { return Verdict::Unknown };
+        let shift = state % Self::PER_ENTRY * Self::BITS;
+        let number = entry >> shift & Self::MASK;
+        [Verdict::Unknown, Verdict::Open, Verdict::No, Verdict::Yes][number as usize]
     }
 
     #[inline]
     fn set(&mut self, state: StateId, id: SetId, verdict: Verdict) {
-        let bits = self.0.entry((state / 32, id)).or_default();
-        let shift = state % 32 * 2;
-        *bits &= !(3 << shift);
-        *bits |= (verdict as u64) << shift;
+        let entry = self.0.entry((state / Self::PER_ENTRY, id)).or_default();
+        let shift = state % Self::PER_ENTRY * Self::BITS;
+        *entry &= !(Self::MASK << shift);
+        *entry |= (verdict as u64) << shift;
     }
 }
 
 /// A state on the path of a search.
 struct OpenState {
     state: StateId,
-    /// Its successors lie above this in [`FirstSets::successors`].
-    floor: usize,
-    /// Whether it leads to another open state, as in a left recursion, so that its own search does not settle it.
-    waits: bool,
+    /// Where its successors start in [`FirstSets::successors`].
+    first_successor: usize,
+    /// Whether it leads to another open state, as in a left recursion, so that its own search does not decide it.
+    is_in_cycle: bool,
 }
 
 pub struct FirstSets<'m> {
     network: Network<'m>,
     /// The answers of [`Self::unlabelled`], as ranges of `arcs`.
-    chosen: FxHashMap<(StateId, SetId), Range<u32>>,
+    useful_arcs: FxHashMap<(StateId, SetId), Range<u32>>,
     arcs: Vec<&'m Arc>,
     /// The answers of [`Self::can_read`].
     reads: Verdicts,
-    indexes: FxHashMap<StateId, Index<'m>>,
+    indexes: FxHashMap<StateId, ArcIndex<'m>>,
 
     // The search at hand.
     path: Vec<OpenState>,
     successors: Vec<StateId>,
     /// States that have left the path and are still open.
-    waiting: Vec<StateId>,
+    undecided: Vec<StateId>,
 }
 
 impl<'m> FirstSets<'m> {
     pub fn new(network: Network<'m>) -> Self {
         Self {
             network,
-            chosen: FxHashMap::default(),
+            useful_arcs: FxHashMap::default(),
             arcs: Vec::new(),
             reads: Verdicts::default(),
             indexes: FxHashMap::default(),
             path: Vec::new(),
             successors: Vec::new(),
-            waiting: Vec::new(),
+            undecided: Vec::new(),
         }
     }
 
     /// Roughly the memory that the cached answers take, in bytes.
     pub fn memory_usage(&self) -> usize {
-        (self.chosen.len() + self.reads.0.len()) * 24 + size_of_val(&self.arcs[..])
+        (self.useful_arcs.len() + self.reads.0.len()) * 24 + size_of_val(&self.arcs[..])
     }
 
     /// If the cached answers take more than `limit` bytes, gets down to half of that, which voids the ranges given out
@@ -117,7 +123,7 @@ impl<'m> FirstSets<'m> {
 
     #[cold]
     fn shed(&mut self, budget: usize) {
-        let sets = self.chosen.keys().chain(self.reads.0.keys()).map(|(_, set)| set.index() + 1);
+        let sets = self.useful_arcs.keys().chain(self.reads.0.keys()).map(|(_, set)| set.index() + 1);
         let mut kept = sets.max().unwrap_or(0);
         while self.memory_usage() > budget {
             kept /= 2;
@@ -128,9 +134,9 @@ impl<'m> FirstSets<'m> {
     /// Keeps the answers for the first `count` sets, as it must when the others lose their numbers.
     pub fn keep_sets(&mut self, count: usize) {
         self.reads.0.retain(|(_, set), _| set.index() < count);
-        self.chosen.retain(|(_, set), _| set.index() < count);
+        self.useful_arcs.retain(|(_, set), _| set.index() < count);
         let old = std::mem::take(&mut self.arcs);
-        for range in self.chosen.values_mut() {
+        for range in self.useful_arcs.values_mut() {
             let start = self.arcs.len() as u32;
             self.arcs.extend(&old[range.start as usize..range.end as usize]);
             *range = start..self.arcs.len() as u32;
@@ -148,10 +154,10 @@ impl<'m> FirstSets<'m> {
         if self.network.arcs(state).first().is_none_or(Arc::reads) {
             return 0..0;
         }
-        self.chosen.get(&(state, set.id)).cloned().unwrap_or_else(|| self.choose(state, set))
+        self.useful_arcs.get(&(state, set.id)).cloned().unwrap_or_else(|| self.find_useful_arcs(state, set))
     }
 
-    fn choose(&mut self, state: StateId, set: Set) -> Range<u32> {
+    fn find_useful_arcs(&mut self, state: StateId, set: Set) -> Range<u32> {
         debug_assert!(set.id != SetId::UNNUMBERED);
         let start = self.arcs.len() as u32;
         for arc in self.candidates(state, set) {
@@ -170,7 +176,7 @@ impl<'m> FirstSets<'m> {
             }
         }
         let range = start..self.arcs.len() as u32;
-        self.chosen.insert((state, set.id), range.clone());
+        self.useful_arcs.insert((state, set.id), range.clone());
         range
     }
 
@@ -183,10 +189,10 @@ impl<'m> FirstSets<'m> {
     fn candidates(&mut self, state: StateId, set: Set) -> Vec<&'m Arc> {
         let arcs = self.network.arcs(state);
         let arcs = &arcs[..arcs.partition_point(|arc| !arc.reads())];
-        if arcs.len() <= WIDE {
+        if arcs.len() <= MAX_UNINDEXED {
             return arcs.iter().collect();
         }
-        let index = self.indexes.entry(state).or_insert_with(|| Index::new(arcs, &self.network));
+        let index = self.indexes.entry(state).or_insert_with(|| ArcIndex::new(arcs, &self.network));
         let mut found = index.others.clone();
         for &input in set.inputs {
             let from = index.by_first.partition_point(|entry| entry.0 < input);
@@ -208,9 +214,9 @@ impl<'m> FirstSets<'m> {
         for open in self.path.drain(..) {
             self.reads.set(open.state, set.id, Verdict::Yes);
         }
-        // After a success, a state that waited may or may not have been waiting for one on the path.
+        // After a success, an undecided state may or may not lead to one on the path.
         let verdict = if found { Verdict::Unknown } else { Verdict::No };
-        for state in self.waiting.drain(..) {
+        for state in self.undecided.drain(..) {
             self.reads.set(state, set.id, verdict);
         }
         self.successors.clear();
@@ -224,7 +230,7 @@ impl<'m> FirstSets<'m> {
                 Verdict::Yes => return true,
                 Verdict::Open => {
                     if let Some(open) = self.path.last_mut() {
-                        open.waits |= open.state != state;
+                        open.is_in_cycle |= open.state != state;
                     }
                 }
                 Verdict::No | Verdict::Unknown => {}
@@ -237,12 +243,12 @@ impl<'m> FirstSets<'m> {
     /// Takes the states that have no successor left off the path, and returns the next one to visit.
     #[inline]
     fn backtrack(&mut self, set: SetId) -> Option<StateId> {
-        while self.successors.len() == self.path.last()?.floor {
+        while self.successors.len() == self.path.last()?.first_successor {
             let done = self.path.pop()?;
-            if done.waits {
-                self.waiting.push(done.state);
+            if done.is_in_cycle {
+                self.undecided.push(done.state);
                 if let Some(parent) = self.path.last_mut() {
-                    parent.waits = true;
+                    parent.is_in_cycle = true;
                 }
             } else {
                 self.reads.set(done.state, set, Verdict::No);
@@ -266,9 +272,9 @@ impl<'m> FirstSets<'m> {
             return if reads { Verdict::Yes } else { Verdict::No };
         }
         self.reads.set(state, set.id, Verdict::Open);
-        self.path.push(OpenState { state, floor: self.successors.len(), waits: false });
-        // `candidates` would give the same for a narrow state, but allocates.
-        if arcs.get(WIDE).is_none_or(Arc::reads) {
+        self.path.push(OpenState { state, first_successor: self.successors.len(), is_in_cycle: false });
+        // `candidates` would give the same for a state with no index, but allocates.
+        if arcs.get(MAX_UNINDEXED).is_none_or(Arc::reads) {
             for arc in arcs.iter().take_while(|arc| !arc.reads()) {
                 push_successors(arc, &self.network, &mut self.successors);
             }
@@ -298,7 +304,7 @@ fn push_successors(arc: &Arc, network: &Network, out: &mut Vec<StateId>) {
     }
 }
 
-impl<'m> Index<'m> {
+impl<'m> ArcIndex<'m> {
     fn new(arcs: &'m [Arc], network: &Network<'m>) -> Self {
         let mut index = Self::default();
         let mut pending = Vec::new();

@@ -1,14 +1,25 @@
 //! A deterministic automaton over classes, built as the text asks for it. It may accept too much, never too little.
 //!
-//! A state is a set of [configurations](configuration): a state of the network with its call stack. The DFA follows
-//! every arc that the parser could follow, and departs from the parser in two ways only:
+//! A state is a set of [configurations](configuration): a state of the network with its call stack. Each transition
+//! also has a [signature](SignatureId), from which the memo makes its keys.
 //!
-//! - It takes a condition as passed: a test in an output, `{^}`, `{$}`, and a context unless its first token decides.
-//!   That only adds paths.
-//! - It gives up, and so accepts all that follows: at a morphological span that may read dictionary words or spaces, on
-//!   the way out of a recursion, at a second space, and where a state would be too large.
+//! # Why it never rejects a match
 //!
-//! Each transition also has a [signature](SignatureId), from which the memo makes its keys.
+//! Take any path that the parser follows to a match. After each token of the path, either the DFA has given up, and so
+//! accepts all that follows, or its state has a configuration for the place that the path has reached. That holds at
+//! the start, and each step keeps it:
+//!
+//! - Both read a token by its class, so they take the same labelled arcs.
+//! - The [FIRST sets](first_sets) leave out only arcs from which neither the token can be read nor the graph end.
+//! - The DFA takes a condition as passed: a test in an output, the filter of `<NB>`, `{^}`, `{$}`, and a context unless
+//!   its first token decides. It also ignores weights. All that only adds paths.
+//! - A morphological span is taken to end with each token that it may enter, which only adds paths too.
+//! - Where it could lose a path, it gives up: at a span that may read dictionary words or spaces, on the way out of a
+//!   recursion whose stack it has cut, at a second space, and where a state would be too large.
+//!
+//! Where the path ends, that configuration can reach the end of the main graph without reading, so the state accepts.
+//! Shedding only removes transitions, which are then built again. The test `the_dfa_never_rejects_a_match` checks the
+//! claim against the parser.
 
 mod configuration;
 mod determinizer;
@@ -17,13 +28,17 @@ mod state;
 #[cfg(test)]
 mod tests;
 
+use std::hash::Hash;
+
 use grammarc_formats::network::Network;
 use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::Xxh3Default;
 
 use self::configuration::Configuration;
 use self::determinizer::{Determinizer, GiveUp, Observation};
 use self::first_sets::FirstSets;
 pub use self::state::DfaState;
+use self::state::Row;
 use super::alphabet::classes::{ClassId, Classes};
 use crate::util::id::define_id;
 use crate::util::interner::Interner;
@@ -68,7 +83,7 @@ pub struct Dfa<'m> {
     states: Interner<Configuration>,
     dense: Vec<Transition>,
     /// By row and class.
-    sparse: FxHashMap<(u32, ClassId), Transition>,
+    sparse: FxHashMap<(Row, ClassId), Transition>,
     /// Signature `n` is number `n - 1` here. They outlast the shedding of states, and so the memo does too.
     signatures: Interner<Observation>,
     built: usize,
@@ -112,7 +127,7 @@ impl<'m> Dfa<'m> {
     ) -> Transition {
         let row = from.row();
         let known = if class.index() < LAST_COLUMN {
-            self.dense[row as usize * COLUMNS + class.index()]
+            self.dense[row.index() * COLUMNS + class.index()]
         } else {
             self.sparse.get(&(row, class)).copied().unwrap_or_default()
         };
@@ -122,7 +137,7 @@ impl<'m> Dfa<'m> {
     /// The next state if the table has it, else [`DfaState::UNKNOWN`]. It takes no branch.
     #[inline]
     pub fn known_next_state(&self, from: DfaState, class: ClassId) -> DfaState {
-        self.dense[from.row() as usize * COLUMNS + class.index().min(LAST_COLUMN)].target
+        self.dense[from.row().index() * COLUMNS + class.index().min(LAST_COLUMN)].target
     }
 
     /// How many transitions were ever built. Memory grows only when this does.
@@ -132,14 +147,14 @@ impl<'m> Dfa<'m> {
     }
 
     #[cold]
-    fn build(&mut self, row: u32, class: ClassId, classes: &Classes, first_sets: &mut FirstSets<'m>) -> Transition {
+    fn build(&mut self, row: Row, class: ClassId, classes: &Classes, first_sets: &mut FirstSets<'m>) -> Transition {
         self.built = self.built.wrapping_add(1);
-        let transition = match self.determinizer.advance(self.states.get(row), class, classes, first_sets) {
+        let transition = match self.determinizer.advance(self.states.get(row.0), class, classes, first_sets) {
             Ok(accepts) => {
                 let target = if self.determinizer.next.is_empty() {
                     DfaState::last(accepts)
                 } else {
-                    DfaState::live(self.states.intern(&self.determinizer.next), accepts)
+                    DfaState::live(Row(self.states.intern(&self.determinizer.next)), accepts)
                 };
                 let signature = match self.determinizer.observations(class, classes) {
                     Some(observations) => SignatureId(1 + self.signatures.intern(observations)),
@@ -151,7 +166,7 @@ impl<'m> Dfa<'m> {
         };
         self.fit_table();
         if class.index() < LAST_COLUMN {
-            self.dense[row as usize * COLUMNS + class.index()] = transition;
+            self.dense[row.index() * COLUMNS + class.index()] = transition;
         } else {
             self.sparse.insert((row, class), transition);
         }
@@ -165,7 +180,9 @@ impl<'m> Dfa<'m> {
 
     /// A hash of the configurations of `state`, which outlasts [`Self::shed_states`].
     pub fn fingerprint(&self, state: DfaState) -> u64 {
-        self.states.get(state.row()).iter().fold(0, |hash, configuration| configuration.mix(hash))
+        let mut hasher = Xxh3Default::new();
+        self.states.get(state.row().0).hash(&mut hasher);
+        hasher.digest()
     }
 
     /// Roughly the memory in use, in bytes: the sum of the three parts below.
@@ -175,7 +192,7 @@ impl<'m> Dfa<'m> {
 
     /// The part that [`Self::shed_states`] reduces.
     pub fn state_memory_usage(&self) -> usize {
-        let entries = self.sparse.len() + self.determinizer.refusals.len();
+        let entries = self.sparse.len() + self.determinizer.blocking_contexts.len();
         self.states.memory_usage() + size_of_val(&self.dense[..]) + entries * 24
     }
 
@@ -194,7 +211,7 @@ impl<'m> Dfa<'m> {
     ///
     /// Before any more is built, the caller must forget each state that the DFA no longer [holds](Self::holds).
     pub fn shed_states(&mut self, budget: usize) {
-        self.determinizer.refusals.clear();
+        self.determinizer.blocking_contexts.clear();
         while self.state_memory_usage() > budget {
             if !self.halve() {
                 self.sparse.clear();
@@ -207,8 +224,7 @@ impl<'m> Dfa<'m> {
     /// and saved states.
     pub fn shed_stacks(&mut self, budget: usize) {
         loop {
-            let used = (0..self.states.len() as u32).flat_map(|row| self.states.get(row));
-            self.determinizer.stacks.truncate(used);
+            self.determinizer.stacks.truncate(self.states.items());
             if self.stack_memory_usage() <= budget || !self.halve() {
                 break;
             }
@@ -223,7 +239,7 @@ impl<'m> Dfa<'m> {
         let rows = FIXED_ROWS.max(self.states.len() / 2);
         self.states.truncate(rows);
         self.fit_table();
-        let is_kept = |row: u32| (row as usize) < rows;
+        let is_kept = |row: Row| row.index() < rows;
         self.retain_transitions(|row, _, transition| is_kept(row) && is_kept(transition.target.row()));
         true
     }
@@ -246,13 +262,13 @@ impl<'m> Dfa<'m> {
     /// Keeps the transitions by the first `count` classes, as it must when the others lose their numbers. All states
     /// stay, since they name no class.
     pub fn keep_classes(&mut self, count: usize) {
-        self.determinizer.refusals.clear();
+        self.determinizer.blocking_contexts.clear();
         self.retain_transitions(|_, class, _| class.index() < count);
     }
 
     /// Keeps the transitions for whose row and class `is_kept` holds, and those of the dead state.
-    fn retain_transitions(&mut self, is_kept: impl Fn(u32, ClassId, Transition) -> bool) {
-        for (row, transitions) in (0..).zip(self.dense.chunks_mut(COLUMNS)).skip(1) {
+    fn retain_transitions(&mut self, is_kept: impl Fn(Row, ClassId, Transition) -> bool) {
+        for (row, transitions) in (0..).map(Row).zip(self.dense.chunks_mut(COLUMNS)).skip(1) {
             for (class, transition) in (0..).map(ClassId).zip(transitions) {
                 if !is_kept(row, class, *transition) {
                     *transition = Transition::default();
@@ -264,17 +280,17 @@ impl<'m> Dfa<'m> {
 
     /// Right after shedding, whether `state` was kept.
     pub fn holds(&self, state: DfaState) -> bool {
-        (state.row() as usize) < self.states.len()
+        state.row().index() < self.states.len()
     }
 
     /// `state` must be one from which more can be read.
     pub fn save(&self, state: DfaState) -> SavedState {
         debug_assert!(!state.stops());
-        SavedState { configurations: self.states.get(state.row()).to_vec(), accepts: state.accepts() }
+        SavedState { configurations: self.states.get(state.row().0).to_vec(), accepts: state.accepts() }
     }
 
     pub fn restore(&mut self, saved: &SavedState) -> DfaState {
-        let row = self.states.intern(&saved.configurations);
+        let row = Row(self.states.intern(&saved.configurations));
         self.fit_table();
         DfaState::live(row, saved.accepts)
     }

@@ -1,5 +1,12 @@
 //! The id of a state of the lazy DFA, tagged with all that a search asks about it.
 
+use crate::util::id::define_id;
+
+define_id! {
+    /// A set of configurations, and its row in the transition table.
+    pub struct Row;
+}
+
 /// A state of the DFA, as a transition leads to it.
 ///
 /// The search loop must know, after each token, whether a match may end and whether to go on. Those answers are tags in
@@ -36,9 +43,9 @@ impl DfaState {
 
     /// A state from which more can be read.
     #[inline]
-    pub(super) fn live(row: u32, accepts: bool) -> Self {
-        debug_assert!(row != 0 && row.leading_zeros() >= TAG_BITS);
-        Self(row << TAG_BITS | if accepts { ACCEPTS } else { 0 })
+    pub(super) fn live(row: Row, accepts: bool) -> Self {
+        debug_assert!(row.0 != 0 && row.0.leading_zeros() >= TAG_BITS);
+        Self(row.0 << TAG_BITS | if accepts { ACCEPTS } else { 0 })
     }
 
     /// A state from which nothing can be read.
@@ -48,8 +55,8 @@ impl DfaState {
     }
 
     #[inline]
-    pub(super) fn row(self) -> u32 {
-        self.0 >> TAG_BITS
+    pub(super) fn row(self) -> Row {
+        Row(self.0 >> TAG_BITS)
     }
 
     /// Whether a match may end after the token just read.

@@ -74,7 +74,7 @@ fn the_dfa_never_rejects_a_match() {
         let (mut words, texts) = fixture.texts(&documents);
         let mut automaton = Automaton::new(&fixture, &words);
         let mut parser = Recognizer::new(fixture.network(), fixture.settings, &words.lookup).unwrap();
-        parser.tries_all = true;
+        parser.ignores_first_sets = true;
         parser.classes.begin(&words.vocabulary, &words.lookup);
         for (document, text) in texts.iter().enumerate() {
             for origin in 0..text.len() {

@@ -77,7 +77,7 @@ impl Interpreter<'_, '_> {
                     return self.outputs.tolerates_undefined(variable);
                 };
                 if matches!(field, Field::Inflected | Field::Lemma) && text.contains(ENTRY_SEPARATORS) {
-                    let piece = Piece::Quoted(self.strings.intern(&text));
+                    let piece = Piece::Escapable(self.strings.intern(&text));
                     self.write(&[piece], written);
                 } else {
                     self.write_text(&text, written);
@@ -140,11 +140,11 @@ impl Interpreter<'_, '_> {
         }
     }
 
-    /// Writes `value` in another case. Its pieces are joined, but for those that must be [`Piece::Quoted`].
+    /// Writes `value` in another case. Its pieces are joined, but for those that must be [`Piece::Escapable`].
     fn write_recased(&mut self, value: &[Piece], mut case: Case, scope: &mut Scope, written: &mut Vec<Piece>) {
         let mut joined = String::new();
         for &piece in value {
-            let text = recased(&self.spell(&[piece], scope), case);
+            let text = recased(&self.to_text(&[piece], scope), case);
             if case == Case::FirstUpper && !text.is_empty() {
                 case = Case::Lower;
             }
@@ -153,8 +153,8 @@ impl Interpreter<'_, '_> {
             } else {
                 self.write_text(&joined, written);
                 joined.clear();
-                let quoted = Piece::Quoted(self.strings.intern(&text));
-                self.write(&[quoted], written);
+                let escapable = Piece::Escapable(self.strings.intern(&text));
+                self.write(&[escapable], written);
             }
         }
         self.write_text(&joined, written);
@@ -201,7 +201,7 @@ impl Interpreter<'_, '_> {
     /// The value of a variable of any kind, as comparisons see it.
     fn comparand(&self, variable: Variable, scope: &mut Scope) -> Result<Option<String>, Error> {
         if let Some(value) = self.value(variable) {
-            return Ok(Some(self.spell(&value, scope)));
+            return Ok(Some(self.to_text(&value, scope)));
         }
         if let Some(entry) = self.environments.entry(variable) {
             return Ok(Some(entry.form.to_string()));
@@ -210,13 +210,13 @@ impl Interpreter<'_, '_> {
         Ok(None)
     }
 
-    fn spell(&self, pieces: &[Piece], scope: &mut Scope) -> String {
+    fn to_text(&self, pieces: &[Piece], scope: &mut Scope) -> String {
         let mut text = String::new();
         for &piece in pieces {
             match piece {
-                Piece::Text(id) | Piece::Quoted(id) => text.push_str(self.strings.get(id)),
+                Piece::Text(id) | Piece::Escapable(id) => text.push_str(self.strings.get(id)),
                 Piece::Copy(from, to) => scope.write_text(from, to, &mut text),
-                Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
+                Piece::InsertAt(_) | Piece::LeftContextEnd | Piece::Row(_) => {}
             }
         }
         text

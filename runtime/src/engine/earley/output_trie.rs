@@ -65,18 +65,18 @@ impl OutputTrie {
         })
     }
 
-    /// Appends the pieces of a sequence. Only the first can be a `Restart`.
-    fn spell(&self, sequence: SequenceId, out: &mut Vec<Piece>) {
+    /// Appends the pieces of a sequence. Only the first can be a `LeftContextEnd`.
+    fn append_pieces(&self, sequence: SequenceId, out: &mut Vec<Piece>) {
         let start = out.len();
         out.extend(self.backwards(sequence));
         out[start..].reverse();
     }
 
-    /// Appends the pieces of a whole match: what its row wrote last goes first, and no `Restart` or `Row` is left.
-    pub fn spell_match(&self, sequence: SequenceId, out: &mut Vec<Piece>) {
+    /// Appends the pieces of a whole match: what its row wrote last goes first, and no `LeftContextEnd` or `Row` is left.
+    pub fn append_match(&self, sequence: SequenceId, out: &mut Vec<Piece>) {
         let start = out.len();
-        self.spell(sequence, out);
-        if out.get(start) == Some(&Piece::Restart) {
+        self.append_pieces(sequence, out);
+        if out.get(start) == Some(&Piece::LeftContextEnd) {
             out.remove(start);
         }
         if let Some(mark) = out[start..].iter().rposition(|piece| matches!(piece, Piece::Row(_))) {
@@ -94,10 +94,10 @@ impl OutputTrie {
     }
 
     /// `sequence`, followed by `pieces`.
-    fn append(&mut self, mut sequence: SequenceId, pieces: &[Piece]) -> Result<SequenceId, Error> {
+    fn extend(&mut self, mut sequence: SequenceId, pieces: &[Piece]) -> Result<SequenceId, Error> {
         for &last in pieces {
-            // A `Restart` stays in the sequence, so that it also drops what the callers of its graph wrote.
-            let parent = if last == Piece::Restart { SequenceId::EMPTY } else { sequence };
+            // A `LeftContextEnd` stays in the sequence, so that it also drops what the callers of its graph wrote.
+            let parent = if last == Piece::LeftContextEnd { SequenceId::EMPTY } else { sequence };
             sequence = match self.ids.entry(TrieNode { parent, last }) {
                 hash_map::Entry::Occupied(known) => *known.get(),
                 hash_map::Entry::Vacant(vacant) => {
@@ -154,13 +154,13 @@ impl Writer for TrieWriter<'_, '_, '_, '_> {
         if taken.arc.output != NO_OUTPUT {
             self.interpreter.run(from, taken, self.scope, self.buffer)?;
             if self.merges && !self.buffer.is_empty() {
-                self.buffer.insert(0, Piece::At(taken.at));
+                self.buffer.insert(0, Piece::InsertAt(taken.at));
             }
         }
         if taken.arc.input() == Input::LeftContext {
-            self.buffer.push(Piece::Restart);
+            self.buffer.push(Piece::LeftContextEnd);
         }
-        Ok(self.trie.append(before, self.buffer)?)
+        Ok(self.trie.extend(before, self.buffer)?)
     }
 
     fn call(&mut self, before: SequenceId, inner: SequenceId) -> Result<SequenceId, Halt> {
@@ -168,7 +168,7 @@ impl Writer for TrieWriter<'_, '_, '_, '_> {
             return Ok(inner);
         }
         self.buffer.clear();
-        self.trie.spell(inner, self.buffer);
-        Ok(self.trie.append(before, self.buffer)?)
+        self.trie.append_pieces(inner, self.buffer);
+        Ok(self.trie.extend(before, self.buffer)?)
     }
 }

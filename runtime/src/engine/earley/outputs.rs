@@ -44,13 +44,13 @@ pub enum Piece {
     Text(StringId),
     /// Text that was made from words of the input or of a dictionary, as by `$x.TO_UPPER$` or `$x.LEMMA$`, and has a
     /// comma or a dot. Where the output is a dictionary entry, these must be escaped.
-    Quoted(StringId),
+    Escapable(StringId),
     /// The input between two places: the value of a variable.
     Copy(Pos, Pos),
     /// What follows is inserted here.
-    At(Pos),
+    InsertAt(Pos),
     /// A left context ends, and what was written before is dropped.
-    Restart,
+    LeftContextEnd,
     /// A row of a table ends, and what follows is written at the start of the match.
     Row(u32),
 }
@@ -104,8 +104,8 @@ impl Strings {
     /// Right after shedding, whether the text of `piece` was kept, if it has one.
     pub fn holds(&self, piece: Piece) -> bool {
         match piece {
-            Piece::Text(id) | Piece::Quoted(id) => id.index() < self.texts.len(),
-            Piece::Copy(..) | Piece::At(_) | Piece::Restart | Piece::Row(_) => true,
+            Piece::Text(id) | Piece::Escapable(id) => id.index() < self.texts.len(),
+            Piece::Copy(..) | Piece::InsertAt(_) | Piece::LeftContextEnd | Piece::Row(_) => true,
         }
     }
 

@@ -344,11 +344,11 @@ impl PathWalker {
             return;
         }
         while let Some(&earlier) = self.ended[first..].last() {
-            let rival = chart.item(self.forest.item(earlier.node));
-            if rival.weight >= result.weight {
+            let earlier_result = chart.item(self.forest.item(earlier.node));
+            if earlier_result.weight >= result.weight {
                 break;
             }
-            self.kept_results.remove(&ResultKey::new(rival, earlier.written));
+            self.kept_results.remove(&ResultKey::new(earlier_result, earlier.written));
             self.nodes[earlier.node].last_ended = earlier.previous;
             self.ended.pop();
             self.removals += 1;

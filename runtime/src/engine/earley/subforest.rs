@@ -48,12 +48,12 @@ pub struct CallSummary {
     pub is_weighted: bool,
     /// Whether it depends on a left recursion, so that a caller may be walked before all its results are known.
     pub is_recursive: bool,
-    progress: Progress,
+    mark: SearchMark,
 }
 
 /// How far the search of [`Subforest::sort_calls`] has got with a call.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Progress {
+enum SearchMark {
     Unvisited,
     OnStack,
     Finished,
@@ -198,7 +198,7 @@ impl Subforest {
         let is_root = index == ROOT;
         let is_weighted = !is_root && chart.results(id).any(|result| chart.item(result).weight != Weight::NONE);
         self.index_of_call[id] = Some(index);
-        self.calls.push(CallSummary { id, is_root, is_weighted, is_recursive: false, progress: Progress::Unvisited });
+        self.calls.push(CallSummary { id, is_root, is_weighted, is_recursive: false, mark: SearchMark::Unvisited });
         if is_weighted {
             // A result that leads to no goal may still remove one that does.
             for result in chart.results(id) {
@@ -246,25 +246,25 @@ impl Subforest {
             let callee = match self.dependencies.get(*next) {
                 Some(dependency) if dependency.caller == caller => dependency.callee,
                 _ => {
-                    self.calls[caller].progress = Progress::Finished;
+                    self.calls[caller].mark = SearchMark::Finished;
                     self.callees_first.push(caller);
                     self.stack.pop();
                     continue;
                 }
             };
-            let CallSummary { progress, is_recursive, .. } = self.calls[callee];
-            if progress == Progress::Unvisited {
+            let CallSummary { mark, is_recursive, .. } = self.calls[callee];
+            if mark == SearchMark::Unvisited {
                 // `next` stays, so that this dependency is seen again once the callee is finished.
                 self.enter(callee);
             } else {
-                self.calls[caller].is_recursive |= is_recursive || progress == Progress::OnStack;
+                self.calls[caller].is_recursive |= is_recursive || mark == SearchMark::OnStack;
                 *next += 1;
             }
         }
     }
 
     fn enter(&mut self, call: CallIndex) {
-        self.calls[call].progress = Progress::OnStack;
+        self.calls[call].mark = SearchMark::OnStack;
         self.stack.push((call, self.dependencies.partition_point(|dependency| dependency.caller < call)));
     }
 }

@@ -19,11 +19,24 @@ use super::scratch::{ATTEMPT_SCRATCH_LIMIT, allocated};
 use crate::engine::{Dialect, Settings};
 use crate::error::Halt;
 use crate::options::Outputs;
+use crate::util::id::define_id;
 
 /// The most steps that listing all outputs of an attempt may take, beyond the size of its subforest.
 const LISTING_BUDGET: usize = 1 << 22;
 /// The same where a choice depends on which paths repeat an output. Past it, each path is taken as new.
 const CHOOSING_BUDGET: usize = 1 << 14;
+
+define_id! {
+    /// One of the [`Templates`].
+    pub struct TemplateId;
+}
+
+impl TemplateId {
+    #[inline]
+    pub fn each(range: &Range<Self>) -> impl Iterator<Item = Self> + use<> {
+        (range.start.0..range.end.0).map(Self)
+    }
+}
 
 /// A match, in tokens from where its attempt began.
 #[derive(Clone, Debug)]
@@ -31,7 +44,7 @@ pub struct Template {
     pub start: u32,
     pub end: u32,
     pub weight: Weight,
-    /// In [`Templates::pieces`]; no `Restart` or `Row` is among them.
+    /// In [`Templates::pieces`]; no `LeftContextEnd` or `Row` is among them.
     pub pieces: Range<u32>,
     /// In [`Templates::values`].
     pub values: Range<u32>,
@@ -49,6 +62,22 @@ impl Templates {
         size_of_val(&self.all[..]) + size_of_val(&self.pieces[..]) + self.values.len() * 64
     }
 
+    /// The id that the next template will get.
+    pub fn next_id(&self) -> TemplateId {
+        TemplateId::new(self.all.len())
+    }
+
+    /// Appends the templates `range` of `other`, and returns their new ids.
+    pub fn copy_from(&mut self, other: &Self, range: &Range<TemplateId>) -> Range<TemplateId> {
+        let first = self.next_id();
+        for template in TemplateId::each(range).map(|id| &other.all[id]) {
+            let pieces = append(&mut self.pieces, other.pieces_of(template));
+            let values = append(&mut self.values, other.values_of(template));
+            self.all.push(Template { pieces, values, ..*template });
+        }
+        first..self.next_id()
+    }
+
     pub fn pieces_of(&self, template: &Template) -> &[Piece] {
         &self.pieces[template.pieces.start as usize..template.pieces.end as usize]
     }
@@ -56,6 +85,13 @@ impl Templates {
     pub fn values_of(&self, template: &Template) -> &[(Variable, Vec<Piece>)] {
         &self.values[template.values.start as usize..template.values.end as usize]
     }
+}
+
+/// Appends `items`, and returns where they now lie.
+fn append<T: Clone>(to: &mut Vec<T>, items: &[T]) -> Range<u32> {
+    let start = to.len() as u32;
+    to.extend_from_slice(items);
+    start..to.len() as u32
 }
 
 /// A result of the main graph, and the tokens that it matches.
@@ -282,7 +318,7 @@ impl Extractor {
         self.fingerprints.shrink_to((4 * self.matches.len()).max(256));
         self.matches.retain(|&(goal, written)| {
             self.pieces.clear();
-            self.trie.spell_match(written, &mut self.pieces);
+            self.trie.append_match(written, &mut self.pieces);
             self.fingerprints.insert(fingerprint(goal, &self.pieces, strings))
         });
     }
@@ -294,7 +330,7 @@ impl Extractor {
             for &(Goal { start, end, item }, written) in kept {
                 let Item { environment, weight, .. } = attempt.chart.item(item);
                 let first_piece = out.pieces.len() as u32;
-                self.trie.spell_match(written, &mut out.pieces);
+                self.trie.append_match(written, &mut out.pieces);
                 let first_value = out.values.len() as u32;
                 if settings.variables {
                     out.values.extend(attempt.environments.values(environment));
@@ -315,13 +351,13 @@ fn fingerprint(goal: Goal, pieces: &[Piece], strings: &Strings) -> u128 {
     let mut place = None;
     for piece in pieces {
         match *piece {
-            Piece::Text(id) | Piece::Quoted(id) => hasher.write(strings.get(id).as_bytes()),
-            Piece::At(at) if place != Some(at) => {
+            Piece::Text(id) | Piece::Escapable(id) => hasher.write(strings.get(id).as_bytes()),
+            Piece::InsertAt(at) if place != Some(at) => {
                 place = Some(at);
                 piece.hash(&mut hasher);
             }
             Piece::Copy(..) => piece.hash(&mut hasher),
-            Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
+            Piece::InsertAt(_) | Piece::LeftContextEnd | Piece::Row(_) => {}
         }
     }
     hasher.digest128()

@@ -48,9 +48,9 @@ impl<'m> Parser<'m> {
 
 fn show(pieces: &[Piece], strings: &Strings) -> String {
     let show = |&piece: &Piece| match piece {
-        Piece::Text(id) | Piece::Quoted(id) => strings.get(id).to_owned(),
+        Piece::Text(id) | Piece::Escapable(id) => strings.get(id).to_owned(),
         Piece::Copy(from, to) => format!("[{}..{}]", from.token, to.token),
-        Piece::At(_) | Piece::Restart | Piece::Row(_) => String::new(),
+        Piece::InsertAt(_) | Piece::LeftContextEnd | Piece::Row(_) => String::new(),
     };
     pieces.iter().map(show).collect()
 }
@@ -148,9 +148,9 @@ fn the_first_sets_and_the_classes_of_spans_change_no_match() {
     for Generated { fixture, documents, description } in generated() {
         let (mut words, texts) = fixture.texts(&documents[..2]);
         let mut plain = Parser::new(&fixture, &words);
-        plain.recognizer.tries_all = true;
+        plain.recognizer.ignores_first_sets = true;
         let mut fast = Parser::new(&fixture, &words);
-        fast.recognizer.folds_spans = true;
+        fast.recognizer.collapses_spans = true;
         for types in texts.iter().flat_map(|text| (0..text.len()).map(|origin| &text.types[origin..])) {
             let expected = plain.attempt(types, DocumentEnds::BOTH, &mut words).unwrap().matches;
             assert_eq!(fast.attempt(types, DocumentEnds::BOTH, &mut words).unwrap().matches, expected, "{description}");

@@ -1,7 +1,25 @@
 //! Remembers what the parser found for a phrase, so that it runs once for all those of that shape.
 //!
 //! A key starts as what the DFA saw in each token. Where the parser looked further, or at the words themselves, the
-//! key's entry says so, and leads to a longer key, or to one made of token types. [`KeyPart`] has the argument.
+//! key's entry says so, and leads to a longer key, or to one made of token types.
+//!
+//! # Why a key holds all that the parser read
+//!
+//! The parser is deterministic, so it does the same on two texts if it learns the same about each token. It can learn
+//! about a token in three ways, and a key that leads to matches covers each.
+//!
+//! 1. It asks which arcs of its items read the token. The DFA has followed the same paths or more, and the signature
+//!    of its transition lists those arcs. By induction from the start, equal signatures give equal items.
+//! 2. In a context, at a morphological span and for "...", it asks what the DFA did not. The signature is then opaque,
+//!    and from that token on the key has whole classes. So it has for the tokens after the DFA's last, if the parser
+//!    looked at any: its `Scope` counts them, and the entry says [`Answer::Longer`].
+//! 3. It reads letters or dictionary entries. Its `Scope` notes that, and the entry says [`Answer::ByTypes`].
+//!
+//! What is remembered holds places, and no word that the parser did not read, so it fits every phrase of the key.
+//!
+//! Two things are in no key: that `{^}` holds, and a suffix whose letters are read. Such attempts are not remembered.
+//! What dictionary graphs export is in none either, so keys of token types go when that changes. And a key goes when an
+//! id in it is shed. The test `a_memo_key_holds_all_that_the_parser_read` runs the parser wherever the memo answers.
 
 use std::ops::Range;
 
@@ -10,7 +28,7 @@ use rustc_hash::FxHashMap;
 use crate::engine::alphabet::classes::ClassId;
 use crate::engine::dfa::SignatureId;
 use crate::engine::earley::outputs::Strings;
-use crate::engine::earley::templates::{Template, Templates};
+use crate::engine::earley::templates::{Template, TemplateId, Templates};
 use crate::text::vocabulary::TokenTypeId;
 use crate::util::interner::Interner;
 
@@ -18,18 +36,6 @@ use crate::util::interner::Interner;
 pub const MAX_KEY: usize = 64;
 
 /// What a key says of one token.
-///
-/// The memo is right if a key that leads to matches holds all that the parser read: the parser is deterministic, so
-/// it then does the same on any text that has this key. It can learn about a token in three ways.
-///
-/// 1. It asks which arcs of its items read the token. The DFA has followed the same paths or more, and the signature
-///    of its transition lists those arcs. By induction from the start, equal signatures give equal items.
-/// 2. In a context, at a morphological span and for "...", it asks what the DFA did not. The signature is then opaque,
-///    and from that token on the key has whole classes. So it has for the tokens after the DFA's last, if the parser
-///    looked at any: its `Scope` counts them, and the entry says [`Answer::Longer`].
-/// 3. It reads letters or dictionary entries. Its `Scope` notes that, and the entry says [`Answer::ByTypes`].
-///
-/// Two things are in no key: that `{^}` holds, and a suffix whose letters are read. Such attempts are not remembered.
 #[derive(Clone, Copy)]
 pub enum KeyPart {
     Signature(SignatureId),
@@ -72,8 +78,8 @@ pub struct Key {
     by_types: bool,
     parts: Vec<u32>,
     /// The last parts at [`PART_BITS`] each, and the union of all their bits. These save a loop at each look-up.
-    rolled: u128,
-    bits: u32,
+    last_parts: u128,
+    all_bits: u32,
 }
 
 impl Key {
@@ -82,8 +88,8 @@ impl Key {
     pub fn clear(&mut self) {
         self.by_types = false;
         self.parts.clear();
-        self.rolled = 0;
-        self.bits = 0;
+        self.last_parts = 0;
+        self.all_bits = 0;
     }
 
     /// Starts a key of token types.
@@ -97,8 +103,8 @@ impl Key {
         debug_assert_eq!(matches!(part, KeyPart::TokenType(_)), self.by_types);
         let part = part.pack();
         self.parts.push(part);
-        self.rolled = self.rolled << PART_BITS | u128::from(part);
-        self.bits |= part;
+        self.last_parts = self.last_parts << PART_BITS | u128::from(part);
+        self.all_bits |= part;
     }
 
     #[inline]
@@ -114,26 +120,26 @@ impl Key {
     /// The key in two words, if it is short. A `u128` would make each entry of the table larger, by its alignment.
     #[inline]
     fn packed(&self) -> Option<[u64; 2]> {
-        let is_short = self.len() <= MAX_PACKED && self.bits < 1 << PART_BITS;
-        let low = self.rolled as u64;
-        let high = (self.rolled >> 64) as u64 | (self.len() as u64) << COUNT_SHIFT;
+        let is_short = self.len() <= MAX_PACKED && self.all_bits < 1 << PART_BITS;
+        let low = self.last_parts as u64;
+        let high = (self.last_parts >> 64) as u64 | (self.len() as u64) << COUNT_SHIFT;
         is_short.then_some([low, high])
     }
 }
 
 /// Undoes [`Key::packed`].
 fn unpack_key([low, high]: [u64; 2], parts: &mut Vec<u32>) {
-    let rolled = u128::from(high) << 64 | u128::from(low);
+    let last_parts = u128::from(high) << 64 | u128::from(low);
     let count = (high >> COUNT_SHIFT) as u32;
     parts.clear();
-    parts.extend((0..count).rev().map(|index| (rolled >> (index * PART_BITS)) as u32 % (1 << PART_BITS)));
+    parts.extend((0..count).rev().map(|index| (last_parts >> (index * PART_BITS)) as u32 % (1 << PART_BITS)));
 }
 
 /// What the memo knows of a key.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
     /// The templates of the matches.
-    Matches(Range<u32>),
+    Matches(Range<TemplateId>),
     /// The key must have this many tokens.
     Longer(u32),
     /// The key must be made of token types.
@@ -255,7 +261,7 @@ impl Memo {
         };
         for table in [&mut self.by_classes, &mut self.by_types] {
             table.retain(|_, record| match &record.answer {
-                Answer::Matches(range) => range.clone().all(|id| is_intact(&templates.all[id as usize])),
+                Answer::Matches(range) => TemplateId::each(range).all(|id| is_intact(&templates.all[id])),
                 Answer::Longer(_) | Answer::ByTypes => true,
             });
         }
@@ -289,25 +295,10 @@ impl Memo {
         let old = std::mem::take(&mut self.templates);
         for record in self.by_classes.records_mut().chain(self.by_types.records_mut()) {
             if let Answer::Matches(range) = &mut record.answer {
-                *range = copy_templates(&old, range.clone(), &mut self.templates);
+                *range = self.templates.copy_from(&old, range);
             }
         }
     }
-}
-
-/// Appends the templates `range` of `from` to `to`, and returns their numbers there.
-fn copy_templates(from: &Templates, range: Range<u32>, to: &mut Templates) -> Range<u32> {
-    fn append<T: Clone>(from: &[T], range: &Range<u32>, to: &mut Vec<T>) -> Range<u32> {
-        let start = to.len() as u32;
-        to.extend_from_slice(&from[range.start as usize..range.end as usize]);
-        start..to.len() as u32
-    }
-    let copied = append(&from.all, &range, &mut to.all);
-    for template in &mut to.all[copied.start as usize..] {
-        template.pieces = append(&from.pieces, &template.pieces, &mut to.pieces);
-        template.values = append(&from.values, &template.values, &mut to.values);
-    }
-    copied
 }
 
 #[cfg(test)]

@@ -18,7 +18,7 @@ pub struct Prefilter {
     first_states: Vec<DfaState>,
     /// For each token type, 0 if its first state is [`DfaState::DEAD`], else 1. Every token asks, so the answers must
     /// lie close together.
-    alive: Vec<u8>,
+    may_start: Vec<u8>,
     /// The positions of the last batch that passed. Indexes are taken modulo its length, which saves a bounds check.
     candidates: Box<[u32; BATCH]>,
     /// The part of `candidates` that is still to be given out.
@@ -31,7 +31,7 @@ impl Default for Prefilter {
     fn default() -> Self {
         Self {
             first_states: Vec::new(),
-            alive: Vec::new(),
+            may_start: Vec::new(),
             candidates: Box::new([0; BATCH]),
             pending: 0..0,
             filtered: 0,
@@ -47,7 +47,7 @@ impl Prefilter {
 
     pub fn set_first_state(&mut self, token_type: TokenTypeId, state: DfaState) {
         self.first_states[token_type] = state;
-        self.alive[token_type] = (state != DfaState::DEAD).into();
+        self.may_start[token_type] = (state != DfaState::DEAD).into();
     }
 
     pub fn type_count(&self) -> usize {
@@ -57,10 +57,10 @@ impl Prefilter {
     /// Forgets all token types but the first `count`.
     pub fn truncate(&mut self, count: usize) {
         self.first_states.truncate(count);
-        self.alive.truncate(count);
+        self.may_start.truncate(count);
     }
 
-    /// Forgets the states that `dfa` has just shed. The dead state is never among them, so `alive` stays right.
+    /// Forgets the states that `dfa` has just shed. The dead state is never among them, so `may_start` stays right.
     pub fn forget_shed_states(&mut self, dfa: &Dfa) {
         for state in self.first_states.iter_mut().filter(|state| !dfa.holds(**state)) {
             *state = DfaState::UNKNOWN;
@@ -69,7 +69,7 @@ impl Prefilter {
 
     pub fn begin_text(&mut self, type_count: usize) {
         self.first_states.resize(type_count, DfaState::UNKNOWN);
-        self.alive.resize(type_count, 1);
+        self.may_start.resize(type_count, 1);
         self.pending = 0..0;
         self.filtered = 0;
     }
@@ -96,7 +96,7 @@ impl Prefilter {
     #[inline(never)]
     fn filter_batch(&mut self, types: &[TokenTypeId], start: usize, dfa: &Dfa, classes: &Classes) {
         self.filtered = types.len().min(start + BATCH);
-        let count = marked_places(types, start, &self.alive, &mut self.candidates);
+        let count = marked_places(types, start, &self.may_start, &mut self.candidates);
         let mut kept = 0;
         for index in 0..count {
             // Each position is written, and the next overwrites it unless it is counted.

@@ -39,21 +39,27 @@ pub struct Anchor {
 #[inline]
 pub fn first_char(pos: Pos, text: &Text, vocabulary: &Vocabulary) -> (usize, usize) {
     let token = pos.token as usize;
-    (token, if pos.byte == 0 { 0 } else { vocabulary.text(text.types[token])[..pos.byte as usize].chars().count() })
+    if pos.byte == 0 {
+        return (token, 0);
+    }
+    let before = &vocabulary.text(text.types[token])[..pos.byte as usize];
+    (token, before.chars().count())
 }
 
 /// The token and the character just before `pos`.
 #[inline]
 pub fn last_char(pos: Pos, text: &Text, vocabulary: &Vocabulary) -> (usize, usize) {
-    let (token, chars) = match first_char(pos, text, vocabulary) {
-        (token @ 1.., 0) => (token - 1, vocabulary.chars(text.types[token - 1])),
-        inside => inside,
-    };
+    let (mut token, mut chars) = first_char(pos, text, vocabulary);
+    if chars == 0 && token > 0 {
+        token -= 1;
+        chars = vocabulary.chars(text.types[token]);
+    }
     (token, chars.saturating_sub(1))
 }
 
+/// A part of what a match writes.
 #[derive(Clone, Copy)]
-enum Part<'a> {
+enum Segment<'a> {
     /// The match's own text, in place.
     Read(Pos, Pos),
     /// The same, after the last insertion.
@@ -62,8 +68,8 @@ enum Part<'a> {
     Copy(Pos, Pos),
     /// What the graph writes.
     Text(&'a str),
-    /// A [`Piece::Quoted`].
-    Quoted(&'a str),
+    /// A [`Piece::Escapable`].
+    Escapable(&'a str),
 }
 
 impl<'a, 'm> Renderer<'a, 'm> {
@@ -92,15 +98,15 @@ impl<'a, 'm> Renderer<'a, 'm> {
             }
         };
         let mut at = self.bounds(hit).0;
-        self.walk(hit, |part| match part {
-            Part::Read(_, to) | Part::Rest(_, to) => {
+        self.for_each_segment(hit, |segment| match segment {
+            Segment::Read(_, to) | Segment::Rest(_, to) => {
                 let end = self.anchor(hit.origin, to).end.max(at);
                 copy(at, end, out);
                 at = end;
             }
-            Part::Copy(from, to) => copy(self.anchor(hit.origin, from).start, self.anchor(hit.origin, to).end, out),
-            Part::Quoted(text) if ESCAPES => dela::escape(text, SEPARATORS, out),
-            Part::Text(text) | Part::Quoted(text) => out.push_str(text),
+            Segment::Copy(from, to) => copy(self.anchor(hit.origin, from).start, self.anchor(hit.origin, to).end, out),
+            Segment::Escapable(text) if ESCAPES => dela::escape(text, SEPARATORS, out),
+            Segment::Text(text) | Segment::Escapable(text) => out.push_str(text),
         });
     }
 
@@ -141,26 +147,28 @@ impl<'a, 'm> Renderer<'a, 'm> {
 
     /// The same for the matches that begin in one token, in order. All but the last must be empty.
     pub fn replacement_of_all(&self, hits: &[Hit], out: &mut Replacement) {
-        let spelled = self.settings.dialect == Dialect::Preprocessing;
+        let keeps_spelling = self.settings.dialect == Dialect::Preprocessing;
         out.clear();
         // How much of the first token earlier matches have copied.
         let mut copied = Pos::default();
         for &hit in hits {
             out.range = hit.start as usize..hit.end as usize;
-            self.walk(hit, |part| match part {
-                Part::Text(text) | Part::Quoted(text) => out.text.push_str(text),
-                Part::Read(_, to) if spelled && to.byte == 0 && out.text.is_empty() => {
+            // Whole tokens that stay as they are, before the first insertion or after the last, only narrow the range.
+            self.for_each_segment(hit, |segment| match segment {
+                Segment::Text(text) | Segment::Escapable(text) => out.text.push_str(text),
+                Segment::Read(_, to) if keeps_spelling && to.byte == 0 && out.text.is_empty() => {
                     out.range.start = (hit.origin + to.token) as usize;
                 }
-                Part::Rest(from, _) if spelled && from.byte == 0 => {
+                Segment::Rest(from, _) if keeps_spelling && from.byte == 0 => {
                     out.range.end = (hit.origin + from.token) as usize;
                 }
-                Part::Read(from, to) | Part::Rest(from, to) => self.append(hit, from.max(copied)..to, true, out),
-                Part::Copy(from, to) => self.append(hit, from..to, false, out),
+                Segment::Read(from, to) | Segment::Rest(from, to) => self.append(hit, from.max(copied)..to, true, out),
+                Segment::Copy(from, to) => self.append(hit, from..to, false, out),
             });
-            copied.byte = hit.stem;
+            copied.byte = hit.prefix_len;
         }
-        if let Some(&last) = hits.last().filter(|hit| hit.stem != 0 && hit.end == hit.origin) {
+        // After an insertion inside a word, the rest of the word is still to be copied.
+        if let Some(&last) = hits.last().filter(|hit| hit.prefix_len != 0 && hit.end == hit.origin) {
             self.append(last, copied..Pos::before(1), true, out);
             out.range.end += 1;
         }
@@ -170,11 +178,13 @@ impl<'a, 'm> Renderer<'a, 'm> {
     #[inline]
     fn append(&self, hit: Hit, places: Range<Pos>, in_place: bool, out: &mut Replacement) {
         let types = &self.text.types[hit.origin as usize..];
-        let spelled = self.settings.dialect == Dialect::Preprocessing;
-        for token in places.start.token..places.end.token + u32::from(places.end.byte != 0) {
+        let keeps_spelling = self.settings.dialect == Dialect::Preprocessing;
+        let end_token = if places.end.byte == 0 { places.end.token } else { places.end.token + 1 };
+        for token in places.start.token..end_token {
             let start = out.text.len();
             let (from, to) = (places.start.max(Pos::before(token)), places.end.min(Pos::before(token + 1)));
-            if spelled && from.byte | to.byte == 0 {
+            let is_whole_token = from.byte == 0 && to.byte == 0;
+            if keeps_spelling && is_whole_token {
                 out.text.push_str(self.vocabulary.spelling(types[token as usize]));
             } else {
                 write_between(types, from, to, self.vocabulary, &mut out.text);
@@ -186,45 +196,49 @@ impl<'a, 'm> Renderer<'a, 'm> {
     }
 
     #[inline(always)]
-    fn walk(&self, hit: Hit, mut visit: impl FnMut(Part<'a>)) {
-        let template = &self.templates.all[hit.template as usize];
+    fn for_each_segment(&self, hit: Hit, mut visit: impl FnMut(Segment<'a>)) {
+        let template = &self.templates.all[hit.template];
         let merges = self.settings.outputs != Outputs::Replace;
-        let inside = |pos: Pos| pos.max(Pos { token: 0, byte: hit.stem });
+        // A match that begins inside its first token has no place before that.
+        let inside = |pos: Pos| pos.max(Pos { token: 0, byte: hit.prefix_len });
         let mut at = inside(Pos::before(template.start));
-        if hit.stem != 0 {
-            visit(Part::Read(Pos::default(), at));
+        if hit.prefix_len != 0 {
+            visit(Segment::Read(Pos::default(), at));
         }
         for &piece in self.templates.pieces_of(template) {
             match piece {
-                Piece::Text(id) => visit(Part::Text(self.recognizer.strings.get(id))),
-                Piece::Quoted(id) => visit(Part::Quoted(self.recognizer.strings.get(id))),
-                Piece::Copy(from, to) => visit(Part::Copy(inside(from), inside(to))),
-                Piece::At(place) if merges && place > at => visit(Part::Read(std::mem::replace(&mut at, place), place)),
-                Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
+                Piece::Text(id) => visit(Segment::Text(self.recognizer.strings.get(id))),
+                Piece::Escapable(id) => visit(Segment::Escapable(self.recognizer.strings.get(id))),
+                Piece::Copy(from, to) => visit(Segment::Copy(inside(from), inside(to))),
+                Piece::InsertAt(place) if merges && place > at => {
+                    visit(Segment::Read(at, place));
+                    at = place;
+                }
+                Piece::InsertAt(_) | Piece::LeftContextEnd | Piece::Row(_) => {}
             }
         }
         if merges {
-            visit(Part::Rest(at, Pos::before(template.end)));
+            visit(Segment::Rest(at, Pos::before(template.end)));
         }
     }
 
     /// The names and values of the variables that a match set.
     pub fn variables(&self, hit: Hit) -> Vec<(&'m str, String)> {
-        let spell = |pieces: &[Piece]| {
+        let to_text = |pieces: &[Piece]| {
             let mut value = String::new();
             for &piece in pieces {
                 match piece {
-                    Piece::Text(id) | Piece::Quoted(id) => value.push_str(self.recognizer.strings.get(id)),
+                    Piece::Text(id) | Piece::Escapable(id) => value.push_str(self.recognizer.strings.get(id)),
                     Piece::Copy(from, to) => self.copy(hit, from, to, &mut value),
-                    Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
+                    Piece::InsertAt(_) | Piece::LeftContextEnd | Piece::Row(_) => {}
                 }
             }
             value
         };
-        let values = self.templates.values_of(&self.templates.all[hit.template as usize]);
+        let values = self.templates.values_of(&self.templates.all[hit.template]);
         values
             .iter()
-            .map(|(variable, pieces)| (self.recognizer.network.variable_name(*variable), spell(pieces)))
+            .map(|(variable, pieces)| (self.recognizer.network.variable_name(*variable), to_text(pieces)))
             .collect()
     }
 }

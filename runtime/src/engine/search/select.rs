@@ -35,13 +35,13 @@ impl Selected {
         covered: u32,
     ) -> Result<(), Halt> {
         let selection = matcher.selection();
-        let has_rivals = matcher.has_rivals();
+        let compares_weights = matcher.compares_weights();
         matcher.begin(words);
         self.hits.clear();
         self.hits.shrink_to(TEXT_SCRATCH_LIMIT / size_of::<Hit>());
-        // A match that lies inside another may still outweigh a rival.
-        let skips = selection == Selection::Longest && !has_rivals;
-        let mut skippable = if skips { covered } else { 0 };
+        // A match that lies inside another may still outweigh one that has its start.
+        let skips_covered = selection == Selection::Longest && !compares_weights;
+        let mut skippable = if skips_covered { covered } else { 0 };
         let mut at = 0;
         // Goes on with the attempts up to `until`.
         let mut search = |until: usize, hits: &mut Vec<Hit>| {
@@ -51,7 +51,7 @@ impl Selected {
             while let Some(origin) = matcher.next(text, at..until, skippable, words, hits).map_err(|(_, halt)| halt)? {
                 at = origin + 1;
                 // A match that has a left context does not cover those that start within that context.
-                if skips
+                if skips_covered
                     && let Some(last) = hits.last()
                     && last.start == last.origin
                 {
@@ -62,7 +62,7 @@ impl Selected {
             Ok(())
         };
         search(text.own, &mut self.hits)?;
-        // A left context may put a start past the chunk. All its rivals must be found here too.
+        // A left context may put a start past the chunk. All other matches with that start must be found here too.
         let until = self.hits.iter().map(|hit| hit.start + 1).fold(from.max(text.own as u32), u32::max);
         search(until as usize, &mut self.hits)?;
         if selection == Selection::Shortest {
@@ -71,7 +71,7 @@ impl Selected {
             search(furthest, &mut self.hits)?;
         }
         self.hits.retain(|hit| hit.start >= from);
-        if has_rivals {
+        if compares_weights {
             self.keep_heaviest(matcher);
         }
         if selection != Selection::Shortest {

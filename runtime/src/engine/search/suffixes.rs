@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use grammarc_formats::label::Test;
 use grammarc_formats::network::{Input, LabelId, Network};
 
+use crate::engine::MAIN_GRAPH;
 use crate::engine::alphabet::classes::{ClassId, Classes};
 use crate::engine::dfa::first_sets::FirstSets;
 use crate::error::Error;
@@ -17,7 +18,7 @@ use crate::model::language::Language;
 #[derive(Clone, Copy)]
 pub struct Suffix {
     /// How many bytes of the word come before it.
-    pub stem: u32,
+    pub prefix_len: u32,
     /// The class that stands in for that of the word.
     pub class: ClassId,
 }
@@ -50,7 +51,7 @@ impl Suffixes {
             let Test::Literal { text, exact_case: true } = &classes.labels.get(label, language)?.test else { continue };
             let text = text.as_str().into();
             let class = classes.of_input(Input::Label(label));
-            if first_sets.can_read(network.graph(0).start, classes.first_inputs(class)) {
+            if first_sets.can_read(network.graph(MAIN_GRAPH).start, classes.first_inputs(class)) {
                 suffixes.add(QuotedWord { text, label, class });
             }
         }
@@ -89,6 +90,6 @@ impl Suffixes {
             quoted.text.len() < word.len() && quoted.text.bytes().rev().zip(word.bytes().rev()).all(|(a, b)| a == b)
         };
         let quoted = self.by_last[usize::from(last)].iter().filter(ends_word).nth(index)?;
-        Some(Suffix { stem: (word.len() - quoted.text.len()) as u32, class: quoted.class })
+        Some(Suffix { prefix_len: (word.len() - quoted.text.len()) as u32, class: quoted.class })
     }
 }

@@ -53,7 +53,7 @@ impl<'m> Explainer<'m> {
     pub fn new(boxes: Boxes<'m>, settings: Settings, lookup: &Lookup<'m>) -> Result<Self, Error> {
         let mut recognizer = Recognizer::new(boxes.network.clone(), settings, lookup)?;
         // A path that fails must get as far as it can, to show what it expected.
-        recognizer.tries_all = true;
+        recognizer.ignores_first_sets = true;
         Ok(Self { shows_outputs: settings.outputs != Outputs::Ignore, boxes, recognizer, report: String::new() })
     }
 

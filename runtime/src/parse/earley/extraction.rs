@@ -150,11 +150,11 @@ impl Extraction<'_, '_, '_> {
         let mut text = String::new();
         for piece in pieces {
             match piece {
-                Piece::Text(id) | Piece::Quoted(id) => text.push_str(self.recognizer.strings.get(id)),
+                Piece::Text(id) | Piece::Escapable(id) => text.push_str(self.recognizer.strings.get(id)),
                 Piece::Copy(start, end) => {
                     write_between(self.sentence.types, start, end, &self.sentence.words.vocabulary, &mut text);
                 }
-                Piece::At(_) | Piece::Restart | Piece::Row(_) => {}
+                Piece::InsertAt(_) | Piece::LeftContextEnd | Piece::Row(_) => {}
             }
         }
         Ok(text)

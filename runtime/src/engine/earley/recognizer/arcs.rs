@@ -100,7 +100,7 @@ impl<'m> Recognizer<'m> {
         let ending = if is_nested { None } else { self.ending_by_class(span, at.token, scope)? };
         match ending {
             Some(Ending::No) => {}
-            Some(Ending::Plainly) if self.folds_spans => {
+            Some(Ending::WithoutEffects) if self.collapses_spans => {
                 let after = Item { state: arc.target, pos: Pos::before(at.token + 1), ..item };
                 self.attempt.chart.add(after, from, Via::Arc(TakenArc::new(arc, at)));
             }
@@ -113,9 +113,9 @@ impl<'m> Recognizer<'m> {
     fn ending_by_class(&mut self, span: GraphId, token: u32, scope: &mut Scope) -> Result<Option<Ending>, Halt> {
         let class = scope.class(token, &mut self.classes)?;
         let Some(outcome) = self.classes.span_outcome(class, span) else { return Ok(None) };
-        if outcome.followers != Initials::NONE {
+        if outcome.next_initials != Initials::NONE {
             let next = scope.class(token + 1, &mut self.classes)?;
-            if outcome.followers.meets(self.classes.initial(next)) {
+            if outcome.next_initials.intersects(self.classes.initial(next)) {
                 return Ok(None);
             }
         }
@@ -136,7 +136,7 @@ impl<'m> Recognizer<'m> {
         let arcs = self.network.arcs(item.state);
 
         // A second space, which only preprocessing meets, hides the token that would tell which arcs are of use.
-        if self.tries_all || class == ClassId::SPACE {
+        if self.ignores_first_sets || class == ClassId::SPACE {
             for arc in arcs.iter().take_while(|arc| !arc.reads()) {
                 self.follow_unlabelled(from, arc, next, scope)?;
             }
@@ -155,8 +155,10 @@ impl<'m> Recognizer<'m> {
         }
         // The arcs are listed first, since following one may add classes.
         debug_assert!(self.attempt.matched_arcs.is_empty(), "an arc that reads starts no context");
-        for way in self.classes.moves(class).iter().filter(|way| way.is_readable()) {
-            self.classes.set(way.set).for_each_match(arcs, |arc| self.attempt.matched_arcs.push((arc, way.len)));
+        for each_move in self.classes.moves(class).iter().filter(|each_move| each_move.is_readable()) {
+            self.classes
+                .set(each_move.set)
+                .for_each_match(arcs, |arc| self.attempt.matched_arcs.push((arc, each_move.len)));
         }
         while let Some((arc, len)) = self.attempt.matched_arcs.pop() {
             self.read_tokens(from, TakenArc::new(arc, next), class, len, scope)?;

@@ -16,9 +16,9 @@ use super::paths::PathWalker;
 use super::scope::Scope;
 use super::scratch::{ATTEMPT_SCRATCH_LIMIT, clear_map};
 use super::variables::{EnvironmentId, Environments};
-use crate::engine::Settings;
 use crate::engine::alphabet::classes::Classes;
 use crate::engine::dfa::first_sets::FirstSets;
+use crate::engine::{MAIN_GRAPH, Settings};
 use crate::error::{Error, Halt};
 use crate::lexicon::lookup::Lookup;
 use crate::text::position::Pos;
@@ -30,17 +30,17 @@ const MAX_VARIABLE_BYTES: usize = 128 << 20;
 /// Contexts are evaluated by recursion, so this bounds the stack.
 const MAX_CONTEXT_DEPTH: u32 = 200;
 /// How many tokens an attempt reads before it first asks whether it has its shortest match.
-const FIRST_HORIZON: u32 = 16;
+const FIRST_TOKEN_LIMIT: u32 = 16;
 
 /// A network with its caches, which live as long as the grammar, and the scratch space of one [`Attempt`].
 pub struct Recognizer<'m> {
     pub network: Network<'m>,
     /// Whether one link may stand for all the paths through a morphological span that write nothing.
-    pub folds_spans: bool,
+    pub collapses_spans: bool,
     /// Whether an attempt may end once it has all the paths of its shortest match.
-    pub stops_early: bool,
+    pub stops_at_shortest: bool,
     /// Whether arcs are followed even where the FIRST sets tell that they lead nowhere.
-    pub tries_all: bool,
+    pub ignores_first_sets: bool,
 
     pub classes: Classes<'m>,
     pub first_sets: FirstSets<'m>,
@@ -56,7 +56,7 @@ pub struct Attempt<'m> {
     pub chart: Chart<'m>,
     pub environments: Environments,
     /// Items past this token are deferred, unless they belong to a context.
-    horizon: u32,
+    token_limit: u32,
     deferred: Vec<ItemId>,
     /// The environment after each context that was evaluated; `None` where it does not match.
     context_outcomes: FxHashMap<ContextQuery, Option<EnvironmentId>>,
@@ -85,7 +85,7 @@ impl<'m> Attempt<'m> {
         Self {
             chart: Chart::new(network),
             environments: Environments::default(),
-            horizon: u32::MAX,
+            token_limit: u32::MAX,
             deferred: Vec::new(),
             context_outcomes: FxHashMap::default(),
             context_count: 0,
@@ -97,10 +97,10 @@ impl<'m> Attempt<'m> {
         }
     }
 
-    fn reset(&mut self, horizon: u32) {
+    fn reset(&mut self, token_limit: u32) {
         self.chart.clear();
         self.environments.clear();
-        self.horizon = horizon;
+        self.token_limit = token_limit;
         self.deferred.clear();
         clear_map(&mut self.context_outcomes);
         self.context_count = 0;
@@ -118,9 +118,9 @@ impl<'m> Attempt<'m> {
 impl<'m> Recognizer<'m> {
     pub fn new(network: Network<'m>, settings: Settings, lookup: &Lookup<'m>) -> Result<Self, Error> {
         Ok(Self {
-            folds_spans: false,
-            stops_early: false,
-            tries_all: false,
+            collapses_spans: false,
+            stops_at_shortest: false,
+            ignores_first_sets: false,
             classes: Classes::new(network.clone(), settings.dialect, lookup)?,
             first_sets: FirstSets::new(network.clone()),
             strings: Strings::default(),
@@ -138,17 +138,17 @@ impl<'m> Recognizer<'m> {
 
     /// Applies the main graph at the start of `scope`, as [`CallId::MAIN`].
     pub fn fill(&mut self, scope: &mut Scope) -> Result<(), Halt> {
-        self.attempt.reset(if self.stops_early { FIRST_HORIZON } else { u32::MAX });
-        let main = self.open_root_call(0, Pos::default(), EnvironmentId::EMPTY, None);
+        self.attempt.reset(if self.stops_at_shortest { FIRST_TOKEN_LIMIT } else { u32::MAX });
+        let main = self.open_root_call(MAIN_GRAPH, Pos::default(), EnvironmentId::EMPTY, None);
         debug_assert_eq!(main, CallId::MAIN);
         loop {
             self.run_agenda(0, None, scope)?;
-            let Attempt { chart, horizon, deferred, .. } = &mut self.attempt;
+            let Attempt { chart, token_limit, deferred, .. } = &mut self.attempt;
             // A match that a deferred item leads to is longer than any that was found.
             if deferred.is_empty() || chart.results(main).any(|result| chart.item(result).pos.token > 0) {
                 return Ok(());
             }
-            *horizon = horizon.saturating_mul(2);
+            *token_limit = token_limit.saturating_mul(2);
             chart.agenda.append(deferred);
         }
     }
@@ -204,7 +204,7 @@ impl<'m> Recognizer<'m> {
     #[inline]
     fn handle(&mut self, id: ItemId, scope: &mut Scope) -> Result<(), Halt> {
         let item = self.attempt.chart.item(id);
-        if item.pos.token > self.attempt.horizon && self.attempt.context_depth == 0 {
+        if item.pos.token > self.attempt.token_limit && self.attempt.context_depth == 0 {
             self.attempt.deferred.push(id);
             return Ok(());
         }
@@ -262,8 +262,8 @@ impl<'m> Recognizer<'m> {
 
         let Attempt { chart, environments, context_paths, .. } = &mut self.attempt;
         let Some(mut result) = chart.results(call).next() else { return Ok(None) };
-        let has_rivals = chart.results(call).nth(1).is_some();
-        if is_weighted || (path_matters && has_rivals) {
+        let has_several_results = chart.results(call).nth(1).is_some();
+        if is_weighted || (path_matters && has_several_results) {
             // This walk runs backwards, so it finds the last path first.
             context_paths.find_results(chart, &mut self.order, call)?;
             match context_paths.results().find(|&(item, _)| chart.item(item).call == call) {

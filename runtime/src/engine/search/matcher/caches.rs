@@ -26,8 +26,8 @@ impl Matcher<'_> {
         if self.memo.memory_usage() > self.limits.memo {
             self.memo.shed(self.limits.memo / 2);
         }
-        self.trail.clear();
-        self.trail.shrink_to(TEXT_SCRATCH_LIMIT / size_of::<Option<Checkpoint>>());
+        self.checkpoints.clear();
+        self.checkpoints.shrink_to(TEXT_SCRATCH_LIMIT / size_of::<Option<Checkpoint>>());
         self.recognizer.limit_scratch(TEXT_SCRATCH_LIMIT);
         self.extractor.limit_scratch(TEXT_SCRATCH_LIMIT);
         self.prefilter.begin_text(words.vocabulary.len());
@@ -76,7 +76,7 @@ impl Matcher<'_> {
         if self.dfa.stack_memory_usage() > self.limits.dfa_stacks {
             self.dfa.shed_stacks(self.limits.dfa_stacks / 2);
             self.prefilter.forget_shed_states(&self.dfa);
-            self.trail.clear();
+            self.checkpoints.clear();
         }
         if self.dfa.state_memory_usage() > self.limits.dfa_states {
             self.shed_dfa_states();

@@ -36,12 +36,14 @@ impl<'m> Matcher<'m> {
             ending = self.useful_match(text, origin, Some(suffix), words)?.filter(reads);
             index += 1;
         }
-        // What is inserted is the same before each letter, so any stem will do to find it.
-        let unreadable = Suffix { stem: 1, class: self.recognizer.classes.unreadable() };
+        // What is inserted is the same before each letter, so any prefix will do to find it.
+        let unreadable = Suffix { prefix_len: 1, class: self.recognizer.classes.unreadable() };
         if let Some(insertion) = self.useful_match(text, origin, Some(unreadable), words)? {
             let word = words.vocabulary.text(token_type);
-            let unread = ending.map_or(word, |hit| &word[..hit.stem as usize]);
-            hits.extend(unread.char_indices().skip(1).map(|(stem, _)| Hit { stem: stem as u32, ..insertion }));
+            let unread = ending.map_or(word, |hit| &word[..hit.prefix_len as usize]);
+            hits.extend(
+                unread.char_indices().skip(1).map(|(prefix_len, _)| Hit { prefix_len: prefix_len as u32, ..insertion }),
+            );
         }
         hits.extend(ending);
         Ok(hits.len() > before)
@@ -59,7 +61,7 @@ impl<'m> Matcher<'m> {
         self.suffix = suffix;
         self.scan(text, origin, words)?;
         self.matches_at(text, origin, words, &mut hits)?;
-        let writes = |hit: &Hit| !self.memo.templates.all[hit.template as usize].pieces.is_empty();
+        let writes = |hit: &Hit| !self.memo.templates.all[hit.template].pieces.is_empty();
         Ok(hits.first().copied().filter(|hit| hit.end > hit.origin || writes(hit)))
     }
 }

@@ -2,7 +2,7 @@
 
 mod caches;
 mod insert;
-mod recall;
+mod memoized;
 mod scan;
 #[cfg(test)]
 mod tests;
@@ -25,7 +25,7 @@ use crate::engine::dfa::{Dfa, DfaState};
 use crate::engine::earley::outputs::Weight;
 use crate::engine::earley::recognizer::Recognizer;
 use crate::engine::earley::templates::Extractor;
-use crate::engine::{Dialect, Settings};
+use crate::engine::{Dialect, MAIN_GRAPH, Settings};
 use crate::error::{Error, Halt};
 use crate::lexicon::lookup::{LexiconId, Lookup};
 use crate::lexicon::needs::Needs;
@@ -48,10 +48,11 @@ pub struct Matcher<'m> {
 
     // Facts about the network.
     /// Whether it is a preprocessing graph that may insert text without reading any.
-    inserts: bool,
+    may_match_empty: bool,
     /// Whether its morphological spans may read what dictionary graphs find.
     reads_exports: bool,
-    has_rivals: bool,
+    /// See [`Self::compares_weights`].
+    compares_weights: bool,
     /// Only a preprocessing graph has them.
     suffixes: Option<Suffixes>,
 
@@ -64,10 +65,10 @@ pub struct Matcher<'m> {
     exports: Option<LexiconId>,
 
     /// The checkpoints that long scans have left in the text at hand.
-    trail: Vec<Option<Checkpoint>>,
+    checkpoints: Vec<Option<Checkpoint>>,
 
     // The attempt at hand.
-    /// Where it begins, if inside a word.
+    /// The end of a word at which it begins, if it does not begin with a whole token.
     suffix: Option<Suffix>,
     key: Key,
     extractor: Extractor,
@@ -89,8 +90,8 @@ impl<'m> Matcher<'m> {
         lookup: &Lookup<'m>,
     ) -> Result<Self, Error> {
         let mut recognizer = Recognizer::new(network.clone(), settings, lookup)?;
-        recognizer.folds_spans = true;
-        recognizer.stops_early = selection == Selection::Shortest && may_stop_early(&network, settings);
+        recognizer.collapses_spans = true;
+        recognizer.stops_at_shortest = selection == Selection::Shortest && may_stop_at_shortest(&network, settings);
         let preprocesses = settings.dialect == Dialect::Preprocessing;
         let mut dictionary_graphs = lookup.language.dictionaries.iter().filter_map(|dictionary| dictionary.graph);
         let has_exports = dictionary_graphs.any(|graph| graph.export != Export::Never);
@@ -104,16 +105,16 @@ impl<'m> Matcher<'m> {
             selection,
             limits: Limits::default(),
             switches: Switches::default(),
-            inserts: preprocesses && network.is_nullable(network.graph(0).start),
+            may_match_empty: preprocesses && network.is_nullable(network.graph(MAIN_GRAPH).start),
             reads_exports: !preprocesses && recognizer.classes.has_spans() && has_exports,
-            has_rivals: settings.outputs != Outputs::Ignore && weighs_left_contexts(&network),
+            compares_weights: settings.outputs != Outputs::Ignore && weighs_left_contexts(&network),
             suffixes,
             recognizer,
             dfa: Dfa::new(network),
             prefilter: Prefilter::default(),
             memo: Memo::default(),
             exports: None,
-            trail: Vec::new(),
+            checkpoints: Vec::new(),
             suffix: None,
             key: Key::default(),
             extractor: Extractor::default(),
@@ -138,8 +139,8 @@ impl<'m> Matcher<'m> {
         if self.selection != selection {
             self.selection = selection;
             self.memo = Memo::default();
-            self.recognizer.stops_early =
-                selection == Selection::Shortest && may_stop_early(&self.recognizer.network, self.settings);
+            self.recognizer.stops_at_shortest =
+                selection == Selection::Shortest && may_stop_at_shortest(&self.recognizer.network, self.settings);
         }
     }
 
@@ -151,14 +152,15 @@ impl<'m> Matcher<'m> {
         self.selection
     }
 
-    /// Whether attempts at different places may give matches that have the same start and different weights.
-    pub fn has_rivals(&self) -> bool {
-        self.has_rivals
+    /// Whether weights must be compared across attempts: with left contexts, those at different places may give matches
+    /// that have the same start.
+    pub fn compares_weights(&self) -> bool {
+        self.compares_weights
     }
 
     /// The weight of the path of a match.
     pub fn path_weight(&self, hit: &Hit) -> Weight {
-        self.memo.templates.all[hit.template as usize].weight
+        self.memo.templates.all[hit.template].weight
     }
 
     /// Appends the matches that begin at the first position of `range` that has any, and returns that position.
@@ -185,7 +187,7 @@ impl<'m> Matcher<'m> {
         }
         // Text may be inserted after the last token too.
         let end = text.len();
-        if self.inserts && text.ends_document && range.contains(&end) {
+        if self.may_match_empty && text.ends_document && range.contains(&end) {
             self.suffix = None;
             self.key.clear();
             self.key.push(KeyPart::Class(ClassId::END));
@@ -223,7 +225,7 @@ impl<'m> Matcher<'m> {
         if first == DfaState::DEAD {
             return Ok(false);
         }
-        if self.inserts {
+        if self.may_match_empty {
             return self.attempt_at_each_letter(text, origin, words, hits);
         }
         // The whole token is tried first, and then its suffixes, from the longest.
@@ -265,17 +267,15 @@ impl<'m> Matcher<'m> {
             && matches!(words.vocabulary.kind(token_type), Kind::Sentence | Kind::Stop | Kind::Tag);
         let first = if class == ClassId::SPACE || is_skipped {
             DfaState::DEAD
-        } else if self.inserts || !self.switches.uses_dfa() || !self.switches.uses_prefilter() {
+        } else if self.may_match_empty || !self.switches.uses_dfa() || !self.switches.uses_prefilter() {
             DfaState::GAVE_UP
         } else {
             let of_word = self.state_after(class);
+            let has_two_suffixes = |this: &Self| this.suffix_of(token_type, 1, &words.vocabulary).is_some();
             match self.suffix_of(token_type, 0, &words.vocabulary) {
                 None => of_word,
-                Some(only)
-                    if of_word == DfaState::DEAD && self.suffix_of(token_type, 1, &words.vocabulary).is_none() =>
-                {
-                    self.state_after(only.class)
-                }
+                // The attempt at the suffix is the only one that may succeed.
+                Some(suffix) if of_word == DfaState::DEAD && !has_two_suffixes(self) => self.state_after(suffix.class),
                 Some(_) => DfaState::GAVE_UP,
             }
         };
@@ -314,14 +314,14 @@ impl<'m> Matcher<'m> {
 
 /// Whether longer paths are of no use once the shortest match is known: none can outweigh it, start elsewhere or fail
 /// the run.
-fn may_stop_early(network: &Network, settings: Settings) -> bool {
-    network.graph(0).flags & Graph::WEIGHTED == 0
+fn may_stop_at_shortest(network: &Network, settings: Settings) -> bool {
+    network.graph(MAIN_GRAPH).flags & Graph::WEIGHTED == 0
         && settings.on_variable_error != OnVariableError::Exit
         && !has_left_contexts(network)
 }
 
 fn has_left_contexts(network: &Network) -> bool {
-    network.graph(0).flags & Graph::STATEFUL != 0
+    network.graph(MAIN_GRAPH).flags & Graph::STATEFUL != 0
         && network.all_arcs().iter().any(|arc| arc.input() == Input::LeftContext)
 }
 

@@ -67,7 +67,7 @@ impl<'m> Matcher<'m> {
                 return Ok(if state.gave_up() { Reach::UNBOUNDED } else { reach });
             }
         }
-        let later = if reach != Reach::NONE && self.recognizer.stops_early {
+        let later = if reach != Reach::NONE && self.recognizer.stops_at_shortest {
             Reach::UNBOUNDED
         } else {
             self.scan_far(text, origin + self.key.len(), state, is_opaque, words)?
@@ -98,7 +98,7 @@ impl<'m> Matcher<'m> {
         let mut at = from;
         let mut reach = Reach::NONE;
         if from < text.len() {
-            self.trail.resize(text.len().div_ceil(STRIDE), None);
+            self.checkpoints.resize(text.len().div_ceil(STRIDE), None);
         }
         let outcome = loop {
             let classes = &mut self.recognizer.classes;
@@ -112,7 +112,7 @@ impl<'m> Matcher<'m> {
             };
             if at.is_multiple_of(STRIDE) {
                 let fingerprint = self.dfa.fingerprint(state);
-                match &mut self.trail[at / STRIDE] {
+                match &mut self.checkpoints[at / STRIDE] {
                     Some(earlier) if earlier.fingerprint == fingerprint => break Ok(reach.max(earlier.reach)),
                     checkpoint => *checkpoint = Some(Checkpoint { fingerprint, reach: Reach::UNBOUNDED }),
                 }
@@ -127,7 +127,7 @@ impl<'m> Matcher<'m> {
             }
             // Stacks cannot be shed during a scan, as its state and its checkpoints refer to them.
             let has_too_many_stacks = self.dfa.stack_memory_usage() > 2 * self.limits.dfa_stacks;
-            if state.gave_up() || (reach != Reach::NONE && self.recognizer.stops_early) || has_too_many_stacks {
+            if state.gave_up() || (reach != Reach::NONE && self.recognizer.stops_at_shortest) || has_too_many_stacks {
                 break Ok(Reach::UNBOUNDED);
             }
             if state.stops() {
@@ -141,7 +141,7 @@ impl<'m> Matcher<'m> {
         };
         // Only now is it known what follows the checkpoints that this scan has left.
         for position in (from.next_multiple_of(STRIDE)..at).step_by(STRIDE) {
-            match (&mut self.trail[position / STRIDE], &outcome) {
+            match (&mut self.checkpoints[position / STRIDE], &outcome) {
                 (Some(checkpoint), &Ok(reach)) => {
                     checkpoint.reach = if reach > Reach(position as u32) { reach } else { Reach::NONE };
                 }

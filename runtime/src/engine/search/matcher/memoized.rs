@@ -6,7 +6,7 @@ use super::Matcher;
 use crate::engine::Dialect;
 use crate::engine::alphabet::classes::ClassId;
 use crate::engine::earley::scope::{DocumentEnds, Scope};
-use crate::engine::earley::templates::Template;
+use crate::engine::earley::templates::{Template, TemplateId};
 use crate::engine::search::hit::Hit;
 use crate::engine::search::memo::{Answer, KeyPart, MAX_KEY};
 use crate::error::{Error, Halt};
@@ -16,7 +16,7 @@ use crate::text::vocabulary::{TokenTypeId, Vocabulary};
 
 /// What the parser found at one position, and what that depends on.
 struct Parsed {
-    templates: Range<u32>,
+    templates: Range<TemplateId>,
     /// How many tokens it looked at.
     tokens_seen: usize,
     /// Whether more than their classes mattered.
@@ -35,29 +35,29 @@ impl<'m> Matcher<'m> {
     ) -> Result<bool, Halt> {
         let found = self.templates_at(text, origin, words)?;
         let origin = origin as u32;
-        let stem = self.suffix.map_or(0, |suffix| suffix.stem);
-        for template in found.clone() {
-            let Template { start, end, .. } = self.memo.templates.all[template as usize];
-            hits.push(Hit { start: origin + start, end: origin + end, origin, template, stem });
+        let prefix_len = self.suffix.map_or(0, |suffix| suffix.prefix_len);
+        for template in TemplateId::each(&found) {
+            let Template { start, end, .. } = self.memo.templates.all[template];
+            hits.push(Hit { start: origin + start, end: origin + end, origin, template, prefix_len });
         }
         Ok(!found.is_empty())
     }
 
     #[inline]
-    fn templates_at(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<Range<u32>, Halt> {
-        let mut has_key = self.switches.uses_memo()
+    fn templates_at(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<Range<TemplateId>, Halt> {
+        let mut is_key_usable = self.switches.uses_memo()
             && self.key.len() <= MAX_KEY
             && !self.starts_document(text, origin, &words.vocabulary);
-        while has_key {
-            has_key = match self.memo.get(&self.key) {
+        while is_key_usable {
+            is_key_usable = match self.memo.get(&self.key) {
                 Some(Answer::Matches(found)) => return Ok(found),
                 Some(Answer::Longer(len)) => self.extend_key(len as usize, text, origin, words)?,
-                Some(Answer::ByTypes) => self.suffix.is_none() && self.respell_key(text, origin, words)?,
+                Some(Answer::ByTypes) => self.suffix.is_none() && self.convert_key_to_types(text, origin, words)?,
                 None => break,
             };
         }
         let parsed = self.parse(text, origin, words)?;
-        if has_key {
+        if is_key_usable {
             self.remember(&parsed, text, origin, words)?;
         }
         Ok(parsed.templates)
@@ -80,7 +80,7 @@ impl<'m> Matcher<'m> {
     }
 
     /// Makes `key` the token types of the tokens that it stands for. False as for [`Self::extend_key`].
-    fn respell_key(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<bool, Error> {
+    fn convert_key_to_types(&mut self, text: &Text, origin: usize, words: &mut Words<'m>) -> Result<bool, Error> {
         let len = self.key.len();
         self.key.clear_for_types();
         self.extend_key(len, text, origin, words)
@@ -108,11 +108,11 @@ impl<'m> Matcher<'m> {
         let mut scope = Scope::new(rest, DocumentEnds { at_start, at_end: text.ends_document }, words);
         scope.first_class = self.suffix.map(|suffix| suffix.class);
         let templates = &mut self.memo.templates;
-        let first = templates.all.len() as u32;
+        let first = templates.next_id();
         let done =
             self.extractor.find_matches(&mut self.recognizer, self.settings, self.selection, &mut scope, templates);
         let parsed = Parsed {
-            templates: first..templates.all.len() as u32,
+            templates: first..templates.next_id(),
             tokens_seen: scope.tokens_seen as usize,
             depends_on_text: scope.depends_on_text,
         };
@@ -137,7 +137,7 @@ impl<'m> Matcher<'m> {
         }
         if parsed.depends_on_text && !self.key.is_by_types() {
             self.memo.insert(&self.key, Answer::ByTypes);
-            self.respell_key(text, origin, words)?;
+            self.convert_key_to_types(text, origin, words)?;
         }
         if parsed.tokens_seen > self.key.len() {
             self.memo.insert(&self.key, Answer::Longer(parsed.tokens_seen as u32));
