@@ -11,6 +11,8 @@ mod files;
 #[path = "../../tests/generated/generate/mod.rs"]
 mod generate;
 
+use std::sync::LazyLock;
+
 use grammarc_formats::image::{Image, Selection};
 use grammarc_formats::network::Network;
 
@@ -48,7 +50,8 @@ impl Fixture {
     ///
     /// In a graph, ` || ` separates parallel paths, and ` | ` boxes. The box `:g1` calls the second graph.
     pub fn of(graphs: &[&'static str]) -> Self {
-        let a_box = |text| Expr::symbol(Symbol::Literal(text));
+        // A literal is written into its box as it is, unless it is a lone sign that has a meaning there.
+        let a_box = |text| Expr::symbol(if text == "#" { Symbol::NoSpace } else { Symbol::Literal(text) });
         let path = |boxes: &'static str| Expr::Sequence(boxes.split(" | ").map(a_box).collect());
         let grammar = graphs.iter().map(|paths| Expr::Choice(paths.split(" || ").map(path).collect())).collect();
         let case = Case { grammar, dictionary: DICTIONARY.to_vec(), ..Case::default() };
@@ -107,10 +110,13 @@ pub struct Generated {
 }
 
 /// The same cases on every run, in all dialects. `$FIRST_SEED` and `$SEEDS` choose others, or more.
-pub fn generated() -> impl Iterator<Item = Generated> {
-    let number = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
-    let first: u64 = number("FIRST_SEED", 0);
-    (first..first + number("SEEDS", 400)).map(generate)
+pub fn generated() -> &'static [Generated] {
+    static CASES: LazyLock<Vec<Generated>> = LazyLock::new(|| {
+        let number = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
+        let first: u64 = number("FIRST_SEED", 0);
+        (first..first + number("SEEDS", 400)).map(generate).collect()
+    });
+    &CASES
 }
 
 fn generate(seed: u64) -> Generated {

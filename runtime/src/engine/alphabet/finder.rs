@@ -39,7 +39,8 @@ struct SharedLabels {
     to_try: LabelList,
 }
 
-/// A Bloom filter of the words and lemmas under which the network's index has labels. It answers with one bit, where the index needs the key's text.
+/// A Bloom filter of the words and lemmas under which the network's index has labels. It answers with one bit,
+/// where the index needs the key's text.
 struct KeyFilter(Vec<u64>);
 
 impl KeyFilter {
@@ -212,7 +213,8 @@ impl<'m> LabelFinder<'m> {
         if self.keys.may_hold(features.literal) {
             self.try_key(Key::Literal(subject.text), subject, labels, found)?;
             // Literals that are on the same arcs have one synonym, so that their words share a class. That does not
-            // serve if two literals fit, whose order may matter, nor on a text automaton, whose parsers tell words apart.
+            // serve if two literals fit, whose order may matter, nor on a text automaton, whose parsers tell words
+            // apart.
             if let [only] = &mut found[..]
                 && self.dialect != Dialect::Lattice
                 && let Input::Label(label) = Input::unpack(*only)

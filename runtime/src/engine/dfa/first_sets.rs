@@ -1,9 +1,9 @@
 //! Finds the arcs of a state that are worth taking before a given token, so that time does not grow with the grammar.
 //!
 //! Arcs that read are found by binary search. The others (outputs, calls, contexts) are kept only if they lead to an
-//! arc that reads the token, or to the end of their graph. This is the FIRST set of LL parsing, with one difference: the
-//! set of a state may be as large as the grammar, so it is never listed. It is tested against each set of inputs that
-//! the text brings, and the answers are cached.
+//! arc that reads the token, or to the end of their graph. This is the FIRST set of LL parsing, with one difference:
+//! the set of a state may be as large as the grammar, so it is never listed. It is tested against each set of inputs
+//! that the text brings, and the answers are cached.
 
 use std::ops::Range;
 

@@ -71,8 +71,8 @@ fn lengths<const N: usize>(lengths: [u32; N]) -> Prediction {
 fn the_dfa_never_rejects_a_match() {
     let (mut matches, mut rejections) = (0, 0);
     for Generated { fixture, documents, description } in generated() {
-        let (mut words, texts) = fixture.texts(&documents);
-        let mut automaton = Automaton::new(&fixture, &words);
+        let (mut words, texts) = fixture.texts(documents);
+        let mut automaton = Automaton::new(fixture, &words);
         let mut parser = Recognizer::new(fixture.network(), fixture.settings, &words.lookup).unwrap();
         parser.ignores_first_sets = true;
         parser.classes.begin(&words.vocabulary, &words.lookup);
@@ -160,9 +160,9 @@ fn shedding_keeps_the_earliest_transitions() {
 #[test]
 fn shedding_changes_no_prediction() {
     for Generated { fixture, documents, description } in generated() {
-        let (mut words, texts) = fixture.texts(&documents);
-        let mut roomy = Automaton::new(&fixture, &words);
-        let mut cramped = Automaton::new(&fixture, &words);
+        let (mut words, texts) = fixture.texts(documents);
+        let mut roomy = Automaton::new(fixture, &words);
+        let mut cramped = Automaton::new(fixture, &words);
         for types in texts.iter().flat_map(|text| (0..text.len()).map(|origin| &text.types[origin..])) {
             assert_eq!(cramped.predict(types, &mut words), roomy.predict(types, &mut words), "{description}");
             let Automaton { dfa, first_sets, .. } = &mut cramped;

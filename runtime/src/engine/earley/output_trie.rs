@@ -72,7 +72,8 @@ impl OutputTrie {
         out[start..].reverse();
     }
 
-    /// Appends the pieces of a whole match: what its row wrote last goes first, and no `LeftContextEnd` or `Row` is left.
+    /// Appends the pieces of a whole match: what its row wrote last goes first, and no `LeftContextEnd` or `Row` is
+    /// left.
     pub fn append_match(&self, sequence: SequenceId, out: &mut Vec<Piece>) {
         let start = out.len();
         self.append_pieces(sequence, out);

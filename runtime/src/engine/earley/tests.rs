@@ -126,7 +126,7 @@ fn an_attempt_needs_just_the_tokens_that_its_scope_counted() {
     let mut cuts = 0;
     for Generated { fixture, documents, description } in generated() {
         let (mut words, texts) = fixture.texts(&documents[..2]);
-        let mut parser = Parser::new(&fixture, &words);
+        let mut parser = Parser::new(fixture, &words);
         let window = DocumentEnds { at_start: true, at_end: false };
         for types in texts.iter().flat_map(|text| (0..text.len()).map(|origin| &text.types[origin..])) {
             let whole = parser.attempt(types, DocumentEnds::BOTH, &mut words).unwrap();
@@ -147,9 +147,9 @@ fn the_first_sets_and_the_classes_of_spans_change_no_match() {
     let mut found = 0;
     for Generated { fixture, documents, description } in generated() {
         let (mut words, texts) = fixture.texts(&documents[..2]);
-        let mut plain = Parser::new(&fixture, &words);
+        let mut plain = Parser::new(fixture, &words);
         plain.recognizer.ignores_first_sets = true;
-        let mut fast = Parser::new(&fixture, &words);
+        let mut fast = Parser::new(fixture, &words);
         fast.recognizer.collapses_spans = true;
         for types in texts.iter().flat_map(|text| (0..text.len()).map(|origin| &text.types[origin..])) {
             let expected = plain.attempt(types, DocumentEnds::BOTH, &mut words).unwrap().matches;

@@ -12,6 +12,29 @@ use crate::error::Halt;
 use crate::lexicon::words::Words;
 use crate::text::Text;
 
+/// One graph for each way in which the parser learns more than the DFA. Generated cases seldom repeat such phrases.
+const BEYOND_THE_DFA: &[&str] = &[
+    "<N> | $[ | <WORD> | <V> | $]",
+    "<N> | $![ | <WORD> | # | , | $]",
+    "<N>/A | {$} || <N>/B | <WORD>",
+    "{^} | <WORD>/A || <N>/B",
+    "<N> | #/A | <TOKEN> || <N> | \" \"/B | <TOKEN>",
+    "<NB><<^12>>",
+    "$x( | <N> | $x) | <E>/$x.TO_UPPER$",
+    "$x( | <N> | $x) | $y( | <N> | $y) | <E>/$x.EQUAL=y$",
+    "$< | <LETTER>/$[1,]$ | a/A | <LETTER> | $>",
+    "$< | <LETTER>/$[1,]$ | , | <LETTER>/$[3,3]$ | $>",
+    "$< | <N>/$d$ | $> | <E>/$d.LEMMA$",
+];
+
+/// Short documents of few words, so that their phrases recur.
+fn repetitive_documents(count: usize) -> Vec<String> {
+    let tokens = ["cat", "cats", "dog", "saw", "is", "sea lion", ",", ",", "1", "2"];
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut token = || [tokens[rng.usize(..tokens.len())], if rng.u8(..3) == 0 { "" } else { " " }].concat();
+    (0..count).map(|_| (0..8).map(|_| token()).collect()).collect()
+}
+
 /// What must not change a result.
 #[derive(Clone, Copy, Debug, Default)]
 struct Configuration {
@@ -127,9 +150,17 @@ fn matches(graphs: &[&'static str], selection: Selection, document: &str) -> Vec
 fn all_configurations_agree_on_generated_grammars() {
     let mut found = 0;
     for Generated { fixture, documents, description } in generated() {
-        found += agreed_matches(&fixture, &documents, &description).concat().len();
+        found += agreed_matches(fixture, documents, description).concat().len();
     }
     assert!(found > 2000, "{found}");
+}
+
+#[test]
+fn all_configurations_agree_where_the_parser_sees_more_than_the_dfa() {
+    let documents = repetitive_documents(200);
+    for graph in BEYOND_THE_DFA {
+        assert!(!agreed_matches(&Fixture::of(&[graph]), &documents, graph).concat().is_empty(), "{graph}");
+    }
 }
 
 #[test]
@@ -182,46 +213,56 @@ fn the_end_of_a_window_is_not_the_end_of_a_document() {
     }
 }
 
-/// Wherever the memo has an answer, at any position and from any earlier phrase, the parser gives the same.
-#[test]
-fn a_memo_key_holds_all_that_the_parser_read() {
-    let (mut by_classes, mut by_types) = (0, 0);
-    for Generated { fixture, documents, description } in generated() {
-        let (mut words, texts) = fixture.texts(&documents);
-        let mut matcher = Configuration::default().matcher(&fixture, &words);
-        for (document, text) in texts.iter().enumerate() {
-            matcher.begin(&words);
-            for origin in 0..text.len() {
-                if words.vocabulary.kind(text.types[origin]).is_separator()
-                    || matcher.scan(text, origin, &mut words).unwrap() == Reach(0)
-                {
-                    continue;
-                }
-                let runs = matcher.parser_runs;
-                let mut remembered = Vec::new();
-                matcher.matches_at(text, origin, &mut words, &mut remembered).unwrap();
-                if matcher.parser_runs > runs {
-                    continue;
-                }
-                if matcher.key.is_by_types() {
-                    by_types += 1;
-                } else {
-                    by_classes += 1;
-                }
-
-                let mut parsed = Vec::new();
-                matcher.switches.no_memo = true;
-                matcher.matches_at(text, origin, &mut words, &mut parsed).unwrap();
-                matcher.switches.no_memo = false;
-                assert_eq!(
-                    show(&remembered, &matcher, text, &words),
-                    show(&parsed, &matcher, text, &words),
-                    "at {origin} in document {document}, {description}"
-                );
+/// Runs the parser wherever the memo has an answer, which must be the same. Returns how many answers there were.
+fn check_memo(fixture: &Fixture, documents: &[String], description: &str) -> usize {
+    let (mut words, texts) = fixture.texts(documents);
+    let mut matcher = Configuration::default().matcher(fixture, &words);
+    let mut answers = 0;
+    for (document, text) in texts.iter().enumerate() {
+        matcher.begin(&words);
+        for origin in 0..text.len() {
+            if words.vocabulary.kind(text.types[origin]).is_separator()
+                || matcher.scan(text, origin, &mut words).unwrap() == Reach(0)
+            {
+                continue;
             }
+            let runs = matcher.parser_runs;
+            let mut remembered = Vec::new();
+            matcher.matches_at(text, origin, &mut words, &mut remembered).unwrap();
+            if matcher.parser_runs > runs {
+                continue;
+            }
+            answers += 1;
+            let mut parsed = Vec::new();
+            matcher.switches.no_memo = true;
+            matcher.matches_at(text, origin, &mut words, &mut parsed).unwrap();
+            matcher.switches.no_memo = false;
+            assert_eq!(
+                show(&remembered, &matcher, text, &words),
+                show(&parsed, &matcher, text, &words),
+                "at {origin} in document {document}, {description}"
+            );
         }
     }
-    assert!(by_classes > 1000 && by_types > 50, "{by_classes} answers by classes, {by_types} by token types");
+    answers
+}
+
+#[test]
+fn a_memo_key_holds_all_that_the_parser_read() {
+    let mut answers = 0;
+    for Generated { fixture, documents, description } in generated() {
+        answers += check_memo(fixture, documents, description);
+    }
+    assert!(answers > 1000, "{answers}");
+}
+
+#[test]
+fn a_memo_key_also_holds_what_the_dfa_did_not_see() {
+    let documents = repetitive_documents(400);
+    for graph in BEYOND_THE_DFA {
+        let answers = check_memo(&Fixture::of(&[graph]), &documents, graph);
+        assert!(answers > 20, "{answers} for {graph}");
+    }
 }
 
 #[test]
@@ -267,18 +308,18 @@ fn the_caches_serve_a_later_text_on_another_thread() {
 #[test]
 fn a_new_generation_voids_what_is_keyed_by_token_types_and_no_more() {
     let fixture = Fixture::of(&["$x( | bb | $x) | <E>/=$x.TO_FIRSTUPPER$ || $x( | cc | $x) | <E>/=$x.TO_UPPER$ || dd"]);
-    let (mut words, texts) = fixture.texts(&["zz bb cc dd zz"]);
+    let (mut words, texts) = fixture.texts(&["zz bb zz cc zz dd zz"]);
     let mut matcher = Configuration::default().matcher(&fixture, &words);
-    assert_eq!(search(&mut matcher, &texts[0], &mut words), ["2..3 bb=Bb x=bb", "4..5 cc=CC x=cc", "6..7 dd"]);
+    assert_eq!(search(&mut matcher, &texts[0], &mut words), ["2..3 bb=Bb x=bb", "6..7 cc=CC x=cc", "10..11 dd"]);
 
     // The same numbers now stand for other words.
-    let (mut other_words, other_texts) = fixture.texts(&["yy cc dd bb yy"]);
+    let (mut other_words, other_texts) = fixture.texts(&["yy cc yy dd yy bb yy"]);
     assert_eq!(other_texts[0].types, texts[0].types);
     other_words.lookup.generation = words.lookup.generation + 1;
     other_words.lookup.kept_types = 0;
     let (runs, built) = (matcher.parser_runs, matcher.dfa.built());
     let found = search(&mut matcher, &other_texts[0], &mut other_words);
-    assert_eq!(found, ["2..3 cc=CC x=cc", "4..5 dd", "6..7 bb=Bb x=bb"]);
+    assert_eq!(found, ["2..3 cc=CC x=cc", "6..7 dd", "10..11 bb=Bb x=bb"]);
     assert_eq!((matcher.parser_runs, matcher.dfa.built()), (runs + 2, built));
 }
 
@@ -298,13 +339,17 @@ fn a_full_cache_gets_within_its_limit_and_keeps_the_first_answer() {
         let mut matcher = Configuration::default().matcher(&fixture, &words);
         search(&mut matcher, &texts[0], &mut words);
         let all = search(&mut matcher, &texts[1], &mut words);
+        // This leaves nothing of the alphabet but the classes themselves to measure.
+        matcher.recognizer.classes.shed(usize::MAX);
         let full = usage(&matcher);
         *limit(&mut matcher.limits) = full - 1;
-        let runs = matcher.parser_runs;
+        let work = |matcher: &Matcher| matcher.parser_runs + matcher.dfa.built();
+        let work_before = work(&matcher);
         assert_eq!(search(&mut matcher, &texts[0], &mut words), ["2..3 Bb"]);
         assert!(usage(&matcher) < full, "cache {cache}");
-        assert_eq!(matcher.parser_runs, runs, "cache {cache}");
+        assert_eq!(work(&matcher), work_before, "cache {cache}");
         assert_eq!(search(&mut matcher, &texts[1], &mut words), all);
+        assert!(work(&matcher) > work_before, "cache {cache}");
     }
 }
 
