@@ -14,6 +14,7 @@
 pub mod alphabet;
 pub mod dfa;
 pub mod earley;
+mod memory;
 pub mod search;
 #[cfg(test)]
 mod tests;

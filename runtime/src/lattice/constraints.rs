@@ -59,10 +59,10 @@ impl<'m> Constraint<'m> {
     ) -> Result<DfaState, Error> {
         let class = self.classes.of(token_type, &words.vocabulary, &mut words.lookup)?;
         if spaced {
-            state = self.dfa.next_state(state, ClassId::SPACE, &mut self.classes, &mut self.first_sets);
+            state = self.dfa.next_state(state, ClassId::SPACE, &self.classes, &mut self.first_sets);
         }
         if !state.stops() && !state.accepts() {
-            state = self.dfa.next_state(state, class, &mut self.classes, &mut self.first_sets);
+            state = self.dfa.next_state(state, class, &self.classes, &mut self.first_sets);
         }
         if state.gave_up() {
             return Err(Error::limit(format!(

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::labels::{Label, Labels, reads_unknown_words};
 use super::morphological::{Ending, Initials, SpanOutcome};
+use crate::engine::memory::map_usage;
 use crate::error::Error;
 use crate::model::language::Language;
 use crate::util::id::define_id;
@@ -160,7 +161,7 @@ impl<'m> CharDfa<'m> {
 
     /// Roughly the memory that [`Self::shed`] can give back, in bytes.
     pub fn memory_usage(&self) -> usize {
-        self.states.memory_usage() + size_of_val(&self.dense[..]) + self.sparse.len() * 16
+        self.states.memory_usage() + size_of_val(&self.dense[..]) + map_usage(&self.sparse)
     }
 
     /// Builds the transition from `state` by `c`, and returns its target.

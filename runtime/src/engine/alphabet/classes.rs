@@ -10,6 +10,7 @@ use super::morphological::{Ending, Initials, SpanOutcome};
 use super::sets::{Set, SetId, Sets};
 use super::span_finder::SpanFinder;
 use crate::engine::Dialect;
+use crate::engine::memory::map_usage;
 use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
 use crate::text::vocabulary::{Edge, Kind, TokenTypeId, Vocabulary};
@@ -200,7 +201,7 @@ impl<'m> Classes<'m> {
 
     /// Roughly the memory that [`Self::shed`] can give back, in bytes.
     pub fn memory_usage(&self) -> usize {
-        self.common_classes.len() * 24
+        map_usage(&self.common_classes)
             + self.moves.memory_usage()
             + self.outcomes.memory_usage()
             + self.sets.memory_usage()

@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::labels::{Label, Labels, Subject};
 use super::sets::{SetId, Sets};
 use crate::engine::Dialect;
+use crate::engine::memory::map_usage;
 use crate::error::Error;
 use crate::lexicon::features::{Features, MANY_LEMMAS};
 use crate::lexicon::lookup::{CodesId, Lookup, Reading};
@@ -126,7 +127,7 @@ impl<'m> LabelFinder<'m> {
     }
 
     pub fn memory_usage(&self) -> usize {
-        size_of_val(&self.by_ambiguity_class[..]) + self.by_codes.len() * 16 + self.lists.memory_usage()
+        size_of_val(&self.by_ambiguity_class[..]) + map_usage(&self.by_codes) + self.lists.memory_usage()
     }
 
     /// Returns a set of the inputs that `token_type` satisfies, and puts any others in `found`, which must be empty.

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::MAIN_GRAPH;
 use crate::engine::alphabet::morphological::Initials;
+use crate::engine::memory::map_usage;
 use crate::util::id::define_id;
 
 /// Where one path through the network stands between two tokens.
@@ -114,9 +115,9 @@ impl Stacks {
         false
     }
 
-    /// Roughly, in bytes: a node, and its entry in the map.
+    /// Roughly the memory in use, in bytes.
     pub fn memory_usage(&self) -> usize {
-        self.nodes.len() * 36
+        size_of_val(&self.nodes[..]) + map_usage(&self.ids)
     }
 
     /// Forgets the stacks that are later than all those of `used`.

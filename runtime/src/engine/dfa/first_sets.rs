@@ -11,6 +11,7 @@ use grammarc_formats::network::{Arc, Input, Network, StateId};
 use rustc_hash::FxHashMap;
 
 use crate::engine::alphabet::sets::{Set, SetId};
+use crate::engine::memory::map_usage;
 
 /// A state with more silent arcs than this gets an index, as the start of a table with an output for each row does.
 const MAX_UNINDEXED: usize = 32;
@@ -109,7 +110,7 @@ impl<'m> FirstSets<'m> {
 
     /// Roughly the memory that the cached answers take, in bytes.
     pub fn memory_usage(&self) -> usize {
-        (self.useful_arcs.len() + self.reads.0.len()) * 24 + size_of_val(&self.arcs[..])
+        map_usage(&self.useful_arcs) + map_usage(&self.reads.0) + size_of_val(&self.arcs[..])
     }
 
     /// If the cached answers take more than `limit` bytes, gets down to half of that, which voids the ranges given out

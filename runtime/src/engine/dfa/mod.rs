@@ -40,6 +40,7 @@ use self::first_sets::FirstSets;
 pub use self::state::DfaState;
 use self::state::Row;
 use super::alphabet::classes::{ClassId, Classes};
+use crate::engine::memory::map_usage;
 use crate::util::id::define_id;
 use crate::util::interner::Interner;
 
@@ -192,8 +193,8 @@ impl<'m> Dfa<'m> {
 
     /// The part that [`Self::shed_states`] reduces.
     pub fn state_memory_usage(&self) -> usize {
-        let entries = self.sparse.len() + self.determinizer.blocking_contexts.len();
-        self.states.memory_usage() + size_of_val(&self.dense[..]) + entries * 24
+        let maps = map_usage(&self.sparse) + map_usage(&self.determinizer.blocking_contexts);
+        self.states.memory_usage() + size_of_val(&self.dense[..]) + maps
     }
 
     /// The part that [`Self::shed_stacks`] reduces.

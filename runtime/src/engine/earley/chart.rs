@@ -17,8 +17,8 @@ use grammarc_formats::network::{Arc, Graph, GraphId, Input, Network, StateId};
 use rustc_hash::FxHashMap;
 
 use super::outputs::Weight;
-use super::scratch::{allocated, clear_map};
 use super::variables::{EntryId, EnvironmentId, Environments};
+use crate::engine::memory::{allocated, clear_map};
 use crate::text::position::Pos;
 use crate::util::id::define_niche_id;
 

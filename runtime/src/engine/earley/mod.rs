@@ -19,7 +19,6 @@ pub mod outputs;
 mod paths;
 pub mod recognizer;
 pub mod scope;
-pub mod scratch;
 mod subforest;
 pub mod templates;
 #[cfg(test)]

@@ -9,7 +9,7 @@ use super::chart::{ItemId, TakenArc};
 use super::interpreter::Interpreter;
 use super::outputs::{NO_OUTPUT, Piece};
 use super::scope::Scope;
-use super::scratch::allocated;
+use crate::engine::memory::allocated;
 use crate::error::{Error, Halt};
 use crate::message::Remedy;
 use crate::util::id::define_id;

@@ -5,7 +5,7 @@
 use super::chart::{CallId, Chart, ItemId, LinkId, Via};
 use super::order::{ArcOrder, Precedence};
 use super::outputs::Weight;
-use super::scratch::allocated;
+use crate::engine::memory::allocated;
 use crate::util::id::define_niche_id;
 
 define_niche_id! {

@@ -15,7 +15,7 @@ use super::outputs::{Piece, Strings, Weight};
 use super::paths::{PathWalker, Strategy};
 use super::recognizer::{Attempt, Recognizer};
 use super::scope::Scope;
-use super::scratch::{ATTEMPT_SCRATCH_LIMIT, allocated};
+use crate::engine::memory::{ATTEMPT_SCRATCH_LIMIT, allocated};
 use crate::engine::{Dialect, Settings};
 use crate::error::Halt;
 use crate::options::Outputs;
@@ -59,7 +59,9 @@ pub struct Templates {
 
 impl Templates {
     pub fn memory_usage(&self) -> usize {
-        size_of_val(&self.all[..]) + size_of_val(&self.pieces[..]) + self.values.len() * 64
+        // A value also owns its pieces, which are seldom more than one or two.
+        let values = size_of_val(&self.values[..]) + self.values.len() * 2 * size_of::<Piece>();
+        size_of_val(&self.all[..]) + size_of_val(&self.pieces[..]) + values
     }
 
     /// The id that the next template will get.

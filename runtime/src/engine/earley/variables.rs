@@ -9,7 +9,7 @@ use grammarc_formats::dela::Entry;
 use grammarc_formats::output::Variable;
 
 use super::outputs::Piece;
-use super::scratch::allocated;
+use crate::engine::memory::allocated;
 use crate::text::position::Pos;
 use crate::util::id::{define_id, define_niche_id};
 use crate::util::interner::Interner;

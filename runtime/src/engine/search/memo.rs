@@ -29,6 +29,7 @@ use crate::engine::alphabet::classes::ClassId;
 use crate::engine::dfa::SignatureId;
 use crate::engine::earley::outputs::Strings;
 use crate::engine::earley::templates::{Template, TemplateId, Templates};
+use crate::engine::memory::map_usage;
 use crate::text::vocabulary::TokenTypeId;
 use crate::util::interner::Interner;
 
@@ -205,7 +206,7 @@ impl Table {
     }
 
     fn memory_usage(&self) -> usize {
-        self.short.len() * 48 + self.long_keys.memory_usage() + size_of_val(&self.long[..])
+        map_usage(&self.short) + self.long_keys.memory_usage() + size_of_val(&self.long[..])
     }
 }
 

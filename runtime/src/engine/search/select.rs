@@ -7,7 +7,7 @@ use grammarc_formats::image::Selection;
 
 use super::hit::Hit;
 use super::matcher::Matcher;
-use crate::engine::earley::scratch::TEXT_SCRATCH_LIMIT;
+use crate::engine::memory::TEXT_SCRATCH_LIMIT;
 use crate::error::Halt;
 use crate::lexicon::words::Words;
 use crate::text::Text;

@@ -2,7 +2,7 @@
 
 use super::Matcher;
 use super::scan::Checkpoint;
-use crate::engine::earley::scratch::TEXT_SCRATCH_LIMIT;
+use crate::engine::memory::TEXT_SCRATCH_LIMIT;
 use crate::lexicon::words::Words;
 
 impl Matcher<'_> {

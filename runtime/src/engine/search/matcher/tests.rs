@@ -3,7 +3,7 @@ use grammarc_formats::image::Selection;
 use super::Matcher;
 use super::scan::Reach;
 use crate::engine::Dialect;
-use crate::engine::earley::scratch::TEXT_SCRATCH_LIMIT;
+use crate::engine::memory::TEXT_SCRATCH_LIMIT;
 use crate::engine::search::Hit;
 use crate::engine::search::config::{Limits, Switches};
 use crate::engine::search::select::Selected;

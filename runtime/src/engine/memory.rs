@@ -1,4 +1,4 @@
-//! Keeps the buffers of an attempt for the next one, within bounds.
+//! Measures caches, and bounds the scratch space that one attempt leaves for the next.
 
 use std::hash::Hash;
 
@@ -14,6 +14,14 @@ pub const TEXT_SCRATCH_LIMIT: usize = 1 << 20;
 /// The bytes that a vector holds on to, used or not.
 pub fn allocated<T>(vector: &Vec<T>) -> usize {
     vector.capacity() * size_of::<T>()
+}
+
+/// Roughly the bytes that the entries of a map need. Each has a control byte, and a table is about two thirds full.
+///
+/// This ignores the capacity, so that it falls when a cache sheds.
+#[inline]
+pub fn map_usage<K, V>(map: &FxHashMap<K, V>) -> usize {
+    map.len() * (size_of::<(K, V)>() + 1) * 3 / 2
 }
 
 /// Empties a map. That takes time in proportion to its capacity, so a map that was mostly unused is also shrunk.
