@@ -36,7 +36,7 @@
 //!
 //! let rules = Grammar::from_bytes(bytes)?;
 //! let sentences = rules.parse("she saw the heron", Parsing::default(), &RunOptions::default())?;
-//! assert_eq!(sentences[0].trees, ["(S (NP she) (VP (Operation saw) (NP (Det the) (Noun heron))))"]);
+//! assert_eq!(sentences[0].trees, ["(S (NP she) (VP (Verb saw) (NP (Det the) (Noun heron))))"]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
