@@ -42,6 +42,8 @@ pub(crate) fn parse(
     if kept == 0 && faulty > 0 {
         let hint = "an entry reads `form,lemma.CODE:inflection`; a DELAS must be inflected first";
         diagnostics.push(Diagnostic::error("no line is a DELAF entry").in_file(path).with_hint(hint));
+    } else if kept == 0 {
+        diagnostics.push(Diagnostic::warning("the dictionary has no entry").in_file(path));
     } else if faulty > MAX_WARNINGS {
         let message = format!("{} more faulty entries are skipped or never match", faulty - MAX_WARNINGS);
         diagnostics.push(Diagnostic::warning(message).in_file(path));
@@ -117,6 +119,14 @@ mod tests {
         let (entries, said) = read("/ note\n\nl/m,n/o.N:s/old\nhath,have.V:P3s /old\na,.N \n");
         assert_eq!(entries, ["l/m|n/o|N:s", "hath|have|V:P3s ", "a|a|N"]);
         assert_eq!(said.to_string(), "");
+    }
+
+    #[test]
+    fn a_dictionary_with_no_entry_gets_a_warning() {
+        for text in ["", "\n/ note\n"] {
+            let (_, said) = read(text);
+            assert!(!said.has_errors() && said.to_string().contains("the dictionary has no entry"), "{said}");
+        }
     }
 
     #[test]

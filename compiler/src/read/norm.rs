@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use grammarc_formats::dela;
+
 use crate::diagnostic::{Diagnostic, Diagnostics};
 
 /// Braces that delimit no lexical tag become brackets, and a no-break space is a space, unless the file has a rule of
@@ -33,6 +35,8 @@ pub(crate) fn parse(text: &str, path: &Path, diagnostics: &mut Diagnostics) -> V
             Some(output) => {
                 if *rules.entry(input).or_insert_with(|| output.clone()) != output {
                     skip("an earlier rule has the same input");
+                } else if let Some(doubt) = spreadsheet_artifact(line) {
+                    diagnostics.push(doubt.in_file(path).at_line(number).with_text(line));
                 }
             }
         }
@@ -49,6 +53,22 @@ pub(crate) fn parse(text: &str, path: &Path, diagnostics: &mut Diagnostics) -> V
     rules.extend(writes_space.then(|| (NO_BREAK_SPACE.into(), " ".into())));
     rules.sort();
     rules
+}
+
+/// A warning if a rule looks as a spreadsheet saves it. Such a rule is valid, and applies as it is written.
+fn spreadsheet_artifact(line: &str) -> Option<Diagnostic> {
+    let (input, output) = dela::split_once(line, b'\t')?;
+    let is_quoted = |field: &str| field.len() > 2 && field.starts_with('"') && field.ends_with('"');
+    // An output that is only a tab is no column.
+    if output != "\t" && dela::split_once(output, b'\t').is_some() {
+        let warning = Diagnostic::warning("the second tab, and what follows it, is part of the output");
+        Some(warning.with_hint("remove the extra column; if the tab is meant, put a backslash before it"))
+    } else if is_quoted(input) {
+        let warning = Diagnostic::warning("the quotes are part of the input");
+        Some(warning.with_hint("save the file without quoting; if they are meant, put a backslash before the first"))
+    } else {
+        None
+    }
 }
 
 /// The input, the output and the length of the rule that starts `text`.
@@ -93,6 +113,20 @@ mod tests {
     #[test]
     fn escapes() {
         assert_eq!(read("1\\\n2\t\\n\\t\\\\\na\\\tb\tx\ty").0[..2], ["1\n2>\nt\\", "a\tb>x\ty"]);
+    }
+
+    #[test]
+    fn the_columns_and_quotes_of_a_spreadsheet_get_a_warning() {
+        for (text, rule, warning) in [
+            ("a\tb\tchecked\n", "a>b\tchecked", "the second tab"),
+            ("a\tb\t\n", "a>b\t", "the second tab"),
+            ("\"a\"\t\"b\"\n", "\"a\">\"b\"", "the quotes are part of the input"),
+        ] {
+            let (rules, said) = read(text);
+            assert_eq!(rules[0], rule);
+            assert!(said.contains(warning) && said.contains("N.txt:1"), "{said}");
+        }
+        assert_eq!(read("a\tb\\\tc\nd\t\t\n\\\"e\"\tf\n\"\t'\n\"\"\t\"\n").1, "");
     }
 
     #[test]
