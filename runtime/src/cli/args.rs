@@ -168,7 +168,8 @@ pub struct LocateArgs {
     /// How many characters of context to show on each side [default: 40, or what fits the terminal]
     #[arg(long, value_name = "N")]
     pub context: Option<u16>,
-    /// Sort the matches, ignoring case and accents [default: the order of the text]
+    /// Sort the matches by the language's Alphabet_sort.txt, or else ignoring case and accents [default: the order of
+    /// the text]
     #[arg(long, value_enum, value_name = "KEY")]
     pub sort: Option<Sort>,
     /// List each different match once, with its count, from the most frequent
