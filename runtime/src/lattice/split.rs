@@ -11,7 +11,9 @@ use crate::text::vocabulary::{Kind, Vocabulary};
 /// What ends a sentence, besides `{S}`, which always does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Split {
+    /// Nothing else: the language has a graph that writes the marks.
     Marks,
+    /// Each line end.
     Lines,
     /// Unicode's rules (UAX #29). A line end counts as a space, since texts are often wrapped.
     Unicode,
@@ -31,50 +33,64 @@ impl Split {
     ) -> Result<usize, Halt> {
         let kind = |at: usize| vocabulary.kind(text.types[at]);
         let takes_first = text.starts_document && start == 0;
-        let is_own = |start: usize, out: &[Range<usize>]| {
-            start < text.own || (takes_first && out.is_empty() && (start < text.len() || !text.ends_document))
+        // Whether this chunk must list the sentence that starts at `start`.
+        let is_own = |start: usize, listed: &[Range<usize>]| {
+            let may_exist = start < text.len() || !text.ends_document;
+            start < text.own || (takes_first && listed.is_empty() && may_exist)
         };
         while is_own(start, out) {
-            let ends = |&at: &usize| kind(at) == Kind::Sentence || (self == Self::Lines && kind(at) == Kind::Newline);
-            let mark = (start..text.len()).find(ends);
+            let mark = (start..text.len()).find(|&at| self.is_mark(kind(at)));
             let end = mark.unwrap_or(text.len());
+            let is_end_known = mark.is_some() || text.ends_document;
             if self == Self::Unicode {
-                for boundary in boundaries(text, start..end, vocabulary) {
-                    // A boundary is not certain until the next word is known.
-                    if !is_own(start, out)
-                        || (mark.is_none() && !text.ends_document && !(boundary..end).any(|at| kind(at) == Kind::Word))
-                    {
+                for boundary in unicode_boundaries(text, start..end, vocabulary) {
+                    // The next word can undo a boundary, as a small letter does after "etc. ".
+                    let is_certain = is_end_known || (boundary..end).any(|at| kind(at) == Kind::Word);
+                    if !is_own(start, out) || !is_certain {
                         break;
                     }
-                    out.push(std::mem::replace(&mut start, boundary)..boundary);
+                    out.push(start..boundary);
+                    start = boundary;
                 }
                 if !is_own(start, out) {
                     break;
                 }
             }
-            if mark.is_none() && !text.ends_document {
+            if !is_end_known {
                 return Err(Halt::NeedMore);
             }
-            // Unitex numbers a sentence that is only a space.
+            // Between marks, Unitex numbers even a sentence that is only a space.
             if (start..end).any(|at| self == Self::Marks || !kind(at).is_separator()) {
                 out.push(start..end);
             }
+            // The mark belongs to neither sentence.
             start = end + usize::from(mark.is_some());
         }
         Ok(start)
     }
+
+    /// Whether a token of this kind ends a sentence, whatever stands around it.
+    fn is_mark(self, kind: Kind) -> bool {
+        kind == Kind::Sentence || (self == Self::Lines && kind == Kind::Newline)
+    }
 }
 
-/// The tokens inside `tokens` at which Unicode starts a sentence. A tag counts as one word.
-fn boundaries(text: &Text, tokens: Range<usize>, vocabulary: &Vocabulary) -> Vec<usize> {
-    let (mut spelled, mut offsets) = (String::new(), Vec::new());
+/// The tokens inside `tokens` at which Unicode starts a sentence.
+fn unicode_boundaries(text: &Text, tokens: Range<usize>, vocabulary: &Vocabulary) -> Vec<usize> {
+    let mut spelled = String::new();
+    let mut token_offsets = Vec::new();
     for &token_type in &text.types[tokens.clone()] {
-        offsets.push(spelled.len());
-        match (vocabulary.kind(token_type), vocabulary.text(token_type)) {
-            (Kind::Tag, tag) => spelled.extend(tag.chars().find(|c| c.is_alphanumeric()).or(Some('x'))),
-            (_, token) => spelled.push_str(token),
+        token_offsets.push(spelled.len());
+        let token = vocabulary.text(token_type);
+        if vocabulary.kind(token_type) == Kind::Tag {
+            // The dot in a tag must end no sentence, so a tag counts as one letter: its first, whose case matters.
+            spelled.push(token.chars().find(|c| c.is_alphanumeric()).unwrap_or('x'));
+        } else {
+            spelled.push_str(token);
         }
     }
-    let starts = spelled.split_sentence_bound_indices().skip(1);
-    starts.filter_map(|(offset, _)| Some(tokens.start + offsets.binary_search(&offset).ok()?)).collect()
+    let sentence_offsets = spelled.split_sentence_bound_indices().skip(1).map(|(offset, _)| offset);
+    // A boundary inside a token is dropped.
+    let indexes = sentence_offsets.filter_map(|offset| token_offsets.binary_search(&offset).ok());
+    indexes.map(|index| tokens.start + index).collect()
 }

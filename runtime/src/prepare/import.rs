@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Window;
 use crate::error::{Error, ErrorKind, Halt};
-use crate::lattice::sentence::{Sentence, Transition, bare_or_tag};
+use crate::lattice::sentence::{LatticeState, Sentence, Transition, bare_or_tag};
 use crate::text::position::Pos;
 use crate::text::tokenize::Tokenizer;
 use crate::text::vocabulary::{Kind, SENTENCE, TokenTypeId, Vocabulary};
@@ -178,12 +178,12 @@ impl<'a> Importer<'a, '_> {
 /// The line of a state is a sign, then a tag and a target for each transition. The tag `<E>` is `None`.
 fn transitions(states: &[&str], tags: &[Option<Tag>]) -> Result<Vec<Transition>, Halt> {
     let mut transitions = Vec::new();
-    for (from, line) in (0..).zip(states) {
+    for (from, line) in (0..).map(LatticeState).zip(states) {
         let fields: Option<Vec<usize>> =
             line.get(1..).and_then(|rest| rest.split_whitespace().map(|n| n.parse().ok()).collect());
         for pair in fields.ok_or_else(|| malformed("a state", line))?.chunks(2) {
             let found = match *pair {
-                [tag, to] if to < states.len() => tags.get(tag).copied().flatten().zip(Some(to as u32)),
+                [tag, to] if to < states.len() => tags.get(tag).copied().flatten().zip(Some(LatticeState::new(to))),
                 _ => None,
             };
             let (Tag { token_type, start, end }, to) =
@@ -196,22 +196,21 @@ fn transitions(states: &[&str], tags: &[Option<Tag>]) -> Result<Vec<Transition>,
 
 /// Gives an automaton, which may have been edited by hand, one end and no useless state. `None` if it has a cycle.
 fn tidy(sentence: &mut Sentence, finals: &[bool]) -> Option<()> {
-    let end = sentence.states;
-    sentence.states += 1;
-    let ending = sentence.transitions.iter().filter(|t| finals[t.to as usize]).map(|&t| Transition { to: end, ..t });
+    let end = sentence.add_state();
+    let ending = sentence.transitions.iter().filter(|t| finals[t.to]).map(|&t| Transition { to: end, ..t });
     sentence.transitions.extend(ending.collect::<Vec<_>>());
-    for (root, backward) in [(0, false), (end, true)] {
+    for (root, backward) in [(LatticeState::START, false), (end, true)] {
         let ends = |t: &Transition| if backward { (t.to, t.from) } else { (t.from, t.to) };
-        let mut pairs: Vec<(u32, u32)> = sentence.transitions.iter().map(ends).collect();
+        let mut pairs: Vec<_> = sentence.transitions.iter().map(ends).collect();
         pairs.sort_unstable();
         let (mut reached, mut pending) = (vec![false; sentence.states as usize], vec![root]);
         while let Some(state) = pending.pop() {
-            if !std::mem::replace(&mut reached[state as usize], true) {
+            if !std::mem::replace(&mut reached[state], true) {
                 let next = &pairs[pairs.partition_point(|pair| pair.0 < state)..];
                 pending.extend(next.iter().take_while(|pair| pair.0 == state).map(|pair| pair.1));
             }
         }
-        sentence.transitions.retain(|t| reached[ends(t).0 as usize]);
+        sentence.transitions.retain(|t| reached[ends(t).0]);
     }
     sentence.sort();
     sentence.transitions.iter().all(|t| t.from < t.to).then_some(())

@@ -63,7 +63,7 @@ pub fn jsonl(
             if !out.ends_with('[') {
                 out.push(',');
             }
-            numbers([("{\"from\":", transition.from as usize), (",\"to\":", transition.to as usize)], out);
+            numbers([("{\"from\":", transition.from.index()), (",\"to\":", transition.to.index())], out);
             json_offsets(start, end, out);
             out.push_str(",\"form\":");
             json_string(entry.as_ref().map_or(label, |entry| &entry.form), out);
@@ -82,10 +82,14 @@ pub fn jsonl(
 pub fn dot(number: u64, sentence: &Sentence, labels: &mut Labels, prepared: &mut Prepared, out: &mut String) {
     let _ = write!(out, "digraph sentence{number} {{\n  label=");
     dot_string(text(sentence, prepared).trim(), out);
-    let _ = writeln!(out, ";\n  rankdir=LR;\n  node [shape=circle];\n  {} [shape=doublecircle];", sentence.states - 1);
+    let _ = writeln!(
+        out,
+        ";\n  rankdir=LR;\n  node [shape=circle];\n  {} [shape=doublecircle];",
+        sentence.last_state().index()
+    );
     for transition in &sentence.transitions {
         for label in labels.of(transition.token_type, &mut prepared.words) {
-            let _ = write!(out, "  {} -> {} [label=", transition.from, transition.to);
+            let _ = write!(out, "  {} -> {} [label=", transition.from.index(), transition.to.index());
             dot_string(&label.text, out);
             out.push_str("];\n");
         }

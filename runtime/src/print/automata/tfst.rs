@@ -11,7 +11,7 @@ use tempfile::SpooledTempFile;
 
 use super::{Labels, numbers, text};
 use crate::engine::search::render::{first_char, last_char};
-use crate::lattice::sentence::Sentence;
+use crate::lattice::sentence::{LatticeState, Sentence};
 use crate::prepare::Prepared;
 use crate::prepare::context::Context;
 use crate::text::position::Pos;
@@ -90,19 +90,19 @@ fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Prepared, 
     let mut known: FxHashMap<(Arc<str>, Pos, Pos), usize> = FxHashMap::default();
     known.reserve(64);
     // The furthest state and place that the transitions so far reach.
-    let mut last_state = 0;
+    let mut furthest_state = LatticeState::START;
     let mut last_place = Pos::default();
     let mut transitions = sentence.transitions.iter().peekable();
-    for state in 0..sentence.states {
-        out.push(if state + 1 == sentence.states { 't' } else { ':' });
+    for state in sentence.all_states() {
+        out.push(if state == sentence.last_state() { 't' } else { ':' });
         // Past a state that all paths go through, no tag comes again, and a long sentence must not fill the table.
-        if last_state == state
+        if furthest_state == state
             && transitions.clone().take_while(|next| next.from == state).all(|next| next.start >= last_place)
         {
             known.clear();
         }
         while let Some(transition) = transitions.next_if(|transition| transition.from == state) {
-            last_state = last_state.max(transition.to);
+            furthest_state = furthest_state.max(transition.to);
             last_place = last_place.max(transition.end);
             let text = &prepared.text;
             let vocabulary = &prepared.words.vocabulary;
@@ -131,7 +131,7 @@ fn automaton(sentence: &Sentence, labels: &mut Labels, prepared: &mut Prepared, 
                     numbers([(".0-", end_token - base), (".", end_char)], &mut tags);
                     tags.push_str(if is_empty { ".-1\n.\n" } else { ".0\n.\n" });
                 }
-                numbers([(" ", tag), (" ", transition.to as usize)], out);
+                numbers([(" ", tag), (" ", transition.to.index())], out);
             }
         }
         out.push('\n');
