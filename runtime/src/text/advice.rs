@@ -1,4 +1,5 @@
-//! Finds what a language with an `Alphabet.txt` reads otherwise than Unicode means it, so that a run can say so.
+//! Finds the characters that Unitex's conventions and Unicode's read differently. A language with an `Alphabet.txt`
+//! follows Unitex's by default, and a run warns of the first such character.
 
 use grammarc_formats::unicode;
 
@@ -14,6 +15,26 @@ pub fn misread_character(token: &str, is_word: bool) -> Option<char> {
         if !is_word && (c.is_alphabetic() || unicode::may_extend(c) || (!c.is_ascii() && unicode::is_digit(c))) {
             return true;
         }
+        // The token has another spelling in NFC, and this character may take part in that.
         !is_composed && !unicode::is_stable(c)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_unicode_reads_differently_is_found() {
+        assert_eq!(misread_character("’", false), Some('’'));
+        assert_eq!(misread_character("ø", false), Some('ø'));
+        assert_eq!(misread_character("e\u{301}", true), Some('\u{301}'));
+    }
+
+    #[test]
+    fn words_of_the_alphabet_and_plain_signs_are_not() {
+        assert_eq!(misread_character("søn", true), None);
+        assert_eq!(misread_character("7", false), None);
+        assert_eq!(misread_character("€", false), None);
+    }
 }

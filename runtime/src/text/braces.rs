@@ -21,7 +21,7 @@ pub enum Brace {
     Undecided,
 }
 
-/// Reads the brace with which `text` starts, and takes all that is well formed for a tag.
+/// Reads the brace with which `text` starts. Whatever has the form of a tag counts as one.
 pub fn read_brace(text: &str) -> Brace {
     let bytes = text.as_bytes();
     let mut at = 1;
@@ -55,7 +55,7 @@ fn has_repeat<T: PartialEq>(codes: impl Iterator<Item = T>) -> bool {
     (1..codes.len()).any(|index| codes[..index].contains(&codes[index]))
 }
 
-/// The tags that a text may have. Those that graphs write are always tags.
+/// Which braces of an input text count as tags. This does not apply to the tags that graphs write.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tags {
     /// All that has the form of one.
@@ -100,7 +100,7 @@ fn is_plausible(content: &str) -> bool {
         return true;
     }
     let part_of_speech = codes.split(['+', ':']).next().unwrap_or_default();
-    !lemma.starts_with(char::is_whitespace) && is_name(part_of_speech)
+    !lemma.starts_with(char::is_whitespace) && is_part_of_speech(part_of_speech)
 }
 
 /// Whether `content` starts as an object of JSON or Python does: with a quoted key and a colon.
@@ -113,9 +113,9 @@ fn starts_with_key(content: &str) -> bool {
 }
 
 /// Whether `code` could be a part of speech, and not the end of a number, of a sentence or of an expression.
-fn is_name(code: &str) -> bool {
-    let is_foreign = |c: char| c.is_whitespace() || "\"(),;[]".contains(c);
-    !code.starts_with(|c: char| c.is_ascii_digit() || c == '.') && !code.trim_end().contains(is_foreign)
+fn is_part_of_speech(code: &str) -> bool {
+    let is_prose_or_code = |c: char| c.is_whitespace() || "\"(),;[]".contains(c);
+    !code.starts_with(|c: char| c.is_ascii_digit() || c == '.') && !code.trim_end().contains(is_prose_or_code)
 }
 
 #[cfg(test)]

@@ -34,7 +34,7 @@ struct Candidate {
     has_space: bool,
 }
 
-/// The candidate tokens of one batch of bytes.
+/// The candidate tokens of one batch of bytes: guesses, until the vocabulary confirms them.
 pub struct Guesses {
     /// `None` if the alphabet allows no fast path. There is then never a candidate.
     script: Option<Script>,

@@ -64,8 +64,8 @@ pub struct Rules {
 
 impl Rules {
     pub fn new(language: &FullLanguage) -> Self {
-        // The list has a default rule for the no-break space, which is added below as a separator. If `Norm.txt` has
-        // the same rule, it is listed twice, and one stays.
+        // The compiler lists a default rule that turns a no-break space into a space. It is taken out here, and added
+        // below as a separator. If `Norm.txt` has that same rule, the compiler lists it twice, so one copy stays.
         let mut norm = language.norm_rules();
         let default = norm.iter().position(|(input, output)| input.chars().eq([NO_BREAK_SPACE]) && output == " ");
         if let Some(default) = default {
@@ -73,7 +73,7 @@ impl Rules {
         }
         let conventions = language.optional.conventions;
         let mut separators = conventions.separators();
-        // Only rules built with no language have no defaults.
+        // Every language has default rules, so the list is empty only in an image of rules that has no language.
         if !language.norm.is_empty() {
             separators.push((NO_BREAK_SPACE, " "));
         }
@@ -104,7 +104,7 @@ impl Rules {
         }
     }
 
-    /// The rule that applies at the start of `rest`. Inside a run of separators none of `Norm.txt` starts.
+    /// The rule that applies at the start of `rest`. No rule of `Norm.txt` starts inside a run of separators.
     pub fn find(&self, rest: &str, follows_separator: bool) -> Option<&Rule> {
         let first = rest.chars().next()?;
         let from_first = &self.rules[self.rules.partition_point(|rule| rule.first < first)..];
@@ -149,63 +149,67 @@ impl Rules {
 }
 
 /// The scanner is compiled for two numbers of first bytes, so that its loop over them is unrolled.
-const FEW_FIRSTS: usize = 5;
-const MAX_FIRSTS: usize = 8;
+const FEW_FIRST_BYTES: usize = 5;
+const MAX_FIRST_BYTES: usize = 8;
 
 /// The first byte of Unicode's spaces is also that of the dashes, quotation marks and apostrophes of ordinary text,
 /// U+2010 to U+2026. Their third bytes tell them apart.
-const PUNCTUATION_FIRST: u8 = 0xe2;
-const PUNCTUATION_THIRDS: std::ops::RangeInclusive<u8> = 0x90..=0xa6;
+const PUNCTUATION_FIRST_BYTE: u8 = 0xe2;
+const PUNCTUATION_THIRD_BYTES: std::ops::RangeInclusive<u8> = 0x90..=0xa6;
 
 /// Compares the first bytes of the rules with 16 bytes of text at once.
 struct Scanner {
     /// Repeated to fill the array.
-    firsts: [u8x16; MAX_FIRSTS],
+    first_bytes: [u8x16; MAX_FIRST_BYTES],
     count: usize,
-    /// Whether some rule starts with [`PUNCTUATION_FIRST`], and has none of [`PUNCTUATION_THIRDS`].
+    /// Whether some rule starts as Unicode's spaces do: with [`PUNCTUATION_FIRST_BYTE`], and a third byte not in
+    /// [`PUNCTUATION_THIRD_BYTES`]. `first_bytes` leaves such rules out, so that ordinary punctuation stops no scan.
     has_spaces: bool,
 }
 
 impl Scanner {
     /// There is at least one input.
     fn new<'r>(inputs: impl Iterator<Item = &'r [u8]>) -> Option<Self> {
-        let is_like_space = |input: &&[u8]| input[0] == PUNCTUATION_FIRST && !PUNCTUATION_THIRDS.contains(&input[2]);
+        let is_like_space =
+            |input: &&[u8]| input[0] == PUNCTUATION_FIRST_BYTE && !PUNCTUATION_THIRD_BYTES.contains(&input[2]);
         let (spaces, others): (Vec<_>, Vec<_>) = inputs.partition(is_like_space);
-        let mut firsts: Vec<u8> = others.iter().map(|input| input[0]).collect();
-        firsts.sort_unstable();
-        firsts.dedup();
-        if firsts.len() > MAX_FIRSTS {
+        let mut first_bytes: Vec<u8> = others.iter().map(|input| input[0]).collect();
+        first_bytes.sort_unstable();
+        first_bytes.dedup();
+        if first_bytes.len() > MAX_FIRST_BYTES {
             return None;
         }
         Some(Self {
-            firsts: std::array::from_fn(|index| u8x16::splat(firsts[index % firsts.len()])),
-            count: firsts.len(),
+            first_bytes: std::array::from_fn(|index| u8x16::splat(first_bytes[index % first_bytes.len()])),
+            count: first_bytes.len(),
             has_spaces: !spaces.is_empty(),
         })
     }
 
     /// Passes over the blocks from `at` on in which no rule starts.
     fn skip(&self, bytes: &[u8], at: usize) -> usize {
-        match (self.count <= FEW_FIRSTS, self.has_spaces) {
-            (true, false) => self.skip_with::<FEW_FIRSTS, false>(bytes, at),
-            (true, true) => self.skip_with::<FEW_FIRSTS, true>(bytes, at),
-            (false, false) => self.skip_with::<MAX_FIRSTS, false>(bytes, at),
-            (false, true) => self.skip_with::<MAX_FIRSTS, true>(bytes, at),
+        match (self.count <= FEW_FIRST_BYTES, self.has_spaces) {
+            (true, false) => self.skip_with::<FEW_FIRST_BYTES, false>(bytes, at),
+            (true, true) => self.skip_with::<FEW_FIRST_BYTES, true>(bytes, at),
+            (false, false) => self.skip_with::<MAX_FIRST_BYTES, false>(bytes, at),
+            (false, true) => self.skip_with::<MAX_FIRST_BYTES, true>(bytes, at),
         }
     }
 
-    fn skip_with<const FIRSTS: usize, const SPACES: bool>(&self, bytes: &[u8], mut at: usize) -> usize {
+    fn skip_with<const FIRST_BYTES: usize, const SPACES: bool>(&self, bytes: &[u8], mut at: usize) -> usize {
         // A block of 16 bytes, and two more for the third byte of a character that starts at its end.
         while let Some(ahead) = bytes[at..].first_chunk::<18>() {
             let block = |shift: usize| -> u8x16 { wide::bytemuck::pod_read_unaligned(&ahead[shift..shift + 16]) };
-            let mut hits = self.firsts[..FIRSTS].iter().fold(u8x16::ZERO, |any, first| any | first.simd_eq(block(0)));
+            let mut hits =
+                self.first_bytes[..FIRST_BYTES].iter().fold(u8x16::ZERO, |any, first| any | first.simd_eq(block(0)));
             if SPACES {
-                let thirds = block(2);
-                let clamped =
-                    thirds.max(u8x16::splat(*PUNCTUATION_THIRDS.start())).min(u8x16::splat(*PUNCTUATION_THIRDS.end()));
+                let third_bytes = block(2);
+                let clamped = third_bytes
+                    .max(u8x16::splat(*PUNCTUATION_THIRD_BYTES.start()))
+                    .min(u8x16::splat(*PUNCTUATION_THIRD_BYTES.end()));
                 // Clamping to a range leaves the bytes in it as they are.
-                let is_punctuation = clamped.simd_eq(thirds);
-                hits |= block(0).simd_eq(u8x16::splat(PUNCTUATION_FIRST)) & !is_punctuation;
+                let is_punctuation = clamped.simd_eq(third_bytes);
+                hits |= block(0).simd_eq(u8x16::splat(PUNCTUATION_FIRST_BYTE)) & !is_punctuation;
             }
             if !hits.none() {
                 break;
@@ -213,5 +217,21 @@ impl Scanner {
             at += 16;
         }
         at
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_scanner_passes_over_punctuation_but_never_over_a_rule() {
+        let scanner = Scanner::new(["{", "\u{2003}"].into_iter().map(str::as_bytes)).unwrap();
+        for input in ["{", "\u{2003}"] {
+            for offset in 3..70 {
+                let text = format!("—{}{input}{}", "a".repeat(offset - 3), "a".repeat(40));
+                assert_eq!(scanner.skip(text.as_bytes(), 0), offset / 16 * 16, "{text}");
+            }
+        }
     }
 }

@@ -34,6 +34,7 @@ pub fn find(text: &str, written: &[Range<usize>], out: &mut Vec<Spacing>) {
                 at += 1;
                 continue;
             }
+            // Widens `at` to its whole run.
             let start = at - bytes[..at].iter().rev().take_while(|&&byte| is_separator(byte)).count();
             let end = at + bytes[at..].iter().take_while(|&&byte| is_separator(byte)).count();
             let spelling = spell(text, start..end, &written[index..]);
@@ -68,7 +69,8 @@ fn spell(text: &str, run: Range<usize>, written: &[Range<usize>]) -> String {
 
 /// Makes each separator of `text` a token of its own, as a preprocessing graph reads them. `spare` is overwritten.
 pub fn split(text: &mut Text, spare: &mut Text, vocabulary: &Vocabulary) {
-    // Each ASCII character is its own token type, so a separator with a higher id has several characters.
+    // Each ASCII character is its own token type, so a separator with a higher id has several characters. The `&`
+    // spares a branch on each token.
     let is_run = |token_type: TokenTypeId| (token_type.0 > 0x7f) & vocabulary.kind(token_type).is_separator();
     if !vocabulary.has_separator_runs() || !text.types.iter().any(|&token_type| is_run(token_type)) {
         return;
@@ -83,6 +85,7 @@ pub fn split(text: &mut Text, spare: &mut Text, vocabulary: &Vocabulary) {
             spare.types.push(token_type);
         }
         if text.tracked {
+            // Each character gets the span of the whole run.
             spare.spans.resize(spare.types.len(), text.spans[index]);
         }
         if index < text.own {
@@ -93,4 +96,31 @@ pub fn split(text: &mut Text, spare: &mut Text, vocabulary: &Vocabulary) {
     std::mem::swap(&mut text.spans, &mut spare.spans);
     text.own = own;
     text.has_split_separators = true;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The spacings of `text`, in which one rule wrote the bytes `written`.
+    fn spacings(text: &str, written: Range<usize>) -> Vec<(Range<usize>, String)> {
+        let mut found = Vec::new();
+        find(text, &[written], &mut found);
+        found.into_iter().map(|spacing| (spacing.bytes, spacing.spelling)).collect()
+    }
+
+    #[test]
+    fn a_deleted_word_leaves_two_separators() {
+        assert_eq!(spacings("a  b", 2..2), [(1..3, "  ".into())]);
+    }
+
+    #[test]
+    fn only_what_a_rule_wrote_keeps_its_spelling() {
+        assert_eq!(spacings("a \r\n\t\t  b", 4..6), [(1..8, "\n\t\t ".into())]);
+    }
+
+    #[test]
+    fn a_single_space_is_no_spacing() {
+        assert_eq!(spacings("a b   c", 1..3), []);
+    }
 }

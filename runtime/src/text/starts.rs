@@ -110,3 +110,33 @@ fn is_guillemet(first: i8x16, second: i8x16) -> i8x16 {
 fn is_punctuation(first: i8x16, second: i8x16, third: i8x16) -> i8x16 {
     equals(first, 0xe2) & equals(second, 0x80) & exceeds(third, 0x8f)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `text` with a bar before each start.
+    fn cut(script: Script, text: &str) -> String {
+        let mut bytes = [0; BEFORE + BLOCK + AFTER];
+        bytes[BEFORE..][..text.len()].copy_from_slice(text.as_bytes());
+        let starts = script.starts(&bytes);
+        let mut marked = Vec::new();
+        for (index, byte) in text.bytes().enumerate() {
+            if starts & (1 << index) != 0 {
+                marked.push(b'|');
+            }
+            marked.push(byte);
+        }
+        String::from_utf8(marked).expect("no start lies inside a character")
+    }
+
+    #[test]
+    fn words_end_at_signs_and_digits() {
+        assert_eq!(cut(Script::Words, "l’été «dernier», 12 Zoos"), "|l|’|été |«|dernier|»|, |1|2 |Zoos");
+    }
+
+    #[test]
+    fn each_character_may_be_a_token() {
+        assert_eq!(cut(Script::Characters, "ab 中文"), "|a|b |中|文");
+    }
+}

@@ -1,4 +1,5 @@
-//! Rules that are no network have no path to show. They are explained by what their parser finds.
+//! Explains rules that do not compile to a network, such as a range concatenation grammar. They have no boxes to show,
+//! so the report is what their parser finds.
 
 use crate::error::Error;
 use crate::ops::parse::{Parsed, Report};

@@ -61,16 +61,16 @@ impl<'m> Explainer<'m> {
         self.recognizer.memory_usage()
     }
 
-    /// Each sentence with its matches. One that has none is told of only with `failures`.
+    /// Each sentence with its matches. One that has none is reported only with `with_failures`.
     pub fn tell(
         &mut self,
         result: SearchResult<'_, 'm>,
-        failures: bool,
+        with_failures: bool,
         words: &mut Words<'m>,
     ) -> Result<String, Halt> {
         self.report.clear();
         self.recognizer.classes.begin(&words.vocabulary, &words.lookup);
-        let outcome = self.write_sentences(result, failures, words);
+        let outcome = self.write_sentences(result, with_failures, words);
         self.recognizer.end_attempt();
         outcome?;
         Ok(std::mem::take(&mut self.report))
@@ -79,7 +79,7 @@ impl<'m> Explainer<'m> {
     fn write_sentences(
         &mut self,
         result: SearchResult<'_, 'm>,
-        failures: bool,
+        with_failures: bool,
         words: &mut Words<'m>,
     ) -> Result<(), Halt> {
         let renderer = result.renderer(&words.vocabulary);
@@ -89,6 +89,7 @@ impl<'m> Explainer<'m> {
             hits.push(PlacedHit { hit, start, end });
         }
         let mut later_hits = &hits[..];
+        // How far the matches so far reach. One may run over the end of its sentence.
         let mut covered = Pos::default();
         for tokens in result.sentences(&words.vocabulary) {
             let count = later_hits.partition_point(|placed| (placed.start.token as usize) < tokens.end);
@@ -97,8 +98,8 @@ impl<'m> Explainer<'m> {
 
             let continues_match = covered > Pos::before(tokens.start as u32);
             let sentence = result.sentence_text(tokens.clone(), &words.vocabulary);
-            let is_told = !own_hits.is_empty() || (!sentence.is_empty() && (failures || continues_match));
-            if !is_told {
+            let is_reported = !own_hits.is_empty() || (!sentence.is_empty() && (with_failures || continues_match));
+            if !is_reported {
                 continue;
             }
             self.report.extend([&sentence, "\n"]);
@@ -122,17 +123,19 @@ impl<'m> Explainer<'m> {
         &self.recognizer.attempt.chart
     }
 
-    fn fill(&mut self, origin: usize, text: &Text, words: &mut Words<'m>) -> Result<(), Halt> {
+    /// Fills the chart with all the paths that start at position `origin`.
+    fn attempt_from(&mut self, origin: usize, text: &Text, words: &mut Words<'m>) -> Result<(), Halt> {
         let ends = DocumentEnds { at_start: text.is_at_start(origin, &words.vocabulary), at_end: text.ends_document };
         self.recognizer.fill(&mut Scope::new(&text.types[origin..], ends, words))
     }
 
     /// The graph and the box of a state.
-    fn site(&self, state: StateId) -> String {
+    fn box_name(&self, state: StateId) -> String {
         let graph = self.boxes.network.graph_name(self.boxes.network.graph_of(state));
         self.boxes.number(state).map_or_else(|| graph.to_owned(), |number| format!("{graph}, box {number}"))
     }
 
+    /// One line for each arc on a path to the item `end`, indented by the depth of its call.
     fn write_path(
         &mut self,
         end: ItemId,
@@ -141,20 +144,22 @@ impl<'m> Explainer<'m> {
         vocabulary: &Vocabulary,
     ) -> Result<(), Error> {
         for arc in trace::path(end, self.chart())? {
-            let site = self.site(arc.state);
+            let box_name = self.box_name(arc.state);
             let label = notation::input(arc.input, &self.boxes.network)?;
             let read = result.quote(origin, arc.from..arc.to, vocabulary);
-            self.report += &format!("    {}{site}: {label} reads {read}\n", "  ".repeat(arc.depth));
+            self.report += &format!("    {}{box_name}: {label} reads {read}\n", "  ".repeat(arc.depth));
         }
         Ok(())
     }
 
+    /// The search keeps no paths, so this parses the match again to find one.
     fn write_match(&mut self, hit: Hit, result: SearchResult, words: &mut Words<'m>) -> Result<(), Halt> {
         let Hit { start, end, origin, .. } = hit;
         let text = result.quote(0, Pos::before(start)..Pos::before(end), &words.vocabulary);
         self.report += &format!("  match {text}\n");
-        self.fill(origin as usize, result.text(), words)?;
+        self.attempt_from(origin as usize, result.text(), words)?;
         let Attempt { chart, environments, .. } = &self.recognizer.attempt;
+        // The chart counts from `origin`. After a left context, a match starts later than its path.
         let has_span_of_hit = |&id: &ItemId| {
             let item = chart.item(id);
             let own_end = origin + item.pos.token;
@@ -190,7 +195,7 @@ impl<'m> Explainer<'m> {
             if is_separator(result.text(), origin, &words.vocabulary) {
                 continue;
             }
-            self.fill(origin, result.text(), words)?;
+            self.attempt_from(origin, result.text(), words)?;
             let (_, stop) = trace::furthest(self.chart());
             let end = origin + stop.token as usize;
             let read = result.token(origin)..result.token(end);
@@ -211,7 +216,7 @@ impl<'m> Explainer<'m> {
         words: &mut Words<'m>,
     ) -> Result<(), Halt> {
         let Some((origin, reach)) = self.best_origin(sentence.clone(), result, words)? else { return Ok(()) };
-        self.fill(origin, result.text(), words)?;
+        self.attempt_from(origin, result.text(), words)?;
         let (item, stop) = trace::furthest(self.chart());
         if reach.has_read {
             // No path leaves the automaton of its sentence.
@@ -230,25 +235,27 @@ impl<'m> Explainer<'m> {
         Ok(self.write_expected(stop)?)
     }
 
+    /// Lists, box by box, the labels that could have been read at `stop`.
     fn write_expected(&mut self, stop: Pos) -> Result<(), Error> {
-        let mut by_site: Vec<(String, Vec<String>)> = Vec::new();
-        for (state, input) in trace::refused(stop, self.chart()) {
+        let mut by_box: Vec<(String, Vec<String>)> = Vec::new();
+        for (state, input) in trace::failed_arcs(stop, self.chart()) {
             let label = match input {
+                // An arc that reads nothing can fail only by its test.
                 Input::Epsilon => "a test on variables to pass".into(),
                 _ => notation::input(input, &self.boxes.network)?,
             };
-            let site = self.site(state);
-            match by_site.last_mut() {
-                Some((last_site, labels)) if *last_site == site => labels.push(label),
-                _ => by_site.push((site, vec![label])),
+            let box_name = self.box_name(state);
+            match by_box.last_mut() {
+                Some((last_box, labels)) if *last_box == box_name => labels.push(label),
+                _ => by_box.push((box_name, vec![label])),
             }
         }
-        for (site, mut labels) in by_site {
+        for (box_name, mut labels) in by_box {
             if labels.len() > MAX_LABELS {
                 let rest = labels.split_off(MAX_LABELS).len();
                 labels.push(format!("{rest} more"));
             }
-            self.report += &format!("    {site}: expected {}\n", labels.join(" | "));
+            self.report += &format!("    {box_name}: expected {}\n", labels.join(" | "));
         }
         Ok(())
     }

@@ -17,6 +17,7 @@ pub struct SearchResult<'a, 'm> {
     pub matcher: &'a Matcher<'m>,
     pub hits: &'a [Hit],
     pub tokens: &'a Text,
+    /// `None` if the engine read the tokens.
     pub lattice: Option<&'a (Automata<'m>, Layout)>,
 }
 
@@ -64,7 +65,7 @@ impl<'a, 'm> SearchResult<'a, 'm> {
         first(tokens.start)..first(tokens.end)
     }
 
-    /// The token with which what leaves a position starts.
+    /// The first token that is read from `position`.
     pub fn token(self, position: usize) -> usize {
         self.lattice.map_or(position, |(_, layout)| layout.anchors[position].start.token as usize)
     }
@@ -80,7 +81,7 @@ impl<'a, 'm> SearchResult<'a, 'm> {
         let mut text = String::new();
         write_between(&self.tokens.types, from, to, vocabulary, &mut text);
         match text.trim() {
-            // A path that normalization added has its text as a whole.
+            // The words of a path such as "de le" for "du" have no text of their own.
             "" if text.is_empty() => "a word of an added path".into(),
             "" => "\" \"".into(),
             text => format!("\"{text}\""),

@@ -9,6 +9,7 @@ use crate::engine::earley::chart::{CallId, Chart, ItemId, Link, Via};
 use crate::error::Error;
 use crate::text::position::Pos;
 
+/// The most links of a path that are followed.
 const MAX_STEPS: usize = 1 << 16;
 
 /// An arc on a path.
@@ -28,28 +29,29 @@ struct PendingLink<'m> {
     depth: usize,
 }
 
-/// The oldest way to an item, which leads round no loop; if it is a call, with the heaviest result of that call.
+/// The link by which a path reaches `item`. The oldest is taken, since following those back never loops. If that is
+/// the return from a call, the result of that call with the greatest weight is taken, as the search does.
 ///
 /// `None` for the first item of a call.
-fn way_to<'m>(item: ItemId, chart: &Chart<'m>) -> Option<Link<'m>> {
+fn link_into<'m>(item: ItemId, chart: &Chart<'m>) -> Option<Link<'m>> {
     if chart.call_of(item).first_item == item {
         return None;
     }
     let oldest = chart.links(item).last()?;
     let Via::Return(first_result) = oldest.via else { return Some(oldest) };
     let callee = chart.item(first_result).call;
-    let rivals = chart.links(item).filter_map(|link| match link.via {
+    let returns = chart.links(item).filter_map(|link| match link.via {
         Via::Return(result) if link.from == oldest.from && chart.item(result).call == callee => {
             Some((chart.item(result).weight, link))
         }
         _ => None,
     });
-    rivals.max_by_key(|&(weight, _)| weight).map(|(_, link)| link)
+    returns.max_by_key(|&(weight, _)| weight).map(|(_, link)| link)
 }
 
 /// Stacks the links from the start of its call to `item`, so that the first is on top.
 fn push_links<'m>(mut item: ItemId, depth: usize, chart: &Chart<'m>, pending: &mut Vec<PendingLink<'m>>) {
-    while let Some(link) = way_to(item, chart) {
+    while let Some(link) = link_into(item, chart) {
         pending.push(PendingLink { link, to: item, depth });
         item = link.from;
     }
@@ -67,8 +69,8 @@ pub fn path(end: ItemId, chart: &Chart) -> Result<Vec<TracedArc>, Error> {
             Via::Return(result) => {
                 push_links(result, depth + 1, chart, &mut pending);
                 let callee = chart.call_of(result);
-                let enters_span = callee.reads_letters && !chart.call_of(link.from).reads_letters;
-                if enters_span { Input::Letters(callee.graph) } else { Input::Call(callee.graph) }
+                let enters_morphological_mode = callee.reads_letters && !chart.call_of(link.from).reads_letters;
+                if enters_morphological_mode { Input::Letters(callee.graph) } else { Input::Call(callee.graph) }
             }
         };
         if input != Input::Epsilon {
@@ -87,7 +89,7 @@ pub fn furthest(chart: &Chart) -> (ItemId, Pos) {
 }
 
 /// The arcs that were tried at `at`, the furthest place, and failed. A call leaves that to the arcs of its graph.
-pub fn refused(at: Pos, chart: &Chart) -> Vec<(StateId, Input)> {
+pub fn failed_arcs(at: Pos, chart: &Chart) -> Vec<(StateId, Input)> {
     let items_here = || chart.plain_items().filter(|(_, item)| item.pos == at);
     // No item lies further, so every arc that was taken from here leads here.
     let mut taken_arcs = FxHashSet::default();
@@ -96,15 +98,15 @@ pub fn refused(at: Pos, chart: &Chart) -> Vec<(StateId, Input)> {
             taken_arcs.insert((link.from, taken.arc));
         }
     }
-    let mut refused = Vec::new();
+    let mut failed = Vec::new();
     for (id, item) in items_here() {
         for arc in chart.network.arcs(item.state) {
             if !taken_arcs.contains(&(id, arc)) && !matches!(arc.input(), Input::Call(_)) {
-                refused.push((item.state, arc.input()));
+                failed.push((item.state, arc.input()));
             }
         }
     }
-    refused.sort_unstable();
-    refused.dedup();
-    refused
+    failed.sort_unstable();
+    failed.dedup();
+    failed
 }
