@@ -46,7 +46,7 @@ impl<T, S: FnMut(T) -> Result<(), Error>> ReorderBuffer<T, S> {
 
     fn lock(&self) -> MutexGuard<'_, State<T, S>> {
         meter::enter(Stage::Wait);
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::util::sync::lock(&self.state)
     }
 
     /// Takes the last results of task `rank`, and tells whether the run goes on. The thread is not held back for

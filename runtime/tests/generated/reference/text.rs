@@ -66,11 +66,8 @@ fn masks(graphs: &[Expr]) -> Vec<Test> {
     let masks = RefCell::new(Vec::new());
     let note = |part: &Expr| {
         for symbol in part.symbols() {
-            match symbol {
-                Symbol::Angles { test: test @ (Test::Name(_) | Test::Mask(_)), .. } => {
-                    masks.borrow_mut().push(test.clone())
-                }
-                _ => {}
+            if let Symbol::Angles { test: test @ (Test::Name(_) | Test::Mask(_)), .. } = symbol {
+                masks.borrow_mut().push(test.clone());
             }
         }
         false
