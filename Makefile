@@ -56,6 +56,7 @@ demo: build
 
 # SUITES names some of the suites, or an opt-in one: `make bench SUITES=large`.
 bench: build
+	$(CARGO) build --profile $(PROFILE) --locked -p grammar-run --example calls
 	python3 -B -m scripts.bench --bin $(BIN) --work $(TARGET)/bench $(SUITES)
 
 test:

@@ -95,12 +95,18 @@ mod text;
 mod util;
 
 pub use api::batch::Batch;
-pub use api::grammar::Grammar;
+pub use api::grammar::{Grammar, ImageKind};
 pub use api::matches::Match;
 #[doc(hidden)]
 pub use api::matches::Packed;
-pub use api::parses::Parse;
+pub use api::parses::{Parse, Symbol, WordReading};
+pub use api::stream::{Found, Stream};
+pub use api::tags::Tag;
+pub use api::tree::{Location, Node, Tree};
 pub use error::{Error, ErrorKind};
+pub use input::documents::Input;
+pub use message::Warning;
+pub use ops::lookup::{DictionaryEntry, EntrySource};
 #[allow(deprecated)]
 pub use options::Reading;
 pub use options::{Algorithm, Matches, OnInvalid, OnVariableError, Outputs, Parsing, RunOptions, Search};

@@ -44,6 +44,16 @@ impl fmt::Display for Message {
     }
 }
 
+/// Something about a document that did not stop the run, but may have changed its results. It names the document.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning(pub(crate) Message);
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
 /// What the user can do, where that takes another option or another operation. Other advice is part of the cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Remedy {
@@ -56,6 +66,7 @@ pub enum Remedy {
     SetTextField,
     ReadAsJsonLines,
     UseAutomata,
+    BuildWithUnicode,
 
     // The operation that suits the image.
     BuildWithGrammar,
@@ -85,6 +96,9 @@ impl Remedy {
             Self::SetTextField => "that field must hold the text",
             Self::ReadAsJsonLines => "in a file whose name ends in .jsonl, each line is a document",
             Self::UseAutomata => "only parsing and a search on text automata read one",
+            Self::BuildWithUnicode => {
+                "an image built with the option `unicode` reads such characters as Unicode means them"
+            }
             Self::BuildWithGrammar => "compile a grammar with it as the language",
             Self::Rewrite => "rewrite the text with it",
             Self::Parse => "parse the text with it",

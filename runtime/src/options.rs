@@ -1,10 +1,13 @@
 //! What a caller may choose, as plain data.
 
+use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
 use grammarc_formats::image::Selection;
 
+use crate::message::Warning;
 use crate::util::meter::Meter;
 
 /// What becomes of a grammar's outputs.
@@ -46,7 +49,7 @@ pub enum Matches {
 }
 
 /// How a grammar is applied.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Search {
     pub matches: Matches,
@@ -94,7 +97,7 @@ pub enum Algorithm {
 }
 
 /// How to parse.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Parsing {
     pub algorithm: Algorithm,
     /// Whether each line is a sentence.
@@ -150,6 +153,48 @@ pub struct RunOptions {
     pub tags: bool,
     pub(crate) layout: RecordLayout,
     pub(crate) meter: Option<Arc<Meter>>,
+    pub(crate) memory: MemoryLimits,
+    pub(crate) on_warning: Option<WarningHandler>,
+}
+
+impl RunOptions {
+    /// Has `handler` called with each warning, in the order of the corpus, on any thread. Without one they are dropped.
+    pub fn on_warning(&mut self, handler: impl Fn(&Warning) + Send + Sync + 'static) {
+        self.on_warning = Some(WarningHandler(Arc::new(AssertUnwindSafe(Box::new(handler)))));
+    }
+}
+
+/// A panic in it ends the run with an error, so nothing sees what it left half done.
+#[derive(Clone)]
+pub struct WarningHandler(Arc<AssertUnwindSafe<Box<HandleWarning>>>);
+
+type HandleWarning = dyn Fn(&Warning) + Send + Sync;
+
+impl WarningHandler {
+    pub fn handle(&self, warning: &Warning) {
+        (self.0.0)(warning);
+    }
+}
+
+impl fmt::Debug for WarningHandler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("WarningHandler")
+    }
+}
+
+/// In bytes. They never change a result, and only tests depart from the defaults.
+#[derive(Clone, Copy, Debug)]
+pub struct MemoryLimits {
+    /// All that one thread caches by token type.
+    pub token_types: usize,
+    /// The tokens that a pass leaves for the next. More go to a temporary file.
+    pub spool: usize,
+}
+
+impl Default for MemoryLimits {
+    fn default() -> Self {
+        Self { token_types: 80 << 20, spool: 32 << 20 }
+    }
 }
 
 impl Default for RunOptions {
@@ -162,6 +207,8 @@ impl Default for RunOptions {
             tags: true,
             layout: RecordLayout::default(),
             meter: None,
+            memory: MemoryLimits::default(),
+            on_warning: None,
         }
     }
 }

@@ -1,18 +1,12 @@
-//! Runs an operation over texts in memory, and gives each text its own result.
+//! Runs a request over texts in memory, and gives each text its own result.
 //!
-//! The texts are the documents of one corpus, named by their numbers. Those names lead chunks and errors back to them.
+//! The texts are the documents of one corpus, named by their numbers. Those names lead results and errors back to them.
 
-use super::grammar::Grammar;
-use crate::error::{Error, Halt};
+use super::requests::{Loaded, Request};
+use crate::error::Error;
 use crate::input::documents::Input;
-use crate::lexicon::lookup::Lookup;
-use crate::lexicon::needs::Needs;
-use crate::ops::Operation;
 use crate::options::RunOptions;
-use crate::prepare::Prepared;
-use crate::prepare::boundary::{SearchBoundary, Totals};
-use crate::prepare::context::Context;
-use crate::run::schedule::Event;
+use crate::run::delivery::Event;
 
 /// A result or an error for each text, in their order. The whole fails if the image cannot do what is asked.
 pub type Batch<T> = Result<Vec<Result<T, Error>>, Error>;
@@ -24,23 +18,31 @@ fn number(name: &str) -> Option<usize> {
 }
 
 /// `join` adds the output of a chunk to the result of its text.
-pub fn run<'m, V: Operation<'m>, T: Default + Send>(
-    grammar: &'m Grammar,
+pub fn run<R: Request, T: Default + Send>(
+    loaded: &Loaded,
+    request: R,
     texts: &[impl AsRef<str>],
     options: &RunOptions,
-    make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
-    join: impl Fn(&mut T, V::Output) + Sync,
+    join: impl Fn(&mut T, R::Output) + Sync,
 ) -> Batch<T> {
     let texts = texts.iter().map(AsRef::as_ref);
     let mut results: Vec<_> = texts.clone().map(|_| Ok(T::default())).collect();
     // Starting a thread costs more than a short text does.
-    let short = texts.clone().map(str::len).sum::<usize>() <= options.chunk_size && options.threads == 0;
-    let options = RunOptions { threads: if short { 1 } else { options.threads }, ..options.clone() };
-    let inputs = texts.enumerate().map(|(n, text)| Input::Text { name: format!("{PREFIX}{n}"), text: text.into() });
-    let sink = |event: Event<(Option<usize>, V::Output)>| {
+    let is_short = texts.clone().map(str::len).sum::<usize>() <= options.chunk_size;
+    let one_thread;
+    let options = if is_short && options.threads == 0 {
+        one_thread = RunOptions { threads: 1, ..options.clone() };
+        &one_thread
+    } else {
+        options
+    };
+    let inputs = texts.enumerate().map(|(number, text)| Input::text(format!("{PREFIX}{number}"), text));
+    let mut current = None;
+    loaded.run(request, inputs.collect(), options, |event| {
         match event {
-            Event::Done((text, chunk)) => {
-                if let Some(Ok(result)) = text.and_then(|text| results.get_mut(text)) {
+            Event::Started(name, _) => current = number(&name),
+            Event::Done(chunk) => {
+                if let Some(Ok(result)) = current.and_then(|text| results.get_mut(text)) {
                     join(result, chunk);
                 }
             }
@@ -49,37 +51,9 @@ pub fn run<'m, V: Operation<'m>, T: Default + Send>(
                 Some(Err(_)) => {}
                 None => return Err(error),
             },
-            Event::Started(_) | Event::Ended | Event::Note(_) | Event::Misread { .. } => {}
+            Event::Advanced | Event::Ended | Event::Note(_) => {}
         }
         Ok(())
-    };
-    grammar.run(inputs.collect(), &options, |lookup| make(lookup).map(Numbered), sink)?;
+    })?;
     Ok(results)
-}
-
-/// An operation whose outputs tell which text they come from.
-struct Numbered<V>(V);
-
-impl<'m, V: Operation<'m>> Operation<'m> for Numbered<V> {
-    type Output = (Option<usize>, V::Output);
-
-    fn needs(&self) -> Needs {
-        self.0.needs()
-    }
-
-    fn memory_usage(&self) -> usize {
-        self.0.memory_usage()
-    }
-
-    fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
-        self.0.scan(prepared, entry)
-    }
-
-    fn counted(&self) -> Totals {
-        self.0.counted()
-    }
-
-    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<Self::Output, Error> {
-        Ok((number(context.document), self.0.finish(prepared, context)?))
-    }
 }

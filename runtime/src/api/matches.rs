@@ -70,6 +70,10 @@ impl Packed {
         std::iter::from_fn(move || strings.next().zip(strings.next()))
     }
 
+    pub(crate) fn matches(&self) -> impl Iterator<Item = Match> {
+        self.indexes().map(|index| self.get(index))
+    }
+
     pub fn get(&self, index: usize) -> Match {
         let mut strings = self.strings(index).map(String::from);
         let [text, output] = [(); 2].map(|()| strings.next().unwrap_or_default());
@@ -78,7 +82,7 @@ impl Packed {
     }
 }
 
-pub(crate) struct Pack;
+pub struct Pack;
 
 impl Report for Pack {
     type Output = Packed;

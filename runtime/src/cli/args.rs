@@ -7,10 +7,10 @@ use clap::error::ErrorKind::ArgumentConflict;
 use clap::{Args, ColorChoice, Parser, Subcommand};
 use encoding_rs::Encoding;
 
-use crate::ops::cascade;
 use crate::ops::words::WordKind;
 use crate::options::{Algorithm, Matches, OnInvalid, OnVariableError, Outputs, Parsing, RecordLayout, Search};
 use crate::print::matches::{Format, Sort};
+use crate::print::rewritten;
 use crate::print::{automata, parses};
 
 /// Applies an image made by `grammarc build` to texts.
@@ -286,7 +286,7 @@ pub struct RewriteArgs {
     #[command(flatten)]
     pub search: SearchArgs,
     #[arg(long, value_enum, default_value_t)]
-    pub format: cascade::Format,
+    pub format: rewritten::Format,
     /// Match on the automaton of each sentence, as `locate --lattice` does
     #[arg(long)]
     pub lattice: bool,

@@ -24,6 +24,7 @@ fn hint(remedy: Remedy) -> &'static str {
         Remedy::SetTextField => " (--text-field names another)",
         Remedy::ReadAsJsonLines => "; --jsonl makes each line a document",
         Remedy::UseAutomata => "; only `lattice`, `parse` and a search with `--lattice` read one",
+        Remedy::BuildWithUnicode => "; `grammarc build --unicode` reads such characters as Unicode means them",
         Remedy::BuildWithGrammar => "; build one with `grammarc build GRAPH --lang IMAGE`",
         Remedy::Rewrite => ": use `rewrite`, with `--format jsonl` to list what it tags",
         Remedy::Parse => ": use `parse`",

@@ -5,8 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use grammarc_formats::unicode;
-
 use super::args::Command;
 use super::destination::Destination;
 use super::hints::{describe, describe_error};
@@ -21,7 +19,9 @@ use crate::input::json::Frame;
 use crate::lexicon::lookup::Lookup;
 use crate::ops::Operation;
 use crate::options::{RecordLayout, RunOptions};
-use crate::run::schedule::Event;
+use crate::run::delivery::Event;
+use crate::run::pool::Pool;
+use crate::run::schedule;
 
 /// Where results go.
 pub struct Output {
@@ -187,9 +187,9 @@ impl<'m> Session<'m> {
         mut deliver: impl FnMut(Delivery<V::Output>, &mut Output) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
         let Self { grammar, out, inputs, tally, options, failed, .. } = self;
-        let done = grammar.run(std::mem::take(inputs), options, make, |event| {
+        let done = schedule::run(grammar.model(), std::mem::take(inputs), options, &Pool::default(), make, |event| {
             match event {
-                Event::Started(header) => {
+                Event::Started(_, header) => {
                     tally.start(header.kind);
                     for remark in header.remarks.iter().filter(|remark| tally.count(remark)) {
                         out.say("warning", &describe(&remark.message));
@@ -203,7 +203,7 @@ impl<'m> Session<'m> {
                     }
                 }
                 Event::Note(note) => out.say("warning", &describe(&note)),
-                Event::Misread { document, character } => out.say("warning", &misread(&document, character)),
+                Event::Advanced => {}
                 Event::Failed(error) => {
                     *failed = true;
                     tally.fail();
@@ -218,16 +218,6 @@ impl<'m> Session<'m> {
         }
         done
     }
-}
-
-fn misread(document: &str, character: char) -> String {
-    let code = u32::from(character);
-    let is_unseen = character.is_control() || unicode::is_separator(character) || unicode::is_extender(character);
-    let shown = if is_unseen { String::new() } else { format!(" ({character})") };
-    format!(
-        "{document}: U+{code:04X}{shown} is read as Unitex reads it, which may lose matches; \
-         `grammarc build --unicode` reads such characters as Unicode means them"
-    )
 }
 
 /// Why writing to `output` would spoil `input`, a file or a folder.

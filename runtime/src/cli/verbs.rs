@@ -12,7 +12,7 @@ use super::session::{Delivery, Session};
 use super::{records, stats};
 use crate::error::{Error, ErrorKind};
 use crate::index::annex;
-use crate::ops::cascade;
+
 use crate::ops::cascade::Cascade;
 use crate::ops::lookup::LookUp;
 use crate::ops::parse::ParseSentences;
@@ -23,7 +23,7 @@ use crate::options::{Outputs, Parsing, Search};
 use crate::print::automata::operation::{PrintAutomata, Printed};
 use crate::print::automata::tfst;
 use crate::print::collation::Collation;
-use crate::print::parses;
+use crate::print::{entries, parses, rewritten};
 
 pub fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
     let language = session.grammar.model().language();
@@ -35,7 +35,7 @@ pub fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
     let written = replace_file(path, |file| {
         let mut writer = index::Writer::new(file)?;
         session.run_documents(
-            |_| Ok(Store::default()),
+            |lookup| Ok(Store::new(&lookup.language)),
             |delivery, _| {
                 match delivery {
                     Delivery::Start(Some(frame)) => writer.annex(&annex::write_frame(&frame)),
@@ -59,7 +59,7 @@ pub fn index(path: &Path, session: &mut Session) -> Result<(), Error> {
 pub fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
     let (grammar, search) = (session.grammar, args.search.search(Outputs::Merge));
     let search = Search { lattice: args.lattice || args.common.has_automata(), lines: args.lines, ..search };
-    if !grammar.model().is_cascade() && args.format == cascade::Format::Raw {
+    if !grammar.model().is_cascade() && args.format == rewritten::Format::Raw {
         let network = grammar.model().searchable()?;
         return records::print(session, |lookup| Rewrite::new(network.clone(), search, lookup));
     }
@@ -77,7 +77,7 @@ pub fn rewrite(args: &RewriteArgs, session: &mut Session) -> Result<(), Error> {
     let make = |lookup: &_| Cascade::new(&steps, args.format, lookup);
     match args.format {
         // These name each document themselves.
-        cascade::Format::Xml | cascade::Format::Jsonl => session.print(make)?,
+        rewritten::Format::Xml | rewritten::Format::Jsonl => session.print(make)?,
         _ => records::print(session, make)?,
     }
     session.out.write(foot)
@@ -136,5 +136,5 @@ pub fn words(args: &WordsArgs, session: &mut Session) -> Result<(), Error> {
 /// The words stand where other verbs have their texts.
 pub fn lookup(args: &Common, session: &mut Session) -> Result<(), Error> {
     session.inputs = args.texts.iter().map(|word| LookUp::input(&word.to_string_lossy())).collect();
-    session.print(|_| Ok(LookUp))
+    session.run(|_| Ok(LookUp), |looked_up, out| out.write(&entries::rows(&looked_up)))
 }

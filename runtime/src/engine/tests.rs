@@ -20,16 +20,16 @@ use self::case::{Case, Expr, Symbol};
 use self::files::Folder;
 use self::generate::Generator;
 use super::{Dialect, Settings};
-use crate::lexicon::lookup::Lookup;
-use crate::lexicon::marker::{Marker, Survey};
-use crate::lexicon::needs::Needs;
+
+use crate::lexicon::marker::Marker;
+
 use crate::lexicon::words::Words;
 use crate::model::Model;
 use crate::options::{OnVariableError, Outputs};
 use crate::text::guesses::Guesses;
 use crate::text::normalize::Normalized;
 use crate::text::tokenize::Tokenizer;
-use crate::text::vocabulary::Vocabulary;
+
 use crate::text::{Text, spacing};
 
 #[rustfmt::skip]
@@ -77,7 +77,7 @@ impl Fixture {
         let language = self.model.language_view(true).unwrap();
         let tokenizer = Tokenizer::new(language.alphabet);
         let mut guesses = Box::new(Guesses::new(language.alphabet));
-        let mut words = Words { vocabulary: Vocabulary::new(language.alphabet), lookup: Lookup::new(language.clone()) };
+        let mut words = Words::new(language.clone());
         let mut texts = Vec::new();
         for document in documents.iter().map(AsRef::as_ref) {
             let mut normalized = Normalized::default();
@@ -87,8 +87,7 @@ impl Fixture {
             if self.settings.dialect == Dialect::Preprocessing {
                 spacing::split(&mut text, &mut Text::default(), &words.vocabulary);
             } else {
-                let needs = Needs { readings: true, ..Needs::default() };
-                Marker::default().mark(&mut text, needs, Survey::Whole, &mut words).unwrap();
+                Marker::default().mark_compounds(&mut text, &mut words).unwrap();
             }
             texts.push(text);
         }

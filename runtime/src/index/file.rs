@@ -8,8 +8,9 @@ use grammarc_formats::index::bytes::{Cursor, invalid};
 use grammarc_formats::index::{self, Metadata, Unit, source, tokens};
 
 use super::annex::Annex;
+use super::findings::StoredFindings;
 use crate::error::{Error, ErrorKind};
-use crate::input::decode::Chunk;
+use crate::input::decode::Decoded;
 use crate::text::Span;
 use crate::text::offsets::Offset;
 
@@ -96,12 +97,18 @@ impl Piece {
         data.map_err(Error::from).and_then(Annex::read).map_err(|error| error.in_file(self.file_name()))
     }
 
+    /// Only a language with dictionary graphs has any.
+    pub fn findings(&self) -> Result<StoredFindings<'_>, Error> {
+        let data = &self.arrays()?.directory[self.record().findings.clone()];
+        StoredFindings::read(data).map_err(|error| error.in_file(self.file_name()))
+    }
+
     pub fn shares_table_with(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.segment.file, &other.segment.file) && self.segment.rank == other.segment.rank
     }
 
     /// The chunk that this piece was made from; its text is left out unless it is asked for.
-    pub fn chunk(&self, with_text: bool) -> Result<Chunk, Error> {
+    pub fn decoded(&self, with_text: bool) -> Result<Decoded, Error> {
         let (origin, mut text) = (self.record().origin, String::new());
         if with_text {
             self.write_source(self.codes()?, &mut text, |_| {}).map_err(|error| error.in_file(self.file_name()))?;
@@ -110,7 +117,7 @@ impl Piece {
             }
         }
         let start = Offset { byte: origin.byte, char: origin.char };
-        Ok(Chunk {
+        Ok(Decoded {
             text,
             start,
             encoding: origin.encoding,

@@ -15,7 +15,7 @@ const NEW_FORM: u8 = 8;
 const OWN_LEMMA: u8 = 16;
 
 pub fn write(token_type: TokenTypeId, words: &mut Words, out: &mut Vec<u8>) {
-    let Words { vocabulary, lookup } = words;
+    let Words { vocabulary, lookup, .. } = words;
     let ranges = [(lookup.look_up(token_type, vocabulary), 0), (lookup.hidden(token_type, vocabulary), HIDDEN)];
     let mut before = vocabulary.text(token_type);
     for (range, hidden) in ranges {
@@ -52,7 +52,7 @@ impl Reader {
         words: &mut Words,
         budget: &mut usize,
     ) -> Result<(), Error> {
-        let (Words { vocabulary, lookup }, Self { form, lemma }) = (words, self);
+        let (Words { vocabulary, lookup, .. }, Self { form, lemma }) = (words, self);
         if !lookup.begin_stored(token_type, vocabulary) {
             return Ok(());
         }

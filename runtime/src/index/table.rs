@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::lexicon::needs::Needs;
 use crate::lexicon::words::Words;
 use crate::text::normalize::{Brace, read_brace};
-use crate::text::vocabulary::{Adjustment, Edge, Kind, STOP, TokenTypeId, Vocabulary};
+use crate::text::vocabulary::{Adjustment, Edge, Kind, ReadingId, STOP, TokenTypeId};
 
 /// The most text that the compound words and readings of one table may spell, in bytes.
 const TEXT_BUDGET: usize = 256 << 20;
@@ -44,7 +44,7 @@ impl Table {
         let with_readings = needs.readings && !words.lookup.language.has_dictionary_graphs();
         while self.types.len() < piece.record().units {
             let stored = Unit::read(&mut cursor, &self.numbers, &mut parts)?;
-            let token_type = self.adopt(&stored, needs, &mut words.vocabulary)?;
+            let token_type = self.adopt(&stored, needs, words)?;
             if with_readings && token_type != STOP && has_readings(stored.kind) {
                 self.readings.read(token_type, stored.data, words, &mut self.budget)?;
             }
@@ -55,7 +55,9 @@ impl Table {
         Ok(())
     }
 
-    fn adopt(&mut self, token_type: &Unit, needs: Needs, vocabulary: &mut Vocabulary) -> Result<TokenTypeId, Error> {
+    fn adopt(&mut self, token_type: &Unit, needs: Needs, words: &mut Words) -> Result<TokenTypeId, Error> {
+        let Words { vocabulary, lookup, .. } = words;
+        let takes_readings = needs.takes_stored_readings(&lookup.language);
         let (&Unit { text, parts, .. }, mut data) = (token_type, Cursor(token_type.data));
         let parts: Vec<TokenTypeId> = parts.iter().map(|&part| TokenTypeId(part)).collect();
         let is_token = |&part: &TokenTypeId| vocabulary.kind(part) != Kind::Compound;
@@ -70,18 +72,27 @@ impl Table {
                 vocabulary.intern(text, Kind::Tag)
             }
             // Only lattice nodes lead to a compound word, and they are left out.
-            UnitKind::Compound if !needs.takes_stored_marks() => STOP,
-            UnitKind::Twin | UnitKind::Fork if !needs.takes_stored_marks() => parts[0],
+            UnitKind::Compound if !takes_readings => STOP,
+            UnitKind::Twin | UnitKind::Fork if !takes_readings => parts[0],
             UnitKind::Compound if parts.iter().all(is_token) => {
                 let len = parts.iter().map(|&part| vocabulary.text(part).len()).sum();
                 self.budget = self.budget.checked_sub(len).ok_or_else(invalid)?;
                 vocabulary.compound(&parts)
             }
             UnitKind::Twin if is_plain(&parts[0]) && !vocabulary.kind(parts[0]).is_separator() => {
-                let excused = data.number::<u8>()? != 0 && needs.unknown_words;
-                let revealed = vocabulary.intern_ranks(&set_bits(data)?);
-                let adjustment = Adjustment { excused, revealed, ..Adjustment::default() };
-                vocabulary.variant(parts[0], if needs.census { adjustment } else { Adjustment::default() })
+                let mut adjustment = Adjustment::default();
+                if needs.text_dictionary {
+                    adjustment.excused = data.number::<u8>()? != 0 && needs.unknown_words;
+                    // The bits tell which of the readings that priority hides apply after all.
+                    let mut hidden = lookup.hidden(parts[0], vocabulary).enumerate();
+                    let revealed = set_bits(data)?.into_iter().map(|rank| hidden.find(|&(at, _)| at == rank as usize));
+                    let revealed: Vec<usize> = revealed.flatten().map(|(_, reading)| reading).collect();
+                    if !revealed.is_empty() {
+                        let all = lookup.look_up(parts[0], vocabulary).chain(revealed).map(ReadingId::new);
+                        adjustment.readings = Some(vocabulary.intern_reading_list(&all.collect::<Vec<_>>()));
+                    }
+                }
+                vocabulary.variant(parts[0], adjustment)
             }
             UnitKind::Fork => {
                 self.edges.clear();

@@ -1,12 +1,11 @@
 //! Reads a document as a series of chunks of UTF-8, whatever its encoding.
 
 use std::collections::VecDeque;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use grammarc_formats::container::{Container, FileKind};
 use grammarc_formats::encoding::detect;
-use tempfile::SpooledTempFile;
 
 use super::compressed::Format;
 use super::documents::Opened;
@@ -20,10 +19,8 @@ use crate::util::meter::{Count, Stage};
 /// Files are read in pieces of this size whatever the size of chunks, so that detection does not depend on that.
 const READ_LEN: usize = 1 << 16;
 
-/// Beyond this many bytes, a stream that must be read twice goes to a temporary file.
-const SPOOL_IN_MEMORY: usize = 16 << 20;
-
-pub struct Chunk {
+/// The text of a chunk.
+pub struct Decoded {
     pub text: String,
     /// Where it starts in the file.
     pub start: Offset,
@@ -31,6 +28,17 @@ pub struct Chunk {
     /// Whether the encoding was guessed in this chunk, which the user should be told.
     pub guessed: bool,
     pub replacements: Vec<Replacement>,
+}
+
+impl Decoded {
+    pub fn append(&mut self, next: Self) {
+        let shifted = |own: Replacement| Replacement { at: self.text.len() + own.at, ..own };
+        self.replacements.extend(next.replacements.into_iter().map(shifted));
+        self.text.push_str(&next.text);
+        // Text before the chunk in which an encoding is found is ASCII, so that encoding serves for both.
+        self.encoding = next.encoding;
+        self.guessed |= next.guessed;
+    }
 }
 
 /// Tells the meter how much is read from a source, which for a compressed one is not the size of the text.
@@ -44,8 +52,6 @@ impl Read for Metered {
 
 pub struct Chunks {
     source: Opened,
-    /// A copy of what cannot be read again, kept for a second pass.
-    spool: Option<SpooledTempFile>,
     declared: Option<&'static Encoding>,
     on_invalid: OnInvalid,
     /// Those in `decoded` that were not given out yet.
@@ -67,9 +73,8 @@ pub struct Chunks {
 }
 
 impl Chunks {
-    pub fn new(opened: Opened, declared: Option<&'static Encoding>, on_invalid: OnInvalid, twice: bool) -> Self {
+    pub fn new(opened: Opened, declared: Option<&'static Encoding>, on_invalid: OnInvalid) -> Self {
         Self {
-            spool: (twice && opened.path.is_none()).then(|| SpooledTempFile::new(SPOOL_IN_MEMORY)),
             declared,
             on_invalid,
             replacements: VecDeque::new(),
@@ -86,28 +91,6 @@ impl Chunks {
             next: Offset::default(),
             source: opened,
         }
-    }
-
-    /// The same document from its start, once it has been read to its end with `twice` set.
-    pub fn again(&mut self) -> Result<Self, Error> {
-        let opened = match (self.spool.take(), &self.source.path) {
-            (Some(mut spool), _) => {
-                spool.rewind()?;
-                Opened {
-                    name: self.source.name.clone(),
-                    reader: Box::new(spool),
-                    decoded: self.source.decoded,
-                    path: None,
-                }
-            }
-            (None, path) => {
-                let path = path.as_deref().unwrap_or("".as_ref());
-                meter::count(Count::Reread, path.metadata()?.len());
-                Opened::file(path)?
-            }
-        };
-        // A spool holds what was decompressed.
-        Ok(Self { unseen: opened.path.is_some(), ..Self::new(opened, self.declared, self.on_invalid, false) })
     }
 
     /// The whole document, if it is an index. This must come before [`Self::next`].
@@ -151,7 +134,7 @@ impl Chunks {
     }
 
     /// The next chunk, of about `len` bytes, and whether it is the last. An empty document has one chunk.
-    pub fn next(&mut self, len: usize) -> Result<(Chunk, bool), Error> {
+    pub fn next(&mut self, len: usize) -> Result<(Decoded, bool), Error> {
         meter::enter(Stage::Read);
         while self.given == self.decoded.len() && !(self.exhausted && self.raw.is_empty()) {
             self.refill()?;
@@ -174,7 +157,7 @@ impl Chunks {
             let correction = replacements.iter().map(|replacement| replacement.correction(encoding)).sum();
             self.next.byte = self.next.byte.saturating_add_signed(correction);
         }
-        Ok((Chunk { text, start, encoding, guessed: std::mem::take(&mut self.guessed), replacements }, last))
+        Ok((Decoded { text, start, encoding, guessed: std::mem::take(&mut self.guessed), replacements }, last))
     }
 
     fn read(&mut self, len: usize) -> Result<(), Error> {
@@ -193,9 +176,6 @@ impl Chunks {
                 return self.read(len);
             }
             self.exhausted = read < len;
-            if let Some(spool) = &mut self.spool {
-                spool.write_all(&self.raw[self.raw.len() - read..])?;
-            }
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Turns the inputs of a run, which are files, folders, streams and strings, into a series of open documents.
 
+use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -17,16 +18,48 @@ const FILE_COST: u64 = 1 << 11;
 const TEXT_COST: u64 = 1 << 6;
 
 /// Where text comes from.
-#[derive(Clone, Debug)]
+///
+/// A file or a stream may be in any encoding that is detected, compressed, JSON Lines by its name, or an index.
 #[non_exhaustive]
 pub enum Input {
     /// A file, or a folder: all files below it, by name, except hidden ones and Unitex's work files.
     Path(PathBuf),
     Stdin,
+    /// A document in memory. Results and errors call it `name`.
     Text {
         name: String,
         text: String,
     },
+    /// A stream, which is read as a file called `name` would be.
+    Reader {
+        name: String,
+        reader: Box<dyn Read + Send>,
+    },
+}
+
+impl Input {
+    pub fn path(path: impl Into<PathBuf>) -> Self {
+        Self::Path(path.into())
+    }
+
+    pub fn text(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self::Text { name: name.into(), text: text.into() }
+    }
+
+    pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
+        Self::Reader { name: name.into(), reader: Box::new(reader) }
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Path(path) => f.debug_tuple("Path").field(path).finish(),
+            Self::Stdin => f.write_str("Stdin"),
+            Self::Text { name, .. } => f.debug_struct("Text").field("name", name).finish_non_exhaustive(),
+            Self::Reader { name, .. } => f.debug_struct("Reader").field("name", name).finish_non_exhaustive(),
+        }
+    }
 }
 
 /// A document that is open.
@@ -35,7 +68,7 @@ pub struct Opened {
     pub reader: Box<dyn Read + Send>,
     /// Whether it is known to be UTF-8 with no mark to remove.
     pub decoded: bool,
-    /// Set for a plain file, which can be opened again.
+    /// Set for a plain file, which can be mapped if it is an index.
     pub path: Option<PathBuf>,
 }
 
@@ -142,6 +175,7 @@ impl Iterator for Documents {
                 },
                 Input::Stdin => Opened { name: "-".into(), reader: Box::new(io::stdin()), decoded: false, path: None },
                 Input::Text { name, text } => Opened::text(name, text),
+                Input::Reader { name, reader } => Opened { name, reader, decoded: false, path: None },
             };
             let mut header = Header::new(if opened.decoded { DocumentKind::Given } else { DocumentKind::File });
             if !work_files.is_empty() {

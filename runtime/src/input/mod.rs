@@ -8,6 +8,7 @@ pub mod binary;
 pub mod compressed;
 pub mod decode;
 pub mod documents;
+pub mod doubt;
 pub mod folder;
 pub mod header;
 pub mod json;

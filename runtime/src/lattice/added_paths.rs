@@ -55,7 +55,7 @@ fn labels(tags: &str, tokenizer: Tokenizer, vocabulary: &mut Vocabulary) -> Vec<
 
 /// Where each of `labels` lies in `tokens`. `None` unless their forms together spell those, spaces and case aside.
 fn align(labels: &[TokenTypeId], text: &Text, tokens: Range<usize>, words: &mut Words) -> Option<Vec<Range<Pos>>> {
-    let Words { vocabulary, lookup } = words;
+    let Words { vocabulary, lookup, .. } = words;
     let alphabet = lookup.language.alphabet;
     let mut previous_end = Pos::before(tokens.start as u32);
     let mut unread = tokens

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use grammarc_formats::lexicon::{Lexicon, Prefix};
+use grammarc_formats::lexicon::{Lexicon, Outlook, Prefix};
 
 use super::lookup::Lookup;
 use crate::error::Halt;
@@ -30,8 +30,10 @@ pub struct Compounds {
     openers: Vec<u8>,
     generation: u32,
     /// What the filters take for compound words, each after its start.
-    found: Vec<(u32, Edge)>,
+    candidates: Vec<(u32, Edge)>,
     edges: Vec<Edge>,
+    /// Places that are being sifted. Clearing new lists would cost as much as marking a short document.
+    lists: Option<Box<[[u32; BATCH]; 2]>>,
 }
 
 impl Compounds {
@@ -41,26 +43,27 @@ impl Compounds {
             return Ok(());
         }
         self.learn(vocabulary, lookup);
-        self.found.clear();
+        self.candidates.clear();
         let known = vocabulary.len();
-        let (mut places, mut kept, mut undecided) = ([0; BATCH], [0; BATCH], None);
+        let mut lists = self.lists.take().unwrap_or_else(|| Box::new([[0; BATCH]; 2]));
+        let [places, kept] = &mut *lists;
+        let mut undecided = None;
         for first in (0..text.len()).step_by(BATCH) {
-            let mut count = marked_places(&text.types, first, &self.openers, &mut places);
-            if lookup.found().is_empty()
-                && let Some(lexicon) = &lookup.language.lexicon
-            {
-                count = self.sift_pairs(&text.types, lexicon, &places[..count], &mut kept);
-                count = self.sift_triples(&text.types, lexicon, &kept[..count], &mut places);
+            let mut count = marked_places(&text.types, first, &self.openers, places);
+            if let Some(lexicon) = &lookup.language.lexicon {
+                count = self.sift_pairs(&text.types, lexicon, &places[..count], kept);
+                count = self.sift_triples(&text.types, lexicon, &kept[..count], places);
+                let mut starts = places[..count].iter().map(|&place| place as usize);
+                undecided = starts.find(|&start| !self.note_candidates(text, start, lexicon, vocabulary));
             }
-            let mut starts = places[..count].iter().map(|&place| place as usize);
-            undecided = starts.find(|&start| !self.follow(text, start, vocabulary, lookup));
             if undecided.is_some() {
                 break;
             }
         }
+        self.lists = Some(lists);
         lookup.look_up_all(known..vocabulary.len(), vocabulary);
         text.truncate(undecided.unwrap_or(text.len()));
-        for found in self.found.chunk_by(|a, b| a.0 == b.0) {
+        for found in self.candidates.chunk_by(|a, b| a.0 == b.0) {
             let Some(token_type) = text.types.get_mut(found[0].0 as usize) else { break };
             self.edges.clear();
             self.edges.push(Edge { len: 1, token_type: *token_type });
@@ -109,42 +112,72 @@ impl Compounds {
     }
 
     /// Notes the stretches from `start` on that may be compound words. False if the text ends too soon to tell.
-    fn follow(&mut self, text: &Text, start: usize, vocabulary: &mut Vocabulary, lookup: &Lookup) -> bool {
-        let mut prefix = Prefix::default().then(self.keys[text.types[start]]);
-        for (end, &token_type) in (start + 2..).zip(&text.types[start + 1..]) {
-            match self.roles[token_type] {
-                Role::Separator => continue,
-                Role::Barrier => return true,
-                _ => prefix = prefix.then(self.keys[token_type]),
-            }
-            let outlook = lookup.outlook(prefix);
-            if outlook.complete {
-                let token_type = vocabulary.compound(&text.types[start..end]);
-                self.found.push((start as u32, Edge { len: (end - start) as u32, token_type }));
-            }
-            if !outlook.continues {
-                return true;
-            }
-        }
-        text.ends_document
+    fn note_candidates(&mut self, text: &Text, start: usize, lexicon: &Lexicon, vocabulary: &mut Vocabulary) -> bool {
+        let tokens = &text.types[start..];
+        let mut candidates = std::mem::take(&mut self.candidates);
+        let note = |len: usize| {
+            candidates.push((start as u32, Edge { len: len as u32, token_type: vocabulary.compound(&tokens[..len]) }));
+        };
+        let is_decided = self.follow(tokens.iter().copied(), |prefix| lexicon.outlook(prefix), note);
+        self.candidates = candidates;
+        is_decided || text.ends_document
     }
 
+    /// Gives `visit` the length of each prefix of `tokens` that may be a compound word, as `outlook` has it. False if
+    /// the tokens end too soon to tell. [`Self::mark`] must have met them all.
+    #[inline]
+    pub fn follow(
+        &self,
+        tokens: impl Iterator<Item = TokenTypeId>,
+        outlook: impl Fn(Prefix) -> Outlook,
+        mut visit: impl FnMut(usize),
+    ) -> bool {
+        let mut prefix = Prefix::default();
+        for (len, token) in (1..).zip(tokens) {
+            match self.roles[token] {
+                Role::Separator => continue,
+                Role::Barrier => return true,
+                Role::Inner => prefix = prefix.then(self.keys[token]),
+            }
+            // The caller has checked that some compound word starts with the first token.
+            if len > 1 {
+                let Outlook { complete, continues } = outlook(prefix);
+                if complete {
+                    visit(len);
+                }
+                if !continues {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// The [`Prefix::key`] of a token that may be part of a compound word, if [`Self::mark`] has met it.
+    #[inline]
+    pub fn inner_key(&self, token: TokenTypeId) -> Option<u32> {
+        (self.roles.get(token.index()) == Some(&Role::Inner)).then(|| self.keys[token])
+    }
+
+    /// Extends the arrays to the token types that are new.
     fn learn(&mut self, vocabulary: &Vocabulary, lookup: &mut Lookup) {
-        lookup.look_up_all(self.keys.len()..vocabulary.len(), vocabulary);
-        if std::mem::replace(&mut self.generation, lookup.generation) != lookup.generation {
-            self.keys.clear();
-            self.roles.clear();
-            self.openers.clear();
+        if self.generation != lookup.generation {
+            self.generation = lookup.generation;
+            self.keys.truncate(lookup.kept_types);
+            self.roles.truncate(lookup.kept_types);
+            self.openers.truncate(lookup.kept_types);
         }
         let new = self.keys.len()..vocabulary.len();
-
-        self.keys.extend(
-            TokenTypeId::range(new.clone())
-                .map(|token_type| Prefix::key(vocabulary.text(token_type), lookup.language.alphabet)),
-        );
+        if new.is_empty() {
+            return;
+        }
+        lookup.look_up_all(new.clone(), vocabulary);
+        let texts = TokenTypeId::range(new.clone()).map(|token_type| vocabulary.text(token_type));
+        self.keys.extend(texts.map(|text| Prefix::key(text, lookup.language.alphabet)));
         // A loop of its own, so that the misses in the filter overlap.
-        let opens = |&key: &u32| u8::from(lookup.outlook(Prefix::default().then(key)).continues);
-        self.openers.extend(self.keys[new.start..].iter().map(opens));
+        let lexicon = lookup.language.lexicon.as_ref();
+        let opens = |&key: &u32| lexicon.is_some_and(|lexicon| lexicon.outlook(Prefix::default().then(key)).continues);
+        self.openers.extend(self.keys[new.start..].iter().map(opens).map(u8::from));
         for token_type in TokenTypeId::range(new) {
             let role = match vocabulary.kind(token_type) {
                 Kind::Space | Kind::Newline => Role::Separator,

@@ -1,7 +1,7 @@
-//! The entries that dictionary graphs have found in the document at hand.
+//! A small dictionary in memory, for the entries that dictionary graphs find in a document.
 
 use grammarc_formats::alphabet::Alphabet;
-use grammarc_formats::dela::Entry;
+use grammarc_formats::dela::{self, Entry, EntryError};
 use grammarc_formats::lexicon::{Outlook, Prefix};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,43 +14,64 @@ pub struct FoundEntry {
     pub dictionary: u16,
 }
 
-/// A small dictionary in memory, searched under the same case rule as the image's.
-#[derive(Default)]
-pub struct Found {
-    by_fold: FxHashMap<String, Vec<FoundEntry>>,
+impl FoundEntry {
+    /// Reads the output of a graph, which may end with a comment.
+    pub fn parse(line: &str, dictionary: u16, alphabet: &Alphabet) -> Result<Self, EntryError> {
+        let written = dela::split_once(line, b'/').map_or(line, |(entry, _comment)| entry);
+        let entry = alphabet.plain_entry(&Entry::parse(written)?).into_owned();
+        Ok(Self { entry, line: line.into(), dictionary })
+    }
+}
+
+/// It is searched under the same case rule as the dictionaries of the image.
+#[derive(Clone, Default)]
+pub struct Entries {
+    /// By the [`Prefix::key`] of the whole form, which is blind to case.
+    by_key: FxHashMap<u32, Vec<FoundEntry>>,
+    /// The prefixes of compound words, each with whether it is the whole word.
     prefixes: FxHashSet<(Prefix, bool)>,
     /// The length of the longest form, in characters.
     pub longest: usize,
 }
 
-fn fold(text: &str, alphabet: &Alphabet) -> String {
-    alphabet.folds(text).collect()
-}
-
-impl Found {
+impl Entries {
     pub fn is_empty(&self) -> bool {
-        self.by_fold.is_empty()
+        self.by_key.is_empty()
     }
 
-    pub fn add(&mut self, mut found: FoundEntry, alphabet: &Alphabet) {
-        if alphabet.is_unicode() {
-            found.entry = alphabet.plain_entry(&found.entry).into_owned();
-        }
+    pub fn add(&mut self, found: FoundEntry, alphabet: &Alphabet) {
         let form = &found.entry.form;
         self.longest = self.longest.max(form.chars().count());
         self.prefixes.extend(Prefix::all(form, alphabet));
-        let entries = self.by_fold.entry(fold(form, alphabet)).or_default();
-        if !entries.contains(&found) {
-            entries.push(found);
+        let alike = self.by_key.entry(Prefix::key(form, alphabet)).or_default();
+        if !alike.contains(&found) {
+            alike.push(found);
         }
+    }
+
+    /// False only if no form matches a text with this [`Prefix::key`].
+    #[inline]
+    pub fn may_have(&self, key: u32) -> bool {
+        self.by_key.contains_key(&key)
     }
 
     /// The entries whose form matches `text`.
     pub fn get<'s>(&'s self, text: &'s str, alphabet: &'s Alphabet) -> impl Iterator<Item = &'s FoundEntry> {
-        let entries = (!self.is_empty()).then(|| self.by_fold.get(&fold(text, alphabet))).flatten();
-        entries.into_iter().flatten().filter(|found| alphabet.matches(&found.entry.form, text))
+        let alike = if self.is_empty() { None } else { self.by_key.get(&Prefix::key(text, alphabet)) };
+        alike.into_iter().flatten().filter(|found| alphabet.matches(&found.entry.form, text))
     }
 
+    /// The entries whose form matches a prefix of `text`, each with the length of that prefix.
+    pub fn prefixes_of<'s>(
+        &'s self,
+        text: &'s str,
+        alphabet: &'s Alphabet,
+    ) -> impl Iterator<Item = (usize, &'s FoundEntry)> {
+        let lengths = text.char_indices().take(self.longest).map(|(start, c)| start + c.len_utf8());
+        lengths.flat_map(move |len| self.get(&text[..len], alphabet).map(move |found| (len, found)))
+    }
+
+    /// Whether a compound word may end with the tokens of `prefix`, and whether one may go on.
     pub fn outlook(&self, prefix: Prefix) -> Outlook {
         Outlook {
             complete: self.prefixes.contains(&(prefix, true)),
@@ -58,7 +79,13 @@ impl Found {
         }
     }
 
+    /// Whether a compound word may start with a token that has this [`Prefix::key`].
+    #[inline]
+    pub fn opens_compound(&self, key: u32) -> bool {
+        !self.prefixes.is_empty() && self.prefixes.contains(&(Prefix::default().then(key), false))
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &FoundEntry> {
-        self.by_fold.values().flatten()
+        self.by_key.values().flatten()
     }
 }

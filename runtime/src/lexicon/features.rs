@@ -124,8 +124,13 @@ pub struct FeatureCache {
 const UNREAD: u32 = u32::MAX;
 
 impl FeatureCache {
-    pub fn forget_readings(&mut self) {
-        self.of_type.iter_mut().flatten().for_each(|features| features.ambiguity_class = UNREAD);
+    /// Forgets all token types but the first `count`.
+    pub fn truncate(&mut self, count: usize) {
+        self.of_type.truncate(count);
+    }
+
+    pub fn lasting_memory_usage(&self) -> usize {
+        self.ambiguity_classes.memory_usage()
     }
 }
 

@@ -1,19 +1,19 @@
 //! The readings of each token type, looked up when they are first needed.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::dela::Entry;
 use grammarc_formats::image::Priority;
-use grammarc_formats::lexicon::{Outlook, Prefix};
 use rustc_hash::FxHashMap;
 
-use super::entries::Found;
+use super::entries::{Entries, FoundEntry};
 use super::features::FeatureCache;
 use super::morphology::Openings;
 use crate::error::Error;
 use crate::model::language::Language;
-use crate::text::vocabulary::{Kind, TokenTypeId, Vocabulary};
+use crate::text::vocabulary::{Adjustment, Kind, ReadingId, TokenTypeId, Vocabulary};
 
 /// The number of a string of codes: first the lexicon's, then those met in tags and in dictionary graphs.
 pub type CodesId = u32;
@@ -22,12 +22,33 @@ pub type CodesId = u32;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LexiconId(pub u64);
 
-/// One reading of a token type.
+/// A part of [`Lookup::strings`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct StringSpan {
+    start: u32,
+    end: u32,
+}
+
+impl StringSpan {
+    fn of(self, strings: &str) -> &str {
+        &strings[self.start as usize..self.end as usize]
+    }
+
+    fn append(parts: &[&str], strings: &mut String) -> Self {
+        let start = strings.len() as u32;
+        parts.iter().for_each(|part| strings.push_str(part));
+        Self { start, end: strings.len() as u32 }
+    }
+}
+
+/// One dictionary analysis of a token type.
 #[derive(Clone, Copy)]
 pub struct Reading {
-    form: (u32, u32),
-    lemma: (u32, u32),
+    form: StringSpan,
+    lemma: StringSpan,
     pub codes: CodesId,
+    /// The rank of its dictionary. It is 0 for a tag, and for a reading from an index.
+    pub dictionary: u16,
     pub priority: Priority,
     /// Whether a dictionary graph gave it.
     pub found: bool,
@@ -36,61 +57,79 @@ pub struct Reading {
 impl Reading {
     /// Whether both come from one form, at one priority. It may be false of equal forms.
     pub fn shares_form(&self, other: &Self) -> bool {
-        (self.form, self.priority) == (other.form, other.priority)
+        self.form == other.form && self.priority == other.priority
     }
 }
 
-/// Where the readings of a token type start, where they end and those hidden by priority start, and where those end.
-type Bounds = [u32; 3];
-const UNKNOWN: Bounds = [1, 0, 0];
+/// Where the readings of a token type lie: first those that apply, then those that priority hides.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Bounds {
+    start: u32,
+    hidden: u32,
+    end: u32,
+}
 
+impl Bounds {
+    /// Stands for a type that has not been looked up. No true bounds end before they start.
+    const UNKNOWN: Self = Self { start: 1, hidden: 0, end: 0 };
+}
+
+/// How far a [`Lookup`] had grown at some time.
+#[derive(Clone, Copy, Debug)]
+pub struct Checkpoint {
+    readings: usize,
+    strings: usize,
+}
+
+/// How many words are looked up together.
 const BATCH: usize = 128;
 
 pub struct Lookup<'m> {
     pub language: Language<'m>,
-    ranges: Vec<Bounds>,
+    /// By token type.
+    bounds: Vec<Bounds>,
     readings: Vec<Reading>,
+    /// The forms and lemmas of `readings`.
     strings: String,
     lexicon_codes: u32,
     other_codes: Vec<Box<str>>,
     other_code_ids: FxHashMap<Box<str>, CodesId>,
+    /// For each dictionary, the reading of each line that its graph has written in any document.
+    found_readings: Vec<FxHashMap<Box<str>, ReadingId>>,
     scratch: String,
-    found: Found,
-    pub feature_cache: FeatureCache,
-    pub openings: Openings,
-    /// What morphological mode may see of `found`.
-    pub exported: Found,
-    /// Only dictionaries of a lower rank are applied: a dictionary graph sees those before it.
-    horizon: u16,
-    /// Changes whenever readings that were given out may no longer hold.
-    pub generation: u32,
-    /// How many token types outlast a change of generation.
-    pub kept_types: usize,
+    pub(super) feature_cache: FeatureCache,
+    pub(super) openings: Openings,
+    /// The entries of the document at hand that morphological mode may read. They are the only facts of a document
+    /// that no variant can carry, since such an entry may start in the middle of any token.
+    pub(super) exported: Option<Arc<Entries>>,
     /// Changes whenever `exported` does.
     pub exports_id: Option<LexiconId>,
+    /// Changes whenever token types are forgotten. Whoever keeps something by token type must then drop it.
+    pub generation: u32,
+    /// How many token types outlast a change of generation. It is the same for every change.
+    pub kept_types: usize,
     /// Why a look-up was cut short. Readings are asked for in loops that cannot fail, so the error waits here.
-    pub failure: Option<Error>,
+    pub(super) failure: Option<Error>,
 }
 
 impl<'m> Lookup<'m> {
     pub fn new(language: Language<'m>) -> Self {
         Self {
             lexicon_codes: language.lexicon.as_ref().map_or(0, |lexicon| lexicon.codes_count() as u32),
+            found_readings: vec![FxHashMap::default(); language.dictionaries.len()],
             language,
-            ranges: Vec::new(),
+            bounds: Vec::new(),
             readings: Vec::new(),
             strings: String::new(),
             other_codes: Vec::new(),
             other_code_ids: FxHashMap::default(),
             scratch: String::new(),
-            found: Found::default(),
             feature_cache: FeatureCache::default(),
             openings: Openings::default(),
-            exported: Found::default(),
-            horizon: u16::MAX,
+            exported: None,
+            exports_id: None,
             generation: 0,
             kept_types: 0,
-            exports_id: None,
             failure: None,
         }
     }
@@ -100,82 +139,82 @@ impl<'m> Lookup<'m> {
         self.failure.clone().map_or(Ok(()), Err)
     }
 
-    pub fn found(&self) -> &Found {
-        &self.found
+    /// Roughly the memory that [`Self::roll_back`] can give back, in bytes.
+    pub fn memory_usage(&self) -> usize {
+        size_of_val(&self.bounds[..]) + size_of_val(&self.readings[..]) + self.strings.len()
     }
 
-    /// Whether the graph at work is the first dictionary to be applied.
-    pub fn is_before_dictionaries(&self) -> bool {
-        self.horizon == 0
+    /// Roughly the memory of what is numbered for good, in bytes: strings of codes, and ambiguity classes.
+    pub fn lasting_memory_usage(&self) -> usize {
+        self.other_codes.len() * 128 + self.feature_cache.lasting_memory_usage()
     }
 
-    /// Lets `change` edit what dictionary graphs found, and applies the dictionaries of a rank below `horizon`.
-    pub fn revise(&mut self, horizon: u16, change: impl FnOnce(&mut Found, &mut Found)) {
-        change(&mut self.found, &mut self.exported);
-        self.horizon = horizon;
-        self.generation += 1;
-        self.ranges.clear();
-        self.readings.clear();
-        self.strings.clear();
-        self.feature_cache.forget_readings();
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { readings: self.readings.len(), strings: self.strings.len() }
+    }
+
+    /// Forgets the readings that came after `checkpoint`, when the vocabulary had `kept_types` token types.
+    pub fn roll_back(&mut self, checkpoint: Checkpoint, kept_types: usize) {
+        self.readings.truncate(checkpoint.readings);
+        self.strings.truncate(checkpoint.strings);
+        self.bounds.truncate(kept_types);
+        // An early type may have been looked up late.
+        for bounds in self.bounds.iter_mut().filter(|bounds| bounds.end as usize > checkpoint.readings) {
+            *bounds = Bounds::UNKNOWN;
+        }
+        for readings in &mut self.found_readings {
+            readings.retain(|_, reading| reading.index() < checkpoint.readings);
+        }
+        self.feature_cache.truncate(kept_types);
         self.openings = Openings::default();
+        self.generation += 1;
+        self.kept_types = kept_types;
     }
 
     /// Looks up the words and compound words among `types`, so many at a time that their waits for memory overlap.
     pub fn look_up_all(&mut self, types: Range<usize>, vocabulary: &Vocabulary) {
-        self.ranges.resize(vocabulary.len(), UNKNOWN);
-        let is_new =
-            |&token_type: &TokenTypeId| self.ranges[token_type] == UNKNOWN && vocabulary.is_plain_word(token_type);
-        for batch in TokenTypeId::range(types).filter(is_new).collect::<Vec<_>>().chunks(BATCH) {
+        self.bounds.resize(vocabulary.len(), Bounds::UNKNOWN);
+        let is_new = |&word: &TokenTypeId| self.bounds[word] == Bounds::UNKNOWN && vocabulary.is_plain_word(word);
+        let new_words: Vec<_> = TokenTypeId::range(types).filter(is_new).collect();
+        for batch in new_words.chunks(BATCH) {
             if let Some(lexicon) = &self.language.lexicon {
-                lexicon.warm(
-                    batch.iter().map(|&token_type| vocabulary.text(token_type)),
-                    self.language.alphabet,
-                    &mut self.scratch,
-                );
+                let texts = batch.iter().map(|&word| vocabulary.text(word));
+                lexicon.warm(texts, self.language.alphabet, &mut self.scratch);
             }
-            for &token_type in batch {
-                self.compute(token_type, vocabulary);
+            for &word in batch {
+                self.compute(word, vocabulary);
             }
         }
-    }
-
-    #[inline]
-    pub fn outlook(&self, prefix: Prefix) -> Outlook {
-        let none = Outlook { complete: false, continues: false };
-        let stored = self.language.lexicon.as_ref().map_or(none, |lexicon| lexicon.outlook(prefix));
-        if self.found.is_empty() {
-            return stored;
-        }
-        let found = self.found.outlook(prefix);
-        Outlook { complete: stored.complete | found.complete, continues: stored.continues | found.continues }
     }
 
     /// Looks `token_type` up, once. [`Self::readings`] turns the answer into readings.
     #[inline]
     pub fn look_up(&mut self, token_type: TokenTypeId, vocabulary: &Vocabulary) -> Range<usize> {
-        let [start, end, _] = self.bounds(token_type, vocabulary);
-        start as usize..end as usize
+        let bounds = self.bounds(token_type, vocabulary);
+        bounds.start as usize..bounds.hidden as usize
     }
 
-    /// The readings of `token_type` that a dictionary of higher priority hides.
+    /// The readings of `token_type` that a dictionary of higher priority hides. They follow the others.
     pub fn hidden(&mut self, token_type: TokenTypeId, vocabulary: &Vocabulary) -> Range<usize> {
-        let [_, start, end] = self.bounds(token_type, vocabulary);
-        start as usize..end as usize
+        let bounds = self.bounds(token_type, vocabulary);
+        bounds.hidden as usize..bounds.end as usize
     }
 
     #[inline]
     fn bounds(&mut self, token_type: TokenTypeId, vocabulary: &Vocabulary) -> Bounds {
-        let known = self.ranges.get(token_type.index()).copied().filter(|&bounds| bounds != UNKNOWN);
-        known.unwrap_or_else(|| self.compute(token_type, vocabulary))
+        match self.bounds.get(token_type.index()) {
+            Some(&bounds) if bounds != Bounds::UNKNOWN => bounds,
+            _ => self.compute(token_type, vocabulary),
+        }
     }
 
     /// Unless `token_type` has been looked up, gives it no readings, so that an index can add those that it holds.
     pub fn begin_stored(&mut self, token_type: TokenTypeId, vocabulary: &Vocabulary) -> bool {
-        self.ranges.resize(vocabulary.len(), UNKNOWN);
-        let is_new = self.ranges[token_type] == UNKNOWN;
+        self.bounds.resize(vocabulary.len(), Bounds::UNKNOWN);
+        let is_new = self.bounds[token_type] == Bounds::UNKNOWN;
         if is_new {
-            self.ranges[token_type] = [self.readings.len() as u32; 3];
+            let end = self.readings.len() as u32;
+            self.bounds[token_type] = Bounds { start: end, hidden: end, end };
         }
         is_new
     }
@@ -189,55 +228,65 @@ impl<'m> Lookup<'m> {
         priority: Priority,
         hidden: bool,
     ) {
-        let [form, lemma] = texts.map(|text| append(&mut self.strings, |strings| strings.push_str(text)));
-        self.readings.push(Reading { form, lemma, codes, priority, found: false });
-        self.ranges[token_type][1 + usize::from(hidden)..].fill(self.readings.len() as u32);
+        let [form, lemma] = texts.map(|text| StringSpan::append(&[text], &mut self.strings));
+        self.readings.push(Reading { form, lemma, codes, dictionary: 0, priority, found: false });
+        let bounds = &mut self.bounds[token_type];
+        bounds.end = self.readings.len() as u32;
+        if !hidden {
+            bounds.hidden = bounds.end;
+        }
     }
 
     pub fn readings(&self, range: Range<usize>) -> &[Reading] {
         &self.readings[range]
     }
 
-    /// The sketches to be changed, beside the lemma and the codes of some readings.
-    pub fn split(
+    pub fn reading(&self, id: ReadingId) -> &Reading {
+        &self.readings[id]
+    }
+
+    /// The reading of an entry that a dictionary graph found. It is the same in every document that has the entry.
+    pub fn reading_of_found(&mut self, found: &FoundEntry) -> ReadingId {
+        let rank = usize::from(found.dictionary);
+        if let Some(&known) = self.found_readings[rank].get(found.line.as_str()) {
+            return known;
+        }
+        let id = ReadingId::new(self.readings.len());
+        let priority = self.language.priority(found.dictionary);
+        let reading = Reading { dictionary: found.dictionary, priority, found: true, ..self.spell(&found.entry) };
+        self.readings.push(reading);
+        self.found_readings[rank].insert(found.line.as_str().into(), id);
+        id
+    }
+
+    /// The features to be changed, beside the lemma and the codes of some readings.
+    pub(super) fn split(
         &mut self,
         range: Range<usize>,
     ) -> (&mut FeatureCache, &Alphabet, impl Iterator<Item = (&str, CodesId)>) {
         let strings = &self.strings;
-        let parts = |&Reading { lemma, codes, .. }| (&strings[lemma.0 as usize..lemma.1 as usize], codes);
-        (&mut self.feature_cache, self.language.alphabet, self.readings[range].iter().map(parts))
-    }
-
-    /// The best priority among the dictionaries that know `text`, for an entry that a graph finds.
-    pub fn priority_of(&mut self, text: &str) -> Option<Priority> {
-        if is_sign(text, self.language.alphabet) {
-            let graphs = self.found.get(text, self.language.alphabet).map(|found| usize::from(found.dictionary));
-            return graphs.filter_map(|rank| Some(self.language.dictionaries.get(rank)?.priority)).min();
-        }
-        let (readings, strings) = (self.readings.len(), self.strings.len());
-        let (best, _) = self.search(text);
-        self.readings.truncate(readings);
-        self.strings.truncate(strings);
-        best
+        let readings = self.readings[range].iter().map(|reading| (reading.lemma.of(strings), reading.codes));
+        (&mut self.feature_cache, self.language.alphabet, readings)
     }
 
     /// As the dictionary spells it.
     pub fn form(&self, reading: &Reading) -> &str {
-        &self.strings[reading.form.0 as usize..reading.form.1 as usize]
+        reading.form.of(&self.strings)
     }
 
     pub fn lemma(&self, reading: &Reading) -> &str {
-        &self.strings[reading.lemma.0 as usize..reading.lemma.1 as usize]
+        reading.lemma.of(&self.strings)
     }
 
     pub fn codes_count(&self) -> usize {
         self.lexicon_codes as usize + self.other_codes.len()
     }
 
+    /// Empty for a number that only a damaged image can have.
     pub fn codes(&self, codes: CodesId) -> &str {
-        match (&self.language.lexicon, codes.checked_sub(self.lexicon_codes)) {
-            (Some(lexicon), None) => lexicon.codes(codes),
-            (_, other) => other.and_then(|other| self.other_codes.get(other as usize)).map_or("", |codes| codes),
+        match codes.checked_sub(self.lexicon_codes) {
+            Some(other) => self.other_codes.get(other as usize).map_or("", |codes| codes),
+            None => self.language.lexicon.as_ref().map_or("", |lexicon| lexicon.codes(codes)),
         }
     }
 
@@ -251,100 +300,87 @@ impl<'m> Lookup<'m> {
 
     fn compute(&mut self, token_type: TokenTypeId, vocabulary: &Vocabulary) -> Bounds {
         let (original, adjustment) = vocabulary.original(token_type);
-        let of_original = (original != token_type).then(|| self.bounds(original, vocabulary));
-        let (start, mut hidden) = (self.readings.len() as u32, 0);
+        // This may add readings too, and so must come before the start of the variant's own.
+        let inherited = if original == token_type { 0..0 } else { self.look_up(original, vocabulary) };
+        let start = self.readings.len();
         let text = vocabulary.text(token_type);
+        let mut hidden_count = 0;
         match vocabulary.kind(token_type) {
-            _ if let Some([first, end, last]) = of_original => {
-                let (withheld, revealed) =
-                    (vocabulary.ranks(adjustment.withheld), vocabulary.ranks(adjustment.revealed));
-                let own = (first..end).filter(|index| !withheld.contains(&(index - first)));
-                let unhidden = (end..last).filter(|index| revealed.contains(&(index - end)));
-                for index in own.chain(unhidden) {
-                    self.readings.push(self.readings[index as usize]);
-                }
-                if let Some(only) = adjustment.only {
-                    let kept = self.readings[start as usize..].get(only as usize).copied();
-                    self.readings.truncate(start as usize);
-                    self.readings.extend(kept);
-                }
-            }
+            _ if original != token_type => self.append_adjusted(inherited, adjustment, vocabulary),
             Kind::Tag => {
                 if let Ok(entry) = Entry::parse(&text[1..text.len() - 1]) {
-                    self.push(&self.language.alphabet.plain_entry(&entry), Priority::Normal, false);
+                    let reading = self.spell(&self.language.alphabet.plain_entry(&entry));
+                    self.readings.push(reading);
                 }
             }
-            Kind::Word | Kind::Digit | Kind::Symbol | Kind::Compound => (_, hidden) = self.search(text),
+            Kind::Word | Kind::Digit | Kind::Symbol | Kind::Compound => hidden_count = self.append_from_lexicon(text),
             _ => {}
         }
-        self.ranges.resize(vocabulary.len(), UNKNOWN);
-        self.ranges[token_type] = [start, (self.readings.len() - hidden) as u32, self.readings.len() as u32];
-        self.ranges[token_type]
+        let end = self.readings.len();
+        let bounds = Bounds { start: start as u32, hidden: (end - hidden_count) as u32, end: end as u32 };
+        self.bounds.resize(vocabulary.len(), Bounds::UNKNOWN);
+        self.bounds[token_type] = bounds;
+        bounds
     }
 
-    /// Appends the readings of `text`, the hidden ones last. Returns the priority of the others, and how many are
-    /// hidden.
-    fn search(&mut self, text: &str) -> (Option<Priority>, usize) {
-        let Self { language, readings, strings, scratch, horizon, failure, .. } = self;
-        let priority =
-            |rank: u16| language.dictionaries.get(usize::from(rank)).map_or(Priority::Normal, |d| d.priority);
-        let first = readings.len();
-        if let Some(lexicon) = &language.lexicon {
-            let searched = lexicon.try_matches(text, language.alphabet, scratch, |hit| {
-                let form = append(strings, |strings| strings.push_str(hit.form));
-                for reading in hit.readings.iter().filter(|reading| reading.dictionary < *horizon) {
-                    let lemma = match lexicon.lemma_parts(hit.form, reading) {
-                        (stem, "") => (form.0, form.0 + stem.len() as u32),
-                        (stem, ending) => append(strings, |strings| strings.extend([stem, ending])),
-                    };
-                    let priority = priority(reading.dictionary);
-                    readings.push(Reading { form, lemma, codes: reading.codes, priority, found: false });
+    /// Appends the readings of a variant, whose token has those in `inherited`.
+    fn append_adjusted(&mut self, inherited: Range<usize>, adjustment: Adjustment, vocabulary: &Vocabulary) {
+        let start = self.readings.len();
+        match adjustment.readings {
+            None => self.readings.extend_from_within(inherited),
+            Some(list) => {
+                for &id in vocabulary.reading_list(list) {
+                    self.readings.push(self.readings[id]);
                 }
-            });
-            if let Err(cause) = searched {
-                *failure = Some(cause.into());
             }
         }
-        // What a graph found also holds for the capitals of its form, but hides other dictionaries for that form only.
-        let found: Vec<_> =
-            self.found.get(text, language.alphabet).map(|f| (f.entry.clone(), priority(f.dictionary))).collect();
-        let hides = |entry: &Entry| entry.form == text && !is_sign(text, language.alphabet);
-        let exact = found.iter().filter(|(entry, _)| hides(entry)).map(|&(_, priority)| priority);
-        let best = readings[first..].iter().map(|reading| reading.priority).chain(exact).min();
-
-        for (entry, priority) in found {
-            self.push(&entry, priority, true);
+        if let Some(only) = adjustment.only {
+            let kept = self.readings[start..].get(only as usize).copied();
+            self.readings.truncate(start);
+            self.readings.extend(kept);
         }
-        let is_hidden = |reading: &Reading| !reading.found && Some(reading.priority) != best;
-        let hidden = self.readings[first..].iter().filter(|reading| is_hidden(reading)).count();
-        if hidden != 0 {
-            self.readings[first..].sort_by_key(is_hidden);
-        }
-        (best, hidden)
     }
 
-    fn push(&mut self, entry: &Entry, priority: Priority, found: bool) {
+    /// Appends the readings of `text`, and returns how many of them priority hides. Those come last.
+    fn append_from_lexicon(&mut self, text: &str) -> usize {
+        let Self { language, readings, strings, scratch, failure, .. } = self;
+        let Some(lexicon) = &language.lexicon else { return 0 };
+        let start = readings.len();
+        let searched = lexicon.try_matches(text, language.alphabet, scratch, |hit| {
+            let form = StringSpan::append(&[hit.form], strings);
+            for stored in hit.readings {
+                let lemma = match lexicon.lemma_parts(hit.form, stored) {
+                    (stem, "") => StringSpan { end: form.start + stem.len() as u32, ..form },
+                    (stem, ending) => StringSpan::append(&[stem, ending], strings),
+                };
+                let dictionary = stored.dictionary;
+                let priority = language.priority(dictionary);
+                readings.push(Reading { form, lemma, codes: stored.codes, dictionary, priority, found: false });
+            }
+        });
+        if let Err(cause) = searched {
+            *failure = Some(cause.into());
+        }
+        let new = &mut readings[start..];
+        let best = new.iter().map(|reading| reading.priority).min();
+        let is_hidden = |reading: &Reading| Some(reading.priority) != best;
+        let hidden_count = new.iter().filter(|reading| is_hidden(reading)).count();
+        if hidden_count != 0 {
+            new.sort_by_key(is_hidden);
+        }
+        hidden_count
+    }
+
+    /// Stores the strings of an entry that is not in the lexicon.
+    fn spell(&mut self, entry: &Entry) -> Reading {
         let codes = self.other_code_ids.get(&*entry.codes).copied().unwrap_or_else(|| {
-            let id = self.lexicon_codes + self.other_codes.len() as CodesId;
+            let id = self.codes_count() as CodesId;
             self.other_codes.push((*entry.codes).into());
             self.other_code_ids.insert((*entry.codes).into(), id);
             id
         });
-        let form = append(&mut self.strings, |strings| strings.push_str(&entry.form));
-        let lemma = append(&mut self.strings, |strings| strings.push_str(&entry.lemma));
-        self.readings.push(Reading { form, lemma, codes, priority, found });
+        let form = StringSpan::append(&[&entry.form], &mut self.strings);
+        let lemma = StringSpan::append(&[&entry.lemma], &mut self.strings);
+        Reading { form, lemma, codes, dictionary: 0, priority: Priority::Normal, found: false }
     }
-}
-
-/// Whether `text` is one digit or symbol. Unitex files it as a compound word if a graph finds it, and as a simple word
-/// if a list has it, so that neither entry hides the other.
-fn is_sign(text: &str, alphabet: &Alphabet) -> bool {
-    let mut chars = text.chars();
-    chars.next().is_some_and(|first| !alphabet.is_letter(first)) && chars.next().is_none()
-}
-
-fn append(strings: &mut String, write: impl FnOnce(&mut String)) -> (u32, u32) {
-    let start = strings.len() as u32;
-    write(strings);
-    (start, strings.len() as u32)
 }

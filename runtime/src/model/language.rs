@@ -1,10 +1,7 @@
 //! The language of an image, as workers use it.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 use grammarc_formats::alphabet::Alphabet;
-use grammarc_formats::image::{Dictionary, Image};
+use grammarc_formats::image::{Dictionary, Image, Priority};
 use grammarc_formats::lexicon::Lexicon;
 
 use crate::error::Error;
@@ -32,8 +29,6 @@ pub struct Language<'m> {
     pub rules: &'m Rules,
     /// The tags that texts may have.
     pub tags: Tags,
-    /// Whether the run has yet to meet a character that only Unicode's conventions would read right. Workers share it.
-    pub seeks_misread: Arc<AtomicBool>,
     pub dictionaries: &'m [Dictionary],
     pub lexicon: Option<Lexicon<'m>>,
     pub morphological: Option<Lexicon<'m>>,
@@ -47,11 +42,15 @@ impl<'m> Language<'m> {
             alphabet: &tables.alphabet,
             rules: &tables.rules,
             tags: if tags { Tags::of(language.optional.conventions) } else { Tags::None },
-            seeks_misread: Arc::new(tables.alphabet.is_unitex().into()),
             dictionaries: &language.dictionaries,
             lexicon: language.lexicon.map(|id| image.lexicon(id)).transpose()?,
             morphological: language.morphological.map(|id| image.lexicon(id)).transpose()?,
         })
+    }
+
+    /// The priority of the dictionary of this rank. Only a damaged image has a rank with no dictionary.
+    pub fn priority(&self, rank: u16) -> Priority {
+        self.dictionaries.get(usize::from(rank)).map_or(Priority::Normal, |dictionary| dictionary.priority)
     }
 
     /// Whether a dictionary uses `name` as a grammatical or semantic code.
@@ -59,7 +58,7 @@ impl<'m> Language<'m> {
         [&self.lexicon, &self.morphological].into_iter().flatten().any(|lexicon| lexicon.has_code(name))
     }
 
-    /// Dictionary graphs must see a whole document before any word of it is looked up.
+    /// What such a graph finds anywhere in a document holds for all of it, so each takes a pass over the document.
     pub fn has_dictionary_graphs(&self) -> bool {
         self.dictionaries.iter().any(|dictionary| dictionary.graph.is_some())
     }

@@ -48,7 +48,7 @@ pub struct Wants {
 }
 
 /// Turns the matches of a chunk into a result.
-pub trait Report {
+pub trait Report: Send {
     type Output: Send + Default;
 
     fn wants(&self) -> Wants;
@@ -156,10 +156,6 @@ impl<'m, R: Report> Operation<'m> for Locate<'m, R> {
 
     fn needs(&self) -> Needs {
         Needs { spans: self.report.wants().offsets, ..self.searcher.needs() }
-    }
-
-    fn memory_usage(&self) -> usize {
-        self.searcher.matcher.memory_usage()
     }
 
     fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {

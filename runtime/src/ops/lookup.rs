@@ -7,12 +7,47 @@ use super::Operation;
 use super::words::line;
 use crate::error::Error;
 use crate::input::documents::Input;
-use crate::lexicon::lookup::Lookup;
+use crate::lexicon::entries::FoundEntry;
 use crate::lexicon::needs::Needs;
+use crate::model::language::Language;
 use crate::prepare::Prepared;
 use crate::prepare::context::Context;
 
-const MORPHOLOGICAL: &str = "morphological mode";
+/// An entry that a dictionary has for a word.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DictionaryEntry {
+    /// As the dictionary spells it, which may be with fewer capitals than the word has.
+    pub form: String,
+    pub lemma: String,
+    /// Such as `V+z1:P3s`.
+    pub codes: String,
+    /// All three, as a line of a DELAF.
+    pub line: String,
+    pub source: EntrySource,
+}
+
+/// Where a [`DictionaryEntry`] comes from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EntrySource {
+    /// A list of words.
+    Dictionary {
+        name: String,
+        /// Whether a dictionary of higher priority has the word too, so that grammars do not see this entry.
+        is_hidden: bool,
+    },
+    /// A dictionary graph, applied to the word alone.
+    Graph { name: String },
+    /// The dictionaries that morphological mode reads.
+    Morphological,
+}
+
+/// A word, and its entries.
+pub struct LookedUp {
+    pub word: String,
+    pub entries: Vec<DictionaryEntry>,
+}
 
 pub struct LookUp;
 
@@ -20,54 +55,61 @@ impl LookUp {
     /// A word is a document, for dictionary graphs to read. It is also its name, which preprocessing cannot change.
     pub fn input(word: &str) -> Input {
         let word = word.split_whitespace().collect::<Vec<_>>().join(" ");
-        Input::Text { name: word.clone(), text: word }
+        Input::text(word.clone(), word)
     }
 }
 
-/// The entries of `word`, each with the rank of its dictionary.
-fn entries(lexicon: Option<&Lexicon>, word: &str, lookup: &Lookup) -> Result<Vec<(u16, String)>, Error> {
+/// An entry with the rank of its dictionary and its line, which is what one that a graph found has.
+type Ranked = FoundEntry;
+
+fn stored_entries(lexicon: Option<&Lexicon>, word: &str, language: &Language) -> Result<Vec<Ranked>, Error> {
     let mut entries = Vec::new();
     let Some(lexicon) = lexicon else { return Ok(entries) };
-    lexicon.try_matches(word, lookup.language.alphabet, &mut String::new(), |hit| {
+    lexicon.try_matches(word, language.alphabet, &mut String::new(), |hit| {
         for reading in hit.readings {
             let mut lemma = String::new();
             lexicon.write_lemma(hit.form, reading, &mut lemma);
             let entry =
                 Entry { form: hit.form.into(), lemma: lemma.into(), codes: lexicon.codes(reading.codes).into() };
-            entries.push((reading.dictionary, line(&entry)));
+            entries.push(Ranked { line: line(&entry), entry: entry.into_owned(), dictionary: reading.dictionary });
         }
     })?;
     Ok(entries)
 }
 
+fn with_source(Ranked { entry, line, .. }: Ranked, source: EntrySource) -> DictionaryEntry {
+    DictionaryEntry { form: entry.form.into(), lemma: entry.lemma.into(), codes: entry.codes.into(), line, source }
+}
+
 impl<'m> Operation<'m> for LookUp {
-    type Output = String;
+    type Output = LookedUp;
 
     fn needs(&self) -> Needs {
         Needs { readings: true, whole_documents: true, ..Needs::default() }
     }
 
-    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<String, Error> {
-        let (word, lookup) = (context.document, &mut prepared.words.lookup);
-        let form = &*lookup.language.alphabet.plain(word);
-        let best = lookup.priority_of(form);
-        let language = &lookup.language;
-        let mut ranked = entries(language.lexicon.as_ref(), form, lookup)?;
-        ranked.extend(lookup.found().get(form, language.alphabet).map(|found| (found.dictionary, found.line.clone())));
-        ranked.sort();
-        let mut rows = Vec::new();
-        for (rank, entry) in ranked {
-            let Some(dictionary) = language.dictionaries.get(usize::from(rank)) else { continue };
-            let remark = match dictionary.graph {
-                Some(_) => " (graph)",
-                None if Some(dictionary.priority) != best => " (hidden by priority)",
-                None => "",
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<LookedUp, Error> {
+        let (language, lexicon) = (&prepared.words.lookup.language, &prepared.facts.lexicon);
+        let form = &*language.alphabet.plain(context.document);
+        let best = lexicon.priority_of(form, language)?;
+        let mut ranked = stored_entries(language.lexicon.as_ref(), form, language)?;
+        ranked.extend(lexicon.found().get(form, language.alphabet).cloned());
+        ranked.sort_by(|a, b| (a.dictionary, &a.line).cmp(&(b.dictionary, &b.line)));
+        let mut entries = Vec::new();
+        for entry in ranked {
+            let Some(dictionary) = language.dictionaries.get(usize::from(entry.dictionary)) else { continue };
+            let name = dictionary.name.clone();
+            let source = match dictionary.graph {
+                Some(_) => EntrySource::Graph { name },
+                None => EntrySource::Dictionary { name, is_hidden: Some(dictionary.priority) != best },
             };
-            rows.push(format!("{word}\t{entry}\t{}{remark}\n", dictionary.name));
+            entries.push(with_source(entry, source));
         }
-        let stored = entries(language.morphological.as_ref(), form, lookup)?.into_iter().map(|(_, entry)| entry);
-        let exported = lookup.exported.get(form, language.alphabet).map(|found| found.line.clone());
-        rows.extend(stored.chain(exported).map(|entry| format!("{word}\t{entry}\t{MORPHOLOGICAL}\n")));
-        Ok(if rows.is_empty() { format!("{word}\t\tin no dictionary\n") } else { rows.concat() })
+        let mut morphological = stored_entries(language.morphological.as_ref(), form, language)?;
+        if let Some(exported) = lexicon.exported() {
+            morphological.extend(exported.get(form, language.alphabet).cloned());
+        }
+        entries.extend(morphological.into_iter().map(|entry| with_source(entry, EntrySource::Morphological)));
+        Ok(LookedUp { word: context.document.to_owned(), entries })
     }
 }

@@ -17,14 +17,15 @@ use crate::lexicon::needs::Needs;
 use crate::prepare::Prepared;
 use crate::prepare::boundary::{SearchBoundary, Totals};
 use crate::prepare::context::Context;
+use crate::prepare::passes::cascade::{CascadeFindings, StepPlan};
 
 /// One thread's part in an operation.
-pub trait Operation<'m> {
+pub trait Operation<'m>: Send {
     type Output: Send;
 
     fn needs(&self) -> Needs;
 
-    /// Roughly the memory that only a new worker would give back, in bytes.
+    /// Roughly the memory of those caches that cannot shed, in bytes. Only a new worker gives it back.
     fn memory_usage(&self) -> usize {
         0
     }
@@ -32,6 +33,16 @@ pub trait Operation<'m> {
     /// Works on the prepared text, and keeps the outcome. It may be called again, and then starts afresh.
     fn scan(&mut self, _prepared: &mut Prepared<'m>, _entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         Ok(SearchBoundary::default())
+    }
+
+    /// The steps of a cascade, which decide how many passes it takes.
+    fn steps(&self) -> Vec<StepPlan> {
+        Vec::new()
+    }
+
+    /// Takes the place of [`Self::finish`] in each pass of a cascade but the last.
+    fn findings(&mut self, _prepared: &Prepared<'m>) -> CascadeFindings {
+        CascadeFindings::default()
     }
 
     /// The characters and sentences of the last scan, for operations that number them.

@@ -55,7 +55,7 @@ impl Parsed<'_, '_, '_> {
 }
 
 /// What becomes of the sentences of a chunk.
-pub trait Report {
+pub trait Report: Send {
     type Output: Default + Send;
 
     fn wants_offsets(&self) -> bool;

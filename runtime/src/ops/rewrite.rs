@@ -57,10 +57,6 @@ impl<'m> Operation<'m> for Rewrite<'m> {
         self.searcher.needs()
     }
 
-    fn memory_usage(&self) -> usize {
-        self.searcher.matcher.memory_usage()
-    }
-
     fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         let exit = self.searcher.scan(prepared, entry)?;
         let own = prepared.text.own as u32;

@@ -10,6 +10,7 @@ use crate::index::table::has_readings;
 use crate::index::{annex, findings, readings};
 use crate::lexicon::needs::Needs;
 use crate::lexicon::words::Words;
+use crate::model::language::Language;
 use crate::prepare::Prepared;
 use crate::prepare::boundary::SearchBoundary;
 use crate::prepare::context::Context;
@@ -21,8 +22,9 @@ pub struct Stored {
     pub annex: Vec<u8>,
 }
 
-#[derive(Default)]
 pub struct Store {
+    /// If so, readings change from one document to the next, and the index holds plain tokens.
+    has_dictionary_graphs: bool,
     /// For each token type of the worker, the last round that met it, and its number in the table of that round.
     numbers: Vec<(u32, u32)>,
     round: u32,
@@ -32,6 +34,17 @@ pub struct Store {
 }
 
 impl Store {
+    pub fn new(language: &Language) -> Self {
+        Self {
+            has_dictionary_graphs: language.has_dictionary_graphs(),
+            numbers: Vec::new(),
+            round: 0,
+            count: 0,
+            table: Vec::new(),
+            tokens: Vec::new(),
+        }
+    }
+
     /// The number of `token_type`, which reads all of `tokens` if it is a compound word, and starts them otherwise.
     #[inline]
     fn number(&mut self, token_type: TokenTypeId, tokens: &[TokenTypeId], words: &mut Words) -> Result<u32, Halt> {
@@ -42,6 +55,10 @@ impl Store {
     }
 
     fn define(&mut self, token_type: TokenTypeId, tokens: &[TokenTypeId], words: &mut Words) -> Result<u32, Halt> {
+        let base = words.vocabulary.base(token_type);
+        if self.has_dictionary_graphs && base != token_type {
+            return self.number(base, tokens, words);
+        }
         let (mut parts, mut data) = (Vec::new(), Vec::new());
         let (edges, (original, adjustment)) =
             (words.vocabulary.edges(token_type).to_vec(), words.vocabulary.original(token_type));
@@ -57,9 +74,12 @@ impl Store {
             _ if original != token_type => {
                 parts.push(self.number(original, tokens, words)?);
                 data.put_number(adjustment.excused.into());
-                bit_words(words.vocabulary.ranks(adjustment.revealed))
-                    .into_iter()
-                    .for_each(|word| data.put_number(word));
+                // A variant has the readings of its token, and then some of those that priority hides.
+                let hidden = words.lookup.hidden(original, &words.vocabulary);
+                let readings = adjustment.readings.map_or(&[][..], |list| words.vocabulary.reading_list(list));
+                let revealed = readings.iter().filter(|reading| hidden.contains(&reading.index()));
+                let ranks: Vec<u32> = revealed.map(|reading| (reading.index() - hidden.start) as u32).collect();
+                bit_words(&ranks).into_iter().for_each(|word| data.put_number(word));
                 UnitKind::Twin
             }
             Kind::Compound | Kind::Form => {
@@ -73,8 +93,7 @@ impl Store {
             Kind::Tag => UnitKind::Tag,
             Kind::Digit | Kind::Symbol | Kind::Sentence | Kind::Stop => UnitKind::Symbol,
         };
-        // What dictionary graphs find changes the readings from one document to the next.
-        if has_readings(kind) && !words.lookup.language.has_dictionary_graphs() {
+        if has_readings(kind) && !self.has_dictionary_graphs {
             readings::write(token_type, words, &mut data);
         }
         Unit { kind, text: words.vocabulary.spelling(token_type), parts: &parts, data: &data }.write(&mut self.table);
@@ -97,7 +116,14 @@ impl<'m> Operation<'m> for Store {
     type Output = Stored;
 
     fn needs(&self) -> Needs {
-        Needs { spans: true, readings: true, census: true, unknown_words: true, ..Needs::default() }
+        Needs {
+            spans: true,
+            readings: true,
+            text_dictionary: !self.has_dictionary_graphs,
+            unknown_words: true,
+            tag_paths: true,
+            ..Needs::default()
+        }
     }
 
     fn scan(&mut self, prepared: &mut Prepared<'m>, _: &SearchBoundary) -> Result<SearchBoundary, Halt> {
@@ -135,7 +161,7 @@ impl<'m> Operation<'m> for Store {
             table: std::mem::take(&mut self.table),
             tokens: std::mem::take(&mut self.tokens),
             script: source::write(chunk.text, tokens),
-            findings: findings::write(prepared, &context.notes),
+            findings: findings::write(prepared, context.first),
         };
         Ok(Stored { draft, annex: annex::write_replacements(chunk.replacements) })
     }

@@ -55,7 +55,7 @@ impl ListWords {
     }
 
     fn list(&mut self, token_type: TokenTypeId, words: &mut Words, listing: &mut Listing) {
-        let Words { vocabulary, lookup } = words;
+        let Words { vocabulary, lookup, .. } = words;
         let kind = vocabulary.kind(token_type);
         if !matches!(kind, Kind::Word | Kind::Digit | Kind::Symbol | Kind::Compound) {
             return;
@@ -100,8 +100,8 @@ impl<'m> Operation<'m> for ListWords {
         Needs { readings: true, ..Needs::default() }
     }
 
-    fn finish(&mut self, prepared: &mut Prepared<'m>, _: &mut Context) -> Result<Listing, Error> {
-        let Prepared { text, words, .. } = prepared;
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<Listing, Error> {
+        let Prepared { text, words, facts, .. } = prepared;
         let mut listing = Listing::default();
         if std::mem::replace(&mut self.generation, words.lookup.generation) != words.lookup.generation {
             self.seen.clear();
@@ -111,13 +111,15 @@ impl<'m> Operation<'m> for ListWords {
             if std::mem::replace(&mut self.seen[token_type], true) {
                 continue;
             }
-            let edges = words.vocabulary.edges(token_type).iter().skip(1).map(|edge| edge.token_type);
-            for token_type in edges.chain([words.vocabulary.base(token_type)]).collect::<Vec<_>>() {
-                self.list(token_type, words, &mut listing);
+            for edge in words.vocabulary.ways(token_type).collect::<Vec<_>>() {
+                self.list(edge.token_type, words, &mut listing);
             }
         }
+        if !context.first {
+            return Ok(listing);
+        }
         let alphabet = words.lookup.language.alphabet;
-        for found in words.lookup.found().iter() {
+        for found in facts.lexicon.found().iter() {
             let simple = found.entry.form.chars().all(|c| alphabet.is_letter(c));
             match self.kind {
                 WordKind::Unknown => listing.excused.extend(alphabet.tokens(&found.entry.form).map(str::to_owned)),

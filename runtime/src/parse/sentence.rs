@@ -42,7 +42,7 @@ impl Sentence<'_, '_> {
 
     /// What can be read at `at`.
     pub fn class(&mut self, at: u32, classes: &mut Classes) -> Result<ClassId, Error> {
-        let Words { vocabulary, lookup } = &mut *self.words;
+        let Words { vocabulary, lookup, .. } = &mut *self.words;
         self.types.get(at as usize).map_or(Ok(ClassId::END), |&token_type| classes.of(token_type, vocabulary, lookup))
     }
 
@@ -73,7 +73,7 @@ impl Sentence<'_, '_> {
     /// What `arc` reads over `span`.
     pub fn word(&mut self, arc: &Arc, span: Span, classes: &mut Classes) -> Result<Word, Error> {
         let Input::Label(label) = arc.input() else { return Ok(self.text(span)) };
-        let Words { vocabulary, lookup } = &mut *self.words;
+        let Words { vocabulary, lookup, .. } = &mut *self.words;
         let label = classes.labels.get(label, &lookup.language)?.clone();
         let negated = matches!(label.test, Test::Mask { negated: true, .. });
         let first = self.types[span.start as usize];

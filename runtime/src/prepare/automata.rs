@@ -9,6 +9,7 @@ use std::ops::Range;
 use grammarc_formats::image::Selection;
 
 use super::Prepared;
+use super::annotations::TagPath;
 use super::boundary::Totals;
 use super::context::Context;
 use crate::engine::search::{Hit, Matcher};
@@ -38,8 +39,8 @@ pub struct Automata<'m> {
     starts_document: bool,
     /// How many of them come before the last of the document that has a word or a sign, where `{$}` holds.
     before_last: usize,
-    /// The paths to add, as (first token, end, tags), sorted.
-    paths: Vec<(u32, u32, String)>,
+    /// The paths to add, sorted.
+    paths: Vec<TagPath>,
     sentence: Sentence,
     /// How many sentences the constraints would have left with no path.
     emptied: u64,
@@ -78,12 +79,19 @@ impl<'m> Automata<'m> {
     }
 
     pub fn needs(&self) -> Needs {
-        Needs { readings: true, census: true, automata: true, lines: self.split == Split::Lines, ..Needs::default() }
+        Needs {
+            readings: true,
+            text_dictionary: true,
+            automata: true,
+            tag_paths: true,
+            lines: self.split == Split::Lines,
+            ..Needs::default()
+        }
     }
 
     /// Finds the sentences of the chunk, from token `from` on. Returns where those of the next chunk start in it.
     pub fn begin(&mut self, prepared: &mut Prepared<'m>, from: u32) -> Result<u32, Halt> {
-        let Prepared { text, words, imported, dictionary_graphs, .. } = prepared;
+        let Prepared { text, words, imported, annotations, .. } = prepared;
         self.emptied = 0;
         self.paths.clear();
         self.sentences.clear();
@@ -96,7 +104,7 @@ impl<'m> Automata<'m> {
         let until = self.split.sentences(text, from as usize, &words.vocabulary, &mut self.sentences)?;
         self.starts_document = text.starts_document && from == 0;
         self.before_last = count_before_last(&self.sentences, text, &words.vocabulary)?;
-        self.paths.extend(dictionary_graphs.paths.iter().map(|path| (path.start, path.end, path.tags.clone())));
+        self.paths.extend_from_slice(&annotations.paths);
         if let Some(matcher) = &mut self.normalization {
             matcher.begin(words);
             let (mut at, mut hits) = (from as usize, Vec::<Hit>::new());
@@ -106,7 +114,7 @@ impl<'m> Automata<'m> {
             for hit in hits {
                 let mut tags = String::new();
                 matcher.renderer(text, &words.vocabulary).write(hit, &mut tags);
-                self.paths.push((hit.start, hit.end, tags));
+                self.paths.push(TagPath { start: hit.start, end: hit.end, tags });
             }
         }
         self.paths.sort_unstable();
@@ -132,8 +140,10 @@ impl<'m> Automata<'m> {
             None => {
                 sentence.read(text, tokens.clone(), &words.vocabulary);
                 let tokenizer = Tokenizer::new(words.lookup.language.alphabet);
-                let first = self.paths.partition_point(|path| (path.0 as usize) < tokens.start);
-                for (start, end, tags) in self.paths[first..].iter().take_while(|path| (path.0 as usize) < tokens.end) {
+                let first = self.paths.partition_point(|path| (path.start as usize) < tokens.start);
+                for TagPath { start, end, tags } in
+                    self.paths[first..].iter().take_while(|path| (path.start as usize) < tokens.end)
+                {
                     sentence.add_path(*start as usize..*end as usize, tags, text, tokenizer, words);
                 }
                 sentence.sort();

@@ -1,10 +1,22 @@
 //! Where a chunk stands in its document and in its file.
 
+use std::collections::BTreeMap;
+
 use super::boundary::Totals;
 use crate::text::offsets::{Locator, Offset, Source};
 use crate::text::position::Pos;
 use crate::text::vocabulary::Vocabulary;
 use crate::text::{Span, Text};
+
+/// The characters of a chunk, and some of those after it.
+pub struct TextWindow<'w> {
+    pub text: &'w str,
+    /// The length of the chunk.
+    pub own: usize,
+    pub ends_document: bool,
+    /// Whether no chunk follows.
+    pub last: bool,
+}
 
 /// Where a chunk stands.
 pub struct Context<'w> {
@@ -16,6 +28,8 @@ pub struct Context<'w> {
     pub locator: Locator<'w>,
     /// Warnings for the user.
     pub notes: Vec<String>,
+    /// Warnings that are shown only for the first chunk of the document that has one with the same key.
+    pub first_notes: BTreeMap<usize, String>,
 }
 
 impl Context<'_> {

@@ -2,9 +2,13 @@
 
 use std::ops::Range;
 
-use super::Window;
+use super::Prepared;
+use super::boundary::Boundary;
+use super::context::TextWindow;
 use crate::error::{Error, ErrorKind, Halt};
 use crate::lattice::sentence::{LatticeState, Sentence, Transition, bare_or_tag};
+use crate::lexicon::needs::Needs;
+use crate::message::Remedy;
 use crate::text::position::Pos;
 use crate::text::tokenize::Tokenizer;
 use crate::text::vocabulary::{Kind, SENTENCE, TokenTypeId, Vocabulary};
@@ -23,15 +27,40 @@ pub fn is_tfst(text: &str) -> bool {
         && lines.next() == Some("$1")
 }
 
-pub struct Importer<'a, 'm> {
-    pub window: &'a Window<'a>,
+/// Fills `prepared` with the sentences that start in the chunk, and returns the boundary state for the next.
+pub fn read(window: &TextWindow, entry: &Boundary, needs: Needs, prepared: &mut Prepared) -> Result<Boundary, Halt> {
+    if !needs.automata {
+        return Err(Error::new(ErrorKind::Text, "this is a text automaton").with_remedy(Remedy::UseAutomata).into());
+    }
+    let Prepared { words, text, imported, .. } = prepared;
+    let mut importer = Importer {
+        window,
+        at: entry.bytes,
+        next_token: entry.imported.unwrap_or(0),
+        tokenizer: Tokenizer::new(words.lookup.language.alphabet),
+        vocabulary: &mut words.vocabulary,
+        text,
+    };
+    importer.read(imported.insert(Vec::new()))?;
+    let Importer { at, next_token, .. } = importer;
+    text.ends_document &= at == window.text.len();
+    Ok(Boundary {
+        bytes: at.saturating_sub(window.own),
+        imported: Some(next_token),
+        at_start: [next_token == 0; 3],
+        ..Boundary::default()
+    })
+}
+
+struct Importer<'a, 'm> {
+    window: &'a TextWindow<'a>,
     /// In the window.
-    pub at: usize,
+    at: usize,
     /// The number that the next token has in the document.
-    pub next_token: u64,
-    pub tokenizer: Tokenizer<'m>,
-    pub vocabulary: &'a mut Vocabulary,
-    pub text: &'a mut Text,
+    next_token: u64,
+    tokenizer: Tokenizer<'m>,
+    vocabulary: &'a mut Vocabulary,
+    text: &'a mut Text,
 }
 
 /// What a transition reads, and where.
@@ -53,8 +82,7 @@ fn numbers<const N: usize>(text: &str, separators: &[char]) -> Option<[u64; N]> 
 }
 
 impl<'a> Importer<'a, '_> {
-    /// Reads the sentences that start in the chunk.
-    pub fn read(&mut self, sentences: &mut Vec<Sentence>) -> Result<(), Halt> {
+    fn read(&mut self, sentences: &mut Vec<Sentence>) -> Result<(), Halt> {
         while self.at < self.window.own.min(self.window.text.len()) {
             let line = self.line()?;
             if line.starts_with('$') {

@@ -7,6 +7,8 @@ mod cells;
 #[cfg(feature = "cli")]
 pub mod collation;
 #[cfg(feature = "cli")]
+pub mod entries;
 pub mod matches;
 #[cfg(feature = "cli")]
 pub mod parses;
+pub mod rewritten;

@@ -1,72 +1,95 @@
 //! Shares chunks among threads, so that results never depend on their number or on where chunks fall.
 //!
-//! Work on a chunk is a pure function of the text from its start on, and of the boundary state that the chunk before
-//! leaves. A thread that lacks that boundary state guesses it, and where it can, keeps the result as a draft and goes
-//! on to another chunk. Results are delivered in the order of the corpus.
+//! Work on a chunk is a pure function of the text from its start on, of the facts of its pass, and of the boundary
+//! state that the chunk before leaves. A thread that lacks that boundary state guesses it, and where it can, keeps the
+//! result as a speculation and goes on to another chunk. Results are delivered in the order of the corpus.
 //!
-//! Small files are handed out by the batch, unopened, so that the thread which takes them also reads them.
-//! So are the lines of JSON Lines, unparsed.
-//! The chunks of an index are its pieces, and only the operation has a part in their boundary states.
+//! Small files are handed out by the batch, unopened, so that the thread which takes them also reads them. So are the
+//! lines of JSON Lines, unparsed.
 
 use std::collections::VecDeque;
 use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
 
-use super::chunk::lock;
-use super::executor::{Draft, Executor};
+use grammarc_formats::guard::contain;
+
+use super::corpus::Corpus;
+use super::delivery::{Deliverer, Delivery, Event};
+use super::executor::{Executor, Shared, Speculation};
+use super::pool::Pool;
 use super::reorder::ReorderBuffer;
-use super::task_queue::{Task, TaskQueue};
+use super::task_queue::{Job, Mode, Task, TaskQueue};
 use super::worker::Worker;
 use crate::error::Error;
 use crate::input::documents::Input;
-use crate::input::header::Header;
-use crate::message::Message;
+use crate::lexicon::lookup::Lookup;
+use crate::model::Model;
 use crate::ops::Operation;
 use crate::options::RunOptions;
+use crate::prepare::passes::plan::Plan;
 use crate::util::meter;
+use crate::util::sync::lock;
 
-/// How many drafts a thread may hold before it waits for the boundary state of the oldest.
-const MAX_DRAFTS: usize = 4;
+/// How many speculations a thread may hold before it waits for the boundary state of the oldest.
+const MAX_SPECULATIONS: usize = 4;
 /// How much text a batch may go through before it must deliver its results.
 const MAX_HELD: usize = 4 << 20;
+/// That of the main thread on most systems, so that no result depends on which thread takes a chunk.
+pub const STACK_SIZE: usize = 8 << 20;
 
-pub enum Event<T> {
-    /// A document begins. One that cannot even be opened has only [`Self::Failed`].
-    Started(Header),
-    /// The result of a chunk.
-    Done(T),
-    /// The last result of a document has come.
-    Ended,
-    /// Something that the user should know.
-    Note(Message),
-    /// The language has an alphabet, and Unicode's conventions would read this character differently.
-    Misread { document: String, character: char },
-    /// The rest of a document is lost; the run goes on.
-    Failed(Error),
-}
-
-/// Runs the workers that `make` creates, given how many there are, over `inputs`. An error from `sink` stops the run.
+/// Applies an operation to `inputs`. Threads take their workers from `pool`, and `make` creates the operation for each
+/// that is lacking. An error from `sink` stops the run.
 pub fn run<'m, V: Operation<'m>>(
+    model: &'m Model,
     inputs: Vec<Input>,
     options: &RunOptions,
-    make: impl Fn(usize) -> Result<Worker<'m, V>, Error> + Sync,
-    sink: impl FnMut(Event<V::Output>) -> Result<(), Error> + Send,
+    pool: &Pool<'m, V>,
+    make: impl Fn(&Lookup<'m>) -> Result<V, Error> + Sync,
+    mut sink: impl FnMut(Event<V::Output>) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
+    let hire = || match pool.take() {
+        Some(worker) => Ok(worker),
+        None => {
+            let worker = Worker::new(model.language_view(options.tags)?, &make);
+            worker.map(Box::new).map_err(|error| error.in_file(&model.name))
+        }
+    };
+    let mut sink = |event| match event {
+        Event::Failed(error) => sink(Event::Failed(model.diagnose(error))),
+        event => sink(event),
+    };
+    let done = contain(|| run_threads(Corpus::new(inputs), options, pool, &hire, &mut sink));
+    done.unwrap_or_else(|cause| Err(cause.into())).map_err(|error| model.diagnose(error))
+}
+
+type Sink<'s, T> = &'s mut (dyn FnMut(T) -> Result<(), Error> + Send);
+
+fn run_threads<'m, V: Operation<'m>>(
+    corpus: Corpus,
+    options: &RunOptions,
+    pool: &Pool<'m, V>,
+    hire: &(dyn Fn() -> Result<Box<Worker<'m, V>>, Error> + Sync),
+    sink: Sink<Event<V::Output>>,
 ) -> Result<(), Error> {
     let threads = match options.threads {
         0 => std::thread::available_parallelism().map_or(1, usize::from),
         threads => threads,
     };
-    let make = || make(threads);
-    let first = make()?;
-    let queue = Mutex::new(TaskQueue::new(inputs, &first));
-    let reorder = ReorderBuffer::new(sink, threads);
+    let first_worker = hire()?;
+    let plan = &*first_worker.plan.clone();
+    let seeks_misread = &AtomicBool::new(plan.language.alphabet.is_unitex());
+    let shared = Shared { hire, cache_limit: options.memory.token_types, seeks_misread };
+    let queue = Mutex::new(TaskQueue::new(corpus, plan, options));
+    let mut deliverer = Deliverer::new(sink, plan, seeks_misread);
+    let reorder = ReorderBuffer::new(|delivery| deliverer.deliver(delivery), threads);
     let work = |worker| {
-        let mut thread =
-            Thread { executor: Executor::new(&make, worker), drafts: VecDeque::new(), reorder: &reorder, options };
+        let executor = Executor::new(&shared, worker);
+        let mut thread = Thread { executor, speculations: VecDeque::new(), reorder: &reorder, plan, options };
         meter::watch(options.meter.as_ref(), || {
-            while let Some((rank, task)) = { lock(&queue).take(options) } {
-                if let Task::Block(Ok(block)) = &task {
-                    // This is most likely the thread's next block, and it stays in the cache of its processor.
-                    block.read_ahead(threads);
+            while let Some((rank, task)) = { lock(&queue).take() } {
+                if let Task::Job(Ok(job)) = &task {
+                    // This is most likely the thread's next chunk, and it stays in the cache of its processor.
+                    job.chunk.read_ahead(threads);
                 }
                 if !thread.handle(rank, task) {
                     break;
@@ -74,62 +97,88 @@ pub fn run<'m, V: Operation<'m>>(
             }
             thread.settle(0);
         });
+        if let Some(worker) = thread.executor.worker {
+            pool.give_back(worker);
+        }
     };
     std::thread::scope(|scope| {
         for _ in 1..threads {
             // With fewer threads than asked for, the others do the work.
-            let _ = std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, || work(None));
+            let _ = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, || work(None));
         }
-        work(Some(first));
+        work(Some(first_worker));
     });
     reorder.close()
 }
 
 struct Thread<'r, 'm, V: Operation<'m>, S> {
     executor: Executor<'r, 'm, V>,
-    /// Each after its rank, oldest first. The thread waits for nothing but the boundary state of the oldest, or earlier
-    /// ranks.
-    drafts: VecDeque<(u64, Draft<V::Output>)>,
-    reorder: &'r ReorderBuffer<Event<V::Output>, S>,
+    /// Each after its rank, oldest first. The thread waits for nothing but the boundary state of the oldest, or for
+    /// earlier ranks, so that no two threads can wait for each other.
+    speculations: VecDeque<(u64, Speculation<V::Output>)>,
+    reorder: &'r ReorderBuffer<Delivery<V::Output>, S>,
+    plan: &'r Plan<'m>,
     options: &'r RunOptions,
 }
 
-impl<'m, V: Operation<'m>, S: FnMut(Event<V::Output>) -> Result<(), Error>> Thread<'_, 'm, V, S> {
+impl<'m, V: Operation<'m>, S: FnMut(Delivery<V::Output>) -> Result<(), Error>> Thread<'_, 'm, V, S> {
     /// Tells whether the run goes on.
     fn handle(&mut self, rank: u64, task: Task) -> bool {
-        if let Task::Block(Ok(block)) = &task
-            && let Some(draft) = self.executor.draft(block)
+        if let Task::Job(Ok(job)) = &task
+            && let Some(speculation) = self.executor.speculate(job)
         {
-            self.drafts.push_back((rank, draft));
-            return self.settle(MAX_DRAFTS);
+            self.speculations.push_back((rank, speculation));
+            return self.settle(MAX_SPECULATIONS);
         }
         self.settle(0);
-        let mut events = Vec::new();
-        match task {
-            Task::Block(block) => self.executor.process(block, &mut events),
-            Task::Batch(mut batch) => {
-                let mut held = 0;
-                while let Some(block) = batch.resume(self.options).or_else(|| batch.open(self.options)) {
-                    // A small file that is compressed may hold any amount of text, whose results must not pile up.
-                    held += block.as_ref().map_or(0, |block| if block.last { block.len() } else { MAX_HELD });
-                    self.executor.process(block, &mut events);
-                    if held >= MAX_HELD && !self.reorder.flush(rank, std::mem::take(&mut events)) {
-                        break;
-                    }
-                }
-            }
-        }
-        self.reorder.finish(rank, events, None)
+        let is_barrier = matches!(task, Task::Barrier(_));
+        let mut out = Vec::new();
+        let goes_on = self.perform(rank, task, &mut out);
+        if is_barrier { goes_on } else { self.reorder.finish(rank, out, None) }
     }
 
-    /// Delivers the drafts whose boundary states are known, and waits for others until `kept` are left. Tells whether
-    /// the run goes on.
+    /// Leaves in `out` what is still to be delivered, and tells whether the run goes on.
+    fn perform(&mut self, rank: u64, task: Task, out: &mut Vec<Delivery<V::Output>>) -> bool {
+        match task {
+            Task::Job(Ok(job)) => self.executor.process(&job, out),
+            Task::Job(Err(error)) => out.push(Event::Failed(error).into()),
+            Task::Batch(corpus) => return self.perform_batch(rank, *corpus, out),
+            Task::Barrier(gatherer) => {
+                let goes_on = self.reorder.flush(rank, std::mem::take(out));
+                gatherer.end();
+                return goes_on;
+            }
+        }
+        true
+    }
+
+    /// All the tasks of a batch have its one rank.
+    fn perform_batch(&mut self, rank: u64, corpus: Corpus, out: &mut Vec<Delivery<V::Output>>) -> bool {
+        let mut queue = TaskQueue::of_batch(corpus, self.plan, self.options);
+        let mut held = 0;
+        while let Some((_, task)) = queue.take() {
+            // A small file that is compressed may hold any amount of text, whose results must not pile up.
+            held += match &task {
+                Task::Job(Ok(Job { chunk, mode: Mode::Whole, .. })) if chunk.last => chunk.len,
+                Task::Job(Ok(_)) => MAX_HELD,
+                _ => 0,
+            };
+            if !self.perform(rank, task, out) || (held >= MAX_HELD && !self.reorder.flush(rank, std::mem::take(out))) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Delivers the speculations whose boundary states are known, and waits for others until `kept` are left. Tells
+    /// whether the run goes on.
     fn settle(&mut self, kept: usize) -> bool {
-        let (mut goes_on, mut surplus) = (true, self.drafts.len().saturating_sub(kept));
-        while let Some((rank, draft)) = self.drafts.pop_front_if(|(_, draft)| surplus > 0 || draft.is_due()) {
-            let mut events = Vec::new();
-            self.executor.settle(draft, &mut events);
-            goes_on = self.reorder.finish(rank, events, self.drafts.front().map(|&(rank, _)| rank));
+        let mut goes_on = true;
+        let mut surplus = self.speculations.len().saturating_sub(kept);
+        while let Some((rank, oldest)) = self.speculations.pop_front_if(|(_, oldest)| surplus > 0 || oldest.is_due()) {
+            let mut out = Vec::new();
+            self.executor.settle(oldest, &mut out);
+            goes_on = self.reorder.finish(rank, out, self.speculations.front().map(|&(rank, _)| rank));
             surplus = surplus.saturating_sub(1);
         }
         goes_on

@@ -1,17 +1,16 @@
-//! Guesses the boundary state of a block from the last few words before it.
+//! Guesses the boundary state of a chunk from the last few words before it.
 
-use super::chunk::{Block, MARGIN, MAX_LEAD};
-use super::worker::Worker;
-use crate::lexicon::marker::Survey;
+use super::chunk::{Chunk, MAX_LEAD};
+use super::window::MARGIN;
+use super::worker::{Scan, Worker};
 use crate::ops::Operation;
-use crate::prepare::Window;
 use crate::prepare::boundary::Boundary;
 
 /// What a wrong guess adds to a guesser's debt; a right one pays back 1.
 const PENALTY: u32 = 32;
 
 pub struct Guesser {
-    /// How many bytes before a block are read. Long matches and wide contexts need more.
+    /// How many bytes before a chunk are read. Long matches and wide contexts need more.
     lead: usize,
     debt: u32,
 }
@@ -23,23 +22,19 @@ impl Default for Guesser {
 }
 
 impl Guesser {
+    /// Scans the words before `chunk` as if nothing reached into them. By their end, that has mostly ceased to matter.
     pub fn guess<'m, V: Operation<'m>>(
         &self,
-        block: &Block,
-        survey: Survey,
+        chunk: &Chunk,
+        scan: Scan,
         worker: &mut Worker<'m, V>,
-        window: &mut String,
+        buffer: &mut String,
     ) -> Option<Boundary> {
-        let before = block.before.as_deref()?;
-        let before = &before[before.floor_char_boundary(before.len().saturating_sub(self.lead))..];
-        [self.lead, 4 * self.lead, 32 * MARGIN].into_iter().find_map(|margin| {
-            if block.is_tokens() {
-                return worker.scan_stored(&block.lead_in(self.lead / 2, margin)?, &Boundary::default(), window).ok();
-            }
-            before.clone_into(window);
-            let ends_document = block.copy(margin, window).ok()?;
-            let window = Window { text: window, start: None, own: before.len(), ends_document, last: false, survey };
-            worker.scan(&window, &Boundary::default()).ok()
+        let scale = chunk.document.scale;
+        let lead = scale * self.lead;
+        [lead, 4 * lead, 32 * scale * MARGIN].into_iter().find_map(|margin| {
+            let window = chunk.lead_in(lead, margin, buffer).ok()?;
+            worker.scan(window, &Boundary::default(), Scan { seeks_misread: false, ..scan }).ok()
         })
     }
 

@@ -3,6 +3,8 @@
 
 use grammarc_formats::unicode;
 
+use crate::message::{Message, Remedy};
+
 /// The first character of a word or a symbol that Unicode's conventions would read differently.
 pub fn misread_character(token: &str, is_word: bool) -> Option<char> {
     let is_composed = unicode::compose(token) == token;
@@ -18,6 +20,15 @@ pub fn misread_character(token: &str, is_word: bool) -> Option<char> {
         // The token has another spelling in NFC, and this character may take part in that.
         !is_composed && !unicode::is_stable(c)
     })
+}
+
+/// The warning for a text that has such a character.
+pub fn misread_note(character: char) -> Message {
+    let code = u32::from(character);
+    let is_unseen = character.is_control() || unicode::is_separator(character) || unicode::is_extender(character);
+    let shown = if is_unseen { String::new() } else { format!(" ({character})") };
+    let cause = format!("U+{code:04X}{shown} is read as Unitex reads it, which may lose matches");
+    Message::with_remedy(cause, Remedy::BuildWithUnicode)
 }
 
 #[cfg(test)]

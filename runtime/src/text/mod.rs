@@ -15,16 +15,25 @@ pub mod starts;
 pub mod tokenize;
 pub mod vocabulary;
 
-use vocabulary::TokenTypeId;
+use bincode::{Decode, Encode};
+
+use self::vocabulary::TokenTypeId;
 
 /// A range of bytes in the decoded source of a window.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Encode, Decode)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
 }
 
-/// A stretch of a document as tokens, spaces included, as Unitex numbers them.
+impl Span {
+    /// The same in a window that starts `bytes` earlier.
+    pub fn shifted(self, bytes: u32) -> Self {
+        Self { start: self.start + bytes, end: self.end + bytes }
+    }
+}
+
+/// A part of a document as tokens, spaces included, as Unitex numbers them.
 #[derive(Clone, Debug, Default)]
 pub struct Text {
     pub types: Vec<TokenTypeId>,
@@ -62,6 +71,17 @@ impl Text {
         self.tracked = tracked;
         self.own = 0;
         self.has_split_separators = false;
+    }
+
+    /// Makes this a copy of `other` with no spans, and without the tokens before `start`.
+    pub fn copy_tokens_of(&mut self, other: &Self, start: usize, vocabulary: &vocabulary::Vocabulary) {
+        self.clear(false);
+        self.types.extend_from_slice(&other.types[start..]);
+        self.own = other.own.saturating_sub(start);
+        self.starts_document = other.is_at_start(start, vocabulary);
+        self.ends_document = other.ends_document;
+        self.last = other.last;
+        self.has_split_separators = other.has_split_separators;
     }
 
     pub fn len(&self) -> usize {

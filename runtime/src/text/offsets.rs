@@ -1,12 +1,13 @@
 //! Converts offsets in decoded text, which is UTF-8, to offsets in the user's file, whatever its encoding.
 
+use bincode::{Decode, Encode};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::Span;
 use crate::util::escape::number;
 
 /// An offset in a file. Bytes count a byte-order mark; characters, which are code points, do not.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
 pub struct Offset {
     pub byte: u64,
     pub char: u64,
@@ -47,7 +48,7 @@ pub fn source_len(text: &str, encoding: &'static Encoding) -> Offset {
 }
 
 /// A U+FFFD that stands for invalid bytes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Encode, Decode)]
 pub struct Replacement {
     /// Its offset in the decoded text.
     pub at: usize,

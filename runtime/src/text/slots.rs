@@ -107,14 +107,25 @@ impl Slots {
         self.slots[free] = Slot { key, token_type };
         self.entered.push(self.slots[free]);
         if self.entered.len() * 2 > self.slots.len() {
-            // Token types met first are mostly the frequent ones; they go in first, and so keep their home slots.
-            let len = self.slots.len() * if self.entered.len() < 1 << 15 { 4 } else { 2 };
-            self.slots.clear();
-            self.slots.resize(len, Slot::default());
-            for &slot in &self.entered {
-                if let Err(free) = self.probe(slot.key, |_| false) {
-                    self.slots[free] = slot;
-                }
+            let growth = if self.entered.len() < 1 << 15 { 4 } else { 2 };
+            self.rebuild(growth * self.slots.len());
+        }
+    }
+
+    /// Frees the slots of the token types that are not kept.
+    pub fn retain(&mut self, is_kept: impl Fn(TokenTypeId) -> bool) {
+        self.entered.retain(|slot| is_kept(slot.token_type));
+        self.rebuild(self.slots.len());
+    }
+
+    /// The types met first are mostly the frequent ones. They go in first, and so keep their home slots.
+    fn rebuild(&mut self, len: usize) {
+        debug_assert!(len.is_power_of_two());
+        self.slots.clear();
+        self.slots.resize(len, Slot::default());
+        for &slot in &self.entered {
+            if let Err(free) = self.probe(slot.key, |_| false) {
+                self.slots[free] = slot;
             }
         }
     }

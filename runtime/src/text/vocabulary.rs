@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use bincode::{Decode, Encode};
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::unicode;
 use rustc_hash::FxHashMap;
@@ -35,7 +36,7 @@ pub const NEWLINE: TokenTypeId = TokenTypeId::of_ascii(b'\n');
 pub const SENTENCE: TokenTypeId = TokenTypeId(128);
 pub const STOP: TokenTypeId = TokenTypeId(129);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
 pub enum Kind {
     Space,
     /// A separator that holds a line end. Only preprocessing graphs tell it from a space.
@@ -70,22 +71,41 @@ pub struct Edge {
     pub token_type: TokenTypeId,
 }
 
-/// How a variant differs from its token; see [`super::census`].
+/// How a *variant* differs from its token.
+///
+/// What a token means may depend on its document. Such a token is replaced by a variant: a token type with the same
+/// text, and these adjustments. Every cache so stays a function of the token type alone, and serves all documents.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Adjustment {
     /// The word has no reading, and yet is not unknown.
     pub excused: bool,
-    /// Which of the readings that priority hides apply after all.
-    pub revealed: Ranks,
-    /// Which of its own readings a word that a cascade wrote does not get.
-    pub withheld: Ranks,
-    /// In a shaped text automaton: the one reading that is left, or none if there is no such reading.
+    /// In morphological mode, an entry that a dictionary graph exported may start here.
+    pub opens_export: bool,
+    /// The readings, if they are not those of the token.
+    pub readings: Option<ReadingListId>,
+    /// In a shaped text automaton: the rank of the one reading that is left. Past the last reading, none is left.
     pub only: Option<u32>,
 }
 
-/// Some of the readings of a token, as [`Vocabulary::ranks`] lists them. The default is none.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Ranks(u32);
+define_id! {
+    /// A reading that the lexicon has looked up.
+    pub struct ReadingId;
+}
+
+define_id! {
+    /// See [`Vocabulary::reading_list`].
+    pub struct ReadingListId;
+}
+
+/// How far a [`Vocabulary`] had grown at some time.
+#[derive(Clone, Copy, Debug)]
+pub struct Checkpoint {
+    pub types: usize,
+    texts: usize,
+    compounds: usize,
+    lattice_nodes: usize,
+    reading_lists: usize,
+}
 
 #[derive(Clone, Copy)]
 struct TokenType {
@@ -132,7 +152,7 @@ pub struct Vocabulary {
     lattice_nodes: Interner<Edge>,
     node_types: Vec<TokenTypeId>,
     variants: FxHashMap<(TokenTypeId, Adjustment), TokenTypeId>,
-    ranks: Interner<u32>,
+    reading_lists: Interner<ReadingId>,
     originals: FxHashMap<TokenTypeId, (TokenTypeId, Adjustment)>,
     /// Token types that have no slot: separators and foreign tokens.
     spelled: FxHashMap<Box<str>, TokenTypeId>,
@@ -159,7 +179,7 @@ impl Vocabulary {
             lattice_nodes: Interner::with_empty(),
             node_types: vec![STOP],
             variants: FxHashMap::default(),
-            ranks: Interner::with_empty(),
+            reading_lists: Interner::with_empty(),
             originals: FxHashMap::default(),
             spelled: FxHashMap::default(),
             spellings: FxHashMap::default(),
@@ -193,9 +213,46 @@ impl Vocabulary {
         self.types.len()
     }
 
-    /// Roughly the memory that these token types cost a worker, with its caches, in bytes.
+    /// Roughly the memory in use, in bytes.
     pub fn memory_usage(&self) -> usize {
-        self.types.len() * 128 + self.texts.len() + self.lattice_nodes.memory_usage() + self.compounds.memory_usage()
+        // A record, a slot in a table that is a quarter full, and the copy of that slot from which the table is rebuilt.
+        const PER_TYPE: usize = 16 + 4 * 16 + 16;
+        const PER_VARIANT: usize = 96;
+        let lists =
+            self.lattice_nodes.memory_usage() + self.compounds.memory_usage() + self.reading_lists.memory_usage();
+        self.types.len() * PER_TYPE + self.variants.len() * PER_VARIANT + self.texts.len() + lists
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            types: self.types.len(),
+            texts: self.texts.len(),
+            compounds: self.compounds.len(),
+            lattice_nodes: self.lattice_nodes.len(),
+            reading_lists: self.reading_lists.len(),
+        }
+    }
+
+    /// Forgets the token types that came after `checkpoint`. A type refers only to earlier ones, so those that are left
+    /// stay whole.
+    pub fn roll_back(&mut self, checkpoint: Checkpoint) {
+        let is_kept = |token_type: TokenTypeId| token_type.index() < checkpoint.types;
+        self.types.truncate(checkpoint.types);
+        self.texts.truncate(checkpoint.texts);
+        self.slots.retain(is_kept);
+        if let Some(listed) = &mut self.listed {
+            listed.retain(|&word| is_kept(word));
+        }
+        self.compounds.truncate(checkpoint.compounds);
+        self.compound_types.truncate(checkpoint.compounds);
+        self.lattice_nodes.truncate(checkpoint.lattice_nodes);
+        self.node_types.truncate(checkpoint.lattice_nodes);
+        self.reading_lists.truncate(checkpoint.reading_lists);
+        self.variants.retain(|_, &mut variant| is_kept(variant));
+        self.originals.retain(|&variant, _| is_kept(variant));
+        self.spelled.retain(|_, &mut token_type| is_kept(token_type));
+        self.spellings.retain(|&separator, _| is_kept(separator));
+        self.respellings.retain(|&start, _| (start as usize) < checkpoint.texts);
     }
 
     #[inline]
@@ -348,27 +405,30 @@ impl Vocabulary {
         }
     }
 
-    pub fn ranks(&self, ranks: Ranks) -> &[u32] {
-        self.ranks.get(ranks.0)
+    pub fn reading_list(&self, list: ReadingListId) -> &[ReadingId] {
+        self.reading_lists.get(list.0)
     }
 
-    pub fn intern_ranks(&mut self, ranks: &[u32]) -> Ranks {
-        if ranks.is_empty() { Ranks::default() } else { Ranks(self.ranks.intern(ranks)) }
+    pub fn intern_reading_list(&mut self, readings: &[ReadingId]) -> ReadingListId {
+        ReadingListId(self.reading_lists.intern(readings))
     }
 
-    pub fn variant(&mut self, token_type: TokenTypeId, adjustment: Adjustment) -> TokenTypeId {
+    /// The variant of a plain token; the token itself if nothing is adjusted.
+    pub fn variant(&mut self, token: TokenTypeId, adjustment: Adjustment) -> TokenTypeId {
+        debug_assert_eq!(self.base(token), token);
         if adjustment == Adjustment::default() {
-            return token_type;
+            return token;
         }
-        *self.variants.entry((token_type, adjustment)).or_insert_with(|| {
+        *self.variants.entry((token, adjustment)).or_insert_with(|| {
             let variant = TokenTypeId::new(self.types.len());
-            let token = self.types[token_type];
-            self.types.push(TokenType { flags: token.flags | TokenType::VARIANT, ..token });
-            self.originals.insert(variant, (token_type, adjustment));
+            let original = self.types[token];
+            self.types.push(TokenType { flags: original.flags | TokenType::VARIANT, ..original });
+            self.originals.insert(variant, (token, adjustment));
             variant
         })
     }
 
+    /// The lattice node with these edges. It has the text and the kind of the first.
     pub fn lattice_node(&mut self, edges: &[Edge]) -> TokenTypeId {
         let id = self.lattice_nodes.intern(edges);
         if id as usize == self.node_types.len() {
@@ -446,6 +506,18 @@ impl Vocabulary {
         let may_be_unfinished = || kind == Kind::Symbol || text.chars().nth(1).is_none();
         self.is_unicode
             && (text.starts_with(unicode::may_extend) || (may_be_unfinished() && unicode::is_unfinished(text)))
+    }
+
+    /// The type of a token that was once cut from a text, from its [spelling](Self::spelling) and its kind.
+    pub fn restore(&mut self, spelling: &str, kind: Kind) -> TokenTypeId {
+        match (kind, spelling.as_bytes()) {
+            (_, &[byte]) => TokenTypeId::of_ascii(byte),
+            (Kind::Space | Kind::Newline, _) => self.separator(spelling),
+            (Kind::Sentence, _) => SENTENCE,
+            (Kind::Stop, _) => STOP,
+            (Kind::Digit, _) => self.intern(spelling, Kind::Symbol),
+            _ => self.intern(spelling, kind),
+        }
     }
 
     /// As [`Self::intern`], for the words of a list that has each once. Until another word comes, none needs a slot.

@@ -23,7 +23,7 @@ pub enum Stage {
 pub enum Count {
     /// Bytes taken from files and streams, before decompression.
     Read,
-    /// Bytes that a second pass adds to what must be read.
+    /// Bytes of a spool, which a later pass adds to what must be read.
     Reread,
     Documents,
     /// Bytes of text, as UTF-8.

@@ -21,6 +21,7 @@ mod index;
 mod inputs;
 mod languages;
 mod lattices;
+mod library;
 mod masks;
 mod messages;
 mod offsets;

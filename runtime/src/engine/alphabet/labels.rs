@@ -222,8 +222,6 @@ fn reads_token(meta: Meta, negated: bool, subject: &Subject, dialect: Dialect) -
         Meta::Letter => {
             dialect == Dialect::Preprocessing && kind == Kind::Word && lookup.language.alphabet.char_by_char()
         }
-        // Unitex lists unknown words after each dictionary, so a graph that is the first one finds none.
-        Meta::Dic if negated && lookup.is_before_dictionaries() => false,
         Meta::Dic if negated => kind == Kind::Word && !has_entry && !shape.is(Shape::EXCUSED),
         Meta::Dic => has_entry,
         Meta::SimpleDic => has_entry && shape.is(Shape::SIMPLE),

@@ -37,7 +37,7 @@ pub struct Scope<'s, 'm> {
 
 impl<'s, 'm> Scope<'s, 'm> {
     pub fn new(types: &'s [TokenTypeId], ends: DocumentEnds, words: &'s mut Words<'m>) -> Self {
-        let Words { vocabulary, lookup } = words;
+        let Words { vocabulary, lookup, .. } = words;
         Self { types, ends, vocabulary, lookup, first_class: None, tokens_seen: 0, depends_on_text: false }
     }
 

@@ -11,14 +11,27 @@ use grammarc_formats::network::{Key, Network};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tags::Tree;
-use crate::error::Error;
+use crate::error::{Error, Halt};
+use crate::lexicon::overlay::PassId;
 use crate::lexicon::words::Words;
+use crate::prepare::passes::cascade::BoxId;
+use crate::prepare::passes::facts::Facts;
 use crate::text::Text;
 use crate::text::tokenize::Tokenizer;
 use crate::text::vocabulary::{Edge, Kind, TokenTypeId, Vocabulary};
 
-/// The `$G` boxes of a graph.
-pub struct Forms(Vec<Tagged>);
+/// The distinct `$G` boxes of a cascade, each with the last step that has it.
+#[derive(Default)]
+pub struct Boxes(Vec<(Tagged, usize)>);
+
+/// The `$G` boxes of one step, and the forms that they read.
+pub struct Forms {
+    /// Each with the text of the token type that it reads.
+    boxes: Vec<(BoxId, String)>,
+    trie: Trie,
+    /// The pass that `trie` was built for, and the generation of its token types.
+    built_for: Option<(PassId, u32)>,
+}
 
 /// The forms of all boxes, over the [keys](key) of their tokens. Node 0 is the root.
 #[derive(Default)]
@@ -26,9 +39,58 @@ struct Trie {
     next: FxHashMap<(u32, u32), u32>,
     /// The forms that end at a node: the token type that their box reads, and their tokens.
     ends: FxHashMap<u32, Vec<(TokenTypeId, Vec<TokenTypeId>)>>,
+    /// By token type, whether a form starts with it, where that has been asked.
+    openers: Vec<Option<bool>>,
+    /// The token types that it has been asked of, so that a short document need not clear the whole array.
+    asked: Vec<TokenTypeId>,
 }
 
 impl Trie {
+    fn clear(&mut self) {
+        self.next = FxHashMap::default();
+        self.ends = FxHashMap::default();
+        for token_type in self.asked.drain(..) {
+            self.openers[token_type] = None;
+        }
+    }
+
+    /// Whether a form may start with `token_type`.
+    #[inline]
+    fn opens(&mut self, token_type: TokenTypeId, words: &mut Words) -> bool {
+        if let Some(&Some(opens)) = self.openers.get(token_type.index()) {
+            return opens;
+        }
+        let opens = self.next.contains_key(&(0, key(token_type, words)));
+        self.openers.resize(self.openers.len().max(words.vocabulary.len()), None);
+        self.openers[token_type] = Some(opens);
+        self.asked.push(token_type);
+        opens
+    }
+
+    /// Appends an edge for each form with which `tokens` start. False if they end too soon to tell.
+    fn walk(&self, tokens: &[TokenTypeId], edges: &mut Vec<Edge>, words: &mut Words) -> bool {
+        let mut node = 0;
+        for (len, &token_type) in (1..).zip(tokens) {
+            if node != 0 && words.vocabulary.kind(token_type).is_separator() {
+                continue;
+            }
+            let Some(&next) = self.next.get(&(node, key(token_type, words))) else { return true };
+            node = next;
+            // A key is a hash that is blind to case, so each form must be confirmed.
+            let vocabulary = &words.vocabulary;
+            let read = tokens[..len as usize].iter().filter(|&&token| !vocabulary.kind(token).is_separator());
+            let spells = |(&wanted, &found): (&TokenTypeId, &TokenTypeId)| {
+                words.lookup.language.alphabet.matches(&surface(wanted, vocabulary), &surface(found, vocabulary))
+            };
+            for (reader, form) in self.ends.get(&node).into_iter().flatten() {
+                if form.iter().zip(read.clone()).all(spells) {
+                    edges.push(Edge { len, token_type: *reader });
+                }
+            }
+        }
+        false
+    }
+
     fn add(&mut self, reader: TokenTypeId, form: &str, tokenizer: Tokenizer, words: &mut Words) {
         let (mut node, mut tokens, mut at) = (0, Vec::new(), 0);
         while at < form.len() {
@@ -77,73 +139,100 @@ fn forms_of(tree: &Tree, wanted: &Tagged) -> Vec<String> {
     forms
 }
 
-impl Forms {
-    pub fn new(network: &Network, alphabet: &Alphabet) -> Result<Self, Error> {
-        let mut parts = Vec::new();
+impl Boxes {
+    /// Steps must come in order.
+    pub fn add_graph(&mut self, step: usize, network: &Network, alphabet: &Alphabet) -> Result<Forms, Error> {
+        let mut boxes = Vec::new();
         for &id in network.labels_under(Key::Other, alphabet, &mut String::new()) {
-            if let Test::Tagged(part) = network.label(id)?.test {
-                parts.push(part);
+            let Test::Tagged(wanted) = network.label(id)?.test else { continue };
+            let index = self.0.iter().position(|(known, _)| *known == wanted).unwrap_or(self.0.len());
+            boxes.push((BoxId::new(index), wanted.name()));
+            match self.0.get_mut(index) {
+                Some((_, last_step)) => *last_step = step,
+                None => self.0.push((wanted, step)),
             }
         }
-        Ok(Self(parts))
+        Ok(Forms { boxes, trie: Trie::default(), built_for: None })
     }
 
-    /// `text` with the edges for the forms of `tags`. If there are any, it is a copy in `marked`.
-    pub fn mark<'t>(
+    /// The forms that `tags` give to the boxes of the steps from `first_step` on.
+    pub fn forms(
         &self,
-        text: &'t Text,
-        marked: &'t mut Text,
         tags: &FxHashSet<TokenTypeId>,
-        tokenizer: Tokenizer,
-        words: &mut Words,
-    ) -> &'t Text {
-        let mut trie = Trie::default();
-        let readers: Vec<TokenTypeId> =
-            self.0.iter().map(|part| words.vocabulary.foreign(&part.name(), Kind::Form)).collect();
-        for &tag in tags.iter().filter(|_| !readers.is_empty()) {
-            let tree = Tree::new(words.vocabulary.text(tag));
-            for (part, &reader) in self.0.iter().zip(&readers) {
-                forms_of(&tree, part).iter().for_each(|form| trie.add(reader, form, tokenizer, words));
+        first_step: usize,
+        vocabulary: &Vocabulary,
+    ) -> Vec<(BoxId, String)> {
+        let boxes = self.0.iter().enumerate().filter(|(_, (_, last_step))| *last_step >= first_step);
+        let mut forms = Vec::new();
+        if boxes.clone().next().is_none() {
+            return forms;
+        }
+        for &tag in tags {
+            let tree = Tree::new(vocabulary.text(tag));
+            for (index, (wanted, _)) in boxes.clone() {
+                forms.extend(forms_of(&tree, wanted).into_iter().map(|form| (BoxId::new(index), form)));
             }
         }
-        if trie.next.is_empty() {
-            return text;
+        forms
+    }
+}
+
+impl Forms {
+    pub fn has_boxes(&self) -> bool {
+        !self.boxes.is_empty()
+    }
+
+    /// `text` with the edges for the forms that `facts` have. If there are any, it is a copy in `marked`, which is cut
+    /// off where a form might run past its end.
+    pub fn mark<'t>(
+        &mut self,
+        text: &'t Text,
+        marked: &'t mut Text,
+        facts: &Facts,
+        words: &mut Words,
+    ) -> Result<&'t Text, Halt> {
+        if !self.has_boxes() {
+            return Ok(text);
         }
-        *marked = Text { types: std::mem::take(&mut marked.types), spans: Vec::new(), tracked: false, ..*text };
-        marked.types.clone_from(&text.types);
-        // For each token type of the text, whether a form starts with it.
-        let mut opens: Vec<Option<bool>> = vec![None; words.vocabulary.len()];
-        for &token_type in &text.types {
-            opens[token_type].get_or_insert_with(|| trie.next.contains_key(&(0, key(token_type, words))));
+        self.build_trie(facts, words);
+        if self.trie.next.is_empty() {
+            return Ok(text);
         }
-        let (mut read, mut edges) = (Vec::new(), Vec::new());
-        for (start, &first) in text.types.iter().enumerate().filter(|&(_, &token_type)| opens[token_type] == Some(true))
-        {
-            let mut node = 0;
-            read.clear();
-            for (len, &token_type) in (1..).zip(&text.types[start..]) {
-                if node != 0 && words.vocabulary.kind(token_type).is_separator() {
-                    continue;
-                }
-                let Some(&next) = trie.next.get(&(node, key(token_type, words))) else { break };
-                node = next;
-                read.push(token_type);
-                let spells = |(&wanted, &found): (&TokenTypeId, &TokenTypeId)| {
-                    let [wanted, found] = [wanted, found].map(|token_type| surface(token_type, &words.vocabulary));
-                    words.lookup.language.alphabet.matches(&wanted, &found)
-                };
-                let ends = trie.ends.get(&node).into_iter().flatten();
-                let found = ends.filter(|(_, tokens)| tokens.iter().zip(&read).all(spells));
-                edges.extend(found.map(|&(token_type, _)| Edge { len, token_type }));
+        marked.copy_tokens_of(text, 0, &words.vocabulary);
+        let mut edges = Vec::new();
+        for (start, &first) in text.types.iter().enumerate() {
+            if !self.trie.opens(first, words) {
+                continue;
+            }
+            edges.clear();
+            if !self.trie.walk(&text.types[start..], &mut edges, words) && !text.ends_document {
+                marked.truncate(start);
+                return if start < text.own { Err(Halt::NeedMore) } else { Ok(marked) };
             }
             if !edges.is_empty() {
                 edges.sort_unstable();
                 edges.dedup();
                 edges.splice(..0, words.vocabulary.ways(first));
                 marked.types[start] = words.vocabulary.lattice_node(&edges);
-                edges.clear();
             }
         }
-        marked
+        Ok(marked)
+    }
+
+    /// The chunks of a pass share one trie.
+    fn build_trie(&mut self, facts: &Facts, words: &mut Words) {
+        let purpose = facts.pass_id.map(|pass| (pass, words.lookup.generation));
+        if purpose.is_some() && purpose == self.built_for {
+            return;
+        }
+        self.built_for = purpose;
+        self.trie.clear();
+        let tokenizer = Tokenizer::new(words.lookup.language.alphabet);
+        for (id, form) in &facts.cascade.forms {
+            if let Some((_, name)) = self.boxes.iter().find(|(own, _)| own == id) {
+                let reader = words.vocabulary.foreign(name, Kind::Form);
+                self.trie.add(reader, form, tokenizer, words);
+            }
+        }
     }
 }

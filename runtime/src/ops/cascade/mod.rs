@@ -1,46 +1,44 @@
 //! Applies graphs one after the other, each to the text that the one before left: Unitex's CasSys.
 //!
-//! A document stays an array of token types from the first step to the last. A step copies what it does not match, with
-//! its lattice nodes and variants; only the stretches that it changed are tokenized and marked again.
+//! A chunk stays an array of token types through all the steps of a [pass](crate::prepare::passes::cascade). A step
+//! copies what it does not match, with its lattice nodes and variants; only the parts that it changed are tokenized and
+//! marked again. It rewrites the look-ahead too, as far as that can be decided, since the next step needs its own.
 
-pub mod forms;
-pub mod input_tags;
-pub mod origins;
-pub mod progress;
+mod forms;
+mod input_tags;
+mod origins;
+pub mod result;
+mod rewriter;
 pub mod tags;
-pub mod write;
 
-use std::ops::Range;
+use std::collections::BTreeMap;
 
 use grammarc_formats::image::Repeat;
-use rustc_hash::FxHashSet;
 
-use self::forms::Forms;
-use self::input_tags::InputTags;
-use self::origins::Origins;
-use self::progress::Progress;
-pub use self::write::Format;
+use self::forms::{Boxes, Forms};
+use self::result::{Report, Rewritten};
+use self::rewriter::Rewriter;
 use super::Operation;
 use crate::engine::search::select::Selected;
 use crate::engine::search::{Hit, Matcher};
 use crate::error::{Error, Halt};
 use crate::lexicon::lookup::Lookup;
-use crate::lexicon::marker::Survey;
 use crate::lexicon::needs::Needs;
-use crate::lexicon::text_dictionary::TextDictionary;
 use crate::lexicon::words::Words;
 use crate::model::Step;
 use crate::prepare::Prepared;
-use crate::prepare::boundary::SearchBoundary;
+use crate::prepare::boundary::{SearchBoundary, StepBoundary};
 use crate::prepare::context::Context;
-use crate::text::splice::{Replacement, Splicer};
-use crate::text::tokenize::Tokenizer;
-use crate::text::vocabulary::{Kind, NEWLINE, SPACE, TokenTypeId};
-use crate::text::{Span, Text};
+use crate::prepare::passes::cascade::{CascadeFindings, StepPlan, keep_first};
+use crate::prepare::passes::progress::RoundFindings;
+use crate::text::Text;
+use crate::text::vocabulary::{Kind, NEWLINE, SPACE};
 
 /// One search of a step, before its matches are applied.
 pub struct Round<'a, 'm> {
     pub step: usize,
+    /// Among the rounds of its step, from 1.
+    pub number: u32,
     pub name: &'a str,
     pub matcher: &'a Matcher<'m>,
     pub hits: &'a [Hit],
@@ -50,222 +48,221 @@ pub struct Round<'a, 'm> {
 /// Sees each round.
 type Watch<'w, 'm> = dyn FnMut(Round<'_, 'm>, &mut Words<'m>) -> Result<(), Halt> + 'w;
 
-struct Stage<'m> {
+/// A step, with its caches.
+struct StepMatcher<'m> {
     name: String,
     repeat: Repeat,
     matcher: Matcher<'m>,
     forms: Forms,
 }
 
-pub struct Cascade<'m> {
-    stages: Vec<Stage<'m>>,
-    format: Format,
+pub struct Cascade<'m, R> {
+    steps: Vec<StepMatcher<'m>>,
+    boxes: Boxes,
+    report: R,
     needs: Needs,
-    tokenizer: Tokenizer<'m>,
+    rewriter: Rewriter<'m>,
+    /// What the last step of the last scan did, if it is repeated.
+    round: Option<RoundFindings>,
+
+    // Scratch space.
     selected: Selected,
-    replacement: Replacement,
-    spare: Text,
-    /// The stretches of the text that the last round wrote.
-    changed: Vec<Range<usize>>,
-    /// Every tag that has been a token of the document, even if a later step nested or removed it.
-    tags: FxHashSet<TokenTypeId>,
-    origins: Origins,
-    input_tags: InputTags,
-    /// For each stage that wrote braces around what is no tag, the first such text.
-    malformed: Vec<(usize, String)>,
+    with_forms: Text,
+    ahead: Text,
 }
 
-impl<'m> Cascade<'m> {
-    pub fn new(steps: &[Step<'m>], format: Format, lookup: &Lookup<'m>) -> Result<Self, Error> {
-        let mut needs =
-            Needs { spans: format == Format::Jsonl, whole_documents: true, rewrites: true, ..Needs::default() };
-        let mut stages = Vec::new();
-        for Step { name, network, search, repeat } in steps {
+impl<'m, R: Report> Cascade<'m, R> {
+    pub fn new(listed: &[Step<'m>], report: R, lookup: &Lookup<'m>) -> Result<Self, Error> {
+        let mut needs = Needs { spans: report.wants_spans(), rewrites: true, ..Needs::default() };
+        let mut boxes = Boxes::default();
+        let mut steps = Vec::new();
+        for Step { name, network, search, repeat } in listed {
             let matcher = search.rewriter(network.clone(), lookup)?;
             let own = matcher.needs();
             needs.readings |= own.readings;
-            needs.census |= own.census;
+            needs.text_dictionary |= own.text_dictionary;
             needs.unknown_words |= own.unknown_words;
-            stages.push(Stage {
-                name: name.clone(),
-                repeat: *repeat,
-                matcher,
-                forms: Forms::new(network, lookup.language.alphabet)?,
-            });
+            let forms = boxes.add_graph(steps.len(), network, lookup.language.alphabet)?;
+            steps.push(StepMatcher { name: name.clone(), repeat: *repeat, matcher, forms });
         }
         Ok(Self {
-            stages,
-            format,
+            steps,
+            boxes,
+            report,
             needs,
-            tokenizer: Tokenizer::new(lookup.language.alphabet),
+            rewriter: Rewriter::new(needs, &lookup.language),
+            round: None,
             selected: Selected::default(),
-            replacement: Replacement::default(),
-            spare: Text::default(),
-            changed: Vec::new(),
-            tags: FxHashSet::default(),
-            origins: Origins::default(),
-            input_tags: InputTags::default(),
-            malformed: Vec::new(),
+            with_forms: Text::default(),
+            ahead: Text::default(),
         })
     }
 
-    /// Applies every step to the prepared text.
-    pub fn run(&mut self, prepared: &mut Prepared<'m>, watch: &mut Watch<'_, 'm>) -> Result<(), Halt> {
-        self.tags.clear();
-        self.malformed.clear();
-        self.origins = Origins::default();
-        for token_type in &mut prepared.text.types {
-            match prepared.words.vocabulary.kind(*token_type) {
+    /// Applies the steps of the pass to the prepared text.
+    pub fn run(
+        &mut self,
+        prepared: &mut Prepared<'m>,
+        entry: &SearchBoundary,
+        watch: &mut Watch<'_, 'm>,
+    ) -> Result<SearchBoundary, Halt> {
+        self.rewriter.tags.clear();
+        self.rewriter.malformed.clear();
+        self.round = None;
+        if !prepared.facts.cascade.has_begun {
+            self.read_input(prepared);
+        }
+        let mut exit = SearchBoundary::default();
+        for (rank, step) in prepared.facts.cascade.steps.clone().enumerate() {
+            let at_first = StepBoundary { at_start: prepared.text.starts_document, ..StepBoundary::default() };
+            let step_entry = entry.steps.get(rank).copied().unwrap_or(at_first);
+            let step_exit = self.apply(step, step_entry, prepared, watch).map_err(|halt| match halt {
+                Halt::Failed(error) => error.within(&self.steps[step].name).into(),
+                Halt::NeedMore => halt,
+            })?;
+            if !prepared.text.last {
+                exit.steps.push(step_exit);
+            }
+        }
+        Ok(exit)
+    }
+
+    /// Reduces each separator to a space or a line end, as CasSys does, and takes note of the tags of the input.
+    fn read_input(&mut self, prepared: &mut Prepared<'m>) {
+        let Prepared { text, words, annotations, .. } = prepared;
+        for token_type in &mut text.types {
+            match words.vocabulary.kind(*token_type) {
                 Kind::Space => *token_type = SPACE,
                 Kind::Newline => *token_type = NEWLINE,
-                Kind::Tag => drop(self.tags.insert(*token_type)),
+                Kind::Tag => drop(self.rewriter.tags.insert(*token_type)),
                 _ => {}
             }
         }
-        self.input_tags = match self.format {
-            Format::Csc => InputTags::new(&prepared.text, &prepared.words.vocabulary),
-            _ => InputTags::default(),
-        };
-        let census = std::mem::take(&mut prepared.marker.census);
-        for stage in 0..self.stages.len() {
-            self.repeat(stage, &census, prepared, watch).map_err(|halt| match halt {
-                Halt::Failed(error) => error.within(&self.stages[stage].name).into(),
-                Halt::NeedMore => halt,
-            })?;
+        if self.report.wants_input_tags() {
+            annotations.input_tags = input_tags::places(text, &words.vocabulary);
         }
-        Ok(())
     }
 
-    /// Applies a stage as many times as it asks, or until the text stays as it is.
-    fn repeat(
+    /// Makes one round of a step, and returns its boundary state for the next chunk.
+    fn apply(
         &mut self,
-        stage: usize,
-        census: &TextDictionary,
+        step: usize,
+        entry: StepBoundary,
         prepared: &mut Prepared<'m>,
         watch: &mut Watch<'_, 'm>,
-    ) -> Result<(), Halt> {
-        let repeat = self.stages[stage].repeat;
-        let mut progress =
-            (repeat != Repeat::Times(1)).then(|| Progress::new(repeat, &prepared.text, &prepared.words.vocabulary));
-        while self.find(stage, &prepared.text, &mut prepared.words, watch)? {
-            self.splice(stage, &mut prepared.text, &mut prepared.words);
-            if self.needs.readings {
-                self.mark(census, prepared)?;
-            }
-            let Some(progress) = &mut progress else { break };
-            if !progress.goes_on(&prepared.text, &prepared.words.vocabulary)? {
-                break;
-            }
+    ) -> Result<StepBoundary, Halt> {
+        let Self { selected, rewriter, ahead, .. } = self;
+        let StepMatcher { name, repeat, matcher, forms } = &mut self.steps[step];
+        let Prepared { text, words, annotations, facts, .. } = &mut *prepared;
+        let number = facts.cascade.round();
+        let is_repeated = *repeat != Repeat::Times(1);
+
+        let searched = forms.mark(text, &mut self.with_forms, facts, words)?;
+        selected.find(matcher, searched, words, entry.from, entry.covered)?;
+        let own = text.own as u32;
+        let end = selected.keep_leftmost(entry.resume).max(own);
+        if end as usize > searched.len() {
+            return Err(Halt::NeedMore);
         }
-        Ok(())
-    }
-
-    /// Selects the matches to apply, and tells whether there are any.
-    fn find(
-        &mut self,
-        stage: usize,
-        text: &Text,
-        words: &mut Words<'m>,
-        watch: &mut Watch<'_, 'm>,
-    ) -> Result<bool, Halt> {
-        let Stage { name, matcher, forms, .. } = &mut self.stages[stage];
-        let text = forms.mark(text, &mut self.spare, &self.tags, self.tokenizer, words);
-        self.selected.find(matcher, text, words, 0, 0)?;
-        self.selected.keep_leftmost(0);
-        watch(Round { step: stage, name, matcher, hits: &self.selected.hits, text }, words)?;
-        Ok(!self.selected.hits.is_empty())
-    }
-
-    /// Replaces the selected matches by their outputs.
-    fn splice(&mut self, stage: usize, old: &mut Text, words: &mut Words<'m>) {
-        let Self { replacement, spare: new, tags, origins, input_tags, malformed, .. } = self;
-        let vocabulary = &mut words.vocabulary;
-        new.clear(old.tracked);
-        self.changed.clear();
-        let mut splicer = Splicer { tokenizer: self.tokenizer, out: new };
-        let (mut copied, mut token) = (0, String::new());
-        for &hit in &self.selected.hits {
-            self.stages[stage].matcher.renderer(old, vocabulary).replacement(hit, replacement);
-            splicer.copy(old, copied..replacement.range.start, vocabulary);
-            input_tags.copy(old, copied..replacement.range.start, splicer.out, vocabulary);
-            let start = splicer.out.len();
-            if old.tracked {
-                origins.begin(old, replacement.range.clone(), vocabulary);
-            }
-            splicer.replace_with_tags(old, replacement, vocabulary, |with, at, vocabulary| {
-                let end = at + tags::braced_len(&with.text[at..])?;
-                if !tags::protect(&with.text[at..end], &mut token) {
-                    if !token.is_empty() && malformed.last().is_none_or(|(last, _)| *last != stage) {
-                        malformed.push((stage, with.text[at..end].chars().take(80).collect()));
-                    }
-                    return None;
-                }
-                let token_type = vocabulary.intern(&token, Kind::Tag);
-                tags.insert(token_type);
-                let span = if old.tracked { origins.add(token_type, &token, with, at, old) } else { Span::default() };
-                Some((token_type, span, end))
-            });
-            self.changed.push(start..splicer.out.len());
-            copied = replacement.range.end;
+        watch(Round { step, number, name, matcher, hits: &selected.hits, text: searched }, words)?;
+        let is_first = text.starts_document && entry == StepBoundary { at_start: true, ..StepBoundary::default() };
+        if is_first && text.last && selected.hits.is_empty() {
+            // This is the whole document, and nothing changes.
+            return Ok(entry);
         }
-        splicer.copy(old, copied..old.len(), vocabulary);
-        input_tags.copy(old, copied..old.len(), splicer.out, vocabulary);
-        input_tags.end_round();
-        (new.starts_document, new.ends_document, new.last, new.own) = (true, true, true, new.len());
-        std::mem::swap(old, new);
-    }
 
-    /// Marks the changed stretches again. Each is widened to the tags or marks around it, which no compound word
-    /// crosses, and all are marked as one text.
-    fn mark(&mut self, census: &TextDictionary, prepared: &mut Prepared<'m>) -> Result<(), Halt> {
-        let Prepared { text, words, marker, .. } = prepared;
-        let is_barrier = |&token_type: &TokenTypeId| {
-            matches!(words.vocabulary.kind(token_type), Kind::Tag | Kind::Sentence | Kind::Stop)
+        let mut exit = StepBoundary {
+            from: selected.until - own,
+            covered: selected.covered.saturating_sub(own),
+            resume: end - own,
+            ..entry
         };
-        let mut done = 0;
-        self.spare.clear(false);
-        self.changed.retain_mut(|range| {
-            if range.end < done {
-                return false;
+        let read = entry.resume as usize..end as usize;
+        rewriter.begin(step, text);
+        rewriter.append(text, read.clone(), &selected.hits, matcher, annotations, &mut words.vocabulary);
+        rewriter.end_own_part();
+        if !text.last {
+            ahead.copy_tokens_of(searched, text.own, &words.vocabulary);
+            let decided = search_ahead(selected, matcher, ahead, exit, words)?;
+            for hit in &mut selected.hits {
+                *hit = Hit { start: hit.start + own, end: hit.end + own, origin: hit.origin + own, ..*hit };
             }
-            let before = text.types.get(done..range.start).and_then(|types| types.iter().rposition(is_barrier));
-            let after = text.types[range.end..].iter().position(is_barrier);
-            *range = before.map_or(done, |at| done + at + 1)..after.map_or(text.len(), |at| range.end + at + 1);
-            self.spare
-                .types
-                .extend(text.types[range.clone()].iter().map(|&token_type| words.vocabulary.base(token_type)));
-            done = range.end;
-            true
-        });
-        (self.spare.own, self.spare.ends_document) = (self.spare.len(), true);
-        marker.mark(&mut self.spare, self.needs, Survey::Taken(census), words)?;
-        let places = self.changed.iter().flat_map(Range::clone);
-        places.zip(&self.spare.types).for_each(|(place, &token_type)| text.types[place] = token_type);
-        Ok(())
+            let range = read.end..text.own + decided;
+            rewriter.append(text, range, &selected.hits, matcher, annotations, &mut words.vocabulary);
+        }
+        let old = rewriter.finish(entry, prepared)?;
+
+        let (new, vocabulary) = (&prepared.text, &prepared.words.vocabulary);
+        let written = &new.types[..new.own];
+        if is_repeated {
+            self.round = Some(RoundFindings::new(number, &old.types[read], written, vocabulary));
+        }
+        exit.at_start = new.is_at_start(new.own, vocabulary);
+        exit.last_kind = written.last().map(|&last| vocabulary.kind(last)).or(entry.last_kind);
+        Ok(exit)
     }
 }
 
-impl<'m> Operation<'m> for Cascade<'m> {
-    type Output = String;
+/// Selects the matches in the look-ahead as the next chunk will, given its `entry`. Returns the token up to which they
+/// are all known.
+fn search_ahead<'m>(
+    selected: &mut Selected,
+    matcher: &mut Matcher<'m>,
+    ahead: &mut Text,
+    entry: StepBoundary,
+    words: &mut Words<'m>,
+) -> Result<usize, Halt> {
+    // How many tokens at the end start no attempt. Most attempts end within a few.
+    let mut left_out = if ahead.ends_document { 0 } else { 4 };
+    loop {
+        ahead.own = ahead.len().saturating_sub(left_out);
+        match selected.find(matcher, ahead, words, entry.from, entry.covered) {
+            Ok(()) => return Ok(ahead.own.max(selected.keep_leftmost(entry.resume) as usize)),
+            Err(Halt::NeedMore) if ahead.own > 0 && !ahead.ends_document => left_out *= 3,
+            Err(halt) => return Err(halt),
+        }
+    }
+}
+
+impl<'m, R: Report> Operation<'m> for Cascade<'m, R> {
+    type Output = R::Output;
 
     fn needs(&self) -> Needs {
         self.needs
     }
 
-    fn memory_usage(&self) -> usize {
-        self.stages.iter().map(|stage| stage.matcher.memory_usage()).sum()
+    fn steps(&self) -> Vec<StepPlan> {
+        let plan = |step: &StepMatcher| StepPlan {
+            name: step.name.clone(),
+            repeat: step.repeat,
+            generalizes: step.forms.has_boxes(),
+        };
+        self.steps.iter().map(plan).collect()
     }
 
-    fn scan(&mut self, prepared: &mut Prepared<'m>, _: &SearchBoundary) -> Result<SearchBoundary, Halt> {
-        self.run(prepared, &mut |_, _| Ok(()))?;
-        Ok(SearchBoundary::default())
+    fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+        self.run(prepared, entry, &mut |_, _| Ok(()))
     }
 
-    fn finish(&mut self, prepared: &mut Prepared<'m>, place: &mut Context) -> Result<String, Error> {
-        for (stage, text) in &self.malformed {
-            let name = &self.stages[*stage].name;
-            place.notes.push(format!("{name}: \"{text}\" is no lexical tag, and stays plain text"));
+    fn allows_speculation(&self) -> bool {
+        true
+    }
+
+    fn findings(&mut self, prepared: &Prepared<'m>) -> CascadeFindings {
+        let first_step = prepared.facts.cascade.steps.start;
+        CascadeFindings {
+            forms: self.boxes.forms(&self.rewriter.tags, first_step, &prepared.words.vocabulary),
+            malformed: std::mem::take(&mut self.rewriter.malformed),
+            round: self.round.take(),
         }
-        Ok(self.format.write(&prepared.text, &prepared.words.vocabulary, &self.origins, &self.input_tags, place))
+    }
+
+    fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<R::Output, Error> {
+        let mut malformed = if context.first { prepared.facts.cascade.malformed.clone() } else { BTreeMap::new() };
+        keep_first(&mut malformed, std::mem::take(&mut self.rewriter.malformed));
+        for (step, text) in malformed {
+            let name = &self.steps[step].name;
+            context.first_notes.insert(step, format!("{name}: \"{text}\" is no lexical tag, and stays plain text"));
+        }
+        Ok(self.report.write(&Rewritten::new(prepared), context))
     }
 }

@@ -9,13 +9,15 @@ use crate::lexicon::lookup::Lookup;
 use crate::lexicon::needs::Needs;
 use crate::model::Step;
 use crate::ops::Operation;
-use crate::ops::cascade::{Cascade, Format, Round};
+use crate::ops::cascade::result::Raw;
+use crate::ops::cascade::{Cascade, Round};
 use crate::prepare::Prepared;
 use crate::prepare::boundary::SearchBoundary;
 use crate::prepare::context::Context;
+use crate::prepare::passes::cascade::{CascadeFindings, StepPlan};
 
 pub struct ExplainCascade<'m> {
-    cascade: Cascade<'m>,
+    cascade: Cascade<'m, Raw>,
     /// For each step that is explained.
     explainers: Vec<Option<Explainer<'m>>>,
     /// Whether the sentences that a step does not match are explained too.
@@ -35,7 +37,7 @@ impl<'m> ExplainCascade<'m> {
             boxes.clone().map(|boxes| Explainer::new(boxes, step.search.settings(), lookup)).transpose()
         };
         let explainers = steps.iter().zip(boxes).map(explainer).collect::<Result<_, _>>()?;
-        Ok(Self { cascade: Cascade::new(steps, Format::Raw, lookup)?, explainers, failures, report: String::new() })
+        Ok(Self { cascade: Cascade::new(steps, Raw, lookup)?, explainers, failures, report: String::new() })
     }
 }
 
@@ -47,19 +49,27 @@ impl<'m> Operation<'m> for ExplainCascade<'m> {
     type Output = String;
 
     fn needs(&self) -> Needs {
-        self.cascade.needs()
+        Needs { whole_documents: true, ..self.cascade.needs() }
+    }
+
+    fn steps(&self) -> Vec<StepPlan> {
+        self.cascade.steps()
+    }
+
+    fn findings(&mut self, prepared: &Prepared<'m>) -> CascadeFindings {
+        self.cascade.findings(prepared)
     }
 
     fn memory_usage(&self) -> usize {
-        self.cascade.memory_usage() + self.explainers.iter().flatten().map(Explainer::memory_usage).sum::<usize>()
+        self.explainers.iter().flatten().map(Explainer::memory_usage).sum()
     }
 
-    fn scan(&mut self, prepared: &mut Prepared<'m>, _: &SearchBoundary) -> Result<SearchBoundary, Halt> {
+    fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         let Self { cascade, explainers, failures, report } = self;
-        let (mut last, mut number) = (None, 0);
-        report.clear();
-        cascade.run(prepared, &mut |Round { step, name, matcher, hits, text }, words| {
-            number = if last.replace(step) == Some(step) { number + 1 } else { 1 };
+        if !prepared.facts.cascade.has_begun {
+            report.clear();
+        }
+        cascade.run(prepared, entry, &mut |Round { step, number, name, matcher, hits, text }, words| {
             // A step that repeats ends with a round that finds nothing, which is no failure.
             let failures = *failures && number == 1;
             if let Some(explainer) = explainers[step].as_mut().filter(|_| failures || !hits.is_empty()) {
@@ -70,15 +80,15 @@ impl<'m> Operation<'m> for ExplainCascade<'m> {
                 );
             }
             Ok(())
-        })?;
-        if report.is_empty() {
-            *report += "no step matches; --step NAME tells where one stops\n";
-        }
-        Ok(SearchBoundary::default())
+        })
     }
 
     fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<String, Error> {
-        let mut report = std::mem::take(&mut self.report) + "result\n";
+        let mut report = std::mem::take(&mut self.report);
+        if report.is_empty() {
+            report += "no step matches; --step NAME tells where one stops\n";
+        }
+        report += "result\n";
         indent(&self.cascade.finish(prepared, context)?, &mut report);
         Ok(report)
     }

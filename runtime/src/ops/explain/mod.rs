@@ -61,7 +61,7 @@ impl<'m> Operation<'m> for Explain<'m> {
     }
 
     fn memory_usage(&self) -> usize {
-        self.locate.memory_usage() + self.explainer.memory_usage()
+        self.explainer.memory_usage()
     }
 
     fn scan(&mut self, prepared: &mut Prepared<'m>, entry: &SearchBoundary) -> Result<SearchBoundary, Halt> {

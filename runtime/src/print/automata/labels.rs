@@ -48,7 +48,7 @@ impl Labels {
 }
 
 fn spell(token_type: TokenTypeId, words: &mut Words) -> Vec<Label> {
-    let Words { vocabulary, lookup } = words;
+    let Words { vocabulary, lookup, .. } = words;
     let text = vocabulary.text(token_type);
     let range = lookup.look_up(token_type, vocabulary);
     let mut all = Vec::new();

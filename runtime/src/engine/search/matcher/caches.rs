@@ -33,11 +33,6 @@ impl Matcher<'_> {
         self.prefilter.begin_text(words.vocabulary.len());
     }
 
-    /// Roughly the memory of the classes, the signatures and the output strings, in bytes. [`Self::begin`] bounds it.
-    pub fn memory_usage(&self) -> usize {
-        self.recognizer.memory_usage() + self.dfa.signature_memory_usage()
-    }
-
     /// Forgets what is keyed by the token types that the look-up has dropped, or by entries that it no longer exports.
     /// What is keyed by classes holds for any words.
     fn forget_what_changed(&mut self, words: &Words) {

@@ -128,7 +128,7 @@ impl<'m> Matcher<'m> {
         let classes = &self.recognizer.classes;
         Needs {
             readings: classes.needs_readings() || self.reads_exports,
-            census: classes.needs_readings(),
+            text_dictionary: classes.needs_readings(),
             unknown_words: classes.reads_unknown_words(),
             ..Needs::default()
         }

@@ -1,12 +1,11 @@
 //! The forms in which a rewritten text is printed.
 
-use super::input_tags::InputTags;
-use super::origins::Origins;
-use super::tags::{Event, Tree};
+use crate::ops::cascade::result::{Raw, Report, Rewritten};
+use crate::ops::cascade::tags::{Event, Tree};
 use crate::prepare::context::Context;
+use crate::text::Span;
 use crate::text::offsets::json_offsets;
-use crate::text::vocabulary::{Kind, Vocabulary};
-use crate::text::{Span, Text};
+use crate::text::vocabulary::Kind;
 use crate::util::escape::json_string;
 
 /// How `rewrite` prints a document.
@@ -32,35 +31,37 @@ impl Format {
             Self::Raw | Self::Jsonl | Self::Csc => ("", ""),
         }
     }
+}
 
-    pub(super) fn write(
-        self,
-        text: &Text,
-        vocabulary: &Vocabulary,
-        origins: &Origins,
-        input_tags: &InputTags,
-        context: &mut Context,
-    ) -> String {
+impl Report for Format {
+    type Output = String;
+
+    fn wants_spans(&self) -> bool {
+        *self == Self::Jsonl
+    }
+
+    fn wants_input_tags(&self) -> bool {
+        *self == Self::Csc
+    }
+
+    fn write(&self, rewritten: &Rewritten, context: &mut Context) -> String {
         let mut out = String::new();
-        let tree =
-            |token_type| (vocabulary.kind(token_type) == Kind::Tag).then(|| Tree::new(vocabulary.text(token_type)));
         match self {
-            Self::Raw => {
-                out.reserve(3 * text.len());
-                vocabulary.spell(&text.types, &mut out);
-            }
+            Self::Raw => return Raw.write(rewritten, context),
             Self::Xml => {
-                xml_text(context.document, &mut out);
-                out = format!("<text file=\"{}\">", out.replace('"', "&quot;"));
-                with_elements(text, vocabulary, input_tags, xml_text, &mut out);
-                out.push_str("</text>\n");
+                if context.first {
+                    xml_text(context.document, &mut out);
+                    out = format!("<text file=\"{}\">", out.replace('"', "&quot;"));
+                }
+                with_elements(rewritten, xml_text, &mut out);
+                if rewritten.is_last() {
+                    out.push_str("</text>\n");
+                }
             }
-            Self::Csc => with_elements(text, vocabulary, input_tags, csc_text, &mut out),
+            Self::Csc => with_elements(rewritten, csc_text, &mut out),
             Self::Jsonl => {
-                for (&token_type, &span) in text.types.iter().zip(&text.spans) {
-                    if let Some(tree) = tree(token_type) {
-                        json_tag(&tree, |node| origins.get(token_type, span, node), context, &mut out);
-                    }
+                for (place, tree) in rewritten.tags() {
+                    json_tag(&tree, |node| rewritten.span(place, node), context, &mut out);
                 }
             }
         }
@@ -91,17 +92,12 @@ fn xml_text(text: &str, out: &mut String) {
     }
 }
 
-/// Writes the text with a `<csc>` element for each tag but those of `as_text`. `write_text` writes the rest.
-fn with_elements(
-    text: &Text,
-    vocabulary: &Vocabulary,
-    as_text: &InputTags,
-    write_text: fn(&str, &mut String),
-    out: &mut String,
-) {
-    for (at, &token_type) in text.types.iter().enumerate() {
+/// Writes the text with a `<csc>` element for each tag but those of the input. `write_text` writes the rest.
+fn with_elements(rewritten: &Rewritten, write_text: fn(&str, &mut String), out: &mut String) {
+    let vocabulary = rewritten.vocabulary;
+    for (at, &token_type) in rewritten.tokens().iter().enumerate() {
         match vocabulary.kind(token_type) {
-            Kind::Tag | Kind::Sentence if as_text.contains(at) => out.push_str(vocabulary.spelling(token_type)),
+            Kind::Tag | Kind::Sentence if rewritten.is_from_input(at) => out.push_str(vocabulary.spelling(token_type)),
             Kind::Tag => element(&Tree::new(vocabulary.text(token_type)), write_text, out),
             _ => write_text(vocabulary.spelling(token_type), out),
         }
