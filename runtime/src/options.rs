@@ -193,7 +193,7 @@ pub struct MemoryLimits {
 
 impl Default for MemoryLimits {
     fn default() -> Self {
-        Self { token_types: 80 << 20, spool: 32 << 20 }
+        Self { token_types: 80 << 20, spool: 8 << 20 }
     }
 }
 

@@ -93,7 +93,7 @@ impl Loader {
 }
 
 /// Appends the tokens of `codes`. A space is written after each, and kept if it is there, so that no branch is needed.
-pub fn expand(codes: &[u16], table: &[TokenTypeId], out: &mut Vec<TokenTypeId>) -> Result<(), Error> {
+fn expand(codes: &[u16], table: &[TokenTypeId], out: &mut Vec<TokenTypeId>) -> Result<(), Error> {
     const BATCH: usize = 1024;
     let (mut batch, mut len) = ([SPACE; BATCH + 2], 0);
     for (token, count) in tokens::steps(codes) {

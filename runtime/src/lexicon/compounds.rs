@@ -124,7 +124,7 @@ impl Compounds {
     }
 
     /// Gives `visit` the length of each prefix of `tokens` that may be a compound word, as `outlook` has it. False if
-    /// the tokens end too soon to tell. [`Self::mark`] must have met them all.
+    /// the tokens end too soon to tell. [`Self::learn`] must have met them all.
     #[inline]
     pub fn follow(
         &self,
@@ -153,14 +153,14 @@ impl Compounds {
         false
     }
 
-    /// The [`Prefix::key`] of a token that may be part of a compound word, if [`Self::mark`] has met it.
+    /// The [`Prefix::key`] of a token that may be part of a compound word, if [`Self::learn`] has met it.
     #[inline]
     pub fn inner_key(&self, token: TokenTypeId) -> Option<u32> {
         (self.roles.get(token.index()) == Some(&Role::Inner)).then(|| self.keys[token])
     }
 
     /// Extends the arrays to the token types that are new.
-    fn learn(&mut self, vocabulary: &Vocabulary, lookup: &mut Lookup) {
+    pub fn learn(&mut self, vocabulary: &Vocabulary, lookup: &mut Lookup) {
         if self.generation != lookup.generation {
             self.generation = lookup.generation;
             self.keys.truncate(lookup.kept_types);

@@ -28,6 +28,8 @@ impl Marker {
         rules: Rules,
         words: &mut Words,
     ) -> Result<(), Halt> {
+        // The compound words may have been marked in an earlier pass, by another worker.
+        self.compounds.learn(&words.vocabulary, &mut words.lookup);
         self.overlay.apply(text, &mut Application { lexicon, rules, compounds: &self.compounds, words })
     }
 

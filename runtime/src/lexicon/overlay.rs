@@ -134,7 +134,8 @@ impl Overlay {
 
     /// Replaces the tokens that the lexicon concerns by variants, and adds the compound words that graphs found.
     ///
-    /// The compound words of the image must be marked. The end of `text` is cut off if a found one might run past it.
+    /// The compound words of the image must be marked; so may this same lexicon be, in some or all of `text`. Its end is
+    /// cut off if a found compound word might run past it.
     pub fn apply(&mut self, text: &mut Text, to: &mut Application) -> Result<(), Halt> {
         if to.lexicon.found().is_empty() && !to.rules.any() && !to.has_horizon() {
             return Ok(());
@@ -168,7 +169,8 @@ impl Overlay {
     #[inline(never)]
     fn first_visit(&mut self, token_type: TokenTypeId, to: &mut Application) -> Visit {
         let token = to.words.vocabulary.base(token_type);
-        let adjusted = if token == token_type { self.adjust(token, to) } else { self.adjust_node(token_type, to) };
+        let is_node = !to.words.vocabulary.edges(token_type).is_empty();
+        let adjusted = if is_node { self.adjust_node(token_type, to) } else { self.adjust(token, to) };
         let opens_found = to.compounds.inner_key(token).is_some_and(|key| to.lexicon.found().opens_compound(key));
         self.visits[token_type] = Visit { round: self.round, adjusted, opens_found };
         self.visits[token_type]

@@ -14,6 +14,8 @@ pub mod preprocess;
 
 use std::sync::Arc;
 
+use bincode::{Decode, Encode};
+
 use self::annotations::Annotations;
 use self::passes::facts::Facts;
 use crate::error::Halt;
@@ -25,7 +27,7 @@ use crate::model::language::Language;
 use crate::text::Text;
 
 /// What the tokens of a text show of the dictionaries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Encode, Decode)]
 pub enum Marks {
     Plain,
     /// The compound words of the image.

@@ -4,9 +4,9 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use grammarc_formats::guard::contain;
+use grammarc_formats::index::tokens;
 
-use super::packed::Packed;
-use super::spool::Spool;
+use super::spool::{Spool, Spooled};
 use crate::error::Error;
 use crate::index::file::Piece;
 use crate::input::decode::{Chunks, Decoded};
@@ -54,15 +54,23 @@ impl Content {
 #[derive(Clone)]
 pub enum Stored {
     Piece(Piece),
-    /// With the offset of the next in its spool.
-    Packed(Arc<Packed>, u64),
+    Spooled(Arc<Spooled>),
 }
 
 impl Stored {
-    pub fn codes(&self) -> Result<&[u16], Error> {
+    /// How many codes it has. In an index, a code is a token and the space after it; in a spool, one token.
+    pub fn len(&self) -> Result<usize, Error> {
         match self {
-            Self::Piece(piece) => piece.codes(),
-            Self::Packed(packed, _) => Ok(&packed.codes),
+            Self::Piece(piece) => Ok(piece.codes()?.len()),
+            Self::Spooled(spooled) => Ok(spooled.packed.token_count()),
+        }
+    }
+
+    /// The last place up to code `at` at which a token starts, or the end.
+    pub fn boundary(&self, at: usize) -> Result<usize, Error> {
+        match self {
+            Self::Piece(piece) => Ok(tokens::boundary(piece.codes()?, at)),
+            Self::Spooled(spooled) => Ok(at.min(spooled.packed.token_count())),
         }
     }
 
@@ -70,7 +78,7 @@ impl Stored {
     pub fn starts_document(&self) -> bool {
         match self {
             Self::Piece(piece) => piece.record().origin.at_start,
-            Self::Packed(packed, _) => packed.starts_document,
+            Self::Spooled(spooled) => spooled.packed.starts_document,
         }
     }
 }
@@ -124,6 +132,7 @@ impl Chunk {
 
     fn read_unguarded(document: &Arc<Document>, before: Option<&Self>) -> Result<Self, Error> {
         meter::enter(Stage::Read);
+        let number = before.map_or(0, |before| before.number + 1);
         let stored_before = before.and_then(|before| before.stored.clone());
         let (decoded, len, last, stored) = match &document.content {
             Content::Text(chunks) => {
@@ -140,12 +149,9 @@ impl Chunk {
                 (decoded, piece.record().origin.len as usize, piece.record().last, Some(Stored::Piece(piece)))
             }
             Content::Spooled(spool) => {
-                let offset = match stored_before {
-                    Some(Stored::Packed(_, offset)) => offset,
-                    _ => 0,
-                };
-                let (packed, next) = spool.read(offset)?;
-                (packed.decoded(), packed.source_len, packed.last, Some(Stored::Packed(Arc::new(packed), next)))
+                let spooled = Arc::new(spool.read(number)?);
+                let packed = &spooled.packed;
+                (packed.decoded(), packed.source_len, packed.last, Some(Stored::Spooled(spooled)))
             }
         };
         let text_before = before.map_or("", |before| &before.decoded.text);
@@ -156,7 +162,7 @@ impl Chunk {
         };
         Ok(Self {
             document: document.clone(),
-            number: before.map_or(0, |before| before.number + 1),
+            number,
             last,
             decoded,
             len,

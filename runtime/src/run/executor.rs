@@ -10,7 +10,7 @@ use super::chunk::{Chunk, Entry, Prediction};
 use super::delivery::{Delivery, Event};
 use super::gather::{Gatherer, Part};
 use super::speculation::Guesser;
-use super::spool::Record;
+
 use super::task_queue::{Job, Mode};
 use super::window::{MARGIN, too_large};
 use super::worker::{Scan, Worker};
@@ -249,7 +249,7 @@ impl<'m, V: Operation<'m>> Work<'_, 'm, V> {
         let last = last_own.last;
         let product = if let Mode::EarlierPass(gatherer) = &self.job.mode {
             let findings = self.worker.findings()?;
-            let record = gatherer.spools.then(|| Record::new(&self.worker.pack(&source, len))).transpose()?;
+            let record = gatherer.spools.then(|| self.worker.pack(&source, len)).transpose()?;
             let part = Part { first: chunk.number, next: last_own.number + 1, last, findings, record };
             Product::Part(gatherer.clone(), Box::new(part))
         } else {

@@ -78,7 +78,7 @@ impl Gatherer {
         }
         gathered.due = part.next;
         gathered.merged.add(part.findings);
-        if let (NextContent::Spooled(spool), Some(record)) = (&mut gathered.next_content, &part.record) {
+        if let (NextContent::Spooled(spool), Some(record)) = (&mut gathered.next_content, part.record) {
             spool.add(record)?;
         }
         if !part.last {

@@ -19,7 +19,7 @@ use crate::util::meter;
 use crate::util::meter::{Count, Stage};
 
 /// A document that takes several passes is held whole, by one thread, if it is no longer than so many chunks. That
-/// spares packing it between them.
+/// spares a spool.
 const WHOLE_CHUNKS: usize = 16;
 
 /// A chunk in a pass.

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use grammarc_formats::index::tokens;
-
 use super::chunk::{Chunk, Stored};
 use crate::error::Error;
 use crate::prepare::context::TextWindow;
@@ -13,7 +11,7 @@ pub const MARGIN: usize = 1024;
 /// Places in a window are 32-bit numbers.
 const MAX_WINDOW: usize = 2 << 30;
 /// About how much text one code of a stored chunk stands for.
-const BYTES_PER_CODE: usize = 4;
+const BYTES_PER_CODE: usize = 3;
 
 pub fn too_large() -> Error {
     Error::limit("this needs more than 2 GB of the document at once; split it into several files")
@@ -50,7 +48,7 @@ impl Chunk {
                 return Err(too_large());
             }
             match &chunk.stored {
-                Some(stored) if self.is_tokens() => tokens.parts.push((stored.clone(), 0..stored.codes()?.len())),
+                Some(stored) if self.is_tokens() => tokens.parts.push((stored.clone(), 0..stored.len()?)),
                 _ => buffer.push_str(&chunk.decoded.text),
             }
             next = chunk.next()?.map(|next| &**next);
@@ -70,9 +68,9 @@ impl Chunk {
     pub fn lead_in<'w>(&self, lead: usize, margin: usize, buffer: &'w mut String) -> Result<Window<'w>, Error> {
         buffer.clear();
         if let Some(before) = self.stored_before.as_ref().filter(|_| self.is_tokens()) {
-            let codes = before.codes()?;
-            let start = tokens::boundary(codes, codes.len().saturating_sub(lead / BYTES_PER_CODE));
-            let mut parts = vec![(before.clone(), start..codes.len())];
+            let len = before.len()?;
+            let start = before.boundary(len.saturating_sub(lead / BYTES_PER_CODE))?;
+            let mut parts = vec![(before.clone(), start..len)];
             let ends_document = append_codes(Some(self), margin, &mut parts)?;
             return Ok(Window::Tokens(TokenWindow { parts, own: 1, ends_document, last: false }, buffer));
         }
@@ -108,12 +106,11 @@ fn append_codes(mut next: Option<&Chunk>, len: usize, parts: &mut Vec<(Stored, R
     }
     let mut count = len.div_ceil(BYTES_PER_CODE);
     while let Some(chunk @ Chunk { stored: Some(stored), .. }) = next {
-        let codes = stored.codes()?;
-        parts.push((stored.clone(), 0..tokens::boundary(codes, count)));
-        if count < codes.len() {
+        parts.push((stored.clone(), 0..stored.boundary(count)?));
+        if count < stored.len()? {
             return Ok(false);
         }
-        count -= codes.len();
+        count -= stored.len()?;
         next = chunk.next()?.map(|next| &**next);
     }
     Ok(true)

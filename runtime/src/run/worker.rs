@@ -5,7 +5,9 @@ use std::sync::Arc;
 use grammarc_formats::index::bytes::invalid;
 
 use super::chunk::Stored;
-use super::packed::{Packed, Packer};
+use super::spool::Record;
+use super::spool::packed::Packed;
+use super::spool::table::Translator;
 use super::window::{TokenWindow, Window};
 use crate::error::{Error, Halt};
 use crate::index::load::Loader;
@@ -29,7 +31,7 @@ const LASTING_LIMIT: usize = 48 << 20;
 /// A worker that has held more tokens than this at once is not kept after its run, since its buffers are as large.
 const MAX_KEPT_WINDOW: usize = 4 << 20;
 /// What the arrays by token type take for each, in bytes: those that all networks share, and those of each network.
-const SHARED_PER_TYPE: usize = 72;
+const SHARED_PER_TYPE: usize = 96;
 const PER_TYPE_AND_NETWORK: usize = 10;
 
 /// What a scan does with its window.
@@ -46,7 +48,7 @@ pub struct Worker<'m, V> {
     prepared: Prepared<'m>,
     preprocessor: Preprocessor<'m>,
     loader: Loader,
-    packer: Packer,
+    translator: Translator,
     dictionary_graphs: DictionaryGraphs<'m>,
     operation: V,
     /// The first character of the last scan that Unicode's conventions would read differently.
@@ -69,7 +71,7 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
             prepared,
             preprocessor,
             loader: Loader::default(),
-            packer: Packer::default(),
+            translator: Translator::default(),
             dictionary_graphs,
             operation,
             misread: None,
@@ -93,6 +95,7 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
     /// Lets go of the index and of the facts that it last used.
     pub fn forget_document(&mut self) {
         self.loader.close();
+        self.translator.forget_translations();
         self.prepared.facts = self.plan.start_of_text();
     }
 
@@ -142,7 +145,7 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
     /// If the operation needs the source of the tokens, it is left in `source`.
     fn load_tokens(&mut self, window: &TokenWindow, source: &mut String) -> Result<(), Halt> {
         meter::enter(Stage::Read);
-        let Self { prepared, loader, packer, plan, .. } = self;
+        let Self { prepared, loader, translator, plan, .. } = self;
         let (first, first_range) = &window.parts[0];
         // Only a guess starts inside a chunk, and it needs no spans.
         prepared.clear(plan.needs.spans && first_range.start == 0);
@@ -154,7 +157,9 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
                 Stored::Piece(piece) => loader
                     .append(piece, range.clone(), plan.needs, prepared, source)
                     .map_err(|error| error.in_file(piece.file_name()))?,
-                Stored::Packed(packed, _) => packer.append(packed, range.clone(), prepared, source)?,
+                Stored::Spooled(spooled) => {
+                    spooled.packed.unpack(range.clone(), &spooled.table, translator, prepared, source)
+                }
             }
             if rank < window.own {
                 prepared.text.own = prepared.text.len();
@@ -171,7 +176,7 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
                 }
                 overrun
             }
-            Stored::Packed(..) => text.spans.iter().position(|span| span.end as usize > source.len()),
+            Stored::Spooled(_) => text.spans.iter().position(|span| span.end as usize > source.len()),
         };
         text.truncate(overrun.unwrap_or(text.len()));
         if !text.ends_document && text.len() <= text.own { Err(Halt::NeedMore) } else { Ok(()) }
@@ -236,9 +241,10 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
     }
 
     /// The tokens of the last scan, for the next pass.
-    pub fn pack(&mut self, source: &Source, source_len: usize) -> Packed {
+    pub fn pack(&mut self, source: &Source, source_len: usize) -> Result<Record, Error> {
         meter::enter(Stage::Write);
-        self.packer.pack(&self.prepared, source, source_len)
+        let (id, table) = self.translator.publish(&self.prepared.words);
+        Record::new(&Packed::new(&self.prepared, id, source, source_len), table)
     }
 
     /// The result of the last scan, in the last pass.

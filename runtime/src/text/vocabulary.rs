@@ -565,6 +565,15 @@ impl Vocabulary {
         self.compound_types[id]
     }
 
+    /// The tokens of a plain compound word; `None` for any other token type.
+    pub fn tokens_of_compound(&self, token_type: TokenTypeId) -> Option<&[TokenTypeId]> {
+        if self.kind(token_type) != Kind::Compound {
+            return None;
+        }
+        let id = self.compound_types.binary_search(&token_type).ok()?;
+        Some(self.compounds.get(id as u32))
+    }
+
     fn push_compound(&mut self, spelling: &str, tokens: &[TokenTypeId]) -> TokenTypeId {
         if !tokens.iter().any(|&token| self.types[token].is(TokenType::RESPELLED)) {
             return self.push(spelling, Kind::Compound);

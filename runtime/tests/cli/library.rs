@@ -196,8 +196,8 @@ fn what_one_call_finds_does_not_leak_into_the_next() {
 fn a_document_that_needs_a_temporary_file_says_so_if_it_gets_none() {
     let project = Project::new();
     project.build_with_warnings(Builder::new().dictionary(project.graph("n.grf", "<NB> | <E>/,.NUM")).pattern("<NUM>"));
-    // The text itself is kept, for offsets, and passes the 32 MB that stay in memory.
-    let text = project.file("long.txt", format!("1{}", format!(" {}", "w".repeat(100_000)).repeat(200)));
+    // The text itself is kept, for offsets, and passes the 8 MB that stay in memory.
+    let text = project.file("long.txt", format!("1{}", format!(" {}", "w".repeat(100_000)).repeat(100)));
     let run = |folder: std::path::PathBuf| {
         let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_grammar-run"));
         command.arg("locate").arg(project.path("g.gram")).arg(&text).args(["--format", "jsonl"]);
