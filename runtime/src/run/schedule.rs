@@ -95,7 +95,7 @@ fn run_threads<'m, V: Operation<'m>>(
                     break;
                 }
             }
-            thread.settle(0);
+            thread.settle(0, None);
         });
         if let Some(worker) = thread.executor.worker {
             pool.give_back(worker);
@@ -128,9 +128,9 @@ impl<'m, V: Operation<'m>, S: FnMut(Delivery<V::Output>) -> Result<(), Error>> T
             && let Some(speculation) = self.executor.speculate(job)
         {
             self.speculations.push_back((rank, speculation));
-            return self.settle(MAX_SPECULATIONS);
+            return self.settle(MAX_SPECULATIONS, None);
         }
-        self.settle(0);
+        self.settle(0, Some(rank));
         let is_barrier = matches!(task, Task::Barrier(_));
         let mut out = Vec::new();
         let goes_on = self.perform(rank, task, &mut out);
@@ -171,14 +171,15 @@ impl<'m, V: Operation<'m>, S: FnMut(Delivery<V::Output>) -> Result<(), Error>> T
     }
 
     /// Delivers the speculations whose boundary states are known, and waits for others until `kept` are left. Tells
-    /// whether the run goes on.
-    fn settle(&mut self, kept: usize) -> bool {
+    /// whether the run goes on. `taken` is the rank of a task that the thread has still to perform.
+ fn settle(&mut self, kept: usize, taken: Option<u64>) -> bool {
         let mut goes_on = true;
         let mut surplus = self.speculations.len().saturating_sub(kept);
         while let Some((rank, oldest)) = self.speculations.pop_front_if(|(_, oldest)| surplus > 0 || oldest.is_due()) {
             let mut out = Vec::new();
             self.executor.settle(oldest, &mut out);
-            goes_on = self.reorder.finish(rank, out, self.speculations.front().map(|&(rank, _)| rank));
+            let held = self.speculations.front().map(|&(rank, _)| rank).or(taken);
+ goes_on = self.reorder.finish(rank, out, held);
             surplus = surplus.saturating_sub(1);
         }
         goes_on
