@@ -73,20 +73,20 @@ pub struct Chunks {
 }
 
 impl Chunks {
-    pub fn new(opened: Opened, declared: Option<&'static Encoding>, on_invalid: OnInvalid) -> Self {
+    pub fn new(mut opened: Opened, declared: Option<&'static Encoding>, on_invalid: OnInvalid) -> Self {
         Self {
             declared,
             on_invalid,
             replacements: VecDeque::new(),
             has_replaced: false,
-            decoder: opened.decoded.then(|| UTF_8.new_decoder_without_bom_handling()),
+            decoder: None,
             guessed: false,
             raw: Vec::new(),
             raw_offset: 0,
-            exhausted: false,
-            unseen: !opened.decoded,
+            exhausted: opened.text.is_some(),
+            unseen: true,
             compressed: false,
-            decoded: String::new(),
+            decoded: opened.text.take().unwrap_or_default(),
             given: 0,
             next: Offset::default(),
             source: opened,

@@ -66,26 +66,25 @@ impl fmt::Debug for Input {
 pub struct Opened {
     pub name: String,
     pub reader: Box<dyn Read + Send>,
-    /// Whether it is known to be UTF-8 with no mark to remove.
-    pub decoded: bool,
+    /// Set for a text that is in memory, and so needs no decoding. Its reader is empty.
+    pub text: Option<String>,
     /// Set for a plain file, which can be mapped if it is an index.
     pub path: Option<PathBuf>,
 }
 
 impl Opened {
     pub fn text(name: String, text: String) -> Self {
-        Self { name, reader: Box::new(io::Cursor::new(text)), decoded: true, path: None }
+        Self { name, reader: Box::new(io::empty()), text: Some(text), path: None }
     }
 
-    pub fn file(path: &Path) -> io::Result<Self> {
+    fn stream(name: String, reader: Box<dyn Read + Send>) -> Self {
+        Self { name, reader, text: None, path: None }
+    }
+
+    fn file(path: &Path) -> io::Result<Self> {
         let file = File::open(path)?;
-        let metadata = file.metadata()?;
-        Ok(Self {
-            name: path.display().to_string(),
-            reader: Box::new(file),
-            decoded: false,
-            path: metadata.is_file().then(|| path.into()),
-        })
+        let plain_file = file.metadata()?.is_file().then(|| path.into());
+        Ok(Self { path: plain_file, ..Self::stream(path.display().to_string(), Box::new(file)) })
     }
 }
 
@@ -173,11 +172,11 @@ impl Iterator for Documents {
                     Ok(None) => continue,
                     Err(cause) => return Some(Err(Error::from(cause).in_file(path.display()))),
                 },
-                Input::Stdin => Opened { name: "-".into(), reader: Box::new(io::stdin()), decoded: false, path: None },
+                Input::Stdin => Opened::stream("-".into(), Box::new(io::stdin())),
                 Input::Text { name, text } => Opened::text(name, text),
-                Input::Reader { name, reader } => Opened { name, reader, decoded: false, path: None },
+                Input::Reader { name, reader } => Opened::stream(name, reader),
             };
-            let mut header = Header::new(if opened.decoded { DocumentKind::Given } else { DocumentKind::File });
+            let mut header = Header::new(if opened.text.is_some() { DocumentKind::Given } else { DocumentKind::File });
             if !work_files.is_empty() {
                 let message = format!("Unitex's work files for this text are skipped: {}", work_files.join(", "));
                 header.remarks.push(Topic::WorkFiles.at(&opened.name, message));

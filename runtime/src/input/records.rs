@@ -25,7 +25,7 @@ const MARK: &[u8] = "\u{feff}".as_bytes();
 impl RecordLayout {
     /// Whether `opened` is read as JSON Lines.
     pub fn applies_to(&self, opened: &Opened) -> bool {
-        if opened.decoded {
+        if opened.text.is_some() {
             return false;
         }
         let mut path = Path::new(&opened.name);

@@ -153,6 +153,12 @@ impl Compounds {
         false
     }
 
+    /// The [`Prefix::key`] of any token type, if [`Self::learn`] has met it.
+    #[inline]
+    pub fn key(&self, token_type: TokenTypeId) -> Option<u32> {
+        self.keys.get(token_type.index()).copied()
+    }
+
     /// The [`Prefix::key`] of a token that may be part of a compound word, if [`Self::learn`] has met it.
     #[inline]
     pub fn inner_key(&self, token: TokenTypeId) -> Option<u32> {

@@ -27,17 +27,16 @@ pub struct DocumentLexicon {
     text_dictionary: TextDictionary,
 }
 
-/// An id that no other state of any lexicon has had.
+/// An id that no other state of any lexicon has had. Lower ones stand for the lexicon that has only this horizon.
 fn fresh_id() -> LexiconId {
-    static COUNT: AtomicU64 = AtomicU64::new(1);
+    static COUNT: AtomicU64 = AtomicU64::new(ALL_DICTIONARIES as u64 + 1);
     LexiconId(COUNT.fetch_add(1, Ordering::Relaxed))
 }
 
 impl Default for DocumentLexicon {
     fn default() -> Self {
         Self {
-            // All lexicons that nothing has changed are equal.
-            id: LexiconId(0),
+            id: LexiconId(ALL_DICTIONARIES.into()),
             horizon: ALL_DICTIONARIES,
             found: Entries::default(),
             exported: None,
@@ -81,7 +80,10 @@ impl DocumentLexicon {
     }
 
     pub fn set_horizon(&mut self, horizon: u16, language: &Language) {
-        if horizon == self.horizon && self.found.is_empty() {
+        if self.found.is_empty() && self.text_dictionary.is_empty() {
+            // Such lexicons differ only in their horizons, so documents can share what is known of each.
+            self.horizon = horizon;
+            self.id = LexiconId(horizon.into());
             return;
         }
         let mut exported = Entries::default();

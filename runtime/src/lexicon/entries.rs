@@ -30,6 +30,8 @@ pub struct Entries {
     by_key: FxHashMap<u32, Vec<FoundEntry>>,
     /// The prefixes of compound words, each with whether it is the whole word.
     prefixes: FxHashSet<(Prefix, bool)>,
+    /// A bit for the key of the first token of each compound word, modulo 1024. Every token of a text asks.
+    first_keys: [u64; 16],
     /// The length of the longest form, in characters.
     pub longest: usize,
 }
@@ -43,6 +45,13 @@ impl Entries {
         let form = &found.entry.form;
         self.longest = self.longest.max(form.chars().count());
         self.prefixes.extend(Prefix::all(form, alphabet));
+        let tokens = || alphabet.tokens(form).filter(|&token| token != " ");
+        if let Some(first) = tokens().next()
+            && tokens().nth(1).is_some()
+        {
+            let (word, bit) = Self::first_key_bit(Prefix::key(first, alphabet));
+            self.first_keys[word] |= bit;
+        }
         let alike = self.by_key.entry(Prefix::key(form, alphabet)).or_default();
         if !alike.contains(&found) {
             alike.push(found);
@@ -77,6 +86,21 @@ impl Entries {
             complete: self.prefixes.contains(&(prefix, true)),
             continues: self.prefixes.contains(&(prefix, false)),
         }
+    }
+
+    fn first_key_bit(key: u32) -> (usize, u64) {
+        (key as usize / 64 % 16, 1 << (key % 64))
+    }
+
+    pub fn has_compounds(&self) -> bool {
+        self.first_keys != [0; 16]
+    }
+
+    /// A quicker test than [`Self::opens_compound`], which is true more often.
+    #[inline]
+    pub fn may_open_compound(&self, key: u32) -> bool {
+        let (word, bit) = Self::first_key_bit(key);
+        self.first_keys[word] & bit != 0
     }
 
     /// Whether a compound word may start with a token that has this [`Prefix::key`].

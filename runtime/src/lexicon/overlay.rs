@@ -36,8 +36,6 @@ impl PassId {
 struct Visit {
     round: u32,
     adjusted: TokenTypeId,
-    /// Whether a compound word that a graph found may start with it.
-    opens_found: bool,
 }
 
 #[derive(Default)]
@@ -50,8 +48,6 @@ pub struct Overlay {
     /// The readings of the token at hand that apply, and those that priority hides.
     visible: Vec<ReadingId>,
     hidden: Vec<ReadingId>,
-    /// The places of the text whose [`Visit::opens_found`] is set.
-    openers: Vec<u32>,
 }
 
 /// A document's lexicon, and all that applying it takes.
@@ -142,16 +138,21 @@ impl Overlay {
         }
         let generation = to.words.lookup.generation;
         self.enter_round(Some(Purpose::Applying { lexicon: to.lexicon.id(), rules: to.rules, generation }), to.words);
-        self.openers.clear();
-        for (place, token_type) in (0..).zip(&mut text.types) {
-            let visit = self.visit(*token_type, to);
-            *token_type = visit.adjusted;
-            if visit.opens_found {
-                self.openers.push(place);
-            }
+        for token_type in &mut text.types {
+            *token_type = self.visit(*token_type, to);
         }
-        for rank in 0..self.openers.len() {
-            let start = self.openers[rank] as usize;
+        let found = to.lexicon.found();
+        if !found.has_compounds() {
+            return Ok(());
+        }
+        for start in 0..text.len() {
+            if to.compounds.key(text.types[start]).is_some_and(|key| !found.may_open_compound(key)) {
+                continue;
+            }
+            let first = to.compounds.inner_key(to.words.vocabulary.base(text.types[start]));
+            if !first.is_some_and(|key| found.opens_compound(key)) {
+                continue;
+            }
             if !self.add_found_compounds(text, start, to) {
                 text.truncate(start);
                 return if start < text.own { Err(Halt::NeedMore) } else { Ok(()) };
@@ -161,26 +162,27 @@ impl Overlay {
     }
 
     #[inline]
-    fn visit(&mut self, token_type: TokenTypeId, to: &mut Application) -> Visit {
+    fn visit(&mut self, token_type: TokenTypeId, to: &mut Application) -> TokenTypeId {
         let visit = self.visits[token_type];
-        if visit.round == self.round { visit } else { self.first_visit(token_type, to) }
+        if visit.round == self.round { visit.adjusted } else { self.first_visit(token_type, to) }
     }
 
     #[inline(never)]
-    fn first_visit(&mut self, token_type: TokenTypeId, to: &mut Application) -> Visit {
-        let token = to.words.vocabulary.base(token_type);
-        let is_node = !to.words.vocabulary.edges(token_type).is_empty();
-        let adjusted = if is_node { self.adjust_node(token_type, to) } else { self.adjust(token, to) };
-        let opens_found = to.compounds.inner_key(token).is_some_and(|key| to.lexicon.found().opens_compound(key));
-        self.visits[token_type] = Visit { round: self.round, adjusted, opens_found };
-        self.visits[token_type]
+    fn first_visit(&mut self, token_type: TokenTypeId, to: &mut Application) -> TokenTypeId {
+        let vocabulary = &to.words.vocabulary;
+        let adjusted = match vocabulary.edges(token_type) {
+            [] => self.adjust(vocabulary.base(token_type), to),
+            _ => self.adjust_node(token_type, to),
+        };
+        self.visits[token_type] = Visit { round: self.round, adjusted };
+        adjusted
     }
 
     fn adjust_node(&mut self, node: TokenTypeId, to: &mut Application) -> TokenTypeId {
         let own = to.words.vocabulary.edges(node).to_vec();
         let mut edges = Vec::with_capacity(own.len());
         for &Edge { len, token_type } in &own {
-            let token_type = self.visit(token_type, to).adjusted;
+            let token_type = self.visit(token_type, to);
             // A compound word that is left with no reading is none.
             if edges.is_empty() || !to.words.lookup.look_up(token_type, &to.words.vocabulary).is_empty() {
                 edges.push(Edge { len, token_type });

@@ -330,7 +330,8 @@ impl Report for Printer {
             return;
         }
         if out.count == 1 {
-            out.text.reserve(self.last_len + self.last_len / 4);
+            // Chunks of one document have about as many matches, and a short document has a few.
+            out.text.reserve((self.last_len + self.last_len / 4).max(1000));
         }
         match self.style.format {
             Format::Kwic => self.kwic(found, &mut out.text),

@@ -172,14 +172,14 @@ impl<'m, V: Operation<'m>, S: FnMut(Delivery<V::Output>) -> Result<(), Error>> T
 
     /// Delivers the speculations whose boundary states are known, and waits for others until `kept` are left. Tells
     /// whether the run goes on. `taken` is the rank of a task that the thread has still to perform.
- fn settle(&mut self, kept: usize, taken: Option<u64>) -> bool {
+    fn settle(&mut self, kept: usize, taken: Option<u64>) -> bool {
         let mut goes_on = true;
         let mut surplus = self.speculations.len().saturating_sub(kept);
         while let Some((rank, oldest)) = self.speculations.pop_front_if(|(_, oldest)| surplus > 0 || oldest.is_due()) {
             let mut out = Vec::new();
             self.executor.settle(oldest, &mut out);
             let held = self.speculations.front().map(|&(rank, _)| rank).or(taken);
- goes_on = self.reorder.finish(rank, out, held);
+            goes_on = self.reorder.finish(rank, out, held);
             surplus = surplus.saturating_sub(1);
         }
         goes_on

@@ -76,32 +76,31 @@ impl Guesses {
     pub fn find(&mut self, bytes: &[u8], range: Range<usize>, vocabulary: &Vocabulary) {
         let Some(script) = self.script else { return };
         self.first = range.start;
-        let blocks = (range.len() / BLOCK + 1).min(BATCH / BLOCK);
+
         if let Some(from) = self.first.checked_sub(BEFORE)
             && let Some(batch) = bytes[from..].first_chunk()
         {
-            self.cut(script, batch, blocks, vocabulary);
+            self.cut(script, batch, range.len(), vocabulary);
         } else {
             // Near either end of the text, zeros stand for the bytes that are missing.
             let mut padded: BatchBytes = [0; _];
             let rest = &bytes[self.first..];
             let len = rest.len().min(padded.len() - BEFORE);
             padded[BEFORE..][..len].copy_from_slice(&rest[..len]);
-            self.cut(script, &padded, blocks, vocabulary);
-        }
-        while !self.is_done() && self.start(self.pending.end) > range.end {
-            self.pending.end -= 1;
+            self.cut(script, &padded, range.len(), vocabulary);
         }
     }
 
-    /// Cuts the first `blocks` of `batch` into candidates, and starts to fetch their slots in the vocabulary.
+    /// Cuts up to `len` bytes of `batch` into candidates, and starts to fetch their slots in the vocabulary.
     #[inline(never)]
-    fn cut(&mut self, script: Script, batch: &BatchBytes, blocks: usize, vocabulary: &Vocabulary) {
+    fn cut(&mut self, script: Script, batch: &BatchBytes, len: usize, vocabulary: &Vocabulary) {
         let mut count = 0;
-        for block in (0..BATCH).step_by(BLOCK).take(blocks) {
+        for block in (0..BATCH).step_by(BLOCK).take(len / BLOCK + 1) {
             let mut bits = batch[block..].first_chunk().map_or(0, |bytes| script.starts(bytes));
             // The batch itself starts with a token.
             bits |= u64::from(block == 0);
+            // A start at `len` ends the last candidate, and later ones are of no use.
+            bits &= u64::MAX >> (block + BLOCK - 1).saturating_sub(len);
             let mut written = count;
             count += bits.count_ones() as usize;
             // A loop over each bit would end at a branch that cannot be predicted. What is written past `count` is

@@ -8,6 +8,7 @@ use std::ops::Range;
 use grammarc_formats::alphabet::Conventions;
 use grammarc_formats::{accents, unicode};
 
+use super::Span;
 use super::braces::Tags;
 pub use super::braces::{Brace, read_brace};
 use super::edits::Edits;
@@ -139,8 +140,15 @@ impl Normalized {
         self.end_in_source(result) <= self.start_in_source(result) && !would_be_dropped
     }
 
-    /// Whether offsets in `text` are those of the source.
-    pub fn is_unchanged(&self) -> bool {
-        self.compositions.is_empty() && self.rule_edits.is_empty()
+    /// Turns the spans of consecutive tokens of `text` into those of their source.
+    pub fn spans_to_source(&self, spans: &mut [Span]) {
+        self.rule_edits.spans_to_source(spans);
+        if !self.compositions.is_empty() {
+            // Tokens that one rule wrote now have the same span, so a walk will not do.
+            for span in spans {
+                span.start = self.compositions.start_in_source(span.start as usize) as u32;
+                span.end = self.compositions.end_in_source(span.end as usize) as u32;
+            }
+        }
     }
 }

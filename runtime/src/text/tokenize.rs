@@ -195,11 +195,9 @@ impl<'m> Tokenizer<'m> {
             out.truncate(out.len() - 1);
         }
         // So far, spans are offsets in the normalized text.
-        if base != 0 || !normalized.is_unchanged() {
-            for span in &mut out.spans {
-                span.start = (base + normalized.start_in_source(span.start as usize)) as u32;
-                span.end = (base + normalized.end_in_source(span.end as usize)) as u32;
-            }
+        normalized.spans_to_source(&mut out.spans);
+        if base != 0 {
+            out.spans.iter_mut().for_each(|span| *span = span.shifted(base as u32));
         }
         Ok(normalized.start_in_source(boundary))
     }

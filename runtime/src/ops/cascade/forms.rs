@@ -16,9 +16,12 @@ use crate::lexicon::overlay::PassId;
 use crate::lexicon::words::Words;
 use crate::prepare::passes::cascade::BoxId;
 use crate::prepare::passes::facts::Facts;
-use crate::text::Text;
 use crate::text::tokenize::Tokenizer;
 use crate::text::vocabulary::{Edge, Kind, TokenTypeId, Vocabulary};
+use crate::text::{Text, marked_places};
+
+/// How many tokens are filtered at a time.
+const BATCH: usize = 256;
 
 /// The distinct `$G` boxes of a cascade, each with the last step that has it.
 #[derive(Default)]
@@ -39,31 +42,27 @@ struct Trie {
     next: FxHashMap<(u32, u32), u32>,
     /// The forms that end at a node: the token type that their box reads, and their tokens.
     ends: FxHashMap<u32, Vec<(TokenTypeId, Vec<TokenTypeId>)>>,
-    /// By token type, whether a form starts with it, where that has been asked.
-    openers: Vec<Option<bool>>,
-    /// The token types that it has been asked of, so that a short document need not clear the whole array.
-    asked: Vec<TokenTypeId>,
+    /// By token type, 0 if it is known that no form starts with it, else 1.
+    may_open: Vec<u8>,
+    /// The token types of the zeros, so that a short document need not reset the whole array.
+    closed: Vec<TokenTypeId>,
 }
 
 impl Trie {
     fn clear(&mut self) {
         self.next = FxHashMap::default();
         self.ends = FxHashMap::default();
-        for token_type in self.asked.drain(..) {
-            self.openers[token_type] = None;
+        for token_type in self.closed.drain(..) {
+            self.may_open[token_type] = 1;
         }
     }
 
-    /// Whether a form may start with `token_type`.
-    #[inline]
+    /// Whether a form starts with the key of `token_type`.
     fn opens(&mut self, token_type: TokenTypeId, words: &mut Words) -> bool {
-        if let Some(&Some(opens)) = self.openers.get(token_type.index()) {
-            return opens;
+        let opens = self.may_open[token_type] != 0 && self.next.contains_key(&(0, key(token_type, words)));
+        if !opens && std::mem::replace(&mut self.may_open[token_type], 0) != 0 {
+            self.closed.push(token_type);
         }
-        let opens = self.next.contains_key(&(0, key(token_type, words)));
-        self.openers.resize(self.openers.len().max(words.vocabulary.len()), None);
-        self.openers[token_type] = Some(opens);
-        self.asked.push(token_type);
         opens
     }
 
@@ -200,20 +199,26 @@ impl Forms {
         }
         marked.copy_tokens_of(text, 0, &words.vocabulary);
         let mut edges = Vec::new();
-        for (start, &first) in text.types.iter().enumerate() {
-            if !self.trie.opens(first, words) {
-                continue;
-            }
-            edges.clear();
-            if !self.trie.walk(&text.types[start..], &mut edges, words) && !text.ends_document {
-                marked.truncate(start);
-                return if start < text.own { Err(Halt::NeedMore) } else { Ok(marked) };
-            }
-            if !edges.is_empty() {
-                edges.sort_unstable();
-                edges.dedup();
-                edges.splice(..0, words.vocabulary.ways(first));
-                marked.types[start] = words.vocabulary.lattice_node(&edges);
+        self.trie.may_open.resize(words.vocabulary.len(), 1);
+        let mut places = [0; BATCH];
+        for batch in (0..text.len()).step_by(BATCH) {
+            let count = marked_places(&text.types, batch, &self.trie.may_open, &mut places);
+            for start in places[..count].iter().map(|&place| place as usize) {
+                let first = text.types[start];
+                if !self.trie.opens(first, words) {
+                    continue;
+                }
+                edges.clear();
+                if !self.trie.walk(&text.types[start..], &mut edges, words) && !text.ends_document {
+                    marked.truncate(start);
+                    return if start < text.own { Err(Halt::NeedMore) } else { Ok(marked) };
+                }
+                if !edges.is_empty() {
+                    edges.sort_unstable();
+                    edges.dedup();
+                    edges.splice(..0, words.vocabulary.ways(first));
+                    marked.types[start] = words.vocabulary.lattice_node(&edges);
+                }
             }
         }
         Ok(marked)

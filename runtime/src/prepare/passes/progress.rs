@@ -42,19 +42,16 @@ pub struct RoundFindings {
 impl RoundFindings {
     /// Round number `round` has replaced the tokens `before` by those `after`.
     pub fn new(round: u32, before: &[TokenTypeId], after: &[TokenTypeId], vocabulary: &Vocabulary) -> Self {
-        let is_same =
-            |(&old, &new): (&TokenTypeId, &TokenTypeId)| old == new || vocabulary.base(old) == vocabulary.base(new);
+        let is_same = |(&old, &new): (&TokenTypeId, &TokenTypeId)| vocabulary.base(old) == vocabulary.base(new);
         let text = (round > 1).then(|| {
             let mut text = String::new();
             vocabulary.spell(after, &mut text);
             text
         });
-        Self {
-            has_changed: before.len() != after.len() || !before.iter().zip(after).all(is_same),
-            before: Size::of(before, vocabulary),
-            after: Size::of(after, vocabulary),
-            text,
-        }
+        let has_changed = before != after && (before.len() != after.len() || !before.iter().zip(after).all(is_same));
+        let before = Size::of(before, vocabulary);
+        let after = if has_changed { Size::of(after, vocabulary) } else { before };
+        Self { has_changed, before, after, text }
     }
 }
 

@@ -28,8 +28,10 @@ impl Matcher<'_> {
         }
         self.checkpoints.clear();
         self.checkpoints.shrink_to(TEXT_SCRATCH_LIMIT / size_of::<Option<Checkpoint>>());
-        self.recognizer.limit_scratch(TEXT_SCRATCH_LIMIT);
-        self.extractor.limit_scratch(TEXT_SCRATCH_LIMIT);
+        if std::mem::take(&mut self.has_parsed) {
+            self.recognizer.limit_scratch(TEXT_SCRATCH_LIMIT);
+            self.extractor.limit_scratch(TEXT_SCRATCH_LIMIT);
+        }
         self.prefilter.begin_text(words.vocabulary.len());
     }
 

@@ -101,6 +101,7 @@ impl<'m> Matcher<'m> {
         {
             self.parser_runs += 1;
         }
+        self.has_parsed = true;
         // The parser adds to the FIRST sets too, also where the DFA has nothing left to build.
         self.recognizer.first_sets.trim(self.limits.first_sets);
         let rest = &text.types[origin..];

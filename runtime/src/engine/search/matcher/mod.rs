@@ -72,6 +72,8 @@ pub struct Matcher<'m> {
     suffix: Option<Suffix>,
     key: Key,
     extractor: Extractor,
+    /// Whether the parser has run on the text at hand, and so may have grown its scratch space.
+    has_parsed: bool,
 
     #[cfg(test)]
     parser_runs: usize,
@@ -118,6 +120,7 @@ impl<'m> Matcher<'m> {
             suffix: None,
             key: Key::default(),
             extractor: Extractor::default(),
+            has_parsed: false,
             #[cfg(test)]
             parser_runs: 0,
         })
