@@ -467,6 +467,12 @@ impl Vocabulary {
         self.slots.probe(key, |_| true).ok()
     }
 
+    /// Finds a token of any length, with the same exceptions.
+    pub fn find(&self, text: &str) -> Option<TokenTypeId> {
+        let bytes = text.as_bytes();
+        if bytes.len() <= SHORT { self.find_short(Key::of(bytes)) } else { self.find_long(bytes) }
+    }
+
     /// Finds a token longer than [`SHORT`].
     pub fn find_long(&self, bytes: &[u8]) -> Option<TokenTypeId> {
         self.slots.probe(Key::of(bytes), |token_type| self.shown(token_type).as_bytes() == bytes).ok()

@@ -42,28 +42,31 @@ struct Trie {
     next: FxHashMap<(u32, u32), u32>,
     /// The forms that end at a node: the token type that their box reads, and their tokens.
     ends: FxHashMap<u32, Vec<(TokenTypeId, Vec<TokenTypeId>)>>,
+    /// By key, the distinct tokens with which forms start.
+    first_tokens: FxHashMap<u32, Vec<TokenTypeId>>,
     /// By token type, 0 if it is known that no form starts with it, else 1.
     may_open: Vec<u8>,
-    /// The token types of the zeros, so that a short document need not reset the whole array.
-    closed: Vec<TokenTypeId>,
+    /// The token types of which that is known either way. With them, a short document need not reset the whole array.
+    asked: FxHashSet<TokenTypeId>,
 }
 
 impl Trie {
     fn clear(&mut self) {
         self.next = FxHashMap::default();
         self.ends = FxHashMap::default();
-        for token_type in self.closed.drain(..) {
+        self.first_tokens = FxHashMap::default();
+        for token_type in std::mem::take(&mut self.asked) {
             self.may_open[token_type] = 1;
         }
     }
 
-    /// Whether a form starts with the key of `token_type`.
+    /// Whether a form starts with `token_type`. Its key alone would let each "la" through for the sake of "La Rochelle".
     fn opens(&mut self, token_type: TokenTypeId, words: &mut Words) -> bool {
-        let opens = self.may_open[token_type] != 0 && self.next.contains_key(&(0, key(token_type, words)));
-        if !opens && std::mem::replace(&mut self.may_open[token_type], 0) != 0 {
-            self.closed.push(token_type);
+        if self.asked.insert(token_type) {
+            let mut firsts = self.first_tokens.get(&key(token_type, words)).into_iter().flatten();
+            self.may_open[token_type] = firsts.any(|&first| matches(first, token_type, words)).into();
         }
-        opens
+        self.may_open[token_type] != 0
     }
 
     /// Appends an edge for each form with which `tokens` start. False if they end too soon to tell.
@@ -78,9 +81,7 @@ impl Trie {
             // A key is a hash that is blind to case, so each form must be confirmed.
             let vocabulary = &words.vocabulary;
             let read = tokens[..len as usize].iter().filter(|&&token| !vocabulary.kind(token).is_separator());
-            let spells = |(&wanted, &found): (&TokenTypeId, &TokenTypeId)| {
-                words.lookup.language.alphabet.matches(&surface(wanted, vocabulary), &surface(found, vocabulary))
-            };
+            let spells = |(&wanted, &found): (&TokenTypeId, &TokenTypeId)| matches(wanted, found, words);
             for (reader, form) in self.ends.get(&node).into_iter().flatten() {
                 if form.iter().zip(read.clone()).all(spells) {
                     edges.push(Edge { len, token_type: *reader });
@@ -101,6 +102,12 @@ impl Trie {
                 tokens.push(token_type);
             }
         }
+        if let Some(&first) = tokens.first() {
+            let firsts = self.first_tokens.entry(key(first, words)).or_default();
+            if !firsts.contains(&first) {
+                firsts.push(first);
+            }
+        }
         let (ends, end) = (self.ends.entry(node).or_default(), (reader, tokens));
         if !ends.contains(&end) {
             ends.push(end);
@@ -115,6 +122,11 @@ fn surface(token_type: TokenTypeId, vocabulary: &Vocabulary) -> std::borrow::Cow
         Kind::Tag => unescape(split_once(&text[1..], b',').unwrap_or_default().0),
         _ => text.into(),
     }
+}
+
+/// Whether a word of a box that is spelled as `wanted` would match `found`.
+fn matches(wanted: TokenTypeId, found: TokenTypeId, words: &Words) -> bool {
+    words.lookup.language.alphabet.matches(&surface(wanted, &words.vocabulary), &surface(found, &words.vocabulary))
 }
 
 /// Equal for the token types that a word of a box may match.

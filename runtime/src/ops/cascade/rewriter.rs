@@ -115,13 +115,12 @@ impl<'m> Rewriter<'m> {
             let end = at + tags::braced_len(&with.text[at..])?;
             let braced = &with.text[at..end];
             if !tags::protect(braced, token) {
-                let looks_like_a_tag = !token.is_empty();
-                if looks_like_a_tag {
-                    malformed.entry(self.step).or_insert_with(|| braced.chars().take(80).collect());
-                }
                 return None;
             }
-            let token_type = vocabulary.intern(token, Kind::Tag);
+            let Some(token_type) = tags::intern(token, vocabulary) else {
+                malformed.entry(self.step).or_insert_with(|| braced.chars().take(80).collect());
+                return None;
+            };
             tags.insert(token_type);
             let span =
                 if old.tracked { origins.add(token_type, token, with, at, old, annotations) } else { Span::default() };

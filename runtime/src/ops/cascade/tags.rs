@@ -8,6 +8,7 @@ use std::ops::Range;
 use grammarc_formats::dela::{self, Codes};
 
 use crate::text::normalize::{Brace, read_brace};
+use crate::text::vocabulary::{Kind, TokenTypeId, Vocabulary};
 
 /// What is escaped in the form of a tag.
 const SPECIAL: &[u8] = b"{},.+:\\";
@@ -48,8 +49,7 @@ fn form_len(content: impl Iterator<Item = (usize, u8)>) -> Option<usize> {
     found
 }
 
-/// Makes `token` the token for `written`, which is in braces, and tells whether it is a valid lexical tag.
-/// It is left empty if `written` does not even look like one.
+/// Makes `token` the token for `written`, which is in braces. False if `written` does not even look like a lexical tag.
 pub fn protect(written: &str, token: &mut String) -> bool {
     token.clear();
     let content = &written[1..written.len() - 1];
@@ -67,7 +67,14 @@ pub fn protect(written: &str, token: &mut String) -> bool {
         copied = at;
     }
     token.push_str(&written[1 + copied..]);
-    read_brace(token) == Brace::Tag(token.len())
+    true
+}
+
+/// The type of a `token` that [`protect`] made, if it is a valid lexical tag.
+pub fn intern(token: &str, vocabulary: &mut Vocabulary) -> Option<TokenTypeId> {
+    // Most tags are written many times, and checking one costs more than finding it.
+    let known = vocabulary.find(token).filter(|&known| vocabulary.kind(known) == Kind::Tag);
+    known.or_else(|| (read_brace(token) == Brace::Tag(token.len())).then(|| vocabulary.intern(token, Kind::Tag)))
 }
 
 /// One tag of a [`Tree`], as places in its text.
