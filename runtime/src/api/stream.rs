@@ -27,7 +27,7 @@ pub struct Found<T> {
 ///
 /// An error stands for the rest of one document, which it names. The iterator goes on with the next.
 pub struct Stream<T> {
-    receiver: Receiver<Result<(Arc<str>, Vec<T>), Error>>,
+    receiver: Receiver<Result<Found<Vec<T>>, Error>>,
     /// The results of the chunk at hand.
     document: Arc<str>,
     values: std::vec::IntoIter<T>,
@@ -60,7 +60,7 @@ impl<T: Send + 'static> Stream<T> {
                     }
                     Event::Done(output) => {
                         let values = split(output);
-                        (!values.is_empty()).then(|| Ok((document.clone(), values)))
+                        (!values.is_empty()).then(|| Ok(Found { document: document.clone(), value: values }))
                     }
                     Event::Failed(error) => Some(Err(error)),
                     Event::Advanced | Event::Ended | Event::Note(_) => None,
@@ -89,7 +89,7 @@ impl<T> Iterator for Stream<T> {
                 return Some(Ok(Found { document: self.document.clone(), value }));
             }
             match self.receiver.recv().ok()? {
-                Ok((document, values)) => {
+                Ok(Found { document, value: values }) => {
                     self.document = document;
                     self.values = values.into_iter();
                 }

@@ -9,7 +9,6 @@ use crate::util::sync::lock;
 /// Workers for one operation with the same options. It holds no more than have ever been busy at once.
 pub struct Pool<'m, V> {
     /// The one last used comes last: its caches are the warmest.
-    #[expect(clippy::vec_box, reason = "a worker is kilobytes, and moves in and out with each call")]
     idle: Mutex<Vec<Box<Worker<'m, V>>>>,
 }
 
