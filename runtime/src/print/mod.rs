@@ -8,6 +8,7 @@ mod cells;
 pub mod collation;
 #[cfg(feature = "cli")]
 pub mod entries;
+#[cfg(feature = "cli")]
 pub mod matches;
 #[cfg(feature = "cli")]
 pub mod parses;
