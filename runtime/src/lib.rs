@@ -40,6 +40,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # A corpus, as a stream
+//!
+//! Files, folders, readers and indexes may have any size. Dropping the iterator stops the run.
+//!
+//! ```
+//! # let built = grammarc::Builder::new().pattern("<NB> miles").build()?;
+//! use grammar_run::{Grammar, Input, RunOptions, Search};
+//!
+//! let distances = Grammar::from_bytes(built.bytes())?;
+//! let inputs = [Input::path("../corpora/English/Corpus")];
+//! let mut stream = distances.locate_stream(inputs, Search::default(), &RunOptions::default())?;
+//! let first = stream.next().unwrap()?;
+//! assert!(first.document.ends_with("canal.txt") && first.value.text.ends_with("miles"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! # Threads
 //!
 //! By default, one call spreads its text over all processors. Threads of your own can also share a grammar.

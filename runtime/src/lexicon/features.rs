@@ -111,7 +111,7 @@ pub struct Features {
 /// More lemmas than a [`Features`] holds.
 pub const MANY_LEMMAS: u8 = 3;
 
-/// The sketches that a [`Lookup`] keeps.
+/// The features that a [`Lookup`] keeps.
 #[derive(Default)]
 pub struct FeatureCache {
     /// The ambiguity class is [`UNREAD`] until the readings are asked for.
@@ -149,7 +149,7 @@ impl Lookup<'_> {
         }
     }
 
-    /// The sketch of `token_type`, which is no lattice node, with its readings or without.
+    /// The features of `token_type`, which is no lattice node, with its readings or without.
     #[inline]
     pub fn features(&mut self, token_type: TokenTypeId, read: bool, vocabulary: &Vocabulary) -> Features {
         let known = self.feature_cache.of_type.get(token_type.index()).copied().flatten();

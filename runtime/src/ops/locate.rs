@@ -110,9 +110,16 @@ impl<'m> MatchView<'_, 'm, '_> {
         let Renderer { text, vocabulary, .. } = self.renderer;
         let Some((&first, rest)) = text.types[self.to.token as usize..].split_first() else { return };
         let first = vocabulary.shown_part(first, self.to.byte as usize..vocabulary.text_len(first));
-        out.extend(
-            first.chars().chain(rest.iter().flat_map(|&token_type| vocabulary.shown(token_type).chars())).take(width),
-        );
+        let (mut chars, mut count) = (first.chars().count(), 0);
+        while chars < width && count < rest.len() {
+            chars += vocabulary.shown_chars(rest[count]);
+            count += 1;
+        }
+        out.push_str(first);
+        vocabulary.write(&rest[..count], out);
+        // The last token may be too long.
+        let surplus: usize = out.chars().rev().take(chars.saturating_sub(width)).map(char::len_utf8).sum();
+        out.truncate(out.len() - surplus);
     }
 }
 
@@ -128,9 +135,12 @@ fn write_tail(before: &str, text: &Text, end: Pos, width: usize, vocabulary: &Vo
     if chars < width {
         out.extend(before.chars().skip(before.chars().count().saturating_sub(width - chars)));
     }
-    let tokens =
-        text.types[start..end.token as usize].iter().flat_map(|&token_type| vocabulary.shown(token_type).chars());
-    out.extend(tokens.chain(last.chars()).skip(chars.saturating_sub(width)));
+    let begin = out.len();
+    vocabulary.write(&text.types[start..end.token as usize], out);
+    out.push_str(last);
+    // The first token may be too long.
+    let surplus: usize = out[begin..].chars().take(chars.saturating_sub(width)).map(char::len_utf8).sum();
+    out.drain(begin..begin + surplus);
 }
 
 pub struct Locate<'m, R> {

@@ -14,7 +14,9 @@ fn is_command(c: char) -> bool {
 
 /// Turns tabs and line ends into spaces, and other control characters into U+FFFD.
 pub fn replace_controls(text: &mut String) {
-    if text.contains(is_command) {
+    // In UTF-8, each such character starts with one of these bytes. A loop with no early exit tests many at once.
+    let may_have_one = text.bytes().fold(false, |found, byte| found | matches!(byte, ..0x20 | 0x7f | 0xc2 | 0xe2));
+    if may_have_one && text.contains(is_command) {
         let shown = |c: char| if c.is_whitespace() { ' ' } else { char::REPLACEMENT_CHARACTER };
         *text = text.chars().map(|c| if is_command(c) { shown(c) } else { c }).collect();
     }
