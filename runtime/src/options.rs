@@ -55,7 +55,8 @@ pub struct Search {
     pub matches: Matches,
     pub outputs: Outputs,
     pub on_variable_error: OnVariableError,
-    /// Whether the grammar matches on the automaton of each sentence. It always does if the image shapes automata.
+    /// Whether the grammar matches on the automaton of each sentence. It always does if the image has constraints,
+    /// or was built to normalize or prune automata.
     pub lattice: bool,
     /// Whether each line is a sentence; this implies `lattice`.
     pub lines: bool,

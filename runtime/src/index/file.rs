@@ -176,12 +176,16 @@ impl Catalogue {
 
     /// Takes the documents of one piece that come next, about `len` bytes of them.
     pub fn small_documents(&mut self, len: usize) -> Option<Self> {
-        let is_next = self.next.as_ref().is_some_and(|next| next.record().last);
-        let (mut batch, mut count, mut total) = (is_next.then(|| self.clone())?, 0, 0);
+        if !self.next.as_ref()?.record().last {
+            return None;
+        }
+        let mut batch = self.clone();
+        let (mut count, mut total) = (0, 0);
         while total < len
             && let Some(piece) = self.next.clone().filter(|next| next.record().last)
         {
-            (count, total) = (count + 1, total + piece.record().origin.len as usize + DOCUMENT_COST);
+            count += 1;
+            total += piece.record().origin.len as usize + DOCUMENT_COST;
             // The batch meets an error again, and reports it.
             if self.open(&piece).is_err() {
                 self.next = None;

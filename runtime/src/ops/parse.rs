@@ -114,12 +114,13 @@ impl<'m, R: Report> Operation<'m> for ParseSentences<'m, R> {
     /// Parsing waits until here, so that only one forest is held at a time.
     fn finish(&mut self, prepared: &mut Prepared<'m>, context: &mut Context) -> Result<R::Output, Error> {
         self.automata.report(prepared, context);
-        let (Prepared { text: tokens, words, .. }, mut out) = (prepared, R::Output::default());
-        for ((number, layout), own) in (context.totals.sentences + 1..).zip(&self.layouts).zip(&self.automata.sentences)
-        {
+        let Prepared { text: tokens, words, .. } = prepared;
+        let mut out = R::Output::default();
+        let sentences = self.layouts.iter().zip(&self.automata.sentences);
+        for (number, (layout, own)) in (context.totals.sentences + 1..).zip(sentences) {
             let types = layout.text.types.strip_suffix(&[STOP]).unwrap_or(&layout.text.types);
             let is_word = |&token_type: &_| !words.vocabulary.kind(token_type).is_separator();
-            let Some((first, last)) = types.iter().position(is_word).zip(types.iter().rposition(is_word)) else {
+            let (Some(first), Some(last)) = (types.iter().position(is_word), types.iter().rposition(is_word)) else {
                 continue;
             };
             let mut text = String::new();
@@ -135,15 +136,25 @@ impl<'m, R: Report> Operation<'m> for ParseSentences<'m, R> {
             let outcome = self.parser.parse(&mut sentence, &mut log).and_then(|mut outcome: Outcome| {
                 if let Ok(forest) = &mut outcome {
                     count = forest.count();
-                    self.best.then(|| forest.keep_best()).transpose()?;
+                    if self.best {
+                        forest.keep_best()?;
+                    }
                 }
                 Ok(outcome)
             });
             meter::enter(Stage::Format);
-            let (text, outcome, anchors) =
-                (text.trim().into(), outcome.as_ref().map_err(Error::clone), &layout.anchors[first..]);
-            self.report
-                .add(&mut Parsed { number, text, count, outcome, log, sentence, context, tokens, anchors }, &mut out)?;
+            let mut parsed = Parsed {
+                number,
+                text: text.trim().into(),
+                count,
+                outcome: outcome.as_ref().map_err(Error::clone),
+                log,
+                sentence,
+                context,
+                tokens,
+                anchors: &layout.anchors[first..],
+            };
+            self.report.add(&mut parsed, &mut out)?;
         }
         Ok(out)
     }

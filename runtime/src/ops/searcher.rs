@@ -58,8 +58,8 @@ impl<'m> Searcher<'m> {
         };
         let from = automata.begin(prepared, entry.from)?;
         automata.lay_out(0..automata.sentences.len(), prepared, layout)?;
-        // The states of a shaped automaton do not follow the order of the text, so the choice is made afterwards.
-        self.matcher.select(if automata.is_shaped(prepared) { Selection::All } else { self.selection });
+        // The states of a rebuilt automaton do not follow the order of the text, so the choice is made afterwards.
+        self.matcher.select(if automata.are_rebuilt(prepared) { Selection::All } else { self.selection });
         self.selected.find(&mut self.matcher, &layout.text, &mut prepared.words, 0, 0)?;
         let renderer = renderer(&self.matcher, Some(layout), prepared);
         self.selected.keep(self.selection, Pos::default(), |&hit| renderer.bounds(hit));

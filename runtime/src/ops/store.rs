@@ -25,9 +25,10 @@ pub struct Stored {
 pub struct Store {
     /// If so, readings change from one document to the next, and the index holds plain tokens.
     has_dictionary_graphs: bool,
-    /// For each token type of the worker, the last round that met it, and its number in the table of that round.
+    /// For each token type of the worker, the last scan that met it, and its number in the table of that scan.
     numbers: Vec<(u32, u32)>,
-    round: u32,
+    scan: u32,
+    /// How many token types the table has.
     count: u32,
     table: Vec<u8>,
     tokens: Vec<Token>,
@@ -38,7 +39,7 @@ impl Store {
         Self {
             has_dictionary_graphs: language.has_dictionary_graphs(),
             numbers: Vec::new(),
-            round: 0,
+            scan: 0,
             count: 0,
             table: Vec::new(),
             tokens: Vec::new(),
@@ -49,7 +50,7 @@ impl Store {
     #[inline]
     fn number(&mut self, token_type: TokenTypeId, tokens: &[TokenTypeId], words: &mut Words) -> Result<u32, Halt> {
         match self.numbers[token_type] {
-            (round, number) if round == self.round => Ok(number),
+            (scan, number) if scan == self.scan => Ok(number),
             _ => self.define(token_type, tokens, words),
         }
     }
@@ -97,7 +98,7 @@ impl Store {
             readings::write(token_type, words, &mut data);
         }
         Unit { kind, text: words.vocabulary.spelling(token_type), parts: &parts, data: &data }.write(&mut self.table);
-        self.numbers[token_type] = (self.round, self.count);
+        self.numbers[token_type] = (self.scan, self.count);
         self.count += 1;
         Ok(self.count - 1)
     }
@@ -128,7 +129,8 @@ impl<'m> Operation<'m> for Store {
 
     fn scan(&mut self, prepared: &mut Prepared<'m>, _: &SearchBoundary) -> Result<SearchBoundary, Halt> {
         let Prepared { text, words, .. } = prepared;
-        (self.round, self.count) = (self.round + 1, 0);
+        self.scan += 1;
+        self.count = 0;
         self.numbers.resize(words.vocabulary.len(), (0, 0));
         self.table.clear();
         self.tokens.clear();

@@ -83,14 +83,16 @@ pub fn line(entry: &Entry) -> String {
     line.push(',');
     if entry.lemma != entry.form {
         // A comma needs no escape here. Unitex gives it one if form and lemma have different numbers of words.
-        let words = |text: &str| {
-            text.split_inclusive([' ', '-'])
-                .map(|word| word.len().min(1 + usize::from(word.ends_with([' ', '-']))))
-                .sum::<usize>()
-        };
-        dela::escape(&entry.lemma, if words(&entry.form) == words(&entry.lemma) { ".\\" } else { ",.\\" }, &mut line);
+        let special = if word_count(&entry.form) == word_count(&entry.lemma) { ".\\" } else { ",.\\" };
+        dela::escape(&entry.lemma, special, &mut line);
     }
     line + "." + &entry.codes
+}
+
+/// As Unitex counts when it compresses a lemma: each space and each hyphen is a word too.
+fn word_count(text: &str) -> usize {
+    const SEPARATORS: [char; 2] = [' ', '-'];
+    text.matches(SEPARATORS).count() + text.split(SEPARATORS).filter(|word| !word.is_empty()).count()
 }
 
 impl<'m> Operation<'m> for ListWords {

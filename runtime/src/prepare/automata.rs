@@ -1,8 +1,8 @@
 //! Text automata: one acyclic automaton a sentence, with every reading of its words.
 //!
-//! Tokens with lattice nodes already are such an automaton, and serve as they are unless the image shapes it. If it
-//! does, each sentence becomes a [`Sentence`], is shaped, and is laid out again as lattice nodes, so that one engine
-//! serves both.
+//! Tokens with lattice nodes already are such an automaton, and serve as they are unless the image adds paths or prunes
+//! some. If it does, each sentence is rebuilt: it becomes a [`Sentence`], is changed, and is laid out again as lattice
+//! nodes, so that one engine serves both.
 
 use std::ops::Range;
 
@@ -123,7 +123,7 @@ impl<'m> Automata<'m> {
     }
 
     /// Whether the automata may differ from the tokens with their lattice nodes.
-    pub fn is_shaped(&self, prepared: &Prepared) -> bool {
+    pub fn are_rebuilt(&self, prepared: &Prepared) -> bool {
         let language = &prepared.words.lookup.language;
         language.image.metadata().language.shapes_automata()
             || self.normalization.is_some()
@@ -168,14 +168,14 @@ impl<'m> Automata<'m> {
         prepared: &mut Prepared<'m>,
         layout: &mut Layout,
     ) -> Result<(), Error> {
-        let shaped = self.is_shaped(prepared);
+        let are_rebuilt = self.are_rebuilt(prepared);
         layout.clear(self.starts_document && indexes.start == 0);
         for index in indexes {
             // A blank sentence must not stand between the last word and the end.
             if index > self.before_last && layout.text.len() > 0 {
                 break;
             }
-            if shaped {
+            if are_rebuilt {
                 layout.add_sentence(self.sentence(index, prepared)?, &mut prepared.words.vocabulary);
             } else {
                 layout.add_tokens(&prepared.text, self.sentences[index].clone(), &mut prepared.words.vocabulary);

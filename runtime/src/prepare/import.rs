@@ -114,7 +114,7 @@ impl<'a> Importer<'a, '_> {
     fn token_type(&mut self, token: &str) -> TokenTypeId {
         match self.tokenizer.token(token, 0, self.vocabulary) {
             (token_type, end) if end == token.len() => token_type,
-            _ => self.vocabulary.foreign(token, Kind::Word),
+            _ => self.vocabulary.intern_without_slot(token, Kind::Word),
         }
     }
 
@@ -198,7 +198,7 @@ impl<'a> Importer<'a, '_> {
         let transitions = transitions(&states, &tags)?;
         let mut sentence = Sentence { tokens, states: states.len() as u32, transitions };
         let finals: Vec<bool> = states.iter().map(|line| line.starts_with('t')).collect();
-        tidy(&mut sentence, &finals).ok_or_else(|| Error::new(ErrorKind::Text, "it has a cycle"))?;
+        trim(&mut sentence, &finals).ok_or_else(|| Error::new(ErrorKind::Text, "it has a cycle"))?;
         Ok(sentence)
     }
 }
@@ -223,23 +223,28 @@ fn transitions(states: &[&str], tags: &[Option<Tag>]) -> Result<Vec<Transition>,
 }
 
 /// Gives an automaton, which may have been edited by hand, one end and no useless state. `None` if it has a cycle.
-fn tidy(sentence: &mut Sentence, finals: &[bool]) -> Option<()> {
+fn trim(sentence: &mut Sentence, finals: &[bool]) -> Option<()> {
     let end = sentence.add_state();
-    let ending = sentence.transitions.iter().filter(|t| finals[t.to]).map(|&t| Transition { to: end, ..t });
-    sentence.transitions.extend(ending.collect::<Vec<_>>());
-    for (root, backward) in [(LatticeState::START, false), (end, true)] {
-        let ends = |t: &Transition| if backward { (t.to, t.from) } else { (t.from, t.to) };
-        let mut pairs: Vec<_> = sentence.transitions.iter().map(ends).collect();
-        pairs.sort_unstable();
-        let (mut reached, mut pending) = (vec![false; sentence.states as usize], vec![root]);
-        while let Some(state) = pending.pop() {
-            if !std::mem::replace(&mut reached[state], true) {
-                let next = &pairs[pairs.partition_point(|pair| pair.0 < state)..];
-                pending.extend(next.iter().take_while(|pair| pair.0 == state).map(|pair| pair.1));
-            }
-        }
-        sentence.transitions.retain(|t| reached[ends(t).0]);
-    }
+    let into_finals = sentence.transitions.iter().filter(|transition| finals[transition.to]);
+    let into_end: Vec<_> = into_finals.map(|&transition| Transition { to: end, ..transition }).collect();
+    sentence.transitions.extend(into_end);
+    keep_reachable(sentence, LatticeState::START, |transition| (transition.from, transition.to));
+    keep_reachable(sentence, end, |transition| (transition.to, transition.from));
     sentence.sort();
     sentence.transitions.iter().all(|t| t.from < t.to).then_some(())
+}
+
+/// Keeps the transitions that a walk from `root` takes. `ends` gives the state that it leaves, and the one it reaches.
+fn keep_reachable(sentence: &mut Sentence, root: LatticeState, ends: fn(&Transition) -> (LatticeState, LatticeState)) {
+    let mut pairs: Vec<_> = sentence.transitions.iter().map(ends).collect();
+    pairs.sort_unstable();
+    let mut reached = vec![false; sentence.states as usize];
+    let mut pending = vec![root];
+    while let Some(state) = pending.pop() {
+        if !std::mem::replace(&mut reached[state], true) {
+            let leaving = &pairs[pairs.partition_point(|&(from, _)| from < state)..];
+            pending.extend(leaving.iter().take_while(|&&(from, _)| from == state).map(|&(_, to)| to));
+        }
+    }
+    sentence.transitions.retain(|transition| reached[ends(transition).0]);
 }

@@ -85,7 +85,9 @@ impl<'m, V: Operation<'m>> Worker<'m, V> {
     }
 
     pub fn must_be_replaced(&self) -> bool {
-        self.prepared.words.lookup.lasting_memory_usage() + self.operation.memory_usage() > LASTING_LIMIT
+        let lookup = &self.prepared.words.lookup;
+        // A look-up that was cut short leaves readings out. If that happened in a guess, no error has been reported.
+        lookup.check().is_err() || lookup.lasting_memory_usage() + self.operation.memory_usage() > LASTING_LIMIT
     }
 
     pub fn is_worth_keeping(&self) -> bool {

@@ -83,7 +83,7 @@ pub struct Adjustment {
     pub opens_export: bool,
     /// The readings, if they are not those of the token.
     pub readings: Option<ReadingListId>,
-    /// In a shaped text automaton: the rank of the one reading that is left. Past the last reading, none is left.
+    /// In a pruned text automaton: the rank of the one reading that is left. Past the last reading, none is left.
     pub only: Option<u32>,
 }
 
@@ -154,7 +154,7 @@ pub struct Vocabulary {
     variants: FxHashMap<(TokenTypeId, Adjustment), TokenTypeId>,
     reading_lists: Interner<ReadingId>,
     originals: FxHashMap<TokenTypeId, (TokenTypeId, Adjustment)>,
-    /// Token types that have no slot: separators and foreign tokens.
+    /// Token types that have no slot: separators, and those of [`Self::intern_without_slot`].
     spelled: FxHashMap<Box<str>, TokenTypeId>,
     spellings: FxHashMap<TokenTypeId, Box<str>>,
     /// By the start of the token type's text, which its lattice nodes and variants share.
@@ -383,7 +383,7 @@ impl Vocabulary {
         self.lattice_nodes.get(self.types[token_type].edges)
     }
 
-    /// The ways to read on from `token_type`: its edges, or else itself.
+    /// The edges that leave `token_type`: those of a lattice node, or else the one that reads it.
     pub fn ways(&self, token_type: TokenTypeId) -> impl Iterator<Item = Edge> {
         let edges = self.edges(token_type);
         edges.iter().copied().chain(edges.is_empty().then_some(Edge { len: 1, token_type }))
@@ -497,7 +497,7 @@ impl Vocabulary {
         let key = Key::of(text.as_bytes());
         match self.slots.probe(key, |token_type| text.len() <= SHORT || self.shown(token_type) == text) {
             Ok(token_type) => token_type,
-            Err(_) if self.must_not_be_guessed(text, kind) => self.foreign(text, kind),
+            Err(_) if self.must_not_be_guessed(text, kind) => self.intern_without_slot(text, kind),
             Err(free) => {
                 let token_type = self.push_token(text, kind);
                 self.slots.insert(free, key, token_type);
@@ -529,7 +529,7 @@ impl Vocabulary {
     /// As [`Self::intern`], for the words of a list that has each once. Until another word comes, none needs a slot.
     pub fn list_word(&mut self, text: &str) -> TokenTypeId {
         if self.must_not_be_guessed(text, Kind::Word) {
-            return self.foreign(text, Kind::Word);
+            return self.intern_without_slot(text, Kind::Word);
         }
         let Some(listed) = &mut self.listed else { return self.intern(text, Kind::Word) };
         listed.push(TokenTypeId::new(self.types.len()));
@@ -551,7 +551,7 @@ impl Vocabulary {
     }
 
     /// The token type of a token that the tokenizer may cut otherwise, and so must never guess.
-    pub fn foreign(&mut self, text: &str, kind: Kind) -> TokenTypeId {
+    pub fn intern_without_slot(&mut self, text: &str, kind: Kind) -> TokenTypeId {
         self.spelled.get(text).copied().unwrap_or_else(|| {
             let token_type = self.push_token(text, kind);
             self.spelled.insert(text.into(), token_type);

@@ -247,7 +247,7 @@ impl Forms {
         let tokenizer = Tokenizer::new(words.lookup.language.alphabet);
         for (id, form) in &facts.cascade.forms {
             if let Some((_, name)) = self.boxes.iter().find(|(own, _)| own == id) {
-                let reader = words.vocabulary.foreign(name, Kind::Form);
+                let reader = words.vocabulary.intern_without_slot(name, Kind::Form);
                 self.trie.add(reader, form, tokenizer, words);
             }
         }

@@ -56,7 +56,7 @@ impl Extraction<'_, '_, '_> {
         let (mut links, mut children, mut alternatives) = (Vec::new(), Vec::new(), Vec::new());
         while let Some(item) = self.pending.pop() {
             links.extend(self.recognizer.attempt.chart.links(item).map(|link| (link.from, link.via)));
-            // A shaped automaton may have two transitions between the same states, which one arc reads alike.
+            // A rebuilt automaton may have two transitions between the same states, which one arc reads alike.
             links.dedup();
             children.clear();
             if self.call_of(item).first_item == item {
