@@ -111,6 +111,11 @@ impl<'m> Automata<'m> {
             while let Some(origin) = matcher.next(text, at..until, 0, words, &mut hits).map_err(|(_, halt)| halt)? {
                 at = origin + 1;
             }
+            // As in Unitex, a word of this graph does not read the form of a tag. A box with a tag or a mask does.
+            if !matcher.needs().readings {
+                let is_tag = |&token_type: &_| words.vocabulary.kind(token_type) == Kind::Tag;
+                hits.retain(|hit| !text.types[hit.start as usize..hit.end as usize].iter().any(is_tag));
+            }
             for hit in hits {
                 let mut tags = String::new();
                 matcher.renderer(text, &words.vocabulary).write(hit, &mut tags);

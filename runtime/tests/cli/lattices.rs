@@ -153,3 +153,13 @@ fn a_tfst_is_read_as_a_text() {
     project.run("lattice g.gram", tfst.replacen(": 1 1", ": 1 1 1 0", 1)).fails(1, "it has a cycle");
     project.run("lattice g.gram", tfst.replacen(": 1 1", ": 1 99", 1)).fails(1, "a tag and a state that exist");
 }
+
+#[test]
+fn only_a_tag_or_a_mask_of_a_normalization_graph_reads_a_tag() {
+    for (read, expected) in [("us", &["us"][..]), ("{US,us.PRO}", &["{US,us.PRO}"])] {
+        let project = Project::new();
+        let graph = project.graph("norm.grf", &format!("{read}/{{Tom,.N}}"));
+        project.build_with_warnings(project.english().normalization(graph).pattern("<N>"));
+        assert_eq!(project.locate("", "so {US,us.PRO} and us"), expected, "{read}");
+    }
+}

@@ -227,7 +227,11 @@ fn compare_search(case: &Case) -> Verdict {
     }
     // Among matches with one start, Concord takes whichever LocateTfst happened to list first.
     let starts: Vec<_> = found.lines().skip(1).map(|line| line.split('.').next()).collect();
-    if case.search.lattice && case.search.outputs != Outputs::Ignore && starts.is_sorted_by(|a, b| a != b) {
+    if case.search.lattice
+        && case.search.outputs != Outputs::Ignore
+        && starts.is_sorted_by(|a, b| a != b)
+        && !overlap_inside_a_word(&found)
+    {
         let expected = folder.read("rewritten.txt").replace('\r', "");
         let found = folder.run("rewrite", &format!("--threads 1 {}", search_options(case))).unwrap();
         if expected != found {
@@ -235,6 +239,20 @@ fn compare_search(case: &Case) -> Verdict {
         }
     }
     Verdict::Same(!starts.is_empty())
+}
+
+/// Whether a match of `concord.ind` lies in the word inside which an earlier one ends, and overlaps that one. Concord
+/// then applies both.
+fn overlap_inside_a_word(concordance: &str) -> bool {
+    let place = |field: &str| -> Vec<i64> { field.split('.').map(|number| number.parse().unwrap()).collect() };
+    let spans: Vec<Vec<_>> =
+        concordance.lines().skip(1).map(|line| line.split(' ').take(2).map(place).collect()).collect();
+    // A place is a token and a character in it. A span is its first and its last place.
+    let overlaps = |earlier: &[Vec<i64>], later: &[Vec<i64>]| {
+        let (end, start) = (&earlier[1], &later[0]);
+        end[0] == start[0] && start <= end && later[1][0] == end[0] && *end < later[1]
+    };
+    (1..spans.len()).any(|index| spans[..index].iter().any(|earlier| overlaps(earlier, &spans[index])))
 }
 
 /// The lines that only one side has, if there are any.
