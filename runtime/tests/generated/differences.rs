@@ -18,7 +18,14 @@ pub fn is_explained(case: &Case) -> bool {
         || case.searches().any(|graphs| has_misread_symbol(case, graphs))
         || has_misread_variable(case)
         || may_read_digits_in_a_word(case)
+        || may_take_plus_for_a_letter(case)
         || (case.search.lattice && differs_on_automata(case))
+}
+
+/// Whether a box has several lines, while the alphabet makes the `+` between them a letter.
+fn may_take_plus_for_a_letter(case: &Case) -> bool {
+    let has_lines = |part: &Expr| matches!(part, Expr::Repeat(lines, ..) if lines.len() > 1);
+    case.odd_letters.iter().any(|line| line.contains('+')) && case.grammars().any(|graphs| anywhere(graphs, &has_lines))
 }
 
 /// Whether a preprocessing graph has `<NB>`, while the alphabet makes some digits letters.
