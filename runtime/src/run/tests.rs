@@ -193,6 +193,25 @@ fn a_cascade_gives_one_result_however_it_is_run() {
 }
 
 #[test]
+fn a_step_can_complete_a_compound_word_that_starts_in_an_earlier_chunk() {
+    let folder = Folder(tempfile::tempdir().unwrap());
+    folder.graph("g0.grf", "a b c d e f g h i j k l/sea");
+    folder.graph("g1.grf", "<E>/{ | <N> | <E>/,.X}");
+    let steps = folder.file("steps.csc", "\"g0.fst2\" Replace\n\"g1.fst2\" Merge\n");
+    let start = "the old man of the deep and very wide and very blue";
+    let dictionary = folder.file("words.dic", &format!("{start} sea,.N\n"));
+    let built = Builder::new().dictionary(dictionary).grammar(steps).build().unwrap();
+    let grammar = Grammar::from_bytes(built.bytes()).unwrap();
+    // The match of the first step is undecided in some of these windows.
+    let text = format!("{start} sea{{S}}{start} a b c d e f g h i j k l{{S}}").repeat(12);
+    for chunk_size in 1..70 {
+        let options = RunOptions { threads: 1, chunk_size, ..RunOptions::default() };
+        let rewritten = grammar.rewrite(&text, Search::default(), &options).unwrap();
+        assert_eq!(rewritten, format!("{{{start} sea,.X}}{{S}}").repeat(24), "{chunk_size}");
+    }
+}
+
+#[test]
 fn dictionary_graphs_give_one_result_however_they_are_run() {
     let build = |folder: &Folder, random: &mut Rng| {
         let boxes = pick(random, &["<N>", "<X>", "<X>+<Y>", "<!DIC>", "<DIC> <!DIC>", "$< | <X> | $>"]);
