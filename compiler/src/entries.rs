@@ -54,6 +54,12 @@ impl<'a> Fitter<'a> {
         }
     }
 
+    /// Whether no form or lemma is changed, or has a fault, on account of `c`, whatever stands around it.
+    pub fn is_neutral(&self, c: char) -> bool {
+        let is_special = unicode::is_separator(c) || unicode::is_extender(c) || unicode::is_apostrophe(c);
+        unicode::is_stable(c) && !is_special && !self.replaced.iter().any(|input| input.starts_with(c))
+    }
+
     fn mend_spaces<'t>(&self, text: Cow<'t, str>) -> Cow<'t, str> {
         if !self.alphabet.is_unicode() || !text.contains(unicode::is_separator) {
             return text;

@@ -272,6 +272,14 @@ impl Alphabet {
         }
     }
 
+    /// Whether `c` is a capital of some other letter.
+    #[inline]
+    pub(crate) fn has_smalls(&self, c: char) -> bool {
+        let mut found = false;
+        self.for_each_small(c, |_| found = true);
+        found
+    }
+
     fn compute_smalls(&self, c: char, visit: &mut dyn FnMut(char)) {
         let listed = self.listed_case(c).map_or(&[][..], |case| &case.smalls);
         listed.iter().copied().for_each(&mut *visit);

@@ -16,7 +16,7 @@ use crate::Error;
 compile_error!("images are little-endian and are used where they are mapped");
 
 /// The newest format version that this code reads, and the one that it writes.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const ALIGNMENT: u64 = 64;
 const HEADER_LEN: usize = size_of::<Header>();
 

@@ -42,12 +42,6 @@ pub(crate) fn hashes(slots: &[u64]) -> impl Iterator<Item = u32> {
     slots.iter().filter(|&&slot| slot != 0).map(|slot| (slot >> VALUE_BITS) as u32)
 }
 
-/// The slot at which the search for `key` starts.
-#[inline]
-pub(crate) fn home(slots: &[u64], key: &[u8]) -> usize {
-    place(key, slots.len()).0
-}
-
 /// False only if `key` is absent. An empty table rules out nothing.
 #[inline]
 pub(crate) fn may_hold(slots: &[u64], key: &[u8]) -> bool {

@@ -5,9 +5,16 @@
 
 mod builder;
 mod compounds;
+mod filter_builder;
+mod forms;
 mod limits;
+mod packed;
 mod reader;
-mod spellings;
+mod sharp_s;
+mod states;
+#[cfg(test)]
+mod tests;
+mod v1;
 mod word_automata;
 
 use bytemuck::{Pod, Zeroable};
@@ -15,14 +22,13 @@ use bytemuck::{Pod, Zeroable};
 pub use self::builder::{BadForm, LexiconBuilder};
 pub use self::compounds::{Outlook, Pairs, Prefix};
 pub use self::reader::Lexicon;
+pub use self::states::StateId;
 pub use self::word_automata::WordState;
 
-impl Lexicon<'_> {
-    /// Whether the automaton of forms matches its own checksum.
-    pub(crate) fn is_intact(&self) -> bool {
-        self.forms.verify().is_ok()
-    }
-}
+/// Starts a section of version 2. One of version 1 starts with the length of an array, which is never so great.
+///
+/// A section tells its own version because `--lang` copies it as it is, into an image of the newest one.
+const SIGNATURE: &[u8; 8] = b"LEXICON2";
 
 /// What one dictionary says of a form: a lemma and codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Pod, Zeroable)]
@@ -47,54 +53,4 @@ pub struct Hit<'h, 'a> {
     /// As the dictionary spells it.
     pub form: &'h str,
     pub readings: &'a [Reading],
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::alphabet::Alphabet;
-    use crate::dela::Entry;
-
-    #[test]
-    fn look_up_follows_the_case_rule_and_rebuilds_lemmas() {
-        let alphabet = Alphabet::new(None, false);
-        let mut builder = LexiconBuilder::default();
-        for line in ["peter,.V", "Peter,.N", "pets,pet.N:p", "pet,.N:s", "pet shop,.N:s", "pet,.N:s"] {
-            builder.add(&Entry::parse(line).unwrap(), 0).unwrap();
-        }
-        let bytes = builder.to_bytes(&alphabet);
-        let lexicon = Lexicon::new(&bytes).unwrap();
-        let found = |text| {
-            let mut lines = Vec::new();
-            lexicon.prefixes(text, &alphabet, &mut String::new(), |hit| {
-                for reading in hit.readings {
-                    let mut lemma = String::new();
-                    lexicon.write_lemma(hit.form, reading, &mut lemma);
-                    lines.push(format!("{},{lemma}.{}", hit.form, lexicon.codes(reading.codes)));
-                }
-            });
-            lines.sort();
-            lines
-        };
-        assert_eq!(found("peter"), ["pet,pet.N:s", "peter,peter.V"]);
-        assert_eq!(found("PETER"), ["Peter,Peter.N", "pet,pet.N:s", "peter,peter.V"]);
-        assert_eq!(found("Pets"), ["pet,pet.N:s", "pets,pet.N:p"]);
-        for (text, forms) in [
-            ("PETER", &["Peter", "peter"][..]),
-            ("Peter", &["Peter", "peter"]),
-            ("Pet Shop", &["pet shop"]),
-            ("pete", &[]),
-        ] {
-            let mut found = Vec::new();
-            lexicon.matches(text, &alphabet, &mut String::new(), |hit| found.push(hit.form.to_owned()));
-            assert_eq!(found, forms);
-        }
-        let pet = Prefix::default().then(Prefix::key("PET", &alphabet));
-        assert!(lexicon.outlook(pet).continues && lexicon.outlook(pet.then(Prefix::key("Shop", &alphabet))).complete);
-        assert_eq!(
-            ["pet", "Peter", "pets", "pe"].map(|lemma| lexicon.may_have_lemma(lemma)),
-            [true, true, false, false]
-        );
-        assert!(lexicon.has_code("V") && !lexicon.has_code("p"));
-    }
 }

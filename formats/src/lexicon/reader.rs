@@ -1,53 +1,75 @@
 //! Looks forms, lemmas and codes up in a lexicon section.
 
-use fst::automaton::Str;
-use fst::raw::{Fst, Node, Output};
-use fst::{Automaton, IntoStreamer, Streamer};
-
 use super::compounds::Prefixes;
-use super::limits::{Effort, Walk};
-use super::spellings::{MAX_SPELLINGS, spell, spellings, with_sharp_s};
+use super::forms::{Damaged, Forms};
+use super::limits::Effort;
+use super::packed::PackedForms;
+use super::sharp_s::with_sharp_s;
+use super::v1::FstForms;
 use super::word_automata::WordAutomata;
-use super::{Hit, Outlook, Pairs, Prefix, Reading};
+use super::{Hit, Outlook, Pairs, Prefix, Reading, SIGNATURE};
 use crate::alphabet::Alphabet;
 use crate::section::{ArrayReader, Rows};
-use crate::{Error, guard, shortcut};
+use crate::{Error, guard};
+
+#[derive(Clone)]
+pub(super) enum StoredForms<'a> {
+    V1(FstForms<'a>),
+    V2(PackedForms<'a>),
+}
 
 /// A lexicon, read where it is mapped.
 #[derive(Clone)]
 pub struct Lexicon<'a> {
-    pub(super) forms: Fst<&'a [u8]>,
-    pub(super) lists: Rows<'a, Reading>,
+    pub(super) forms: StoredForms<'a>,
+    lists: Rows<'a, Reading>,
     pub(super) endings: Rows<'a, u8>,
     codes: Rows<'a, u8>,
     names: Rows<'a, u8>,
     filter: Prefixes<'a>,
     pub pairs: Pairs<'a>,
-    shortcut: &'a [u64],
     pub(super) automata: WordAutomata<'a>,
     section_len: usize,
 }
 
 impl<'a> Lexicon<'a> {
     pub fn new(section: &'a [u8]) -> Result<Self, Error> {
-        let mut arrays = ArrayReader(section);
-        Ok(Self {
-            forms: Fst::new(arrays.array()?).map_err(|_| Error::damaged("a dictionary cannot be read"))?,
-            lists: arrays.rows()?,
-            endings: arrays.rows()?,
-            codes: arrays.rows()?,
-            names: arrays.rows()?,
-            filter: Prefixes(arrays.array()?),
-            pairs: Pairs(arrays.array()?),
-            shortcut: arrays.array()?,
-            automata: WordAutomata::new(&mut arrays)?,
-            section_len: section.len(),
-        })
+        let signed = section.strip_prefix(SIGNATURE);
+        let mut arrays = ArrayReader(signed.unwrap_or(section));
+        let forms = match signed {
+            Some(_) => StoredForms::V2(PackedForms::new(arrays.array()?)?),
+            None => StoredForms::V1(FstForms::new(arrays.array()?)?),
+        };
+        let (lists, endings, codes, names) = (arrays.rows()?, arrays.rows()?, arrays.rows()?, arrays.rows()?);
+        let mut filter = Prefixes { whole: arrays.array()?, tails: &[] };
+        let mut pairs = Pairs { whole: arrays.array()?, tails: &[] };
+        match forms {
+            StoredForms::V2(_) => (filter.tails, pairs.tails) = (arrays.array()?, arrays.array()?),
+            // A hash table of the forms, which look-up does without.
+            StoredForms::V1(_) => _ = arrays.array::<u64>()?,
+        }
+        let automata = WordAutomata::new(&mut arrays)?;
+        Ok(Self { forms, lists, endings, codes, names, filter, pairs, automata, section_len: section.len() })
     }
 
-    /// Each form has 12 bytes of the hash table, so this allows several hundred steps for each.
-    pub(super) fn walk(&self) -> Walk {
-        Walk::new(self.section_len.saturating_mul(64).max(1 << 20))
+    /// False if reading the automaton of forms may panic, as only an altered one of version 1 can.
+    pub(crate) fn is_intact(&self) -> bool {
+        match &self.forms {
+            StoredForms::V1(forms) => forms.is_intact(),
+            StoredForms::V2(_) => true,
+        }
+    }
+
+    /// How many steps a walk over the forms may take. In version 1 each form has 12 bytes of the hash table, so this
+    /// allows several hundred for each.
+    pub(super) fn max_steps(&self) -> usize {
+        self.section_len.saturating_mul(64).max(1 << 20)
+    }
+
+    /// The readings of the forms that have this `row`. A form has at least one.
+    #[inline]
+    pub(super) fn readings(&self, row: u32) -> Result<&'a [Reading], Damaged> {
+        Some(self.lists.get(row)).filter(|readings| !readings.is_empty()).ok_or(Damaged)
     }
 
     /// The codes that [`Reading::codes`] numbers, as [`crate::dela::Entry::codes`] has them.
@@ -81,28 +103,31 @@ impl<'a> Lexicon<'a> {
 
     /// Whether some entry has this lemma. A dictionary with too many forms to list is taken to have them all.
     pub fn may_have_lemma(&self, lemma: &str) -> bool {
-        let mut spelled = String::new();
-        let mut gives = |form: &[u8], list: Output| {
-            self.lists.get(list.value() as u32).iter().any(|reading| {
-                spelled.clear();
-                self.write_lemma(std::str::from_utf8(form).unwrap_or(""), reading, &mut spelled);
-                spelled == lemma
+        if !self.automata.is_empty() {
+            return true;
+        }
+        let found = match &self.forms {
+            StoredForms::V1(forms) => self.find_lemma(forms, lemma),
+            StoredForms::V2(forms) => self.find_lemma(forms, lemma),
+        };
+        !matches!(found, Ok(Some(false)))
+    }
+
+    /// `None` if there are too many forms to tell.
+    fn find_lemma(&self, forms: &impl Forms, lemma: &str) -> Result<Option<bool>, Damaged> {
+        let gives = |form: &str, row: u32| {
+            self.lists.get(row).iter().any(|reading| {
+                let (stem, ending) = self.lemma_parts(form, reading);
+                lemma.strip_prefix(stem) == Some(ending)
             })
         };
-        if !self.automata.is_empty() || self.forms.get(lemma).is_some_and(|list| gives(lemma.as_bytes(), list)) {
-            return true;
+        if forms.row_of(lemma)?.is_some_and(|row| gives(lemma, row)) {
+            return Ok(Some(true));
         }
         // Each form of the lemma starts with what is left of it once some ending is removed.
         let stems = (0..self.endings.len() as u32).filter_map(|ending| lemma.strip_suffix(self.endings.text(ending)));
-        let Some(stem) = stems.min_by_key(|stem| stem.len()) else { return false };
-        let walk = self.walk();
-        let mut forms = self.forms.search(Str::new(stem).starts_with().intersection(&walk)).into_stream();
-        while let Some((form, list)) = forms.next() {
-            if gives(form, list) {
-                return true;
-            }
-        }
-        walk.is_spent()
+        let Some(stem) = stems.min_by_key(|stem| stem.len()) else { return Ok(Some(false)) };
+        forms.any(stem, self.max_steps(), gives)
     }
 
     pub fn has_code(&self, name: &str) -> bool {
@@ -123,23 +148,9 @@ impl<'a> Lexicon<'a> {
         self.filter.outlook(prefix)
     }
 
-    /// Brings into the cache the memory in which `words` will be looked up.
-    pub fn warm<'w>(&self, words: impl Iterator<Item = &'w str>, alphabet: &Alphabet, form: &mut String) {
-        let mut homes = Vec::with_capacity(2 * words.size_hint().0);
-        for word in words {
-            homes.push(shortcut::home(self.shortcut, word.as_bytes()));
-            if word.starts_with(|c| alphabet.is_upper(c)) {
-                let count = Some(spellings(word, alphabet)).filter(|&count| count <= MAX_SPELLINGS).unwrap_or(0);
-                for spelling in 1..count {
-                    homes
-                        .push(shortcut::home(self.shortcut, spell(word, (spelling, count), alphabet, form).as_bytes()));
-                }
-            }
-        }
-        // A loop with nothing else in it waits for many slots at once. A search often runs on into the next few.
-        let touch = |at: usize| self.shortcut.get(at).copied().unwrap_or(0);
-        std::hint::black_box(homes.into_iter().fold(0, |all, home| all ^ touch(home) ^ touch(home + 4)));
-    }
+    /// Does nothing: look-up needs no preparation. Programs written for version 0.1.0 call it.
+    #[doc(hidden)]
+    pub fn warm<'w>(&self, _words: impl Iterator<Item = &'w str>, _alphabet: &Alphabet, _form: &mut String) {}
 
     /// Visits every form that matches the whole of `text` under the case rule. `form` saves an allocation.
     ///
@@ -168,19 +179,17 @@ impl<'a> Lexicon<'a> {
                 visit(hit)
             }
         };
-        // Each capital multiplies the spellings to try; past a few, one walk of the automaton is faster.
-        let spellings = spellings(text, alphabet);
-        if spellings > MAX_SPELLINGS {
+        if text.chars().any(|c| alphabet.has_smalls(c)) {
             return self.try_prefixes(text, alphabet, form, whole).map(drop);
         }
+        // A text with no capital has one spelling.
         self.automata.prefixes(text, alphabet, form, &mut whole)?;
-        for spelling in 0..spellings {
-            let spelled = if spelling == 0 { text } else { spell(text, (spelling, spellings), alphabet, form) };
-            if shortcut::may_hold(self.shortcut, spelled.as_bytes())
-                && let Some(list) = self.forms.get(spelled)
-            {
-                whole(Hit { len: text.len(), form: spelled, readings: self.lists.get(list.value() as u32) });
-            }
+        let row = match &self.forms {
+            StoredForms::V1(forms) => forms.row_of(text)?,
+            StoredForms::V2(forms) => forms.row_of(text)?,
+        };
+        if let Some(row) = row {
+            whole(Hit { len: text.len(), form: text, readings: self.readings(row)? });
         }
         Ok(())
     }
@@ -205,42 +214,46 @@ impl<'a> Lexicon<'a> {
         form: &mut String,
         mut visit: impl FnMut(Hit<'_, 'a>),
     ) -> Result<bool, Error> {
-        let mut goes_on = self.automata.prefixes(text, alphabet, form, &mut visit)?;
-        // Branches left for later: the node and output reached, the lengths of text and form before, and the letter.
-        let (mut branches, mut effort) = (Vec::new(), Effort::new(text));
-        let (mut place, mut len) = (Some((self.forms.root(), Output::zero())), 0);
+        let word_goes_on = self.automata.prefixes(text, alphabet, form, &mut visit)?;
+        let form_goes_on = match &self.forms {
+            StoredForms::V1(forms) => self.walk(forms, text, alphabet, form, visit)?,
+            StoredForms::V2(forms) => self.walk(forms, text, alphabet, form, visit)?,
+        };
+        Ok(word_goes_on | form_goes_on)
+    }
+
+    /// [`Self::try_prefixes`] in `forms` alone. A letter is tried as it is, then as its small letters from the last.
+    fn walk(
+        &self,
+        forms: &impl Forms,
+        text: &str,
+        alphabet: &Alphabet,
+        form: &mut String,
+        mut visit: impl FnMut(Hit<'_, 'a>),
+    ) -> Result<bool, Error> {
+        // Arcs left to try: their state, the length of the text with their letter, that of the form without, the letter.
+        let (mut branches, mut effort, mut goes_on) = (Vec::new(), Effort::new(text), false);
+        let (mut place, mut len) = (Some(forms.start()), 0);
         form.clear();
         loop {
-            while let Some((node, output)) = place {
+            while let Some(state) = place {
                 effort.spend()?;
-                if node.is_final() {
-                    let readings = self.lists.get(output.cat(node.final_output()).value() as u32);
-                    visit(Hit { len, form, readings });
+                if let Some(row) = forms.row(state)? {
+                    visit(Hit { len, form, readings: self.readings(row)? });
                 }
                 let Some(c) = text[len..].chars().next() else {
-                    goes_on |= !node.is_empty();
+                    goes_on |= forms.has_arcs(state)?;
                     break;
                 };
                 len += c.len_utf8();
-                alphabet.for_each_small(c, |small| {
-                    branches.extend(self.step(node, output, small).map(|next| (next, len, form.len(), small)));
-                });
-                place = self.step(node, output, c);
+                alphabet.for_each_small(c, |small| branches.push((state, len, form.len(), small)));
+                place = forms.step(state, c)?;
                 form.push(c);
             }
-            let Some((next, text_len, form_len, c)) = branches.pop() else { return Ok(goes_on) };
-            (place, len) = (Some(next), text_len);
+            let Some((state, text_len, form_len, small)) = branches.pop() else { return Ok(goes_on) };
+            (place, len) = (forms.step(state, small)?, text_len);
             form.truncate(form_len);
-            form.push(c);
+            form.push(small);
         }
-    }
-
-    #[inline]
-    fn step<'f>(&'f self, mut node: Node<'f>, mut output: Output, c: char) -> Option<(Node<'f>, Output)> {
-        for &byte in c.encode_utf8(&mut [0; 4]).as_bytes() {
-            let transition = node.transition(node.find_input(byte)?);
-            (node, output) = (self.forms.node(transition.addr), output.cat(transition.out));
-        }
-        Some((node, output))
     }
 }

@@ -76,7 +76,18 @@ impl<'a> WordAutomata<'a> {
     }
 
     /// As [`super::Lexicon::try_prefixes`].
+    #[inline]
     pub fn prefixes(
+        &self,
+        text: &str,
+        alphabet: &Alphabet,
+        form: &mut String,
+        visit: impl FnMut(Hit<'_, 'a>),
+    ) -> Result<bool, Error> {
+        if self.is_empty() { Ok(false) } else { self.walk(text, alphabet, form, visit) }
+    }
+
+    fn walk(
         &self,
         text: &str,
         alphabet: &Alphabet,

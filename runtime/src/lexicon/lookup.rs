@@ -81,9 +81,6 @@ pub struct Checkpoint {
     strings: usize,
 }
 
-/// How many words are looked up together.
-const BATCH: usize = 128;
-
 pub struct Lookup<'m> {
     pub language: Language<'m>,
     /// By token type.
@@ -171,19 +168,13 @@ impl<'m> Lookup<'m> {
         self.kept_types = kept_types;
     }
 
-    /// Looks up the words and compound words among `types`, so many at a time that their waits for memory overlap.
+    /// Looks up the words and compound words among `types`.
     pub fn look_up_all(&mut self, types: Range<usize>, vocabulary: &Vocabulary) {
         self.bounds.resize(vocabulary.len(), Bounds::UNKNOWN);
         let is_new = |&word: &TokenTypeId| self.bounds[word] == Bounds::UNKNOWN && vocabulary.is_plain_word(word);
         let new_words: Vec<_> = TokenTypeId::range(types).filter(is_new).collect();
-        for batch in new_words.chunks(BATCH) {
-            if let Some(lexicon) = &self.language.lexicon {
-                let texts = batch.iter().map(|&word| vocabulary.text(word));
-                lexicon.warm(texts, self.language.alphabet, &mut self.scratch);
-            }
-            for &word in batch {
-                self.compute(word, vocabulary);
-            }
+        for word in new_words {
+            self.compute(word, vocabulary);
         }
     }
 

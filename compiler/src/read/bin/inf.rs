@@ -96,6 +96,11 @@ impl Reading {
         Some((edit.strip.try_into().ok()?, &edit.ending))
     }
 
+    /// The same for any form.
+    pub fn whole_edit(&self) -> Option<(u16, &str)> {
+        if matches!(self.lemma, Lemma::Tokens(_)) { None } else { self.word_edit() }
+    }
+
     /// Appends the lemma of `form` to `out`; `None` if this reading cannot belong to that form.
     pub fn write_lemma(&self, mut form: &str, out: &mut String) -> Option<()> {
         let steps = match &self.lemma {

@@ -3,6 +3,7 @@
 
 mod automaton;
 mod inf;
+mod transfer;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -10,10 +11,11 @@ use std::path::Path;
 use grammarc_formats::alphabet::Alphabet;
 use grammarc_formats::dela::Entry;
 use grammarc_formats::encoding::Encoding;
-use grammarc_formats::lexicon::{BadForm, LexiconBuilder, MAX_FORM_LEN, WordState};
+use grammarc_formats::lexicon::{LexiconBuilder, WordState};
 use rustc_hash::FxHashMap;
 
 use self::automaton::Automaton;
+use self::transfer::Transfer;
 use super::text;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::entries::Fitter;
@@ -21,8 +23,8 @@ use crate::files::existing;
 
 /// A small automaton can hold more forms than any memory.
 const MAX_FORMS: u32 = 100_000_000;
-/// Past this many forms, a dictionary of simple words stays an automaton: it is one more place to look in, but it takes
-/// no time to build.
+/// Past this many forms, a dictionary of simple words stays apart from the others: it is one more place to look in, but
+/// it may have any number of forms.
 const MANY_FORMS: u32 = 5_000_000;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -78,7 +80,7 @@ pub(crate) fn read(
     }
     // A compressed dictionary has no lines to mend, so one warning stands for all its unusable entries.
     let (mut first_unusable, mut unusable) = (None, 0);
-    let add = |entry: &Entry| {
+    let mut list = |lexicon: &mut LexiconBuilder, entry: &Entry| {
         let entry = fitter.fit(entry);
         if let Some(fault) = fitter.fault(&entry.form) {
             unusable += 1;
@@ -86,7 +88,9 @@ pub(crate) fn read(
         }
         lexicon.add(&entry, rank)
     };
-    automaton.entries(&lists, add).map_err(|fault| diagnostics.push(report(fault))).ok()?;
+    let is_neutral = &|c| fitter.is_neutral(c);
+    let transfer = Transfer { lexicon, rank, lists: &lists, alphabet: fitter.alphabet, is_neutral, list: &mut list };
+    transfer.run(&automaton).map_err(|fault| diagnostics.push(report(fault))).ok()?;
     if let Some(first) = first_unusable {
         let others = if unusable > 1 { format!("; {unusable} entries have such faults") } else { String::new() };
         diagnostics.push(Diagnostic::warning(first + &others).in_file(path));
@@ -131,56 +135,12 @@ impl Automaton<'_> {
         }
         Some(states)
     }
-
-    /// Gives every entry to `add`. `lists` are the lines of the `.inf` file.
-    fn entries(
-        &self,
-        lists: &[Vec<inf::Reading>],
-        mut add: impl FnMut(&Entry) -> Result<(), BadForm>,
-    ) -> Result<(), Fault> {
-        if self.forms > MAX_FORMS {
-            return Err(Fault::TooMany);
-        }
-        let (mut units, mut output) = (Vec::new(), Vec::new());
-        let (mut form, mut lemma) = (String::new(), String::new());
-        // Each state of the current path, with the part of `output` written since the last final state: a line of
-        // codes starts afresh after each of those.
-        let mut stack = vec![(self.state(self.start)?, 0..0)];
-        while let Some((state, written)) = stack.last_mut() {
-            let mut line_start = written.start;
-            output.truncate(written.end);
-            let Some((unit, target)) = self.follow(state, &mut output)? else {
-                stack.pop();
-                units.pop();
-                continue;
-            };
-            units.push(unit);
-            if units.len() > MAX_FORM_LEN {
-                return Err(Fault::Form);
-            }
-            if let Some(index) = target.index {
-                form.clear();
-                for c in char::decode_utf16(units.iter().copied()) {
-                    form.push(c.map_err(|_| Fault::Form)?);
-                }
-                let line = &output[std::mem::replace(&mut line_start, output.len())..];
-                let spelled = self.has_outputs.then(|| inf::parse_line(&String::from_utf16_lossy(line)));
-                let readings = spelled.as_ref().map_or(lists.get(index), Option::as_ref);
-                for reading in readings.ok_or_else(|| Fault::Codes(form.clone()))? {
-                    lemma.clear();
-                    reading.write_lemma(&form, &mut lemma).ok_or_else(|| Fault::Codes(form.clone()))?;
-                    let entry = Entry { form: (&form).into(), lemma: (&lemma).into(), codes: (&reading.codes).into() };
-                    add(&entry).map_err(|BadForm| Fault::Form)?;
-                }
-            }
-            stack.push((target, line_start..output.len()));
-        }
-        Ok(())
-    }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::LazyLock;
+
     use super::*;
 
     const INF: &str = "2\n.N:s,.V\n1.N:p\n";
@@ -191,13 +151,75 @@ mod tests {
     /// `a`, `ab` and `ac`
     const BIN2: &[u8] = b"\x02\x02\x03\x03\x03\0\0\0\x19\x01\x05b\x131.N\0c\x131.V:W\0\x02a\x15.A\0";
 
-    fn entries(bytes: &[u8]) -> Result<Vec<String>, Fault> {
-        let mut lines = Vec::new();
-        Automaton::new(bytes)?.entries(&inf::parse(INF).unwrap(), |entry| {
+    /// The lexicon of a dictionary, and the entries that were listed for it.
+    fn transfer(bytes: &[u8], inf: &str, is_neutral: fn(char) -> bool) -> Result<(Vec<u8>, Vec<String>), Fault> {
+        static ALPHABET: LazyLock<Alphabet> = LazyLock::new(|| Alphabet::new(None, false));
+        let (mut lexicon, mut lines) = (LexiconBuilder::default(), Vec::new());
+        let list = &mut |lexicon: &mut LexiconBuilder, entry: &Entry| {
             lines.push(format!("{},{}.{}", entry.form, entry.lemma, entry.codes));
-            Ok(())
-        })?;
-        Ok(lines)
+            lexicon.add(entry, 0)
+        };
+        let (lists, alphabet, is_neutral) = (&inf::parse(inf).unwrap(), &*ALPHABET, &is_neutral);
+        Transfer { lexicon: &mut lexicon, rank: 0, lists, alphabet, is_neutral, list }.run(&Automaton::new(bytes)?)?;
+        Ok((lexicon.to_bytes(alphabet), lines))
+    }
+
+    /// Lists the entries, and checks that the outcome is the same when states are converted instead.
+    fn entries_with(bytes: &[u8], inf: &str) -> Result<Vec<String>, Fault> {
+        let (listed, converted) = (transfer(bytes, inf, |_| false), transfer(bytes, inf, char::is_alphabetic));
+        let with_hyphens = transfer(bytes, inf, |c| c.is_alphabetic() || c == '-');
+        for other in [converted, with_hyphens] {
+            assert_eq!(other.as_ref().map(|done| &done.0), listed.as_ref().map(|done| &done.0), "{bytes:?} {inf}");
+        }
+        listed.map(|(_, lines)| lines)
+    }
+
+    fn entries(bytes: &[u8]) -> Result<Vec<String>, Fault> {
+        entries_with(bytes, INF)
+    }
+
+    /// The line of a state if it is final, and its arcs.
+    type TestState = (Option<u8>, Vec<(u8, usize)>);
+
+    /// A `.bin` of these states. Arcs lead to earlier states, and the last is initial.
+    fn bin(states: &[TestState]) -> Vec<u8> {
+        let (mut bytes, mut offsets) = (vec![1, 1, 3, 3, 0, 0, 0, 0, 0], Vec::<[u8; 2]>::new());
+        for (line, arcs) in states {
+            offsets.push((bytes.len() as u16).to_be_bytes());
+            bytes.push(2 * arcs.len() as u8 + u8::from(line.is_some()));
+            bytes.extend(line);
+            bytes.extend(arcs.iter().flat_map(|&(letter, target)| [letter, offsets[target][0], offsets[target][1]]));
+        }
+        bytes[7..9].copy_from_slice(offsets.last().unwrap());
+        bytes
+    }
+
+    #[test]
+    fn converting_states_gives_the_lexicon_of_the_listed_entries() {
+        let recipes = ["", "0b", "1", "1a", "2b", "_1b", "_2a", "_3ab", "_4b", "0-0", "0a 0"];
+        let (mut rng, mut sound) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..2000 {
+            let mut reading = || format!("{}.{}", recipes[rng.usize(..recipes.len())], rng.char('A'..='D'));
+            let inf = format!("3\n{}\n{},{}\n{}\n", reading(), reading(), reading(), reading());
+            let mut states = vec![(Some(0), Vec::new())];
+            for state in 1..9usize {
+                let line = (state < 5 && rng.bool()).then(|| rng.u8(..3));
+                let arcs = (0..rng.u8(1..4)).map(|_| (b"aabbc- "[rng.usize(..7)], state - rng.usize(1..=state.min(2))));
+                states.push((line, arcs.collect()));
+            }
+            sound += usize::from(entries_with(&bin(&states), &inf).is_ok());
+        }
+        assert!(sound > 500, "{sound}");
+    }
+
+    #[test]
+    fn regular_forms_are_not_listed() {
+        // Each of 2²⁴ stems has the ending "-os", and a lemma that ends in "ar" instead.
+        let mut states =
+            vec![(Some(0), vec![]), (None, vec![(b's', 0)]), (None, vec![(b'o', 1)]), (None, vec![(b'-', 2)])];
+        states.extend((3..27).map(|next| (None, vec![(b'a', next), (b'b', next)])));
+        let (bytes, listed) = transfer(&bin(&states), "1\n_3ar.V\n", |_| true).unwrap();
+        assert!(listed.is_empty() && bytes.len() < 1000);
     }
 
     #[test]

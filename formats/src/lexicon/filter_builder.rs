@@ -1,0 +1,137 @@
+//! Makes the filters of compound words from the automaton of forms.
+//!
+//! Compound words are listed, unless there are millions. Those come from a few *tails* that follow many first tokens, as
+//! "-lo-ia" follows every Portuguese verb. Each such tail is listed once, and passes after any first token.
+
+use rustc_hash::FxHashMap;
+
+use super::compounds::{ANY_FIRST_TOKEN, Pairs, Prefix, Prefixes};
+use super::states::{StateId, States};
+use crate::alphabet::Alphabet;
+use crate::section::ArrayWriter;
+use crate::unicode;
+
+/// Up to this many compound words, none is reduced to its tail. Their filters then take a few megabytes at most.
+const MANY_COMPOUNDS: u64 = 500_000;
+/// Tails that follow fewer first tokens are listed with each: they would save little, and let more text through.
+const MANY_FIRST_TOKENS: u64 = 16;
+
+/// The content of a prefix filter and of a pair filter.
+#[derive(Default)]
+struct Keys {
+    prefixes: Vec<(u64, bool)>,
+    pairs: Vec<(u32, u32)>,
+}
+
+impl Keys {
+    fn write(self, out: &mut ArrayWriter) {
+        out.array(&Prefixes::build(self.prefixes));
+        out.array(&Pairs::build(self.pairs));
+    }
+}
+
+/// An arc that ends the first token of some forms, and so starts their tails.
+type Boundary = (char, StateId);
+
+/// Writes the two filters of whole compound words, then the two of tails.
+pub(super) fn write(states: &States, start: StateId, alphabet: &Alphabet, out: &mut ArrayWriter) {
+    let compound_counts = compound_counts(states, alphabet);
+    let mut is_listed = FxHashMap::default();
+    if compound_counts[start.index()] > MANY_COMPOUNDS {
+        is_listed.extend(shared_boundaries(states, start, alphabet).map(|boundary| (boundary, false)));
+    }
+    let (mut whole, mut tails) = (Keys::default(), Keys::default());
+    let (mut path, mut form) = (vec![(states.arcs(start), Part::FirstToken)], String::new());
+    while let Some((arcs, part)) = path.last_mut() {
+        let Some((letter, target)) = arcs.next() else {
+            path.pop();
+            form.pop();
+            continue;
+        };
+        let part = match *part {
+            Part::FirstToken if continues_word(letter, alphabet) => {
+                if compound_counts[target.index()] == 0 {
+                    continue;
+                }
+                Part::FirstToken
+            }
+            Part::FirstToken => match is_listed.get_mut(&(letter, target)).filter(|_| !form.is_empty()) {
+                Some(true) => continue,
+                Some(is_listed) => {
+                    *is_listed = true;
+                    Part::SharedTail
+                }
+                None => Part::OwnTail,
+            },
+            tail => tail,
+        };
+        form.push(letter);
+        path.push((states.arcs(target), part));
+        if states.list(target).is_none() {
+            continue;
+        }
+        let (prefixes, pair) = (Prefix::all(&form, alphabet), first_pair(&form, alphabet));
+        if part == Part::SharedTail {
+            tails.prefixes.extend(prefixes.map(|(prefix, is_complete)| (prefix.tail, is_complete)));
+            tails.pairs.extend(pair.map(|(_, second)| (ANY_FIRST_TOKEN, second)));
+        } else {
+            whole.prefixes.extend(prefixes.map(|(prefix, is_complete)| (prefix.whole, is_complete)));
+            whole.pairs.extend(pair);
+        }
+    }
+    whole.write(out);
+    tails.write(out);
+}
+
+/// The part of a form in which a path ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    FirstToken,
+    OwnTail,
+    SharedTail,
+}
+
+/// Whether any run of such letters is one token.
+fn continues_word(letter: char, alphabet: &Alphabet) -> bool {
+    alphabet.is_letter(letter) && !alphabet.char_by_char()
+}
+
+fn first_pair(form: &str, alphabet: &Alphabet) -> Option<(u32, u32)> {
+    let mut keys = alphabet.tokens(form).filter(|&token| token != " ").map(|token| Prefix::key(token, alphabet));
+    keys.next().zip(keys.next())
+}
+
+/// For each state, how many of its suffixes are not a run of letters.
+fn compound_counts(states: &States, alphabet: &Alphabet) -> Vec<u64> {
+    let (mut form_counts, mut compound_counts) = (Vec::<u64>::new(), Vec::<u64>::new());
+    for state in states.ids() {
+        let (mut forms, mut compounds) = (u64::from(states.list(state).is_some()), 0u64);
+        for (letter, target) in states.arcs(state) {
+            let counted = if continues_word(letter, alphabet) { &compound_counts } else { &form_counts };
+            compounds = compounds.saturating_add(counted[target.index()]);
+            forms = forms.saturating_add(form_counts[target.index()]);
+        }
+        form_counts.push(forms);
+        compound_counts.push(compounds);
+    }
+    compound_counts
+}
+
+/// The boundaries that many first tokens lead to.
+fn shared_boundaries(states: &States, start: StateId, alphabet: &Alphabet) -> impl Iterator<Item = Boundary> {
+    // How many runs of letters lead to each state, and to each boundary.
+    let (mut words, mut boundaries) = (vec![0u64; states.len()], FxHashMap::<Boundary, u64>::default());
+    words[start.index()] = 1;
+    for state in states.ids().rev() {
+        let arriving = words[state.index()];
+        for (letter, target) in states.arcs(state).filter(|_| arriving != 0) {
+            if continues_word(letter, alphabet) {
+                words[target.index()] = words[target.index()].saturating_add(arriving);
+            } else if !unicode::is_extender(letter) {
+                let count = boundaries.entry((letter, target)).or_default();
+                *count = count.saturating_add(arriving);
+            }
+        }
+    }
+    boundaries.into_iter().filter(|&(_, count)| count >= MANY_FIRST_TOKENS).map(|(boundary, _)| boundary)
+}
