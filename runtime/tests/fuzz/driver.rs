@@ -8,7 +8,7 @@ use std::process::Stdio;
 use std::sync::{Mutex, mpsc};
 use std::time::{Duration, Instant};
 
-use crate::targets::{self, Target};
+use crate::targets::{self, Input, Target};
 use crate::{capped, mutate};
 
 const QUICK_EXECUTIONS: u64 = 60;
@@ -96,10 +96,10 @@ fn fuzz(target: &Target, seed: u64) {
     let current = format!("{}-{seed}.last", target.name);
     while end.map_or(executions < QUICK_EXECUTIONS, |end| Instant::now() < end) {
         let mut input = seeds[rng.usize(..seeds.len())].clone();
-        if target.is_container {
-            mutate::container(&mut rng, &mut input);
-        } else {
-            mutate::source(&mut rng, &mut input);
+        match target.input {
+            Input::Source => mutate::source(&mut rng, &mut input),
+            Input::Section => (0..1 << rng.u8(0..4)).for_each(|_| mutate::in_place(&mut rng, &mut input)),
+            Input::Container => mutate::container(&mut rng, &mut input),
         }
         targets::file(&findings(), &current, &input);
         alive.send(()).unwrap();
@@ -107,7 +107,7 @@ fn fuzz(target: &Target, seed: u64) {
         for (place, message) in std::mem::take(&mut *PANICS.lock().unwrap()) {
             // A bounds check may fail only on an altered image or index, or in the crate that reads workbooks; and only
             // if that comes out as an error.
-            let is_finding = !((target.is_container || place.contains("calamine")) && outcome.is_ok());
+            let is_finding = !((target.input == Input::Container || place.contains("calamine")) && outcome.is_ok());
             seen.entry((is_finding, place.clone())).or_insert_with(|| {
                 let saved = findings().join(format!("{}-{seed}-{executions}", target.name));
                 let kind = if is_finding { "FINDING" } else { "returned as an error" };

@@ -5,6 +5,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use grammarc::Builder;
+use grammarc_formats::alphabet::Alphabet;
+use grammarc_formats::container::SectionKind;
+use grammarc_formats::image::Image;
+use grammarc_formats::lexicon::{Lexicon, LexiconBuilder};
 
 pub struct Target {
     pub name: &'static str,
@@ -12,12 +16,21 @@ pub struct Target {
     pub seeds: fn(&Path) -> Vec<Vec<u8>>,
     /// Uses an input in that folder, and tells whether it was accepted.
     pub run: fn(&Path, &[u8]) -> bool,
-    /// Whether inputs are images or indexes, whose checksums must be repaired.
-    pub is_container: bool,
+    pub input: Input,
+}
+
+/// What the inputs of a target are, and so how they are changed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Input {
+    Source,
+    /// The content of a section. It keeps its length, or its arrays would seldom be found.
+    Section,
+    /// An image or an index, whose checksums must be repaired.
+    Container,
 }
 
 const fn source(name: &'static str, seeds: fn(&Path) -> Vec<Vec<u8>>, run: fn(&Path, &[u8]) -> bool) -> Target {
-    Target { name, seeds, run, is_container: false }
+    Target { name, seeds, run, input: Input::Source }
 }
 
 pub static ALL: &[Target] = &[
@@ -60,14 +73,20 @@ pub static ALL: &[Target] = &[
     source("drawing", graphs, |at, bytes| {
         look_at(&file(at, "input.grf", bytes), &["draw", "draw --format dot", "paths", "check"])
     }),
-    Target { name: "inspect", seeds: images, run: inspect, is_container: true },
-    Target { name: "image", seeds: images, run: image, is_container: true },
-    Target { name: "lang", seeds: |at| vec![searcher(at)], run: language_image, is_container: true },
+    Target { name: "lexicon", seeds: lexicons, run: lexicon, input: Input::Section },
+    Target { name: "inspect", seeds: images, run: inspect, input: Input::Container },
+    Target { name: "image", seeds: images, run: image, input: Input::Container },
+    Target {
+        name: "lang",
+        seeds: |at| vec![searcher(at), LANGUAGE_V1.into()],
+        run: language_image,
+        input: Input::Container,
+    },
     Target {
         name: "index",
         seeds: |at| vec![product(at, "index")],
         run: |at, bytes| text(at, bytes, &TEXT_VERBS),
-        is_container: true,
+        input: Input::Container,
     },
 ];
 
@@ -87,6 +106,7 @@ const BINS: [&[u8]; 3] = [
 const XLSX: &[u8] = include_bytes!("../../../compiler/src/read/table/fixtures/two-sheets.xlsx");
 const XLS: &[u8] = include_bytes!("../../../compiler/src/read/table/fixtures/two-sheets.xls");
 const ODS: &[u8] = include_bytes!("../../../compiler/src/read/table/fixtures/two-sheets.ods");
+const LANGUAGE_V1: &[u8] = include_bytes!("../fixtures/v1/language.gram");
 const RANGES: [&str; 3] = ["rcg/copy.rcg", "rcg/mix.rcg", "rcg/chinese-numbers.rcg"];
 const TEXT_VERBS: [&str; 6] =
     ["locate --format jsonl --outputs merge", "rewrite", "words", "lattice", "locate --chunk-size 16", "explain"];
@@ -215,6 +235,35 @@ fn language_image(at: &Path, bytes: &[u8]) -> bool {
     base.build().is_ok() & base.dictionary(corpus("constraints/words.dic")).build().is_ok()
 }
 
+/// Three lexicon sections, which have letters and numbers of several widths.
+fn lexicons(at: &Path) -> Vec<Vec<u8>> {
+    let wide = WORDS.to_owned() + "œuf,.N\nсеть,.N\nсети,сеть.N\n𐐨,.X\n";
+    let many: String = ('A'..='Z').chain('a'..='z').map(|first| format!("{first}at,.N+{first}\n")).collect();
+    let section = |words: String| {
+        let built = Builder::new().dictionary(file(at, "seed.dic", words)).build().unwrap();
+        let image = Image::from_bytes(built.bytes()).unwrap();
+        image.container().section(image.language().lexicon.unwrap(), SectionKind::Lexicon).unwrap().to_vec()
+    };
+    [WORDS.to_owned(), wide, many + WORDS].map(section).into()
+}
+
+/// Reads a lexicon section with no checksum before it. Unlike in a whole image, no panic is excused here.
+fn lexicon(_: &Path, bytes: &[u8]) -> bool {
+    let Ok(lexicon) = Lexicon::new(bytes) else { return false };
+    let (alphabet, mut form, mut lemma) = (Alphabet::new(None, false), String::new(), String::new());
+    let mut is_sound = true;
+    for text in ["the", "OLD CAT", "Left", "été", "ŒUF", "сети", "𐐨", "zat"] {
+        let found = lexicon.try_prefixes(text, &alphabet, &mut form, |hit| {
+            hit.readings.iter().for_each(|reading| lexicon.write_lemma(hit.form, reading, &mut lemma));
+        });
+        is_sound &= found.is_ok() & lexicon.try_matches(text, &alphabet, &mut form, |_| {}).is_ok();
+        lexicon.may_have_lemma(text);
+    }
+    let Ok(mut copy) = LexiconBuilder::from_lexicon(&lexicon, |rank| rank) else { return false };
+    Lexicon::new(&copy.to_bytes(&alphabet)).unwrap();
+    is_sound
+}
+
 /// Runs verbs of `grammarc` on a file, in this process.
 fn look_at(path: &Path, verbs: &[&str]) -> bool {
     let run = |verb: &&&str| {
@@ -304,7 +353,7 @@ fn texts(at: &Path) -> Vec<Vec<u8>> {
     seeded(at, vec![TEXT.into(), wide, TEXT.repeat(8).into()])
 }
 
-/// One image for each kind of program.
+/// One image for each kind of program, and one with a lexicon of version 1.
 fn images(at: &Path) -> Vec<Vec<u8>> {
     let rules = |name| Builder::new().grammar(corpus(name));
     let guesser = file(at, "guess.grf", chain(&["<PRE>", "<E>/,.N+PR"]));
@@ -320,5 +369,9 @@ fn images(at: &Path) -> Vec<Vec<u8>> {
         rules("rules/questions.tag"),
         rules("rcg/copy.rcg"),
     ];
-    builders.iter().map(|builder| builder.build().unwrap().bytes().into()).chain([searcher(at)]).collect()
+    builders
+        .iter()
+        .map(|builder| builder.build().unwrap().bytes().into())
+        .chain([searcher(at), LANGUAGE_V1.into()])
+        .collect()
 }
