@@ -30,6 +30,7 @@ pub(super) struct PackedForms<'a> {
     bytes: &'a [u8],
     /// Of rows, distances and numbers of arcs, in bytes.
     number_width: usize,
+    number_mask: u32,
 }
 
 /// Where the arcs of a state are.
@@ -37,7 +38,13 @@ struct Layout {
     arc_count: usize,
     letters: usize,
     letter_width: usize,
-    distance_width: usize,
+    leads_to_next: bool,
+}
+
+/// The low `width` bytes, from 1 to 4.
+#[inline]
+fn mask(width: usize) -> u32 {
+    u32::MAX >> (32 - 8 * width)
 }
 
 impl<'a> PackedForms<'a> {
@@ -45,7 +52,8 @@ impl<'a> PackedForms<'a> {
         match bytes {
             // The bound keeps sums of offsets from overflowing.
             [width @ 1..=4, bytes @ ..] if bytes.len() < usize::MAX / 16 => {
-                Ok(Self { bytes, number_width: usize::from(*width) })
+                let number_width = usize::from(*width);
+                Ok(Self { bytes, number_width, number_mask: mask(number_width) })
             }
             _ => Err(Damaged),
         }
@@ -55,11 +63,14 @@ impl<'a> PackedForms<'a> {
         self.bytes.len()
     }
 
-    /// The little-endian number in the `width` bytes from `at` on.
     #[inline]
-    fn number(&self, at: usize, width: usize) -> Result<u32, Damaged> {
-        let word = self.bytes.get(at..).and_then(<[u8]>::first_chunk).ok_or(Damaged)?;
-        Ok(u32::from_le_bytes(*word) & ((1u64 << (8 * width)) - 1) as u32)
+    fn bytes_at<const N: usize>(&self, at: usize) -> Result<[u8; N], Damaged> {
+        self.bytes.get(at..at + N).and_then(<[u8]>::first_chunk).copied().ok_or(Damaged)
+    }
+
+    #[inline]
+    fn number(&self, at: usize) -> Result<u32, Damaged> {
+        Ok(u32::from_le_bytes(self.bytes_at(at)?) & self.number_mask)
     }
 
     #[inline(always)]
@@ -67,43 +78,47 @@ impl<'a> PackedForms<'a> {
         let header = *self.bytes.get(state).ok_or(Damaged)?;
         let row_width = if header & FINAL != 0 { self.number_width } else { 0 };
         let mut at = state + 1 + row_width;
-        let (arc_count, distance_width) = match header & ARCS_MASK {
-            ARC_TO_NEXT => (1, 0),
+        let arc_count = match header & ARCS_MASK {
+            ARC_TO_NEXT => 1,
             MANY_ARCS => {
-                let count = self.number(at, self.number_width)? as usize;
+                let count = self.number(at)? as usize;
                 if count > self.bytes.len() {
                     return Err(Damaged);
                 }
                 at += self.number_width;
-                (count, self.number_width)
+                count
             }
-            count => (usize::from(count), self.number_width),
+            count => usize::from(count),
         };
         let letter_width = usize::from(header >> LETTER_WIDTH_SHIFT & 3) + 1;
-        Ok(Layout { arc_count, letters: at, letter_width, distance_width })
+        Ok(Layout { arc_count, letters: at, letter_width, leads_to_next: header & ARCS_MASK == ARC_TO_NEXT })
     }
 
     #[inline]
     fn letter(&self, state: &Layout, rank: usize) -> Result<u32, Damaged> {
-        self.number(state.letters + rank * state.letter_width, state.letter_width)
+        let bytes = self.bytes_at(state.letters + rank * state.letter_width)?;
+        Ok(u32::from_le_bytes(bytes) & mask(state.letter_width))
     }
 
     #[inline]
     fn target(&self, state: &Layout, rank: usize) -> Result<Offset, Damaged> {
         let distances = state.letters + state.arc_count * state.letter_width;
-        let end = distances + state.arc_count * state.distance_width;
-        let distance = self.number(distances + rank * state.distance_width, state.distance_width)?;
+        if state.leads_to_next {
+            return Ok(distances);
+        }
+        let end = distances + state.arc_count * self.number_width;
+        let distance = self.number(distances + rank * self.number_width)?;
         Ok(end.saturating_add(distance as usize))
     }
 
     /// The rank of the arc that has `letter`, where each letter is a byte.
-    #[inline]
+    #[inline(always)]
     fn find_narrow(&self, state: &Layout, letter: char) -> Result<Option<usize>, Damaged> {
         let Ok(letter) = u8::try_from(letter) else { return Ok(None) };
         let mut first = 0;
         while first < state.arc_count {
-            let letters = self.bytes.get(state.letters + first..).and_then(<[u8]>::first_chunk).ok_or(Damaged)?;
-            let equal = u8x16::from_array(*letters).simd_eq(u8x16::splat(letter)).to_bitmask();
+            let letters = self.bytes_at(state.letters + first)?;
+            let equal = u8x16::from_array(letters).simd_eq(u8x16::splat(letter)).to_bitmask();
             if equal != 0 {
                 // The bytes after the last letter may be equal to it too.
                 return Ok(Some(first + equal.trailing_zeros() as usize).filter(|&rank| rank < state.arc_count));
@@ -114,6 +129,7 @@ impl<'a> PackedForms<'a> {
     }
 
     /// The same for letters of any width.
+    #[inline(always)]
     fn find_wide(&self, state: &Layout, letter: char) -> Result<Option<usize>, Damaged> {
         let (mut first, mut count) = (0, state.arc_count);
         while count > 1 {
@@ -153,15 +169,16 @@ impl Forms for PackedForms<'_> {
             return Ok((char::from(only) == letter).then_some(state + 2));
         }
         let state = self.layout(state)?;
-        let rank =
-            if state.letter_width == 1 { self.find_narrow(&state, letter) } else { self.find_wide(&state, letter) };
-        rank?.map(|rank| self.target(&state, rank)).transpose()
+        if state.letter_width == 1 {
+            return self.find_narrow(&state, letter)?.map(|rank| self.target(&state, rank)).transpose();
+        }
+        self.find_wide(&state, letter)?.map(|rank| self.target(&state, rank)).transpose()
     }
 
     #[inline]
     fn row(&self, state: Offset) -> Result<Option<u32>, Damaged> {
         let header = self.bytes.get(state).ok_or(Damaged)?;
-        (header & FINAL != 0).then(|| self.number(state + 1, self.number_width)).transpose()
+        (header & FINAL != 0).then(|| self.number(state + 1)).transpose()
     }
 
     fn has_arcs(&self, state: Offset) -> Result<bool, Damaged> {
