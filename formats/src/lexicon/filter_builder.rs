@@ -3,7 +3,7 @@
 //! Compound words are listed, unless there are millions. Those come from a few *tails* that follow many first tokens, as
 //! "-lo-ia" follows every Portuguese verb. Each such tail is listed once, and passes after any first token.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compounds::{ANY_FIRST_TOKEN, Pairs, Prefix, Prefixes};
 use super::states::{StateId, States};
@@ -35,11 +35,10 @@ type Boundary = (char, StateId);
 
 /// Writes the two filters of whole compound words, then the two of tails.
 pub(super) fn write(states: &States, start: StateId, alphabet: &Alphabet, out: &mut ArrayWriter) {
-    let compound_counts = compound_counts(states, alphabet);
-    let mut is_listed = FxHashMap::default();
-    if compound_counts[start.index()] > MANY_COMPOUNDS {
-        is_listed.extend(shared_boundaries(states, start, alphabet).map(|boundary| (boundary, false)));
-    }
+    let has_many_compounds = compound_count(states, start, alphabet) > MANY_COMPOUNDS;
+    let shared = if has_many_compounds { shared_boundaries(states, start, alphabet) } else { FxHashSet::default() };
+    let has_own_tails = states_with_own_tails(states, &shared, alphabet);
+    let (mut is_visited, mut listed) = (vec![false; states.len()], FxHashSet::default());
     let (mut whole, mut tails) = (Keys::default(), Keys::default());
     let (mut path, mut form) = (vec![(states.arcs(start), Part::FirstToken)], String::new());
     while let Some((arcs, part)) = path.last_mut() {
@@ -50,19 +49,19 @@ pub(super) fn write(states: &States, start: StateId, alphabet: &Alphabet, out: &
         };
         let part = match *part {
             Part::FirstToken if continues_word(letter, alphabet) => {
-                if compound_counts[target.index()] == 0 {
+                let was_visited = std::mem::replace(&mut is_visited[target.index()], true);
+                if was_visited && !has_own_tails[target.index()] {
                     continue;
                 }
                 Part::FirstToken
             }
-            Part::FirstToken => match is_listed.get_mut(&(letter, target)).filter(|_| !form.is_empty()) {
-                Some(true) => continue,
-                Some(is_listed) => {
-                    *is_listed = true;
-                    Part::SharedTail
+            Part::FirstToken if !form.is_empty() && shared.contains(&(letter, target)) => {
+                if !listed.insert((letter, target)) {
+                    continue;
                 }
-                None => Part::OwnTail,
-            },
+                Part::SharedTail
+            }
+            Part::FirstToken => Part::OwnTail,
             tail => tail,
         };
         form.push(letter);
@@ -101,8 +100,24 @@ fn first_pair(form: &str, alphabet: &Alphabet) -> Option<(u32, u32)> {
     keys.next().zip(keys.next())
 }
 
-/// For each state, how many of its suffixes are not a run of letters.
-fn compound_counts(states: &States, alphabet: &Alphabet) -> Vec<u64> {
+/// For each state, whether a run of letters leads from it to a boundary that is not `shared`.
+fn states_with_own_tails(states: &States, shared: &FxHashSet<Boundary>, alphabet: &Alphabet) -> Vec<bool> {
+    let mut has_own_tails = Vec::new();
+    for state in states.ids() {
+        let leads_to_own_tail = |(letter, target): (char, StateId)| {
+            if continues_word(letter, alphabet) {
+                has_own_tails[target.index()]
+            } else {
+                !shared.contains(&(letter, target))
+            }
+        };
+        has_own_tails.push(states.arcs(state).any(leads_to_own_tail));
+    }
+    has_own_tails
+}
+
+/// How many forms are not a run of letters.
+fn compound_count(states: &States, start: StateId, alphabet: &Alphabet) -> u64 {
     let (mut form_counts, mut compound_counts) = (Vec::<u64>::new(), Vec::<u64>::new());
     for state in states.ids() {
         let (mut forms, mut compounds) = (u64::from(states.list(state).is_some()), 0u64);
@@ -114,11 +129,11 @@ fn compound_counts(states: &States, alphabet: &Alphabet) -> Vec<u64> {
         form_counts.push(forms);
         compound_counts.push(compounds);
     }
-    compound_counts
+    compound_counts[start.index()]
 }
 
 /// The boundaries that many first tokens lead to.
-fn shared_boundaries(states: &States, start: StateId, alphabet: &Alphabet) -> impl Iterator<Item = Boundary> {
+fn shared_boundaries(states: &States, start: StateId, alphabet: &Alphabet) -> FxHashSet<Boundary> {
     // How many runs of letters lead to each state, and to each boundary.
     let (mut words, mut boundaries) = (vec![0u64; states.len()], FxHashMap::<Boundary, u64>::default());
     words[start.index()] = 1;
@@ -133,5 +148,5 @@ fn shared_boundaries(states: &States, start: StateId, alphabet: &Alphabet) -> im
             }
         }
     }
-    boundaries.into_iter().filter(|&(_, count)| count >= MANY_FIRST_TOKENS).map(|(boundary, _)| boundary)
+    boundaries.into_iter().filter(|&(_, count)| count >= MANY_FIRST_TOKENS).map(|(boundary, _)| boundary).collect()
 }
