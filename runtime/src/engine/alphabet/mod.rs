@@ -8,11 +8,13 @@
 //! | [`labels`] | what each label means |
 //! | [`sets`] | numbered sets of labels |
 //! | [`finder`] | which labels a token type satisfies |
+//! | [`entry_index`] | which labels of morphological mode a dictionary entry may satisfy |
 //! | [`morphological`], [`char_dfa`], [`span_finder`] | what becomes of the morphological spans that start at it |
 //! | [`classes`] | both together, cached |
 
 mod char_dfa;
 pub mod classes;
+pub mod entry_index;
 mod finder;
 pub mod labels;
 pub mod morphological;

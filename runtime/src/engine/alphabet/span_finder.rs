@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use grammarc_formats::dela::Entry;
+
 use grammarc_formats::label::Test;
 use grammarc_formats::network::{GraphId, Input, Network};
 
 use super::char_dfa::CharDfa;
+use super::entry_index::EntryIndex;
 use super::labels::{Label, Labels};
 use super::morphological::SpanOutcome;
 use crate::error::Error;
@@ -18,6 +19,13 @@ pub struct SpanFinder<'m> {
     pub char_dfa: CharDfa<'m>,
     /// Labels that read dictionary words, each with a span that may start with it.
     first_words: Vec<(Arc<Label>, GraphId)>,
+    /// Gives places in `first_words`.
+    index: EntryIndex<usize>,
+    /// The spans of `first_words`, each once.
+    dictionary_spans: Vec<GraphId>,
+
+    // Scratch space.
+    candidates: Vec<usize>,
     outcomes: Vec<SpanOutcome>,
 }
 
@@ -36,7 +44,11 @@ impl<'m> SpanFinder<'m> {
         for &(label, span) in &char_dfa.first_words {
             first_words.push((labels.get(label, language)?.clone(), span));
         }
-        Ok(Self { char_dfa, first_words, outcomes: Vec::new() })
+        let index = EntryIndex::new(&first_words.iter().map(|(label, _)| &**label).zip(0..).collect::<Vec<_>>());
+        let mut dictionary_spans: Vec<GraphId> = first_words.iter().map(|&(_, span)| span).collect();
+        dictionary_spans.sort_unstable();
+        dictionary_spans.dedup();
+        Ok(Self { char_dfa, first_words, index, dictionary_spans, candidates: Vec::new(), outcomes: Vec::new() })
     }
 
     /// The outcomes of the spans that start at `token_type`, sorted by span. Those that fail within it are left out.
@@ -50,11 +62,17 @@ impl<'m> SpanFinder<'m> {
         self.outcomes.clear();
         if !self.first_words.is_empty() {
             let (entries, goes_on) = lookup.openings(token_type, vocabulary);
-            for (label, span) in &self.first_words {
-                let negated = matches!(label.test, Test::Mask { negated: true, .. });
-                let fits = |entry: &Entry| label.accepts_entry(&entry.form, &entry.lemma, &entry.codes) != negated;
-                if goes_on || entries.iter().any(fits) {
-                    self.outcomes.push(SpanOutcome::unknown(*span));
+            if goes_on {
+                self.outcomes.extend(self.dictionary_spans.iter().map(|&span| SpanOutcome::unknown(span)));
+            } else {
+                for entry in entries {
+                    self.index.add_candidates(entry, &mut self.candidates);
+                    for (label, span) in self.candidates.drain(..).map(|place| &self.first_words[place]) {
+                        let negated = matches!(label.test, Test::Mask { negated: true, .. });
+                        if label.accepts_entry(&entry.form, &entry.lemma, &entry.codes) != negated {
+                            self.outcomes.push(SpanOutcome::unknown(*span));
+                        }
+                    }
                 }
             }
         }

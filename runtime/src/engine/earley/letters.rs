@@ -12,7 +12,7 @@ use crate::text::position::Pos;
 use crate::text::vocabulary::Kind;
 
 /// The character at `pos` and the place after it; `None` at the end of the document and at `{STOP}`.
-fn next_char(pos: Pos, scope: &mut Scope) -> Result<Option<(char, Pos)>, Halt> {
+pub fn next_char(pos: Pos, scope: &mut Scope) -> Result<Option<(char, Pos)>, Halt> {
     scope.depends_on_text = true;
     let Some(token_type) = scope.token_type(pos.token)? else { return Ok(None) };
     if scope.vocabulary.kind(token_type) == Kind::Stop {

@@ -3,7 +3,8 @@
 //! An *attempt* applies the main graph at one position of a text, its [`scope`]. It has two phases.
 //!
 //! 1. The [`recognizer`] fills a [`chart`] with all the paths from that position. The [`interpreter`] runs the
-//!    [`outputs`] of arcs for their effect on [`variables`], and [`letters`] reads in morphological mode.
+//!    [`outputs`] of arcs for their effect on [`variables`], and [`letters`] reads in morphological mode, with the
+//!    help of a [`letter_index`].
 //! 2. [`paths`] walks the [`subforest`] that leads to the matches, in Unitex's [`order`], and collects what each path
 //!    writes in an [`output_trie`]. The results are [`templates`].
 //!
@@ -12,6 +13,7 @@
 
 pub mod chart;
 pub mod interpreter;
+mod letter_index;
 mod letters;
 mod order;
 mod output_trie;

@@ -3,13 +3,14 @@
 use std::collections::hash_map;
 use std::sync;
 
-use grammarc_formats::network::{Arc, GraphId, Input, LabelId};
+use grammarc_formats::network::{Arc, GraphId, Input, LabelId, StateId};
 
 use super::{ContextQuery, Recognizer};
 use crate::engine::alphabet::classes::{ClassId, ELLIPSIS};
 use crate::engine::alphabet::labels::reads_unknown_words;
 use crate::engine::alphabet::morphological::{Ending, Initials};
 use crate::engine::earley::chart::{Item, ItemId, TakenArc, Via};
+use crate::engine::earley::letter_index::LetterIndex;
 use crate::engine::earley::letters::{self, DictionaryMatch};
 use crate::engine::earley::outputs::{NO_OUTPUT, Weight};
 use crate::engine::earley::scope::Scope;
@@ -17,6 +18,9 @@ use crate::engine::earley::variables::EntryId;
 use crate::error::Halt;
 use crate::text::position::Pos;
 use crate::text::vocabulary::Kind;
+
+/// In morphological mode, a state with more arcs than this gets a [`LetterIndex`]. Tests index nearly all.
+const MAX_UNINDEXED: usize = if cfg!(test) { 1 } else { 4 };
 
 /// What both modes share.
 impl<'m> Recognizer<'m> {
@@ -256,15 +260,33 @@ impl<'m> Recognizer<'m> {
 /// Morphological mode.
 impl<'m> Recognizer<'m> {
     pub(super) fn follow_arcs_in_letters(&mut self, from: ItemId, item: Item, scope: &mut Scope) -> Result<(), Halt> {
-        for arc in self.network.arcs(item.state) {
-            match arc.input() {
-                Input::Label(label) | Input::Number(label) => {
-                    self.read_letters(from, TakenArc::new(arc, item.pos), label, scope)?;
-                }
-                _ => self.follow_unlabelled(from, arc, item.pos, scope)?,
+        let arcs = self.network.arcs(item.state);
+        let first_labelled = arcs.partition_point(|arc| !arc.reads());
+        for arc in &arcs[..first_labelled] {
+            self.follow_unlabelled(from, arc, item.pos, scope)?;
+        }
+        if arcs.len() - first_labelled <= MAX_UNINDEXED || self.ignores_first_sets {
+            for arc in &arcs[first_labelled..] {
+                self.read_letters(from, TakenArc::new(arc, item.pos), scope)?;
             }
+            return Ok(());
+        }
+        let index = self.letter_index(item.state, scope)?;
+        let words = if index.reads_dictionary_words() { Some(self.dictionary_matches(item.pos, scope)?) } else { None };
+        for place in index.candidates(item.pos, words.as_deref().unwrap_or_default(), scope)? {
+            self.read_letters(from, TakenArc::new(&arcs[place], item.pos), scope)?;
         }
         Ok(())
+    }
+
+    fn letter_index(&mut self, state: StateId, scope: &Scope) -> Result<sync::Arc<LetterIndex>, Halt> {
+        Ok(match self.letter_indexes.entry(state) {
+            hash_map::Entry::Occupied(known) => known.get().clone(),
+            hash_map::Entry::Vacant(vacant) => {
+                let arcs = self.network.arcs(state);
+                vacant.insert(LetterIndex::new(arcs, &mut self.classes.labels, &scope.lookup.language)?.into()).clone()
+            }
+        })
     }
 
     /// Takes an arc to each place up to which its label reads.
@@ -273,9 +295,10 @@ impl<'m> Recognizer<'m> {
         &mut self,
         from: ItemId,
         taken: TakenArc<'m>,
-        label: LabelId,
-        scope: &mut Scope,
-    ) -> Result<(), Halt> {
+        scope: &mut Scope) -> Result<(), Halt> {
+        let (Input::Label(label) | Input::Number(label)) = taken.arc.input() else {
+            unreachable!("the arc has a label")
+        };
         let label = self.classes.labels.get(label, &scope.lookup.language)?;
         if !label.needs_readings() {
             if let Some(end) = letters::read(label, taken.at, scope)? {

@@ -4,11 +4,12 @@ mod arcs;
 
 use std::sync;
 
-use grammarc_formats::network::{Arc, Graph, GraphId, Network};
+use grammarc_formats::network::{Arc, Graph, GraphId, Network, StateId};
 use rustc_hash::FxHashMap;
 
 use super::chart::{CallId, CallKey, Chart, ContextId, ItemId};
 use super::interpreter::Interpreter;
+use super::letter_index::LetterIndex;
 use super::letters::DictionaryMatch;
 use super::order::ArcOrder;
 use super::outputs::{OutputTable, Piece, Strings};
@@ -39,7 +40,7 @@ pub struct Recognizer<'m> {
     pub collapses_spans: bool,
     /// Whether an attempt may end once it has all the paths of its shortest match.
     pub stops_at_shortest: bool,
-    /// Whether arcs are followed even where the FIRST sets tell that they lead nowhere.
+    /// Whether arcs are followed even where the FIRST sets, or an index of morphological mode, tell that they lead nowhere.
     pub ignores_first_sets: bool,
 
     pub classes: Classes<'m>,
@@ -47,6 +48,8 @@ pub struct Recognizer<'m> {
     pub strings: Strings,
     pub(super) outputs: OutputTable<'m>,
     pub(super) order: ArcOrder,
+    /// For the states of morphological mode that have many arcs.
+    letter_indexes: FxHashMap<StateId, sync::Arc<LetterIndex>>,
 
     pub attempt: Attempt<'m>,
 }
@@ -126,6 +129,7 @@ impl<'m> Recognizer<'m> {
             strings: Strings::default(),
             outputs: OutputTable::new(network.clone(), settings),
             order: ArcOrder::default(),
+ letter_indexes: FxHashMap::default(),
             attempt: Attempt::new(network.clone()),
             network,
         })
