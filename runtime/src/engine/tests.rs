@@ -108,14 +108,58 @@ pub struct Generated {
     pub description: String,
 }
 
-/// The same cases on every run, in all dialects. `$FIRST_SEED` and `$SEEDS` choose others, or more.
+/// The same cases on every run, in all dialects. `$FIRST_SEED` and `$SEEDS` choose others, or more. The
+/// [`LOOPS`] come last.
 pub fn generated() -> &'static [Generated] {
     static CASES: LazyLock<Vec<Generated>> = LazyLock::new(|| {
         let number = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
         let first: u64 = number("FIRST_SEED", 0);
-        (first..first + number("SEEDS", 400)).map(generate).collect()
+        (first..first + number("SEEDS", 400)).map(generate).chain(loops()).collect()
     });
     &CASES
+}
+
+/// Grammars for the shortcuts that generated ones seldom meet.
+const LOOPS: &[&[&str]] = &[
+    // Contexts that the DFA follows, also where they overlap, outlast their path, or meet a compound word.
+    &["a | $x( | :g1/$[1,]$ | $x) | , | 1/[$x$]", "$![ | , | 1 | $] | <TOKEN>"],
+    &[":g1/$[1,]$ | 1", "$![ | , | , | 1 | $] | <TOKEN>"],
+    &[":g1/$[1,]$", "$[ | <TOKEN> | <N> | $] | <TOKEN>/A || ,/B"],
+    &[":g1 | <TOKEN>", "$![ | <TOKEN> | <TOKEN> | , | $] | <WORD>/${2}$A || <WORD> | <TOKEN>/${1}$B"],
+    &["$![ | <WORD> | , | $] | $[ | <TOKEN> | <TOKEN> | <N> | $] | <TOKEN> | <TOKEN> | <TOKEN>"],
+    // Spans over several tokens, where the order of their ends matters, and where it does not.
+    &["a | $x( | :g1/$[1,]$ | $x) | <E>/[$x$]", "$< | :g2/$[1,]$ | $>", "<LETTER> || , || 1"],
+    &["$< | :g1/$[1,]$ | $> | <E>/A | <TOKEN>/$[1,2]$ | <N>", "<LETTER> || <<[,1]>>"],
+    &["$x( | $< | :g1/$[1,]$ | $> | $x) | $< | :g1/$[1,]$ | $> | <E>/$x$", "cat || 1 || ,1 || ,"],
+    &["$[ | $x( | $< | :g1/$[1,]$ | $> | $x) | $] | <TOKEN>/$x$", "<LETTER> || , || 1"],
+    &["$< | 1 | <TOKEN>/$[1,4]$ | , | $>"],
+    // Literals and masks that an index finds.
+    &[
+        "$< | :g1/$[1,2]$ | $>",
+        "<N+Pet:p>/A || <cat>/B || <!N>/C || <see.V>/D || <DET>/E || ca/F || c/G || t/H || <!DIC>",
+    ],
+    // Loops that a test or a context refuses.
+    &["$x( | <TOKEN>/$[1,]$ | $x) | $y( | <N> | $y) | <E>/$y.EQUAL=#cats$$x$"],
+    &["$x( | <WORD> | $x) | <TOKEN>/$[1,]$ | $y( | <WORD> | $y) | <E>/$x.EQUAL=y$"],
+    &["a | :g1 | ,/A || <N> | :g1 | 1/B", "<TOKEN>/$[1,]$ | $[ | <TOKEN> | # | , | $]"],
+    &["$x( | a | $x) | :g1 || <N> | :g1", "<TOKEN>/$[1,]$ | ,/$x.SET$"],
+];
+
+/// Each of [`LOOPS`] under three kinds of search, with documents of few words.
+fn loops() -> impl Iterator<Item = Generated> {
+    let tokens = ["a", "a", "cat", "Cat", "cats", "saw", "sea lion", ",", ",", ",", "1", "1"];
+    let mut rng = fastrand::Rng::with_seed(2);
+    let searches = [(Selection::All, false), (Selection::Longest, true), (Selection::Shortest, false)];
+    let cases = LOOPS.iter().flat_map(move |graphs| searches.map(|search| (graphs, search)));
+    cases.map(move |(graphs, (selection, one_output))| {
+        let mut fixture = Fixture::of(graphs);
+        fixture.selection = selection;
+        fixture.settings.one_output = one_output;
+        let mut token = || [tokens[rng.usize(..tokens.len())], if rng.bool() { "" } else { " " }].concat();
+        let documents: Vec<String> = (0..12).map(|_| (0..16).map(|_| token()).collect()).collect();
+        let description = format!("{graphs:?}, {selection:?}\n  documents {documents:?}");
+        Generated { fixture, documents, description }
+    })
 }
 
 fn generate(seed: u64) -> Generated {

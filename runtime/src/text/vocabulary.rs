@@ -377,6 +377,24 @@ impl Vocabulary {
         }
     }
 
+    /// The same as bytes, which is faster, since no copy must end between two characters.
+    pub fn spell_bytes(&self, types: &[TokenTypeId], out: &mut Vec<u8>) {
+        for &token_type in types {
+            let found @ TokenType { start, len, .. } = self.types[token_type];
+            let is_spelled_as_text =
+                !found.is(TokenType::RESPELLED) & ((token_type == SPACE) | !self.kind(token_type).is_separator());
+            // A fixed 16 bytes are copied without a call.
+            match self.texts.as_bytes()[start as usize..].first_chunk::<16>() {
+                Some(padded) if len <= 16 && is_spelled_as_text => {
+                    let end = out.len() + len as usize;
+                    out.extend_from_slice(padded);
+                    out.truncate(end);
+                }
+                _ => out.extend_from_slice(self.spelling(token_type).as_bytes()),
+            }
+        }
+    }
+
     /// A lattice node's edges, of which the first is its own token; nothing for another token type.
     #[inline]
     pub fn edges(&self, token_type: TokenTypeId) -> &[Edge] {

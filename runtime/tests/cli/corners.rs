@@ -80,7 +80,7 @@ fn matches_at_one_place_have_no_silent_cap() {
     let run = |flags, words| project.run(&format!("locate g.gram --format count {flags}"), "a ".repeat(words));
     assert_eq!(run("--match all", 3000).ok(), "3000\n");
     assert_eq!(run("--outputs replace", 12).ok(), "4096\n");
-    let past_the_limit = run("--outputs replace", 40);
+    let past_the_limit = run("--outputs replace", 19);
     assert!(past_the_limit.status == 1 && past_the_limit.err.contains("too many different outputs"));
 }
 

@@ -8,7 +8,7 @@ use grammarc_formats::network::{Graph, GraphId, Input, LabelId, Network, StateId
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::labels::{Label, Labels, reads_unknown_words};
-use super::morphological::{Ending, Initials, SpanOutcome};
+use super::morphological::{Ending, Initials, Places, SpanOutcome};
 use crate::engine::memory::map_usage;
 use crate::error::Error;
 use crate::model::language::Language;
@@ -22,6 +22,9 @@ const MAX_EFFORT: usize = 1 << 14;
 const MAX_STACK_MEMORY: usize = 4 << 20;
 /// The automaton drops its later states when it passes this many bytes.
 const MEMORY_LIMIT: usize = 4 << 20;
+
+/// The most places that all resumable spans may have together. Each makes every state larger.
+const MAX_RESUMED_PLACES: usize = 512;
 
 /// The characters below this have their transitions in a table, the others in a map.
 const DENSE_CHARS: usize = 128;
@@ -41,6 +44,13 @@ impl CharState {
 define_id! {
     /// The states to return to, in [`CharDfa::stacks`]. The default is the empty stack.
     struct ReturnStack;
+}
+
+/// A span, and the place at which it has entered the token, as in [`SpanOutcome::from`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Entrance {
+    span: GraphId,
+    from: Places,
 }
 
 /// Where a path through a span stands between two labels.
@@ -70,8 +80,8 @@ enum CharConfiguration {
 
 pub struct CharDfa<'m> {
     network: Network<'m>,
-    /// Each is sorted, so the paths of one span lie together.
-    states: Interner<(GraphId, CharConfiguration)>,
+    /// Each is sorted, so the paths of one entrance lie together.
+    states: Interner<(Entrance, CharConfiguration)>,
     start: CharState,
     /// A row of [`DENSE_CHARS`] transitions for each state.
     dense: Vec<CharState>,
@@ -80,9 +90,11 @@ pub struct CharDfa<'m> {
     outcomes: Vec<Option<Box<[SpanOutcome]>>>,
     /// For each span that went on past a token, the characters that any of its labels may read.
     alphabets: FxHashMap<GraphId, Initials>,
+    /// The places of each resumable span.
+    places: FxHashMap<GraphId, Vec<CharConfiguration>>,
     stacks: Interner<StateId>,
     /// The state that is being built.
-    next: Vec<(GraphId, CharConfiguration)>,
+    next: Vec<(Entrance, CharConfiguration)>,
     /// The dictionary labels that each span may read first. The automaton leaves those paths out.
     pub first_words: Vec<(LabelId, GraphId)>,
     /// In bytes.
@@ -90,9 +102,11 @@ pub struct CharDfa<'m> {
 }
 
 impl<'m> CharDfa<'m> {
+    /// No span is resumable unless it `resumes`.
     pub fn new(
         network: Network<'m>,
         spans: &[GraphId],
+        resumes: bool,
         labels: &mut Labels,
         language: &Language,
     ) -> Result<Self, Error> {
@@ -104,26 +118,41 @@ impl<'m> CharDfa<'m> {
             sparse: FxHashMap::default(),
             outcomes: Vec::new(),
             alphabets: FxHashMap::default(),
+            places: FxHashMap::default(),
             stacks: Interner::with_empty(),
             next: Vec::new(),
             first_words: Vec::new(),
             memory_limit: MEMORY_LIMIT,
         };
-        for &span in spans {
-            let state = dfa.network.graph(span).start;
-            dfa.add_closure(span, vec![Continuation { state, stack: ReturnStack::default(), effect_free: true }]);
+        let mut place_count = 0;
+        for &span in spans.iter().filter(|_| resumes) {
+            if let Some(places) = dfa.find_places(span, labels, language)?
+                && place_count + places.len() <= MAX_RESUMED_PLACES
+            {
+                place_count += places.len();
+                dfa.places.insert(span, places);
+            }
         }
-        for (span, configuration) in std::mem::take(&mut dfa.next) {
+        dfa.next.clear();
+        for &span in spans {
+            dfa.add_start(span);
+        }
+        for (entrance, configuration) in std::mem::take(&mut dfa.next) {
             let CharConfiguration::Expects { label: id, .. } = configuration else {
                 // The span may read nothing, and so end before any token.
-                dfa.next.push((span, CharConfiguration::Undecided));
+                dfa.next.push((entrance, CharConfiguration::Undecided));
                 continue;
             };
             let label = labels.get(id, language)?;
             if label.needs_readings() && !reads_unknown_words(label) {
-                dfa.first_words.push((id, span));
+                dfa.first_words.push((id, entrance.span));
             } else {
-                dfa.next.push((span, configuration));
+                dfa.next.push((entrance, configuration));
+            }
+        }
+        for (&span, places) in &dfa.places {
+            for (place, &configuration) in places.iter().enumerate() {
+                dfa.next.push((Entrance { span, from: Places::only(place) }, configuration));
             }
         }
         dfa.first_words.sort_unstable();
@@ -132,7 +161,58 @@ impl<'m> CharDfa<'m> {
         Ok(dfa)
     }
 
-    /// The outcomes of the spans that get through `token`, sorted by span.
+    /// Adds to `next` the paths at the start of `span`.
+    fn add_start(&mut self, span: GraphId) {
+        let start =
+            Continuation { state: self.network.graph(span).start, stack: ReturnStack::default(), effect_free: true };
+        self.add_closure(Entrance { span, from: Places::NONE }, vec![start]);
+    }
+
+    /// The places at which `span` may stand after its first character; `None` unless it is resumable.
+    fn find_places(
+        &mut self,
+        span: GraphId,
+        labels: &mut Labels,
+        language: &Language,
+    ) -> Result<Option<Vec<CharConfiguration>>, Error> {
+        self.next.clear();
+        self.add_start(span);
+        let mut pending: Vec<_> = self.next.drain(..).collect();
+        let mut places = Vec::new();
+        let mut initials = Initials::NONE;
+        let mut reads_digits = false;
+        while let Some((entrance, configuration)) = pending.pop() {
+            let CharConfiguration::Expects { label: id, byte, then } = configuration else { return Ok(None) };
+            let label = labels.get(id, language)?;
+            if label.needs_readings() || !then.effect_free || pending.len() + places.len() > 4 * Places::MAX {
+                return Ok(None);
+            }
+            let reads = |c| read_char(label, byte, c, language) != CharRead::Refused;
+            initials.add_accepted(reads);
+            reads_digits |= ('0'..='9').any(reads);
+            let rest = match &label.test {
+                Test::Literal { text, .. } => text[byte as usize..].char_indices().nth(1),
+                _ => None,
+            };
+            match rest {
+                Some((len, _)) => {
+                    self.next.push((entrance, CharConfiguration::Expects { label: id, byte: byte + len as u32, then }));
+                }
+                None => self.add_closure(entrance, vec![then]),
+            }
+            for (_, next) in self.next.drain(..) {
+                if next != (CharConfiguration::Ended { effect_free: true }) && !places.contains(&next) {
+                    places.push(next);
+                    pending.push((entrance, next));
+                }
+            }
+        }
+        // A span that reads only letters stays within its word, and its places would only split classes.
+        let crosses_tokens = initials.has_sign() || reads_digits;
+        Ok((crosses_tokens && places.len() <= Places::MAX).then_some(places))
+    }
+
+    /// The outcomes of the spans that get through `token`, sorted by their [keys](SpanOutcome::key).
     pub fn read(&mut self, token: &str, labels: &mut Labels, language: &Language) -> Result<&[SpanOutcome], Error> {
         let mut state = self.start;
         for c in token.chars() {
@@ -176,29 +256,29 @@ impl<'m> CharDfa<'m> {
         self.next.clear();
         let paths = self.states.get(state.0).to_vec();
         for paths in paths.chunk_by(|a, b| a.0 == b.0) {
-            let span = paths[0].0;
+            let entrance = paths[0].0;
             let mut reached = Vec::new();
             for &(_, configuration) in paths {
                 match configuration {
                     CharConfiguration::Expects { label: id, byte, then } => {
                         let label = labels.get(id, language)?;
                         if label.needs_readings() {
-                            self.next.push((span, CharConfiguration::Undecided));
+                            self.next.push((entrance, CharConfiguration::Undecided));
                             continue;
                         }
                         match read_char(label, byte, c, language) {
                             CharRead::Done => reached.push(then),
                             CharRead::GoesOn { byte } => {
-                                self.next.push((span, CharConfiguration::Expects { label: id, byte, then }));
+                                self.next.push((entrance, CharConfiguration::Expects { label: id, byte, then }));
                             }
                             CharRead::Refused => {}
                         }
                     }
                     CharConfiguration::Ended { .. } => {}
-                    CharConfiguration::Undecided => self.next.push((span, CharConfiguration::Undecided)),
+                    CharConfiguration::Undecided => self.next.push((entrance, CharConfiguration::Undecided)),
                 }
             }
-            self.add_closure(span, reached);
+            self.add_closure(entrance, reached);
         }
         if self.memory_usage() > self.memory_limit {
             self.shed();
@@ -241,7 +321,7 @@ impl<'m> CharDfa<'m> {
     }
 
     /// Adds to `next` all that follows `pending` without reading.
-    fn add_closure(&mut self, span: GraphId, mut pending: Vec<Continuation>) {
+    fn add_closure(&mut self, entrance: Entrance, mut pending: Vec<Continuation>) {
         let mut seen = FxHashSet::default();
         while let Some(path) = pending.pop() {
             if !seen.insert(path) {
@@ -249,7 +329,7 @@ impl<'m> CharDfa<'m> {
             }
             let stack = self.stacks.get(path.stack.0).to_vec();
             if stack.len() > MAX_DEPTH || seen.len() > MAX_EFFORT || self.stacks.memory_usage() > MAX_STACK_MEMORY {
-                self.next.push((span, CharConfiguration::Undecided));
+                self.next.push((entrance, CharConfiguration::Undecided));
                 return;
             }
             if self.network.is_final(path.state) {
@@ -257,14 +337,14 @@ impl<'m> CharDfa<'m> {
                     Some((&state, below)) => {
                         pending.push(Continuation { state, stack: ReturnStack(self.stacks.intern(below)), ..path });
                     }
-                    None => self.next.push((span, CharConfiguration::Ended { effect_free: path.effect_free })),
+                    None => self.next.push((entrance, CharConfiguration::Ended { effect_free: path.effect_free })),
                 }
             }
             for arc in self.network.arcs(path.state) {
                 let then = Continuation { state: arc.target, effect_free: path.effect_free && arc.output == 0, ..path };
                 match arc.input() {
                     Input::Label(label) | Input::Number(label) => {
-                        self.next.push((span, CharConfiguration::Expects { label, byte: 0, then }));
+                        self.next.push((entrance, CharConfiguration::Expects { label, byte: 0, then }));
                     }
                     Input::Call(graph) | Input::Letters(graph) => {
                         let stack = ReturnStack(self.stacks.intern(&[&stack[..], &[arc.target]].concat()));
@@ -278,7 +358,7 @@ impl<'m> CharDfa<'m> {
         }
     }
 
-    /// The outcome of each span that has a path in `state`, if the token ends there.
+    /// The outcome of each entrance that has a path in `state`, if the token ends there.
     fn summarize(
         &mut self,
         state: CharState,
@@ -287,7 +367,9 @@ impl<'m> CharDfa<'m> {
     ) -> Result<Vec<SpanOutcome>, Error> {
         let mut outcomes = Vec::new();
         for paths in self.states.get(state.0).chunk_by(|a, b| a.0 == b.0) {
-            let span = paths[0].0;
+            let Entrance { span, from } = paths[0].0;
+            let places = self.places.get(&span).map_or(&[][..], Vec::as_slice);
+            let mut to = Places::NONE;
             // Weights choose among the results of a call, so a path with no effect may lose to one that ends elsewhere.
             let weighted = self.network.graph(span).flags & Graph::WEIGHTED != 0;
             let mut ending = Ending::No;
@@ -295,6 +377,9 @@ impl<'m> CharDfa<'m> {
             for &(_, configuration) in paths {
                 match configuration {
                     CharConfiguration::Expects { label, byte, .. } => {
+                        if let Some(place) = places.iter().position(|&place| place == configuration) {
+                            to = to.union(Places::only(place));
+                        }
                         let label = labels.get(label, language)?;
                         next_initials.add_accepted(|c| {
                             label.needs_readings() || read_char(label, byte, c, language) != CharRead::Refused
@@ -308,7 +393,7 @@ impl<'m> CharDfa<'m> {
                 }
             }
             if ending == Ending::Unknown {
-                outcomes.push(SpanOutcome::unknown(span));
+                outcomes.push(SpanOutcome { from, ..SpanOutcome::unknown(span) });
                 continue;
             }
             let later_initials = match self.alphabets.entry(span) {
@@ -316,7 +401,7 @@ impl<'m> CharDfa<'m> {
                 Entry::Occupied(known) => *known.get(),
                 Entry::Vacant(new) => *new.insert(alphabet_of(span, &self.network, labels, language)?),
             };
-            outcomes.push(SpanOutcome { span, ending, next_initials, later_initials });
+            outcomes.push(SpanOutcome { span, from, to, ending, next_initials, later_initials });
         }
         Ok(outcomes)
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::finder::LabelFinder;
 use super::labels::{Labels, reads_unknown_words};
-use super::morphological::{Ending, Initials, SpanOutcome};
+use super::morphological::{Ending, Initials, Places, SpanOutcome};
 use super::sets::{Set, SetId, Sets};
 use super::span_finder::SpanFinder;
 use crate::engine::Dialect;
@@ -98,7 +98,7 @@ impl<'m> Classes<'m> {
         let language = &lookup.language;
         let mut labels = Labels::new(network.clone());
         let has_spans = network.graphs().iter().any(|graph| graph.flags & Graph::LETTERS != 0);
-        let spans = if has_spans { Some(SpanFinder::new(&network, &mut labels, language)?) } else { None };
+        let spans = if has_spans { Some(SpanFinder::new(&network, dialect, &mut labels, language)?) } else { None };
         let mut classes = Self {
             dialect,
             finder: LabelFinder::new(network, dialect, &mut labels, language)?,
@@ -152,6 +152,10 @@ impl<'m> Classes<'m> {
         self.sets.truncate(sets.max().unwrap_or_default().index() + 1);
         let outcomes = moves.iter().map(|each| each.outcomes);
         self.outcomes.truncate(outcomes.max().unwrap_or_default().index() + 1);
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
     }
 
     pub fn class_count(&self) -> usize {
@@ -262,8 +266,28 @@ impl<'m> Classes<'m> {
     /// What becomes of a span that starts at a token of this class; `None` if only reading its letters can tell.
     pub fn span_outcome(&self, class: ClassId, span: GraphId) -> Option<SpanOutcome> {
         let outcomes = self.outcomes.get(self.moves(class).first()?.outcomes.0);
-        let index = outcomes.binary_search_by_key(&span, |outcome| outcome.span).ok()?;
+        let index = outcomes.binary_search_by_key(&(span, Places::NONE), SpanOutcome::key).ok()?;
         Some(outcomes[index]).filter(|outcome| outcome.ending != Ending::Unknown)
+    }
+
+    /// What becomes of a span that goes on into a token of this class, after one in which it had the outcome `before`.
+    /// `None` if only reading its letters can tell.
+    pub fn outcome_after(&self, before: SpanOutcome, class: ClassId) -> Option<SpanOutcome> {
+        // The class of spaces is fixed, and so has no outcomes.
+        if before.to == Places::NONE || class == ClassId::SPACE {
+            return None;
+        }
+        let outcomes = self.outcomes.get(self.moves(class).first()?.outcomes.0);
+        let first = outcomes.partition_point(|outcome| outcome.span < before.span);
+        let of_span = outcomes[first..].iter().take_while(|outcome| outcome.span == before.span);
+        let mut after = SpanOutcome { from: before.to, ..SpanOutcome::failed(before.span) };
+        for outcome in of_span.filter(|outcome| outcome.from.intersects(before.to)) {
+            after.to = after.to.union(outcome.to);
+            after.ending = after.ending.max(outcome.ending);
+            after.next_initials = after.next_initials.union(outcome.next_initials);
+            after.later_initials = after.later_initials.union(outcome.later_initials);
+        }
+        Some(after).filter(|outcome| outcome.ending != Ending::Unknown)
     }
 
     /// The first character of the tokens of this class, for a network that has spans.
@@ -435,7 +459,8 @@ impl<'m> Classes<'m> {
             return Ok(class);
         }
         self.set.extend(self.sets.get(common.set).inputs);
-        self.set.extend(self.outcomes.get(common.outcomes.0).iter().map(|outcome| Input::Letters(outcome.span).pack()));
+        let starting = self.outcomes.get(common.outcomes.0).iter().filter(|outcome| outcome.from == Places::NONE);
+        self.set.extend(starting.map(|outcome| Input::Letters(outcome.span).pack()));
         // In a text automaton, the token that follows need not be at the next position.
         let outcomes = if self.dialect == Dialect::Lattice { OutcomeList::default() } else { common.outcomes };
         let own = Move { set: self.sets.intern(&mut self.set), outcomes, ..common };

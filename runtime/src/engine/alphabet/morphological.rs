@@ -3,6 +3,9 @@
 //! A *morphological span* is the part of a graph between `$<` and `$>`, which reads characters and not tokens. The
 //! compiler makes a graph of each. Most spans read one token, or fail within it. Then the class of that token and the
 //! first character of the next say all that matters, and the parser need not read the letters again.
+//!
+//! A span that may read digits or signs often goes on over several tokens. If it is small and has no effect, it is
+//! *resumable*: a class also tells what becomes of it from each of its [`Places`], so classes follow it to its end.
 
 use grammarc_formats::network::GraphId;
 
@@ -41,6 +44,15 @@ impl Initials {
         self.0 |= Self::OTHER.0;
     }
 
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    /// Whether it has one of [`SIGNS`].
+    pub fn has_sign(self) -> bool {
+        self.0 & !(Self::SEPARATOR.0 | Self::OTHER.0) != 0
+    }
+
     /// Whether the two sets have an initial in common.
     #[inline]
     pub fn intersects(self, other: Self) -> bool {
@@ -48,7 +60,29 @@ impl Initials {
     }
 }
 
-/// Whether a span ends with the token at which it starts. Of two paths, the greater value holds.
+/// A set of the places at which a resumable span may stand between two characters, with a bit for each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Places(u32);
+
+impl Places {
+    pub const NONE: Self = Self(0);
+    /// The most places that a resumable span may have.
+    pub const MAX: usize = u32::BITS as usize;
+
+    pub fn only(place: usize) -> Self {
+        Self(1 << place)
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+/// Whether a span ends with a token. Of two paths, the greater value holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Ending {
     No,
@@ -60,11 +94,15 @@ pub enum Ending {
     Unknown,
 }
 
-/// What becomes of a span in the token at which it starts.
+/// What becomes of a span in one token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SpanOutcome {
     /// The graph of the span.
     pub span: GraphId,
+    /// The place at which it enters the token; none if it starts there.
+    pub from: Places,
+    /// The places at which it leaves the token; none unless it is resumable.
+    pub to: Places,
     pub ending: Ending,
     /// The next tokens into which the span may go on.
     pub next_initials: Initials,
@@ -73,7 +111,24 @@ pub struct SpanOutcome {
 }
 
 impl SpanOutcome {
+    /// That of a span that fails within the token at which it starts.
+    pub fn failed(span: GraphId) -> Self {
+        Self {
+            span,
+            from: Places::NONE,
+            to: Places::NONE,
+            ending: Ending::No,
+            next_initials: Initials::NONE,
+            later_initials: Initials::NONE,
+        }
+    }
+
     pub fn unknown(span: GraphId) -> Self {
-        Self { span, ending: Ending::Unknown, next_initials: Initials::NONE, later_initials: Initials::NONE }
+        Self { ending: Ending::Unknown, ..Self::failed(span) }
+    }
+
+    /// What the outcomes of a token are sorted by.
+    pub fn key(&self) -> (GraphId, Places) {
+        (self.span, self.from)
     }
 }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-
 use grammarc_formats::label::Test;
 use grammarc_formats::network::{GraphId, Input, Network};
 
@@ -10,6 +9,7 @@ use super::char_dfa::CharDfa;
 use super::entry_index::EntryIndex;
 use super::labels::{Label, Labels};
 use super::morphological::SpanOutcome;
+use crate::engine::Dialect;
 use crate::error::Error;
 use crate::lexicon::lookup::Lookup;
 use crate::model::language::Language;
@@ -30,7 +30,12 @@ pub struct SpanFinder<'m> {
 }
 
 impl<'m> SpanFinder<'m> {
-    pub fn new(network: &Network<'m>, labels: &mut Labels, language: &Language) -> Result<Self, Error> {
+    pub fn new(
+        network: &Network<'m>,
+        dialect: Dialect,
+        labels: &mut Labels,
+        language: &Language,
+    ) -> Result<Self, Error> {
         let mut spans = Vec::new();
         for arc in network.all_arcs() {
             if let Input::Letters(span) = arc.input() {
@@ -39,7 +44,9 @@ impl<'m> SpanFinder<'m> {
         }
         spans.sort_unstable();
         spans.dedup();
-        let char_dfa = CharDfa::new(network.clone(), &spans, labels, language)?;
+        // In the other dialects, the next token is not always one that a class describes, or not at the next position.
+        let resumes = dialect == Dialect::Tokens;
+        let char_dfa = CharDfa::new(network.clone(), &spans, resumes, labels, language)?;
         let mut first_words = Vec::new();
         for &(label, span) in &char_dfa.first_words {
             first_words.push((labels.get(label, language)?.clone(), span));
@@ -51,7 +58,7 @@ impl<'m> SpanFinder<'m> {
         Ok(Self { char_dfa, first_words, index, dictionary_spans, candidates: Vec::new(), outcomes: Vec::new() })
     }
 
-    /// The outcomes of the spans that start at `token_type`, sorted by span. Those that fail within it are left out.
+    /// The outcomes of the spans that start or go on at `token_type`, sorted. Those that fail within it are left out.
     pub fn find(
         &mut self,
         token_type: TokenTypeId,
@@ -78,8 +85,8 @@ impl<'m> SpanFinder<'m> {
         }
         self.outcomes.extend(self.char_dfa.read(vocabulary.text(token_type), labels, &lookup.language)?);
         // The sort is stable, so of two outcomes of a span the unknown one stays.
-        self.outcomes.sort_by_key(|outcome| outcome.span);
-        self.outcomes.dedup_by_key(|outcome| outcome.span);
+        self.outcomes.sort_by_key(SpanOutcome::key);
+        self.outcomes.dedup_by_key(|outcome| outcome.key());
         Ok(&self.outcomes)
     }
 }

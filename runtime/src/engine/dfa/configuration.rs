@@ -15,12 +15,37 @@ pub struct Configuration {
     pub state: StateId,
     pub stack: StackId,
     pub phase: Phase,
+    pub context: OpenContext,
 }
 
 impl Configuration {
     /// The configuration at the start of the main graph.
     pub fn start(network: &Network) -> Self {
-        Self { state: network.graph(MAIN_GRAPH).start, stack: StackId::EMPTY, phase: Phase::Ready }
+        let state = network.graph(MAIN_GRAPH).start;
+        Self { state, stack: StackId::EMPTY, phase: Phase::Ready, context: OpenContext::NONE }
+    }
+}
+
+/// A right context that a path has passed, and that the tokens so far do not decide. It reads on beside the path.
+///
+/// This is a state of the context's graph, and in the low bit whether the context is negative.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct OpenContext(u32);
+
+impl OpenContext {
+    pub const NONE: Self = Self(u32::MAX);
+
+    pub fn new(state: StateId, is_negative: bool) -> Self {
+        debug_assert!(state < u32::MAX >> 1);
+        Self(state << 1 | u32::from(is_negative))
+    }
+
+    pub fn state(self) -> StateId {
+        self.0 >> 1
+    }
+
+    pub fn is_negative(self) -> bool {
+        self.0 & 1 != 0
     }
 }
 

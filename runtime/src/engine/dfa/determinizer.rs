@@ -6,8 +6,9 @@
 use grammarc_formats::network::{Arc, Input, Network, StateId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::configuration::{Configuration, Phase, StackId, Stacks};
+use super::configuration::{Configuration, OpenContext, Phase, StackId, Stacks};
 use super::first_sets::FirstSets;
+use crate::engine::Dialect;
 use crate::engine::alphabet::classes::{ClassId, Classes};
 use crate::engine::alphabet::morphological::{Ending, Initials, SpanOutcome};
 
@@ -39,6 +40,15 @@ pub enum Observation {
     Digit,
 }
 
+/// What one token means for a path that has an [`OpenContext`].
+enum ContextStep {
+    Passes,
+    Blocks,
+    GoesOn(OpenContext),
+    /// The context does more than to read one token by one path, so only the parser can follow it.
+    Unknown,
+}
+
 pub struct Determinizer<'m> {
     network: Network<'m>,
     pub stacks: Stacks,
@@ -51,6 +61,8 @@ pub struct Determinizer<'m> {
     /// The configurations after the token, sorted.
     pub next: Vec<Configuration>,
     observations: Vec<Observation>,
+    /// The contexts that read on after the token.
+    open_contexts: Vec<OpenContext>,
     /// Whether the token is a space, and a match ends with it.
     ends_with_space: bool,
     /// Whether the parser may learn more from this token, or from later ones, than the observations hold.
@@ -67,6 +79,7 @@ impl<'m> Determinizer<'m> {
             seen: FxHashSet::default(),
             next: Vec::new(),
             observations: Vec::new(),
+            open_contexts: Vec::new(),
             ends_with_space: false,
             is_opaque: false,
         }
@@ -82,6 +95,7 @@ impl<'m> Determinizer<'m> {
     ) -> Result<bool, GiveUp> {
         self.next.clear();
         self.observations.clear();
+        self.open_contexts.clear();
         self.pending.clear();
         self.seen.clear();
         // One huge step must not hold on to its memory, nor make the table slow to clear ever after.
@@ -100,6 +114,10 @@ impl<'m> Determinizer<'m> {
         if self.next.len() > MAX_CONFIGURATIONS {
             return Err(GiveUp);
         }
+        // The parser reads a context to its end, even where the path that passed it has stopped.
+        self.open_contexts.sort_unstable();
+        self.open_contexts.dedup();
+        self.is_opaque |= self.open_contexts.iter().any(|&open| self.next.iter().all(|path| path.context != open));
         Ok(self.ends_with_space || self.next.iter().any(|&path| self.may_end(path)))
     }
 
@@ -128,7 +146,18 @@ impl<'m> Determinizer<'m> {
 
     /// Moves a path that is inside a label over the token, and makes any other pending.
     #[inline]
-    fn begin_step(&mut self, path: Configuration, class: ClassId, classes: &Classes) -> Result<(), GiveUp> {
+    fn begin_step(&mut self, mut path: Configuration, class: ClassId, classes: &Classes) -> Result<(), GiveUp> {
+        if path.context != OpenContext::NONE {
+            path.context = match self.step_context(path.context, class, classes) {
+                ContextStep::Passes => OpenContext::NONE,
+                ContextStep::Blocks => return Ok(()),
+                ContextStep::GoesOn(context) => context,
+                ContextStep::Unknown => {
+                    self.is_opaque = true;
+                    OpenContext::NONE
+                }
+            };
+        }
         let is_space = class == ClassId::SPACE;
         match path.phase {
             Phase::InSpan { next_initials, later_initials } => {
@@ -257,10 +286,19 @@ impl<'m> Determinizer<'m> {
                 self.pending.push(Configuration { state: self.network.graph(graph).start, stack, ..path });
             }
             Input::Ahead(graph) | Input::NotAhead(graph) => {
-                self.is_opaque = true;
                 let start = self.network.graph(graph).start;
-                if class == ClassId::SPACE || !self.context_blocks(arc, start, class, classes, first_sets) {
-                    self.pending.push(onward);
+                match self.open_context(arc, start, class, classes) {
+                    ContextStep::Passes => self.pending.push(onward),
+                    ContextStep::Blocks => {}
+                    // A path keeps one context. If it has an earlier one, this one is taken as passed.
+                    ContextStep::GoesOn(_) if path.context != OpenContext::NONE => self.pending.push(onward),
+                    ContextStep::GoesOn(context) => self.pending.push(Configuration { context, ..onward }),
+                    ContextStep::Unknown => {
+                        self.is_opaque = true;
+                        if class == ClassId::SPACE || !self.context_blocks(arc, start, class, classes, first_sets) {
+                            self.pending.push(onward);
+                        }
+                    }
                 }
             }
             // `{^}`, `{$}` and the tests in outputs are taken as passed.
@@ -286,6 +324,47 @@ impl<'m> Determinizer<'m> {
                 self.next.push(Configuration { state: arc.target, phase, ..path });
             });
         }
+    }
+
+    /// Reads the first token of the context of `arc`, whose graph begins at `start`.
+    fn open_context(&mut self, arc: &Arc, start: StateId, class: ClassId, classes: &Classes) -> ContextStep {
+        // The other dialects have rules of their own for line ends, and for where the next token is.
+        if classes.dialect() != Dialect::Tokens || class == ClassId::SPACE || self.network.is_final(start) {
+            return ContextStep::Unknown;
+        }
+        self.step_context(OpenContext::new(start, matches!(arc.input(), Input::NotAhead(_))), class, classes)
+    }
+
+    /// Moves a context over the token, and observes the arcs that read it.
+    fn step_context(&mut self, context: OpenContext, class: ClassId, classes: &Classes) -> ContextStep {
+        let arcs = self.network.arcs(context.state());
+        if arcs.first().is_some_and(|arc| !arc.reads()) {
+            return ContextStep::Unknown;
+        }
+        // A space is skipped.
+        let mut target = (class == ClassId::SPACE).then_some(context.state());
+        let mut is_simple = true;
+        for each_move in classes.moves(class).iter().filter(|each_move| each_move.is_readable()) {
+            classes.set(each_move.set).for_each_match(arcs, |arc| {
+                self.observations.push(Observation::Read { input: arc.input, len: each_move.len });
+                // An output may hold a test.
+                is_simple &= each_move.len == 1 && arc.output == 0 && matches!(arc.input(), Input::Label(_));
+                is_simple &= *target.get_or_insert(arc.target) == arc.target;
+            });
+        }
+        let matches = match target {
+            _ if !is_simple => return ContextStep::Unknown,
+            None => false,
+            Some(state) if !self.network.is_final(state) => {
+                let context = OpenContext::new(state, context.is_negative());
+                self.open_contexts.push(context);
+                return ContextStep::GoesOn(context);
+            }
+            Some(state) if self.network.arcs(state).is_empty() => true,
+            // A longer path may set other variables.
+            Some(_) => return ContextStep::Unknown,
+        };
+        if matches == context.is_negative() { ContextStep::Blocks } else { ContextStep::Passes }
     }
 
     /// Whether the token alone shows that a path cannot pass the context of `arc`, whose graph begins at `start`: a

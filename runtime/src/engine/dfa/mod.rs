@@ -11,8 +11,9 @@
 //!
 //! - Both read a token by its class, so they take the same labelled arcs.
 //! - The [FIRST sets](first_sets) leave out only arcs from which neither the token can be read nor the graph end.
-//! - The DFA takes a condition as passed: a test in an output, the filter of `<NB>`, `{^}`, `{$}`, and a context unless
-//!   its first token decides. It also ignores weights. All that only adds paths.
+//! - The DFA takes a condition as passed: a test in an output, the filter of `<NB>`, `{^}`, `{$}`, and a context that
+//!   it cannot follow. It also ignores weights. All that only adds paths.
+//! - A context that it follows reads the same tokens as in the parser, by its only path, and so has the same outcome.
 //! - A morphological span is taken to end with each token that it may enter, which only adds paths too.
 //! - Where it could lose a path, it gives up: at a span that may read dictionary words or spaces, on the way out of a
 //!   recursion whose stack it has cut, at a second space, and where a state would be too large.
@@ -83,6 +84,8 @@ pub struct Dfa<'m> {
     /// The configurations of each row.
     states: Interner<Configuration>,
     dense: Vec<Transition>,
+    /// By row, those of [`Self::fingerprint`] that were asked for.
+    fingerprints: Vec<Option<u64>>,
     /// By row and class.
     sparse: FxHashMap<(Row, ClassId), Transition>,
     /// Signature `n` is number `n - 1` here. They outlast the shedding of states, and so the memo does too.
@@ -100,6 +103,7 @@ impl<'m> Dfa<'m> {
             determinizer: Determinizer::new(network),
             states,
             dense,
+            fingerprints: vec![None; FIXED_ROWS],
             sparse: FxHashMap::default(),
             signatures: Interner::default(),
             built: 0,
@@ -177,13 +181,16 @@ impl<'m> Dfa<'m> {
     /// Gives the table one row for each state.
     fn fit_table(&mut self) {
         self.dense.resize(self.states.len() * COLUMNS, Transition::default());
+        self.fingerprints.resize(self.states.len(), None);
     }
 
     /// A hash of the configurations of `state`, which outlasts [`Self::shed_states`].
-    pub fn fingerprint(&self, state: DfaState) -> u64 {
-        let mut hasher = Xxh3Default::new();
-        self.states.get(state.row().0).hash(&mut hasher);
-        hasher.digest()
+    pub fn fingerprint(&mut self, state: DfaState) -> u64 {
+        *self.fingerprints[state.row()].get_or_insert_with(|| {
+            let mut hasher = Xxh3Default::new();
+            self.states.get(state.row().0).hash(&mut hasher);
+            hasher.digest()
+        })
     }
 
     /// Roughly the memory in use, in bytes: the sum of the three parts below.

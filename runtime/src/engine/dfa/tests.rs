@@ -105,8 +105,17 @@ fn it_is_exact_without_conditions_and_recursion() {
 }
 
 #[test]
-fn a_context_is_taken_as_passed_unless_its_first_token_decides() {
-    let graphs = ["the | $[ | old | cat | $] | <WORD>"];
+fn a_context_of_labels_is_followed_and_may_end_a_loop() {
+    let graphs = ["( | :g1/$[1,]$ | )", "$![ | ) | ! | $] | <TOKEN>"];
+    assert_eq!(prediction(&graphs, "(a)b)!c)"), lengths([3, 5]));
+    let graphs = ["the | $[ | old | cat | $] | <WORD> | <WORD>"];
+    assert_eq!(prediction(&graphs, "the old cat"), lengths([5]));
+    assert_eq!(prediction(&graphs, "the old dog"), lengths([]));
+}
+
+#[test]
+fn any_other_context_is_taken_as_passed_unless_its_first_token_decides() {
+    let graphs = ["the | $[ | old | \" \" | cat | $] | <WORD>"];
     assert_eq!(prediction(&graphs, "the old dog"), lengths([3]));
     assert_eq!(prediction(&graphs, "the dog"), lengths([]));
     assert_eq!(prediction(&["$![ | <V> | $] | <WORD>"], "saw"), lengths([]));
@@ -121,16 +130,19 @@ fn it_gives_up_only_on_the_way_out_of_a_recursion() {
 
 #[test]
 fn a_signature_holds_only_what_the_state_asks_about() {
-    let fixture = Fixture::of(&["<DET> | <N> || <V> | $[ | ! | ! | $] | !"]);
-    let (mut words, texts) = fixture.texts(&["the cat", "the saw", "the old", "is!!"]);
+    let fixture = Fixture::of(&[
+        "<DET> | <N> || <V> | $[ | ! | ! | $] | ! || , | $[ | ! | # | ! | $] | ! | ! || 1 | $[ | ! | ! | ! | $] | !",
+    ]);
+    let (mut words, texts) = fixture.texts(&["the cat", "the saw", "the old", "is!!", ",!!", "1!!!"]);
     let mut automaton = Automaton::new(&fixture, &words);
-    let [cat, saw, old, in_context] = [(0, 2), (1, 2), (2, 2), (3, 1)]
+    let [cat, saw, old, in_context, past_its_path, at_a_condition] = [(0, 2), (1, 2), (2, 2), (3, 1), (5, 2), (4, 2)]
         .map(|(text, token): (usize, usize)| automaton.run(&texts[text].types, &mut words)[token].signature);
     // "saw" is also a verb, and so has another class than "cat".
     assert_eq!(cat, saw);
     assert_ne!(cat, old);
     assert_ne!(cat, SignatureId::OPAQUE);
-    assert_eq!(in_context, SignatureId::OPAQUE);
+    assert_ne!(in_context, SignatureId::OPAQUE);
+    assert_eq!([past_its_path, at_a_condition], [SignatureId::OPAQUE; 2]);
 }
 
 #[test]

@@ -250,6 +250,12 @@ impl<'m> Chart<'m> {
         self.network.is_final(item.state) && (item.pos.byte == 0 || !self.calls[item.call].is_span)
     }
 
+    /// The items that made a call, each with its arc.
+    pub fn callers(&self, call: CallId) -> impl Iterator<Item = (ItemId, &'m Arc)> {
+        let ids = successors(self.calls[call].last_caller, |&id| self.callers[id].previous);
+        ids.map(|id| (self.callers[id].item, self.callers[id].arc))
+    }
+
     /// The results of a call, the newest first.
     pub fn results(&self, call: CallId) -> impl Iterator<Item = ItemId> {
         let completions = successors(self.calls[call].last_completion, |&id| self.completions[id].previous);

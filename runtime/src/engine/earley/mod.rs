@@ -4,7 +4,7 @@
 //!
 //! 1. The [`recognizer`] fills a [`chart`] with all the paths from that position. The [`interpreter`] runs the
 //!    [`outputs`] of arcs for their effect on [`variables`], and [`letters`] reads in morphological mode, with the
-//!    help of a [`letter_index`].
+//!    help of a [`letter_index`]. It leaves out the [`dead_ends`] of earlier attempts.
 //! 2. [`paths`] walks the [`subforest`] that leads to the matches, in Unitex's [`order`], and collects what each path
 //!    writes in an [`output_trie`]. The results are [`templates`].
 //!
@@ -12,6 +12,7 @@
 //! context.
 
 pub mod chart;
+mod dead_ends;
 pub mod interpreter;
 mod letter_index;
 mod letters;

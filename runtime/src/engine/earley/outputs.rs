@@ -5,7 +5,7 @@
 use std::cell::{Cell, OnceCell};
 
 use grammarc_formats::network::{Network, OutputId};
-use grammarc_formats::output::{Op, Variable};
+use grammarc_formats::output::{Op, Operand, Variable};
 
 use crate::engine::Settings;
 use crate::error::Error;
@@ -206,6 +206,23 @@ impl<'m> OutputTable<'m> {
             }
         }
         variables
+    }
+
+    /// The variables whose text some test compares. `None` if that may be any, since an output variable is among them,
+    /// into which the others can be copied.
+    pub fn compared_variables(&self) -> Option<Vec<Variable>> {
+        let mut compared = Vec::new();
+        // A damaged output is reported where its arc is taken.
+        for op in (0..self.decoded.len() as OutputId).flat_map(|id| self.network.output(id).unwrap_or_default()) {
+            match op {
+                Op::Compare { variable, with: Operand::Variable(other), .. } => compared.extend([variable, other]),
+                Op::Compare { variable, .. } => compared.push(variable),
+                _ => {}
+            }
+        }
+        compared.sort_unstable();
+        compared.dedup();
+        (!compared.iter().any(|&variable| self.is_output_variable(variable))).then_some(compared)
     }
 
     /// Whether a path goes on after it used a variable that has no value.

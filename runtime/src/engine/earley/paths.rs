@@ -29,13 +29,17 @@ use crate::error::Halt;
 use crate::text::position::Pos;
 use crate::util::id::define_niche_id;
 
+/// A walk that tells outputs apart gives up at a result that has more than this many.
+const MAX_OUTPUTS: u32 = 1 << 18;
+
 /// Which of the paths to an item a walk follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
     First,
     /// The walk runs backwards, and so finds the last result first.
     Last,
-    /// The first with each output. The walk gives up after `budget` steps, beyond a few for each link.
+    /// The first with each output. The walk gives up after `budget` steps, beyond a few for each link, or past
+    /// [`MAX_OUTPUTS`].
     Distinct {
         budget: usize,
     },
@@ -107,6 +111,8 @@ struct WaitingPath {
 struct NodeState {
     ceiling: WeightBound,
     last_ended: Option<EndedPathId>,
+    /// How many paths have ended here.
+    ended_count: u32,
     last_waiting: Option<WaitingPathId>,
 }
 
@@ -217,6 +223,7 @@ impl PathWalker {
             Strategy::Distinct { budget } | Strategy::Replay { budget } => budget + 4 * self.forest.link_count(),
             Strategy::First | Strategy::Last => usize::MAX,
         };
+        let lists = strategy.tells_outputs_apart();
         for position in 0..self.forest.call_count() {
             let call = self.forest.nth_call(position);
             // The results of the goals' call are all kept, and those of a left recursion come in no order of Unitex's.
@@ -235,7 +242,7 @@ impl PathWalker {
                 }
                 steps_left -= 1;
                 // Each branch on the stack will take a step too.
-                if steps_left <= self.stack.len() {
+                if steps_left <= self.stack.len() || (lists && self.nodes[branch.to].ended_count > MAX_OUTPUTS) {
                     return Ok(false);
                 }
             }
@@ -245,7 +252,8 @@ impl PathWalker {
     }
 
     fn reset(&mut self) {
-        let unvisited = NodeState { ceiling: WeightBound::LOWEST, last_ended: None, last_waiting: None };
+        let unvisited =
+            NodeState { ceiling: WeightBound::LOWEST, last_ended: None, ended_count: 0, last_waiting: None };
         self.nodes.clear();
         self.nodes.resize(self.forest.node_count(), unvisited);
         self.ended.clear();
@@ -302,7 +310,15 @@ impl PathWalker {
         }
         let written = self.written_after(link, branch, chart, writer)?;
         let removals = self.removals;
-        if tells_outputs_apart && !self.visited.insert(Visit::ReachedWith { node, floor, written, removals }) {
+        // Paths that differ still do after a link that writes nothing, if it is the only one to its node.
+        let may_repeat = matches!(strategy, Strategy::Replay { .. })
+            || written != branch.written
+            || branch.inner.is_some()
+            || !self.forest.has_one_link_to(chart, node);
+        if tells_outputs_apart
+            && may_repeat
+            && !self.visited.insert(Visit::ReachedWith { node, floor, written, removals })
+        {
             return Ok(());
         }
         self.push_branches(chart, node, written, floor, strategy);
@@ -362,6 +378,7 @@ impl PathWalker {
         let id = EndedPathId::new(self.ended.len());
         let previous = self.nodes[node].last_ended.replace(id);
         self.ended.push(EndedPath { node, written, previous });
+        self.nodes[node].ended_count += 1;
 
         let mut next = self.nodes[node].last_waiting;
         while let Some(waiting) = next {

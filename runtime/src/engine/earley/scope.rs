@@ -29,6 +29,8 @@ pub struct Scope<'s, 'm> {
     pub lookup: &'s mut Lookup<'m>,
     /// The class to give the first token, if the attempt begins inside it.
     pub first_class: Option<ClassId>,
+    /// Where in its text the attempt begins, if it may share dead ends with the other attempts there.
+    pub origin: Option<u32>,
     /// How many tokens were looked at, the end of the text counting as one.
     pub tokens_seen: u32,
     /// Whether more than their classes mattered.
@@ -38,7 +40,16 @@ pub struct Scope<'s, 'm> {
 impl<'s, 'm> Scope<'s, 'm> {
     pub fn new(types: &'s [TokenTypeId], ends: DocumentEnds, words: &'s mut Words<'m>) -> Self {
         let Words { vocabulary, lookup, .. } = words;
-        Self { types, ends, vocabulary, lookup, first_class: None, tokens_seen: 0, depends_on_text: false }
+        Self {
+            types,
+            ends,
+            vocabulary,
+            lookup,
+            first_class: None,
+            origin: None,
+            tokens_seen: 0,
+            depends_on_text: false,
+        }
     }
 
     /// The token type at `token`, or `None` at the end of the document.
@@ -49,6 +60,11 @@ impl<'s, 'm> Scope<'s, 'm> {
             None if !self.ends.at_end => Err(Halt::NeedMore),
             token_type => Ok(token_type.copied()),
         }
+    }
+
+    /// Notes that the outcome rests on what another attempt saw, which may be any of the later tokens.
+    pub fn depend_on_all_tokens(&mut self) {
+        self.tokens_seen = u32::MAX;
     }
 
     #[inline]

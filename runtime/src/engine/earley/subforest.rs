@@ -139,6 +139,13 @@ impl Subforest {
         (start as usize..end as usize).map(ForwardLinkId::new)
     }
 
+    /// Whether a path can reach a node by one link and in no other way.
+    #[inline]
+    pub fn has_one_link_to(&self, chart: &Chart, node: NodeId) -> bool {
+        let item = self.items[node];
+        chart.link_ids(item).nth(1).is_none() && chart.call_of(item).first_item != item
+    }
+
     /// The call at `position` of an order in which each comes after those that it calls, left recursion aside.
     pub fn nth_call(&self, position: usize) -> CallSummary {
         self.calls[self.callees_first[position]]

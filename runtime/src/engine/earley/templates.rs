@@ -135,7 +135,7 @@ impl Extractor {
         scope: &mut Scope,
         out: &mut Templates,
     ) -> Result<(), Halt> {
-        let outcome = recognizer.fill(scope).and_then(|()| self.extract(recognizer, settings, selection, scope, out));
+        let outcome = self.attempt(recognizer, settings, selection, scope, out);
         recognizer.end_attempt();
         self.limit_scratch(ATTEMPT_SCRATCH_LIMIT);
         outcome
@@ -153,7 +153,7 @@ impl Extractor {
         self.paths.allocated() + self.trie.allocated() + allocated(&self.matches) + allocated(&self.pieces)
     }
 
-    fn extract(
+    fn attempt(
         &mut self,
         recognizer: &mut Recognizer,
         settings: Settings,
@@ -161,9 +161,56 @@ impl Extractor {
         scope: &mut Scope,
         out: &mut Templates,
     ) -> Result<(), Halt> {
+        self.matches.clear();
+        recognizer.fill_in_any_order(scope)?;
         if !recognizer.attempt.chart.call(CallId::MAIN).has_result() {
             return Ok(());
         }
+        if !recognizer.attempt.has_lost_order {
+            self.extract(recognizer, settings, selection, scope)?;
+        } else if !self.extract_in_any_order(recognizer, settings, selection, scope)? {
+            recognizer.fill(scope)?;
+            self.extract(recognizer, settings, selection, scope)?;
+        }
+        self.add_templates(&recognizer.attempt, settings, out);
+        Ok(())
+    }
+
+    /// Fills `matches` from a chart whose paths are in no order. False if their order may matter, as it does to
+    /// weights, and where two matches have the same tokens.
+    fn extract_in_any_order(
+        &mut self,
+        recognizer: &mut Recognizer,
+        settings: Settings,
+        selection: Selection,
+        scope: &mut Scope,
+    ) -> Result<bool, Halt> {
+        if recognizer.attempt.chart.has_weights {
+            return Ok(false);
+        }
+        self.choose_goals(&recognizer.attempt, settings, selection);
+        if settings.outputs == Outputs::Ignore {
+            self.matches.extend(self.goals.iter().map(|&goal| (goal, SequenceId::EMPTY)));
+        } else {
+            let goals = self.goals.iter().map(|goal| goal.item);
+            self.paths.set_goals(&recognizer.attempt.chart, &mut recognizer.order, goals);
+            if !self.walk(recognizer, Strategy::Distinct { budget: CHOOSING_BUDGET }, settings, scope)? {
+                return Ok(false);
+            }
+            self.collect_matches();
+            self.matches.sort_by_key(|(goal, _)| goal.span());
+        }
+        Ok(self.matches.windows(2).all(|pair| pair[0].0.span() != pair[1].0.span()))
+    }
+
+    /// Fills `matches`.
+    fn extract(
+        &mut self,
+        recognizer: &mut Recognizer,
+        settings: Settings,
+        selection: Selection,
+        scope: &mut Scope,
+    ) -> Result<(), Halt> {
         let mut has_outputs = false;
         if recognizer.attempt.chart.has_weights {
             has_outputs = self.apply_weights(recognizer, settings, scope)?;
@@ -184,7 +231,6 @@ impl Extractor {
             }
             self.matches.sort_by_key(|(goal, _)| goal.span());
         }
-        self.add_templates(&recognizer.attempt, settings, out);
         Ok(())
     }
 

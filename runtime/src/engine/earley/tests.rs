@@ -119,6 +119,8 @@ fn the_scope_records_how_far_and_how_closely_an_attempt_looked() {
     assert!(record("$x( | <N> | $x) | <E>/$x.TO_UPPER$", "cat").1);
     assert!(record("<NB><<^19>>", "1984").1);
     assert!(record("$< | un | <N> | $>", "uncats").1);
+    // An output at the end needs no look at what follows.
+    assert_eq!(record("<N> | <E>/X", "cat is old"), (1, false));
 }
 
 #[test]
@@ -158,6 +160,35 @@ fn the_first_sets_and_the_classes_of_spans_change_no_match() {
         }
     }
     assert!(found > 1000, "{found}");
+}
+
+#[test]
+fn classes_follow_a_span_without_effects_over_its_tokens() {
+    let mut fixture = Fixture::of(&["$< | :g1/$[1,]$ | $>", "<LETTER> || = || <<[0-9]>>"]);
+    fixture.selection = Selection::Longest;
+    let (mut words, texts) = fixture.texts(&["key=12 a"]);
+    let mut parser = Parser::new(&fixture, &words);
+    parser.recognizer.collapses_spans = true;
+    let outcome = parser.attempt(&texts[0].types, DocumentEnds::BOTH, &mut words).unwrap();
+    assert_eq!(outcome, Outcome { matches: vec!["0..4".into()], tokens_seen: 5, depends_on_text: false });
+}
+
+#[test]
+fn a_loop_that_a_test_refuses_is_read_to_its_end_once() {
+    let refusal = "$x( | <TOKEN>/$[1,]$ | $x) | $y( | <N> | $y) | <E>/$y.EQUAL=#dog$$x$";
+    for graphs in [&[refusal][..], &["<WORD> | :g1/A | <E>/B", refusal]] {
+        let fixture = Fixture::of(graphs);
+        let (mut words, texts) = fixture.texts(&["cat ".repeat(500)]);
+        let mut recognizer = Parser::new(&fixture, &words).recognizer;
+        let mut items = Vec::new();
+        for origin in (0..texts[0].len()).step_by(2) {
+            let mut scope = Scope::new(&texts[0].types[origin..], DocumentEnds::BOTH, &mut words);
+            scope.origin = Some(origin as u32);
+            recognizer.fill_in_any_order(&mut scope).unwrap();
+            items.push(recognizer.attempt.chart.item_count());
+        }
+        assert!(items[0] > 1000 && items[1..].iter().all(|&count| count < 100), "{items:?}");
+    }
 }
 
 /// Every way to bracket the commas is a path.

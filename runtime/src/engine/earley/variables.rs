@@ -58,7 +58,7 @@ pub enum Binding {
 }
 
 /// A [`Binding`] less its value. An environment has at most one binding for each, in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum BindingKey {
     Capturing(Variable),
     Captured(Variable),
@@ -70,7 +70,7 @@ pub enum BindingKey {
 }
 
 impl Binding {
-    fn key(self) -> BindingKey {
+    pub fn key(self) -> BindingKey {
         match self {
             Self::Capturing(variable) => BindingKey::Capturing(variable),
             Self::Captured(variable, _) => BindingKey::Captured(variable),
@@ -139,7 +139,7 @@ impl Environments {
     }
 
     #[inline]
-    fn bindings(&self, environment: EnvironmentId) -> &[Binding] {
+    pub fn bindings(&self, environment: EnvironmentId) -> &[Binding] {
         self.saved.get(environment.0)
     }
 

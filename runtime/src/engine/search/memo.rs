@@ -10,14 +10,15 @@
 //!
 //! 1. It asks which arcs of its items read the token. The DFA has followed the same paths or more, and the signature
 //!    of its transition lists those arcs. By induction from the start, equal signatures give equal items.
-//! 2. In a context, at a morphological span and for "...", it asks what the DFA did not. The signature is then opaque,
-//!    and from that token on the key has whole classes. So it has for the tokens after the DFA's last, if the parser
-//!    looked at any: its `Scope` counts them, and the entry says [`Answer::Longer`].
+//! 2. In a context that the DFA does not follow to its end, at a morphological span and for "...", it asks what the DFA
+//!    did not. The signature is then opaque, and from that token on the key has whole classes. So it has for the tokens
+//!    after the DFA's last, if the parser looked at any: its `Scope` counts them, and the entry says [`Answer::Longer`].
 //! 3. It reads letters or dictionary entries. Its `Scope` notes that, and the entry says [`Answer::ByTypes`].
 //!
 //! What is remembered holds places, and no word that the parser did not read, so it fits every phrase of the key.
 //!
-//! Two things are in no key: that `{^}` holds, and a suffix whose letters are read. Such attempts are not remembered.
+//! Three things are in no key: that `{^}` holds, a suffix whose letters are read, and a dead end that another attempt
+//! found. Such attempts are not remembered.
 //! What dictionary graphs export is in none either, so keys of token types go when that changes. And a key goes when an
 //! id in it is shed. The test `a_memo_key_holds_all_that_the_parser_read` runs the parser wherever the memo answers.
 
@@ -34,7 +35,7 @@ use crate::text::vocabulary::TokenTypeId;
 use crate::util::interner::Interner;
 
 /// Attempts that look at more tokens than this are not remembered.
-pub const MAX_KEY: usize = 64;
+pub const MAX_KEY: usize = 1024;
 
 /// What a key says of one token.
 #[derive(Clone, Copy)]

@@ -164,13 +164,15 @@ impl<'m> Rewriter<'m> {
         self.input_tags.iter_mut().for_each(|place| *place -= 1);
     }
 
-    /// Marks the changed parts again. Each is widened to the tags or marks around it, which no compound word crosses,
-    /// and all are marked as one text. Like any marking, this may cut off some look-ahead.
+    /// Marks the changed parts again. If there are compound words, each part is widened to the tags or marks around it,
+    /// which none crosses. All are marked as one text. Like any marking, this may cut off some look-ahead.
     fn mark(&mut self, rules: Rules, prepared: &mut Prepared<'m>) -> Result<(), Halt> {
         let Self { new, changed, to_mark, .. } = self;
         let vocabulary = &prepared.words.vocabulary;
         let is_barrier =
             |&token_type: &TokenTypeId| matches!(vocabulary.kind(token_type), Kind::Tag | Kind::Sentence | Kind::Stop);
+        let has_compounds =
+            !prepared.words.lookup.language.dictionaries.is_empty() || prepared.facts.lexicon.found().has_compounds();
         let mut done = 0;
         to_mark.clear(false);
         changed.retain_mut(|range| {
@@ -178,9 +180,14 @@ impl<'m> Rewriter<'m> {
             if end < done {
                 return false;
             }
-            let before = new.types.get(done..start).and_then(|types| types.iter().rposition(is_barrier));
-            let after = new.types[end..].iter().position(is_barrier);
-            *range = before.map_or(done, |at| done + at + 1)..after.map_or(new.len(), |at| end + at + 1);
+            *range = if has_compounds {
+                let before = new.types.get(done..start).and_then(|types| types.iter().rposition(is_barrier));
+                let after = new.types[end..].iter().position(is_barrier);
+                before.map_or(done, |at| done + at + 1)..after.map_or(new.len(), |at| end + at + 1)
+            } else {
+                // An output may still have joined the token on either side.
+                done.max(start.saturating_sub(1))..new.len().min(end + 1)
+            };
             to_mark.types.extend(new.types[range.clone()].iter().map(|&token_type| vocabulary.base(token_type)));
             done = range.end;
             true

@@ -33,25 +33,26 @@ impl Size {
 /// What one round did to a chunk.
 pub struct RoundFindings {
     has_changed: bool,
+    /// It is of use in the first round, and measured only there.
     before: Size,
     after: Size,
     /// The new text. It is left out in the first round, after which most steps are done.
-    text: Option<String>,
+    text: Option<Vec<u8>>,
 }
 
 impl RoundFindings {
     /// Round number `round` has replaced the tokens `before` by those `after`.
     pub fn new(round: u32, before: &[TokenTypeId], after: &[TokenTypeId], vocabulary: &Vocabulary) -> Self {
         let is_same = |(&old, &new): (&TokenTypeId, &TokenTypeId)| vocabulary.base(old) == vocabulary.base(new);
+        let has_changed = before != after && (before.len() != after.len() || !before.iter().zip(after).all(is_same));
+        let after_size = Size::of(after, vocabulary);
+        let before = if has_changed && round == 1 { Size::of(before, vocabulary) } else { after_size };
         let text = (round > 1).then(|| {
-            let mut text = String::new();
-            vocabulary.spell(after, &mut text);
+            let mut text = Vec::with_capacity(after_size.bytes as usize + 16);
+            vocabulary.spell_bytes(after, &mut text);
             text
         });
-        let has_changed = before != after && (before.len() != after.len() || !before.iter().zip(after).all(is_same));
-        let before = Size::of(before, vocabulary);
-        let after = if has_changed { Size::of(after, vocabulary) } else { before };
-        Self { has_changed, before, after, text }
+        Self { has_changed, before, after: after_size, text }
     }
 }
 
@@ -71,7 +72,7 @@ impl RoundTotals {
         self.before.add(chunk.before);
         self.after.add(chunk.after);
         if let Some(text) = &chunk.text {
-            self.digest.get_or_insert_default().update(text.as_bytes());
+            self.digest.get_or_insert_default().update(text);
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync;
 
 use grammarc_formats::network::{Arc, GraphId, Input, LabelId, StateId};
 
-use super::{ContextQuery, Recognizer};
+use super::{Attempt, ContextQuery, Recognizer};
 use crate::engine::alphabet::classes::{ClassId, ELLIPSIS};
 use crate::engine::alphabet::labels::reads_unknown_words;
 use crate::engine::alphabet::morphological::{Ending, Initials};
@@ -101,35 +101,56 @@ impl<'m> Recognizer<'m> {
     ) -> Result<(), Halt> {
         let item = self.attempt.chart.item(from);
         let is_nested = self.attempt.chart.call(item.call).reads_letters;
-        let ending = if is_nested { None } else { self.ending_by_class(span, at.token, scope)? };
-        match ending {
-            Some(Ending::No) => {}
-            Some(Ending::WithoutEffects) if self.collapses_spans => {
-                let after = Item { state: arc.target, pos: Pos::before(at.token + 1), ..item };
-                self.attempt.chart.add(after, from, Via::Arc(TakenArc::new(arc, at)));
-            }
-            _ => self.attempt.chart.predict(from, arc, span, at, &self.attempt.environments),
+        self.attempt.span_ends.clear();
+        let is_known = !is_nested && self.find_span_ends(span, at.token, scope)?;
+        let Attempt { chart, environments, span_ends, keeps_order, has_lost_order, .. } = &mut self.attempt;
+        // Only the letters tell which end comes first. A context keeps the variables of its last path, so needs to know.
+        let loses_order = span_ends.len() > 1;
+        if !is_known || (loses_order && (*keeps_order || chart.call(item.call).context.is_some())) {
+            chart.predict(from, arc, span, at, environments);
+            return Ok(());
+        }
+        *has_lost_order |= loses_order;
+        for &end in &*span_ends {
+            let after = Item { state: arc.target, pos: Pos::before(end), ..item };
+            chart.add(after, from, Via::Arc(TakenArc::new(arc, at)));
         }
         Ok(())
     }
 
-    /// Whether a span that starts at `token` ends with it. `None` if classes cannot tell, or the span may go further.
-    fn ending_by_class(&mut self, span: GraphId, token: u32, scope: &mut Scope) -> Result<Option<Ending>, Halt> {
+    /// Lists in `span_ends` the tokens before which a span that starts at `token` ends. False if classes cannot tell,
+    /// or if the span must be called for its effects.
+    fn find_span_ends(&mut self, span: GraphId, mut token: u32, scope: &mut Scope) -> Result<bool, Halt> {
         let class = scope.class(token, &mut self.classes)?;
-        let Some(outcome) = self.classes.span_outcome(class, span) else { return Ok(None) };
-        if outcome.next_initials != Initials::NONE {
-            let next = scope.class(token + 1, &mut self.classes)?;
-            if outcome.next_initials.intersects(self.classes.initial(next)) {
-                return Ok(None);
+        let mut known = self.classes.span_outcome(class, span);
+        while let Some(outcome) = known {
+            token += 1;
+            match outcome.ending {
+                Ending::No => {}
+                Ending::WithoutEffects if self.collapses_spans => self.attempt.span_ends.push(token),
+                _ => break,
             }
+            if outcome.next_initials == Initials::NONE {
+                return Ok(true);
+            }
+            let next = scope.class(token, &mut self.classes)?;
+            if !outcome.next_initials.intersects(self.classes.initial(next)) {
+                return Ok(true);
+            }
+            known = self.classes.outcome_after(outcome, next).filter(|_| self.collapses_spans);
         }
-        Ok(Some(outcome.ending))
+        Ok(false)
     }
 }
 
 /// Whole tokens.
 impl<'m> Recognizer<'m> {
     pub(super) fn follow_arcs_in_tokens(&mut self, from: ItemId, item: Item, scope: &mut Scope) -> Result<(), Halt> {
+        let arcs = self.network.arcs(item.state);
+        // Outputs at the end of a graph are written whatever follows. A look at that would lengthen the memo's key.
+        if arcs.iter().all(|arc| arc.input == Input::Epsilon.pack() && self.network.is_nullable(arc.target)) {
+            return arcs.iter().try_for_each(|arc| self.take(from, TakenArc::new(arc, item.pos), item.pos, scope));
+        }
         let mut next = item.pos;
         let mut class = scope.class(next.token, &mut self.classes)?;
         let skips_space = class == ClassId::SPACE;
@@ -137,7 +158,6 @@ impl<'m> Recognizer<'m> {
             next = Pos::before(next.token + 1);
             class = scope.class(next.token, &mut self.classes)?;
         }
-        let arcs = self.network.arcs(item.state);
 
         // A second space, which only preprocessing meets, hides the token that would tell which arcs are of use.
         if self.ignores_first_sets || class == ClassId::SPACE {
@@ -146,7 +166,14 @@ impl<'m> Recognizer<'m> {
             }
         } else {
             for index in self.first_sets.unlabelled(item.state, self.classes.first_inputs(class)) {
-                self.follow_unlabelled(from, self.first_sets.arc(index), next, scope)?;
+                let arc = self.first_sets.arc(index);
+                match arc.input() {
+                    Input::Ahead(graph) if !self.may_match(graph, class) => {}
+                    Input::NotAhead(graph) if !self.may_match(graph, class) => {
+                        self.take(from, TakenArc::new(arc, item.pos), item.pos, scope)?;
+                    }
+                    _ => self.follow_unlabelled(from, arc, next, scope)?,
+                }
             }
         }
 
@@ -168,6 +195,13 @@ impl<'m> Recognizer<'m> {
             self.read_tokens(from, TakenArc::new(arc, next), class, len, scope)?;
         }
         Ok(())
+    }
+
+    /// Whether the graph of a context may match before a token of this class. Most cannot, and so need no call.
+    #[inline]
+    fn may_match(&mut self, graph: GraphId, class: ClassId) -> bool {
+        let start = self.network.graph(graph).start;
+        self.network.is_nullable(start) || self.first_sets.can_read(start, self.classes.first_inputs(class))
     }
 
     /// Takes an arc whose label is satisfied by `len` tokens of this class.
@@ -291,11 +325,7 @@ impl<'m> Recognizer<'m> {
 
     /// Takes an arc to each place up to which its label reads.
     #[inline]
-    fn read_letters(
-        &mut self,
-        from: ItemId,
-        taken: TakenArc<'m>,
-        scope: &mut Scope) -> Result<(), Halt> {
+    fn read_letters(&mut self, from: ItemId, taken: TakenArc<'m>, scope: &mut Scope) -> Result<(), Halt> {
         let (Input::Label(label) | Input::Number(label)) = taken.arc.input() else {
             unreachable!("the arc has a label")
         };

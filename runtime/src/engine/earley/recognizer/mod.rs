@@ -8,6 +8,7 @@ use grammarc_formats::network::{Arc, Graph, GraphId, Network, StateId};
 use rustc_hash::FxHashMap;
 
 use super::chart::{CallId, CallKey, Chart, ContextId, ItemId};
+use super::dead_ends::{DeadEnds, PlacedChart};
 use super::interpreter::Interpreter;
 use super::letter_index::LetterIndex;
 use super::letters::DictionaryMatch;
@@ -51,6 +52,8 @@ pub struct Recognizer<'m> {
     /// For the states of morphological mode that have many arcs.
     letter_indexes: FxHashMap<StateId, sync::Arc<LetterIndex>>,
 
+    /// Those of the text at hand.
+    dead_ends: DeadEnds,
     pub attempt: Attempt<'m>,
 }
 
@@ -58,6 +61,11 @@ pub struct Recognizer<'m> {
 pub struct Attempt<'m> {
     pub chart: Chart<'m>,
     pub environments: Environments,
+    /// Whether it takes no shortcut that would lose the order of its paths.
+    keeps_order: bool,
+    /// Whether it has taken one: classes gave a span several ends, or items were deferred to look for dead ends. The
+    /// paths to its matches are then the right ones, but in no particular order.
+    pub has_lost_order: bool,
     /// Items past this token are deferred, unless they belong to a context.
     token_limit: u32,
     deferred: Vec<ItemId>,
@@ -69,6 +77,8 @@ pub struct Attempt<'m> {
     dictionary_matches: FxHashMap<Pos, sync::Arc<[DictionaryMatch]>>,
     /// The arcs whose labels the tokens at hand satisfy, each with the number of tokens that it reads.
     matched_arcs: Vec<(&'m Arc, u32)>,
+    /// The tokens before which the span at hand ends.
+    span_ends: Vec<u32>,
     /// Takes what outputs write, which is of no use until the matches are known.
     discarded: Vec<Piece>,
 }
@@ -88,6 +98,8 @@ impl<'m> Attempt<'m> {
         Self {
             chart: Chart::new(network),
             environments: Environments::default(),
+            keeps_order: false,
+            has_lost_order: false,
             token_limit: u32::MAX,
             deferred: Vec::new(),
             context_outcomes: FxHashMap::default(),
@@ -96,14 +108,17 @@ impl<'m> Attempt<'m> {
             context_paths: PathWalker::default(),
             dictionary_matches: FxHashMap::default(),
             matched_arcs: Vec::new(),
+            span_ends: Vec::new(),
             discarded: Vec::new(),
         }
     }
 
-    fn reset(&mut self, token_limit: u32) {
+    fn reset(&mut self, keeps_order: bool) {
+        self.keeps_order = keeps_order;
+        self.has_lost_order = false;
         self.chart.clear();
         self.environments.clear();
-        self.token_limit = token_limit;
+
         self.deferred.clear();
         clear_map(&mut self.context_outcomes);
         self.context_count = 0;
@@ -129,7 +144,8 @@ impl<'m> Recognizer<'m> {
             strings: Strings::default(),
             outputs: OutputTable::new(network.clone(), settings),
             order: ArcOrder::default(),
- letter_indexes: FxHashMap::default(),
+            letter_indexes: FxHashMap::default(),
+            dead_ends: DeadEnds::default(),
             attempt: Attempt::new(network.clone()),
             network,
         })
@@ -142,19 +158,60 @@ impl<'m> Recognizer<'m> {
 
     /// Applies the main graph at the start of `scope`, as [`CallId::MAIN`].
     pub fn fill(&mut self, scope: &mut Scope) -> Result<(), Halt> {
-        self.attempt.reset(if self.stops_at_shortest { FIRST_TOKEN_LIMIT } else { u32::MAX });
+        self.fill_chart(true, scope)
+    }
+
+    /// The same, but faster where that [loses the order](Attempt::has_lost_order) of the paths.
+    pub fn fill_in_any_order(&mut self, scope: &mut Scope) -> Result<(), Halt> {
+        self.fill_chart(false, scope)
+    }
+
+    fn fill_chart(&mut self, keeps_order: bool, scope: &mut Scope) -> Result<(), Halt> {
+        let origin = scope.origin.filter(|_| !keeps_order);
+        self.attempt.reset(keeps_order);
         let main = self.open_root_call(MAIN_GRAPH, Pos::default(), EnvironmentId::EMPTY, None);
         debug_assert_eq!(main, CallId::MAIN);
+        // The attempt reads in lengths that double, if it has a reason to stop between them.
+        let mut length = if self.stops_at_shortest { FIRST_TOKEN_LIMIT } else { 1 };
         loop {
+            let stop = origin.and_then(|origin| self.dead_ends.next_stop(origin, length));
+            self.attempt.token_limit = stop.unwrap_or(if self.stops_at_shortest { length } else { u32::MAX });
             self.run_agenda(0, None, scope)?;
-            let Attempt { chart, token_limit, deferred, .. } = &mut self.attempt;
+            length = self.attempt.token_limit.saturating_mul(2);
+
+            let Attempt { chart, environments, deferred, has_lost_order, .. } = &mut self.attempt;
+            let outputs = &self.outputs;
+            let placed = origin.map(|origin| PlacedChart { chart, environments, outputs, origin });
+            // The order is that of an attempt that knows of no dead end, unless this one has gone far enough to differ.
+            *has_lost_order |= stop.is_some() && (self.stops_at_shortest || !deferred.is_empty());
             // A match that a deferred item leads to is longer than any that was found.
-            if deferred.is_empty() || chart.results(main).any(|result| chart.item(result).pos.token > 0) {
+            if self.stops_at_shortest && chart.results(main).any(|result| chart.item(result).pos.token > 0) {
                 return Ok(());
             }
-            *token_limit = token_limit.saturating_mul(2);
+            if let Some(placed) = placed {
+                let count = deferred.len();
+                deferred.retain(|&item| {
+                    // A call that starts past the stop may get more callers.
+                    let has_all_callers = stop.is_some_and(|stop| chart.call_of(item).start <= stop);
+                    !(has_all_callers && self.dead_ends.contains(chart.item(item), placed))
+                });
+                if deferred.len() < count {
+                    scope.depend_on_all_tokens();
+                }
+                if deferred.is_empty() {
+                    self.dead_ends.learn(placed, scope.tokens_seen);
+                }
+            }
+            if deferred.is_empty() {
+                return Ok(());
+            }
             chart.agenda.append(deferred);
         }
+    }
+
+    /// Must come between the attempts on one text and those on another, if their scopes have an origin.
+    pub fn forget_text(&mut self) {
+        self.dead_ends.clear();
     }
 
     /// Must come once the chart has been read, or has failed. Frees the scratch space if the attempt was a huge one.

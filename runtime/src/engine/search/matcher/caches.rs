@@ -29,6 +29,7 @@ impl Matcher<'_> {
         self.checkpoints.clear();
         self.checkpoints.shrink_to(TEXT_SCRATCH_LIMIT / size_of::<Option<Checkpoint>>());
         if std::mem::take(&mut self.has_parsed) {
+            self.recognizer.forget_text();
             self.recognizer.limit_scratch(TEXT_SCRATCH_LIMIT);
             self.extractor.limit_scratch(TEXT_SCRATCH_LIMIT);
         }

@@ -108,6 +108,7 @@ impl<'m> Matcher<'m> {
         let at_start = self.starts_document(text, origin, &words.vocabulary);
         let mut scope = Scope::new(rest, DocumentEnds { at_start, at_end: text.ends_document }, words);
         scope.first_class = self.suffix.map(|suffix| suffix.class);
+        scope.origin = self.switches.uses_memo().then_some(origin as u32);
         let templates = &mut self.memo.templates;
         let first = templates.next_id();
         let done =

@@ -19,6 +19,8 @@ impl Reach {
     const UNBOUNDED: Self = Self(u32::MAX);
 }
 
+/// A scan of more tokens than this is long.
+const MAX_SHORT_SCAN: usize = 64;
 /// Long scans leave a [`Checkpoint`] at every so many positions.
 const STRIDE: usize = 16;
 
@@ -48,7 +50,7 @@ impl<'m> Matcher<'m> {
         let mut state = DfaState::START;
         let mut reach = Reach::NONE;
         let mut is_opaque = false;
-        for (end, &token_type) in (origin as u32 + 1..).zip(text.types[origin..].iter().take(MAX_KEY)) {
+        for (end, &token_type) in (origin as u32 + 1..).zip(text.types[origin..].iter().take(MAX_SHORT_SCAN)) {
             let class = match self.suffix {
                 Some(suffix) if self.key.len() == 0 => suffix.class,
                 _ => classes.of(token_type, &words.vocabulary, &mut words.lookup)?,
@@ -72,9 +74,8 @@ impl<'m> Matcher<'m> {
         } else {
             self.scan_far(text, origin + self.key.len(), state, is_opaque, words)?
         };
-        // The end of a window is not that of the document, and must not find what was remembered there. A key that is
-        // full gets one part too many, and so is not looked up.
-        if text.ends_document || self.key.len() == MAX_KEY {
+        // The end of a window is not that of the document, and must not find what was remembered there.
+        if text.ends_document && origin + self.key.len() == text.len() {
             self.key.push(KeyPart::Class(ClassId::END));
         }
         self.trim();
@@ -86,7 +87,7 @@ impl<'m> Matcher<'m> {
     ///
     /// If the scan `is_opaque`, it asks for no more text: a context may well have ended the loop, and the parser will
     /// ask if not. Nor does it go past a match, if only the shortest is wanted.
-    #[cold]
+    #[inline(never)]
     fn scan_far(
         &mut self,
         text: &Text,
@@ -121,6 +122,10 @@ impl<'m> Matcher<'m> {
             let transition = self.dfa.transition(state, class, classes, &mut self.recognizer.first_sets);
             state = transition.target;
             is_opaque |= transition.signature == SignatureId::OPAQUE;
+            // A key that is full gets one part too many, and so is not looked up.
+            if self.key.len() <= MAX_KEY {
+                self.key.push(if is_opaque { KeyPart::Class(class) } else { KeyPart::Signature(transition.signature) });
+            }
             at += 1;
             if state.accepts() {
                 reach = Reach(at as u32);

@@ -6,6 +6,7 @@ use crate::engine::Dialect;
 use crate::engine::memory::TEXT_SCRATCH_LIMIT;
 use crate::engine::search::Hit;
 use crate::engine::search::config::{Limits, Switches};
+use crate::engine::search::memo::MAX_KEY;
 use crate::engine::search::select::Selected;
 use crate::engine::tests::{Fixture, Generated, generated};
 use crate::error::Halt;
@@ -185,7 +186,7 @@ fn phrases_of_one_shape_keep_their_own_words() {
     assert_eq!(matches(&["{^} | <N>"], Selection::All, "cat cat"), ["0..1 cat"]);
 }
 
-/// These scans are longer than any key, pass checkpoints, and make the DFA shed on the way.
+/// These scans are long, pass checkpoints, and make the DFA shed on the way.
 #[test]
 fn matches_may_be_long() {
     let graphs = ["( | :g1 | )", ", || , | :g1"];
@@ -198,6 +199,18 @@ fn matches_may_be_long() {
     assert_eq!(matches(&[",/$[1,]$ | !"], Selection::Longest, &document), [format!("0..101 {commas}!")]);
     assert_eq!(matches(&[",/$[1,]$ | !"], Selection::Shortest, &document), ["99..101 ,!"]);
     assert_eq!(matches(&[",/$[90,90]$ | !"], Selection::All, &document), [format!("10..101 {}!", &commas[10..])]);
+}
+
+#[test]
+fn a_long_phrase_is_remembered_unless_it_is_longer_than_any_key() {
+    let fixture = Fixture::of(&["( | :g1/$[1,]$ | ) | !", "$![ | ) | ! | $] | <TOKEN>"]);
+    for (commas, runs) in [(200, 1), (MAX_KEY, 3)] {
+        let phrase = |word| format!("({word}{})!", ",".repeat(commas));
+        let (mut words, texts) = fixture.texts(&[format!("a {} {} {} a a", phrase("cat"), phrase("is"), phrase("1"))]);
+        let mut matcher = Configuration::default().matcher(&fixture, &words);
+        assert_eq!(search(&mut matcher, &texts[0], &mut words).len(), 3);
+        assert_eq!(matcher.parser_runs, runs);
+    }
 }
 
 #[test]
