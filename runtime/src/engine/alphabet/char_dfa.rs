@@ -179,8 +179,8 @@ impl<'m> CharDfa<'m> {
         self.add_start(span);
         let mut pending: Vec<_> = self.next.drain(..).collect();
         let mut places = Vec::new();
-        let mut initials = Initials::NONE;
-        let mut reads_digits = false;
+
+        let mut steps = Vec::new();
         while let Some((entrance, configuration)) = pending.pop() {
             let CharConfiguration::Expects { label: id, byte, then } = configuration else { return Ok(None) };
             let label = labels.get(id, language)?;
@@ -188,8 +188,13 @@ impl<'m> CharDfa<'m> {
                 return Ok(None);
             }
             let reads = |c| read_char(label, byte, c, language) != CharRead::Refused;
+            let mut initials = Initials::NONE;
             initials.add_accepted(reads);
-            reads_digits |= ('0'..='9').any(reads);
+            // The class of spaces is fixed, and so can have no outcomes.
+            if initials.intersects(Initials::SEPARATOR) {
+                return Ok(None);
+            }
+            let ends_token = initials.has_sign() || ('0'..='9').any(reads);
             let rest = match &label.test {
                 Test::Literal { text, .. } => text[byte as usize..].char_indices().nth(1),
                 _ => None,
@@ -201,15 +206,16 @@ impl<'m> CharDfa<'m> {
                 None => self.add_closure(entrance, vec![then]),
             }
             for (_, next) in self.next.drain(..) {
+                steps.push(Step { from: configuration, to: next, ends_token });
                 if next != (CharConfiguration::Ended { effect_free: true }) && !places.contains(&next) {
                     places.push(next);
                     pending.push((entrance, next));
                 }
             }
         }
-        // A span that reads only letters stays within its word, and its places would only split classes.
-        let crosses_tokens = initials.has_sign() || reads_digits;
-        Ok((crosses_tokens && places.len() <= Places::MAX).then_some(places))
+        // The places of any other span would only split classes. It reads few tokens, so the memo serves it well.
+        let loops_over_tokens = || steps.iter().any(|step| step.ends_token && leads_to(step.to, step.from, &steps));
+        Ok((places.len() <= Places::MAX && loops_over_tokens()).then_some(places))
     }
 
     /// The outcomes of the spans that get through `token`, sorted by their [keys](SpanOutcome::key).
@@ -405,6 +411,25 @@ impl<'m> CharDfa<'m> {
         }
         Ok(outcomes)
     }
+}
+
+/// A way to read one character within a span.
+struct Step {
+    from: CharConfiguration,
+    to: CharConfiguration,
+    /// Whether that may be a digit or a sign, each of which is a token.
+    ends_token: bool,
+}
+
+/// Whether any number of `steps` lead from `start` to `goal`.
+fn leads_to(start: CharConfiguration, goal: CharConfiguration, steps: &[Step]) -> bool {
+    let mut seen = FxHashSet::from_iter([start]);
+    let mut pending = vec![start];
+    while let Some(place) = pending.pop() {
+        let targets = steps.iter().filter(|step| step.from == place).map(|step| step.to);
+        pending.extend(targets.filter(|&target| seen.insert(target)));
+    }
+    seen.contains(&goal)
 }
 
 /// The characters that a span, or a graph that it calls, may read anywhere.

@@ -273,10 +273,10 @@ impl<'m> Classes<'m> {
     /// What becomes of a span that goes on into a token of this class, after one in which it had the outcome `before`.
     /// `None` if only reading its letters can tell.
     pub fn outcome_after(&self, before: SpanOutcome, class: ClassId) -> Option<SpanOutcome> {
-        // The class of spaces is fixed, and so has no outcomes.
-        if before.to == Places::NONE || class == ClassId::SPACE {
+        if before.to == Places::NONE {
             return None;
         }
+        debug_assert!(class != ClassId::SPACE, "a resumable span reads no space");
         let outcomes = self.outcomes.get(self.moves(class).first()?.outcomes.0);
         let first = outcomes.partition_point(|outcome| outcome.span < before.span);
         let of_span = outcomes[first..].iter().take_while(|outcome| outcome.span == before.span);

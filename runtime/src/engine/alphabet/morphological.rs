@@ -4,8 +4,9 @@
 //! compiler makes a graph of each. Most spans read one token, or fail within it. Then the class of that token and the
 //! first character of the next say all that matters, and the parser need not read the letters again.
 //!
-//! A span that may read digits or signs often goes on over several tokens. If it is small and has no effect, it is
-//! *resumable*: a class also tells what becomes of it from each of its [`Places`], so classes follow it to its end.
+//! A span that loops over digits or signs may go on over any number of tokens. If it is small, reads no space and has no
+//! effect, it is *resumable*: a class also tells what becomes of it from each of its [`Places`], so classes follow it to
+//! its end.
 
 use grammarc_formats::network::GraphId;
 

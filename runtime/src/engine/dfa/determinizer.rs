@@ -11,6 +11,7 @@ use super::first_sets::FirstSets;
 use crate::engine::Dialect;
 use crate::engine::alphabet::classes::{ClassId, Classes};
 use crate::engine::alphabet::morphological::{Ending, Initials, SpanOutcome};
+use crate::engine::memory::clear_map;
 
 /// How deep, and how wide, the calls of a context are searched for a path of one token.
 const MAX_CALLS: u32 = 2;
@@ -41,6 +42,7 @@ pub enum Observation {
 }
 
 /// What one token means for a path that has an [`OpenContext`].
+#[derive(Clone, Copy)]
 enum ContextStep {
     Passes,
     Blocks,
@@ -61,8 +63,8 @@ pub struct Determinizer<'m> {
     /// The configurations after the token, sorted.
     pub next: Vec<Configuration>,
     observations: Vec<Observation>,
-    /// The contexts that read on after the token.
-    open_contexts: Vec<OpenContext>,
+    /// What the token means for each context that was met. Many paths meet the same few.
+    context_steps: FxHashMap<OpenContext, ContextStep>,
     /// Whether the token is a space, and a match ends with it.
     ends_with_space: bool,
     /// Whether the parser may learn more from this token, or from later ones, than the observations hold.
@@ -79,7 +81,7 @@ impl<'m> Determinizer<'m> {
             seen: FxHashSet::default(),
             next: Vec::new(),
             observations: Vec::new(),
-            open_contexts: Vec::new(),
+            context_steps: FxHashMap::default(),
             ends_with_space: false,
             is_opaque: false,
         }
@@ -95,7 +97,7 @@ impl<'m> Determinizer<'m> {
     ) -> Result<bool, GiveUp> {
         self.next.clear();
         self.observations.clear();
-        self.open_contexts.clear();
+        clear_map(&mut self.context_steps);
         self.pending.clear();
         self.seen.clear();
         // One huge step must not hold on to its memory, nor make the table slow to clear ever after.
@@ -115,9 +117,11 @@ impl<'m> Determinizer<'m> {
             return Err(GiveUp);
         }
         // The parser reads a context to its end, even where the path that passed it has stopped.
-        self.open_contexts.sort_unstable();
-        self.open_contexts.dedup();
-        self.is_opaque |= self.open_contexts.iter().any(|&open| self.next.iter().all(|path| path.context != open));
+        self.is_opaque = self.is_opaque
+            || self.context_steps.values().any(|&step| match step {
+                ContextStep::GoesOn(open) => self.next.iter().all(|path| path.context != open),
+                _ => false,
+            });
         Ok(self.ends_with_space || self.next.iter().any(|&path| self.may_end(path)))
     }
 
@@ -336,7 +340,18 @@ impl<'m> Determinizer<'m> {
     }
 
     /// Moves a context over the token, and observes the arcs that read it.
+    #[inline]
     fn step_context(&mut self, context: OpenContext, class: ClassId, classes: &Classes) -> ContextStep {
+        if let Some(&known) = self.context_steps.get(&context) {
+            return known;
+        }
+        let step = self.find_context_step(context, class, classes);
+        self.context_steps.insert(context, step);
+        step
+    }
+
+    #[inline(never)]
+    fn find_context_step(&mut self, context: OpenContext, class: ClassId, classes: &Classes) -> ContextStep {
         let arcs = self.network.arcs(context.state());
         if arcs.first().is_some_and(|arc| !arc.reads()) {
             return ContextStep::Unknown;
@@ -356,9 +371,7 @@ impl<'m> Determinizer<'m> {
             _ if !is_simple => return ContextStep::Unknown,
             None => false,
             Some(state) if !self.network.is_final(state) => {
-                let context = OpenContext::new(state, context.is_negative());
-                self.open_contexts.push(context);
-                return ContextStep::GoesOn(context);
+                return ContextStep::GoesOn(OpenContext::new(state, context.is_negative()));
             }
             Some(state) if self.network.arcs(state).is_empty() => true,
             // A longer path may set other variables.
