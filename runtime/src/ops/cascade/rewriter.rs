@@ -110,6 +110,7 @@ impl<'m> Rewriter<'m> {
             origins.begin(old, replacement.range.clone(), annotations, vocabulary);
         }
         let start = self.new.len();
+        let token_before = self.new.types.last().copied();
         let mut splicer = Splicer { tokenizer: self.tokenizer, out: &mut self.new };
         splicer.replace_with_tags(old, replacement, vocabulary, |with, at, vocabulary| {
             let end = at + tags::braced_len(&with.text[at..])?;
@@ -126,7 +127,8 @@ impl<'m> Rewriter<'m> {
                 if old.tracked { origins.add(token_type, token, with, at, old, annotations) } else { Span::default() };
             Some((token_type, span, end))
         });
-        self.changed.push(start..self.new.len());
+        let has_joined = self.new.types[..start].last().copied() != token_before;
+        self.changed.push(start - usize::from(has_joined)..self.new.len());
     }
 
     /// Makes the new text that of `prepared`, and returns the old one.
@@ -164,15 +166,11 @@ impl<'m> Rewriter<'m> {
         self.input_tags.iter_mut().for_each(|place| *place -= 1);
     }
 
-    /// Marks the changed parts again. If there are compound words, each part is widened to the tags or marks around it,
-    /// which none crosses. All are marked as one text. Like any marking, this may cut off some look-ahead.
+    /// Marks the changed parts again, all as one text. Like any marking, this may cut off some look-ahead.
     fn mark(&mut self, rules: Rules, prepared: &mut Prepared<'m>) -> Result<(), Halt> {
         let Self { new, changed, to_mark, .. } = self;
         let vocabulary = &prepared.words.vocabulary;
-        let is_barrier =
-            |&token_type: &TokenTypeId| matches!(vocabulary.kind(token_type), Kind::Tag | Kind::Sentence | Kind::Stop);
-        let has_compounds =
-            !prepared.words.lookup.language.dictionaries.is_empty() || prepared.facts.lexicon.found().has_compounds();
+        let has_compounds = !prepared.words.lookup.language.dictionaries.is_empty();
         let mut done = 0;
         to_mark.clear(false);
         changed.retain_mut(|range| {
@@ -181,9 +179,7 @@ impl<'m> Rewriter<'m> {
                 return false;
             }
             *range = if has_compounds {
-                let before = new.types.get(done..start).and_then(|types| types.iter().rposition(is_barrier));
-                let after = new.types[end..].iter().position(is_barrier);
-                before.map_or(done, |at| done + at + 1)..after.map_or(new.len(), |at| end + at + 1)
+                affected(&new.types, start..end, done, vocabulary)
             } else {
                 // An output may still have joined the token on either side.
                 done.max(start.saturating_sub(1))..new.len().min(end + 1)
@@ -202,4 +198,23 @@ impl<'m> Rewriter<'m> {
         new.truncate(new.len() - (count - to_mark.len()));
         Ok(())
     }
+}
+
+/// The tokens from `done` on that must be marked again because those in `changed` are new. They end with a tag or a
+/// mark, which no compound word crosses, or else with the text.
+fn affected(types: &[TokenTypeId], changed: Range<usize>, done: usize, vocabulary: &Vocabulary) -> Range<usize> {
+    let is_barrier = |at: usize| matches!(vocabulary.kind(types[at]), Kind::Tag | Kind::Sentence | Kind::Stop);
+    let mut start = changed.start.max(done);
+    // Most outputs start with a tag. No new compound word can run into that, so only those that it cuts short matter.
+    let starts_with_barrier = !changed.is_empty() && is_barrier(changed.start);
+    for at in (done..start).rev().take_while(|&at| !is_barrier(at)) {
+        let is_cut_short = || vocabulary.edges(types[at]).iter().any(|edge| at + edge.len as usize > changed.start);
+        if !starts_with_barrier || is_cut_short() {
+            start = at;
+        }
+    }
+    // Edges lead forwards, so later tokens keep theirs. They are needed only for the compound words that start earlier.
+    let last = if changed.is_empty() { changed.end } else { changed.end - 1 };
+    let end = (last..types.len()).find(|&at| is_barrier(at)).map_or(types.len(), |at| at + 1);
+    start..end.max(start)
 }
